@@ -1,0 +1,1 @@
+"""Arrays in, arrays out: detectors, flagging, repair, HRV, alarms and statistics."""

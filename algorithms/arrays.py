@@ -1,0 +1,29 @@
+"""The array types that the algorithms exchange."""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.integer[Any]]
+Floats = NDArray[np.floating[Any]]
+Bools = NDArray[np.bool_]
+
+Progress = Callable[[float], None]
+"""Told the fraction done, from any thread. It cancels the work by raising."""
+
+
+class Signal(Protocol):
+    """Samples that are read a slice at a time, from any thread. A NumPy array is one.
+
+    Values are in physical units, and NaN where the file marks them invalid.
+    """
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, span: slice, /) -> Floats: ...
+
+
+def no_progress(fraction: float) -> None:
+    """The `Progress` of callers that do not care."""

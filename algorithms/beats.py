@@ -1,0 +1,51 @@
+"""A series of beats, and the intervals between them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from algorithms.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Beats:
+    """Beats in time order. Every derived array has one value a beat.
+
+    `positions` are increasing sample numbers, counted through the stored signal.
+    `segments` says which stretch of continuous time holds each beat; no interval spans two.
+    """
+
+    positions: Ints
+    segments: Ints
+    rate_hz: float
+
+    @classmethod
+    def from_samples(cls, samples: ArrayLike, rate_hz: float) -> "Beats":
+        """The beats of one continuous signal."""
+        positions = np.asarray(samples, dtype=np.int64)
+        return cls(positions, np.zeros(len(positions), np.int32), rate_hz)
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def __getitem__(self, which: slice | np.ndarray) -> "Beats":
+        return Beats(self.positions[which], self.segments[which], self.rate_hz)
+
+    @cached_property
+    def rri_samples(self) -> Floats:
+        """The interval that ends at each beat: whole numbers, NaN at a segment's first beat."""
+        intervals = np.full(len(self), np.nan)
+        joined = self.segments[1:] == self.segments[:-1]
+        intervals[1:] = np.where(joined, np.diff(self.positions), np.nan)
+        return intervals
+
+    @cached_property
+    def rri_ms(self) -> Floats:
+        return self.rri_samples * 1000 / self.rate_hz
+
+    @cached_property
+    def adrri_ms(self) -> Floats:
+        """Differenced in whole samples, so that a tie with a threshold is exact."""
+        return np.abs(np.diff(self.rri_samples, prepend=np.nan)) * 1000 / self.rate_hz

@@ -1,0 +1,1 @@
+"""Methods that flag suspect detections. `table.METHODS` lists them."""

@@ -1,0 +1,1 @@
+"""The icon and the themes that ship in the wheel."""

@@ -1,0 +1,44 @@
+"""CSV that a spreadsheet opens safely."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from reviewer.formats.atomic import replacing
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_ROWS_A_BLOCK = 50_000
+
+
+def write_csv(path: Path, columns: Mapping[str, Sequence[Any] | np.ndarray]) -> None:
+    """None and NaN are written empty, and booleans as 0 and 1."""
+    rows = max((len(column) for column in columns.values()), default=0)
+    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as out:
+        out.write(",".join(map(_cell, columns)) + "\n")
+        for start in range(0, rows, _ROWS_A_BLOCK):
+            block = [_cells(column[start : start + _ROWS_A_BLOCK]) for column in columns.values()]
+            out.write("\n".join(map(",".join, zip(*block, strict=True))) + "\n")
+
+
+def _cells(column: Sequence[Any] | np.ndarray) -> list[str]:
+    if not isinstance(column, np.ndarray) or column.dtype.kind not in "biuf":
+        return [_cell(value) for value in column]
+    if column.dtype.kind == "f":
+        rounded = np.round(column.astype(np.float64), 6).tolist()
+        return [repr(value) if value == value else "" for value in rounded]
+    return list(map(str, column.astype(np.int64).tolist()))
+
+
+def _cell(value: Any) -> str:
+    if value is None:
+        return ""
+    if not isinstance(value, str):
+        return _cells(np.array([value]))[0]
+    # A spreadsheet would run such text as a formula; the apostrophe keeps it text.
+    if value.lstrip().startswith(_FORMULA_STARTS) or value.startswith(("\t", "\r")):
+        value = "'" + value
+    if any(mark in value for mark in ',;"\t\r\n'):
+        return '"' + value.replace('"', '""') + '"'
+    return value

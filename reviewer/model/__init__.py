@@ -1,0 +1,1 @@
+"""Recordings, reviews and their storage. Nothing here needs a display."""

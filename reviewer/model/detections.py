@@ -1,0 +1,103 @@
+"""What a review freezes when it starts, so that its labels keep their meaning."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from algorithms.arrays import Bools, Floats, Ints
+from algorithms.beats import Beats
+from algorithms.flagging.method import SettingValue
+from reviewer.model.timeline import Timeline
+
+EPOCH_S = 60.0
+
+
+@dataclass(frozen=True, eq=False)
+class Epochs:
+    """Ranges of positions, in order, each within one segment. A study's may be empty."""
+
+    segments: Ints
+    starts: Ints
+    stops: Ints
+
+    @classmethod
+    def tiling(cls, timeline: Timeline) -> "Epochs":
+        length = EPOCH_S * timeline.rate_hz
+        counts = np.maximum(np.ceil((timeline.stops - timeline.starts) / length), 1).astype(int)
+        segments = np.repeat(np.arange(len(timeline)), counts)
+        nth = np.arange(len(segments)) - np.repeat(np.cumsum(counts) - counts, counts)
+        origins, ends = timeline.starts[segments], timeline.stops[segments]
+        starts = origins + np.floor(nth * length).astype(np.int64)
+        stops = origins + np.floor((nth + 1) * length).astype(np.int64)
+        return cls(segments, starts, np.minimum(stops, ends))
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def of(self, positions: ArrayLike) -> Ints:
+        return np.maximum(np.searchsorted(self.starts, np.asarray(positions), "right") - 1, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Detections:
+    positions: Ints
+    timeline: Timeline
+    epochs: Epochs
+    detector: str
+    channel: str = ""
+    """Empty for a recording with no ECG."""
+    detector_settings: dict[str, SettingValue] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    @cached_property
+    def beats(self) -> Beats:
+        return self.timeline.beats(self.positions)
+
+    @cached_property
+    def times_s(self) -> Floats:
+        return self.timeline.times_s(self.positions)
+
+    @cached_property
+    def epoch_of_peak(self) -> Ints:
+        return self.epochs.of(self.positions)
+
+    @cached_property
+    def epoch_spans_s(self) -> Floats:
+        """A row of start and stop time an epoch."""
+        timeline, epochs = self.timeline, self.epochs
+        samples = np.column_stack([epochs.starts, epochs.stops])
+        samples = samples - timeline.starts[epochs.segments, None]
+        return timeline.starts_s[epochs.segments, None] + samples / timeline.rate_hz
+
+    def between(self, start: int, stop: int) -> slice:
+        """The indices of the detections from position `start` to just before `stop`."""
+        first, last = np.searchsorted(self.positions, [start, stop])
+        return slice(int(first), int(last))
+
+    def in_epoch(self, epoch: int) -> slice:
+        return self.between(self.epochs.starts[epoch], self.epochs.stops[epoch])
+
+    def index_of(self, positions: ArrayLike) -> Ints:
+        """The index of each position, -1 where nothing was detected."""
+        wanted = np.asarray(positions, np.int64)
+        if not len(self):
+            return np.full(wanted.shape, -1)
+        nearest = np.minimum(np.searchsorted(self.positions, wanted), len(self) - 1)
+        return np.where(self.positions[nearest] == wanted, nearest, -1)
+
+    def count_by_epoch(self, peaks: Bools | None = None) -> Ints:
+        epochs = self.epoch_of_peak if peaks is None else self.epoch_of_peak[peaks]
+        return np.bincount(epochs, minlength=len(self.epochs))
+
+    def max_by_epoch(self, values: Floats) -> Floats:
+        """NaN for an epoch with no defined value."""
+        largest = np.full(len(self.epochs), np.nan)
+        filled = np.flatnonzero(self.count_by_epoch())
+        if len(filled):
+            firsts = np.searchsorted(self.epoch_of_peak, filled)
+            largest[filled] = np.fmax.reduceat(values, firsts)
+        return largest

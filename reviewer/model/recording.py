@@ -1,0 +1,116 @@
+"""A recording as a reader gives it: signals read on demand, or beat times alone."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from algorithms.arrays import Ints, Signal
+from reviewer.model.timeline import Timeline
+
+ChannelKind = Literal["ecg", "abp", "ppg", "other"]
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    name: str
+    """Unique within its recording."""
+    rate_hz: float
+    unit: str
+    signal: Signal
+    kind: ChannelKind = "ecg"
+    may_hold_nan: bool = True
+    """False spares a search for gaps, in formats that cannot mark a sample invalid."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """A stretch that the file itself says is continuous. Signals hold their runs back to back."""
+
+    start_s: float
+    duration_s: float
+
+
+@dataclass(frozen=True, eq=False)
+class BeatList:
+    """Beats from a file: `ticks / rate_hz` is the time from the recording's start."""
+
+    ticks: Ints
+    rate_hz: float
+    symbols: tuple[str, ...] = ()
+    """A WFDB beat symbol for each beat, where the file classes them."""
+    breaks: tuple[int, ...] = ()
+    """Indices of the beats that follow a gap."""
+
+    @property
+    def timeline(self) -> Timeline:
+        cuts = np.array(self.breaks, np.int64)
+        starts = np.concatenate([[0], self.ticks[cuts]])
+        stops = np.concatenate([self.ticks[cuts - 1], self.ticks[-1:]]) + 1
+        return Timeline(self.rate_hz, starts, stops, starts / self.rate_hz)
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The user's answers to what a file leaves open."""
+
+    channel: str | None = None
+    """A channel's or a column's name."""
+    rate_hz: float | None = None
+    unit: Literal["s", "ms"] | None = None
+    """Of intervals, beat times or a time column."""
+    kind: Literal["ecg", "rr", "beats"] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """It holds no patient's name and no birth date, so neither can reach an export."""
+
+    path: Path
+    channels: tuple[Channel, ...] = ()
+    beats: BeatList | None = None
+    """At least one beat, in place of channels."""
+    runs: tuple[Run, ...] = ()
+    """Empty for one run from time 0."""
+    run_is_artifact: tuple[bool, ...] | None = None
+    """A study file's label for each run. Its runs are its epochs."""
+    start_time: datetime | None = None
+    age_years: float | None = None
+    comments: tuple[str, ...] = ()
+    """A WFDB header's comment lines."""
+    warnings: tuple[str, ...] = ()
+    options: ReadOptions = ReadOptions()  # noqa: RUF009 (frozen)
+    synthetic: bool = False
+
+    @property
+    def is_study(self) -> bool:
+        return self.run_is_artifact is not None
+
+    @property
+    def leads(self) -> tuple[Channel, ...]:
+        """The ECG channels, the one that the user named first. Empty only with `beats`."""
+        named = [c for c in self.channels if c.name == self.options.channel]
+        return (*named, *(c for c in self.channels if c.kind == "ecg" and c not in named))
+
+    @property
+    def duration_s(self) -> float:
+        if self.beats is not None:
+            return float(self.beats.ticks[-1] / self.beats.rate_hz)
+        if self.runs:
+            return self.runs[-1].start_s + self.runs[-1].duration_s
+        return max(len(c.signal) / c.rate_hz for c in self.channels)
+
+    def channel(self, name: str) -> Channel | None:
+        return next((c for c in self.channels if c.name == name), None)
+
+    def timeline(self, channel: Channel) -> Timeline:
+        """The channel's runs, before any search for NaN."""
+        runs = self.runs or (Run(0.0, len(channel.signal) / channel.rate_hz),)
+        stored_s = np.cumsum([0.0, *(run.duration_s for run in runs)])
+        edges = np.minimum(
+            np.rint(stored_s * channel.rate_hz).astype(np.int64), len(channel.signal)
+        )
+        starts_s = np.array([run.start_s for run in runs])
+        return Timeline(channel.rate_hz, edges[:-1], edges[1:], starts_s)

@@ -1,0 +1,81 @@
+"""Ground truth: what an export holds, and the evaluation's only input."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from algorithms.arrays import Bools, Floats, Ints
+from algorithms.flagging.method import SettingValue
+from reviewer.model.detections import Detections
+from reviewer.model.labels import EpochLabel, Labels, PeakLabel, effective_peaks, is_true
+
+LEFT_OUT = -1
+
+
+@dataclass(frozen=True, eq=False)
+class MethodResult:
+    """One method's verdict on the frozen detections and on their epochs."""
+
+    settings: dict[str, SettingValue]
+    peak_flags: Bools
+    peak_scores: Floats
+    epoch_flags: Bools
+    epoch_scores: Floats
+    score_unit: str = ""
+    repair_removes: Ints | None = None
+    """Positions that a repairing method would remove and add; None for other methods."""
+    repair_adds: Ints | None = None
+
+
+@dataclass(frozen=True)
+class AlarmResult:
+    """A record's alarm and the real-time decision on it. Its label is `Labels.alarm`."""
+
+    kind: str
+    at_s: float
+    keep: bool
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """One rater's labels on one recording."""
+
+    file_name: str
+    subject: str
+    signal_hash: str
+    rater: str
+    detections: Detections
+    labels: Labels
+    methods: dict[str, MethodResult] = field(default_factory=dict)
+    alarm: AlarmResult | None = None
+    synthetic: bool = False
+
+    @cached_property
+    def epoch_artifact(self) -> Ints:
+        """1 for an artifact epoch, 0 for a valid one, `LEFT_OUT` for the rest."""
+        epochs = self.labels.epochs
+        known = [epochs == EpochLabel.ARTIFACT, epochs == EpochLabel.VALID]
+        return np.select(known, [1, 0], LEFT_OUT).astype(np.int8)
+
+    @cached_property
+    def peak_artifact(self) -> Ints:
+        """1 if spurious or the first true detection after a missed beat, 0 if otherwise true.
+
+        `LEFT_OUT` if unreviewed, unsure or in an unreadable span.
+        """
+        detections = self.detections
+        peaks, _ = effective_peaks(detections, self.labels)
+        artifact = np.select([peaks == PeakLabel.SPURIOUS, is_true(peaks)], [1, 0], LEFT_OUT)
+        # An unreviewed detection may well be the first true one, so it ends the search too.
+        standing = np.flatnonzero(peaks != PeakLabel.SPURIOUS)
+        missed = np.array(
+            [at for at, beat in self.labels.added.items() if beat.value != PeakLabel.UNSURE], int
+        )
+        after = np.searchsorted(detections.positions[standing], missed)
+        missed, after = missed[after < len(standing)], standing[after[after < len(standing)]]
+        after = after[detections.timeline.segment_of(missed) == detections.beats.segments[after]]
+        artifact[after[artifact[after] == 0]] = 1
+        artifact[self.labels.is_unreadable(detections.positions)] = LEFT_OUT
+        return artifact.astype(np.int8)

@@ -1,0 +1,1 @@
+"""The window: its session, action table, workers and presenters."""

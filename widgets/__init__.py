@@ -1,0 +1,1 @@
+"""Views that draw what they are given and emit what the user meant."""
