@@ -81,7 +81,7 @@ class Recording:
     comments: tuple[str, ...] = ()
     """A WFDB header's comment lines."""
     warnings: tuple[str, ...] = ()
-    options: ReadOptions = ReadOptions()  # noqa: RUF009 (frozen)
+    options: ReadOptions = ReadOptions()
     synthetic: bool = False
 
     @property
