@@ -1,0 +1,1 @@
+"""R-peak detectors, and what runs them over long recordings."""

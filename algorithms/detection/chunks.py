@@ -1,0 +1,103 @@
+"""Detection over a recording of any length, in bounded memory and on several threads."""
+
+from collections import deque
+from collections.abc import Generator, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from algorithms.arrays import Ints, Progress, Signal, no_progress
+from algorithms.detection.detector import Detector, check_rate
+
+_CHUNK_S = 1800.0
+_CHUNK_SAMPLES = 1_000_000  # shortens the chunks of fast recordings
+_MARGIN_S = 30.0  # read on both sides, so that filters and thresholds have settled at the border
+_SEAM_REACH_S = 10.0
+_SAME_BEAT_S = 0.15
+
+
+@dataclass(frozen=True)
+class _Chunk:
+    start: int
+    stop: int
+    read: slice
+
+    @property
+    def continues(self) -> bool:
+        return self.read.start < self.start
+
+
+def detect_in_chunks(
+    detector: Detector,
+    signal: Signal,
+    rate_hz: float,
+    bounds: Ints,
+    *,
+    workers: int = 2,
+    progress: Progress = no_progress,
+) -> Ints:
+    """The positions of the beats in each segment; `bounds` has a row of start and stop for each.
+
+    The result does not depend on `workers`. `progress` is called from the calling thread.
+    """
+    check_rate(rate_hz)
+    chunks = list(_plan(bounds, rate_hz))
+    total, done = sum(chunk.stop - chunk.start for chunk in chunks), 0
+    found = [np.empty(0, np.int64)]
+    progress(0.0)
+    with closing(_detections(detector, signal, rate_hz, chunks, max(workers, 1))) as results:
+        for chunk, beats in zip(chunks, results, strict=True):
+            if chunk.continues:
+                found[-1], beats = _stitch(found[-1], beats, chunk.start, rate_hz)
+            found.append(beats)
+            done += chunk.stop - chunk.start
+            if done < total:
+                progress(done / total)
+    progress(1.0)
+    return np.concatenate(found)
+
+
+def _plan(bounds: Ints, rate_hz: float) -> Iterator[_Chunk]:
+    margin = round(_MARGIN_S * rate_hz)
+    longest = max(min(round(_CHUNK_S * rate_hz), _CHUNK_SAMPLES), 4 * margin)
+    for first, last in np.asarray(bounds, np.int64).reshape(-1, 2).tolist():
+        if last <= first:
+            continue
+        count = max(round((last - first) / longest), 1)
+        edges = [first + (last - first) * nth // count for nth in range(count + 1)]
+        for start, stop in pairwise(edges):
+            yield _Chunk(start, stop, slice(max(start - margin, first), min(stop + margin, last)))
+
+
+def _detections(
+    detector: Detector, signal: Signal, rate_hz: float, chunks: list[_Chunk], workers: int
+) -> Generator[Ints, None, None]:
+    """Each chunk's beats, in order. Little is queued ahead, so closing this stops the work."""
+
+    def detect(chunk: _Chunk) -> Ints:
+        return detector.detect(signal[chunk.read], rate_hz) + chunk.read.start
+
+    pool = ThreadPoolExecutor(workers, "detection")
+    pending: deque[Future[Ints]] = deque()
+    try:
+        for chunk in chunks:
+            pending.append(pool.submit(detect, chunk))
+            if len(pending) > 2 * workers:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _stitch(before: Ints, after: Ints, border: int, rate_hz: float) -> tuple[Ints, Ints]:
+    """Cut two overlapping chunks at a beat that both found, so that it is kept exactly once."""
+    reach, slack = _SEAM_REACH_S * rate_hz, _SAME_BEAT_S * rate_hz
+    near = before[np.abs(before - border) <= reach]
+    agreed = near[(np.abs(near[:, None] - after[after <= border + 2 * reach]) < slack).any(axis=1)]
+    seam = agreed[np.abs(agreed - border).argmin()] if len(agreed) else border
+    before = before[before <= seam]
+    return before, after[after > (seam + slack if len(agreed) else seam)]
