@@ -1,0 +1,248 @@
+"""One group of the ground-truth file into one `Truth`, checked as it is read."""
+
+import posixpath
+from typing import Any
+
+import numpy as np
+
+from algorithms.arrays import Bools, Floats, Ints
+from algorithms.flagging.method import SettingValue
+from reviewer.formats.truth_schema import CLASS_OF, VERDICT_OF
+from reviewer.model.detections import Detections, Epochs
+from reviewer.model.labels import (
+    AlarmLabel,
+    EpochLabel,
+    Labels,
+    NoteTarget,
+    PeakLabel,
+    Provenance,
+    Stamp,
+    Stamped,
+)
+from reviewer.model.timeline import Timeline
+from reviewer.model.truth import AlarmResult, MethodResult, Truth
+
+_NO_LIMIT = 2**53
+
+
+class InconsistentError(Exception):
+    """The file is sound HDF5, but does not follow the schema."""
+
+
+class Node:
+    """A group, whose columns must all have the length of the first one read, or `rows`."""
+
+    def __init__(self, group: Any, rows: int | None = None) -> None:
+        self._group, self._rows = group, rows
+
+    def require(self, holds: Any, name: str, problem: str) -> None:
+        if not np.all(holds):
+            raise InconsistentError(f"{posixpath.join(self._group.name, name)} {problem}")
+
+    def names(self) -> list[str]:
+        return list(self._group)
+
+    def child(self, name: str, rows: int | None = None) -> "Node":
+        return Node(self._member(name, dataset=False), rows)
+
+    def text(self, name: str) -> str:
+        value = self._group.attrs.get(name)
+        self.require(isinstance(value, str | bytes), name, "is missing or not text")
+        return value.decode() if isinstance(value, bytes) else str(value)
+
+    def number(self, name: str) -> float:
+        value = np.asarray(self._group.attrs.get(name))
+        is_number = value.dtype.kind in "biuf" and value.size == 1 and np.isfinite(value)
+        self.require(is_number, name, "is missing or not a number")
+        return float(value.item())
+
+    def setting(self, name: str) -> SettingValue:
+        dataset = self._member(name, dataset=True)
+        self.require(dataset.shape == (), name, "is not a single value")
+        if dataset.dtype.kind in "OS":
+            return str(dataset.asstr()[()])
+        return bool(dataset[()]) if dataset.dtype.itemsize == 1 else dataset[()].item()
+
+    def ints(self, name: str, below: int = _NO_LIMIT) -> Ints:
+        values = self._column(name, "biu", "whole numbers")[()]
+        if len(values):
+            inside = int(values.min()) >= 0 and int(values.max()) < below
+            self.require(inside, name, f"has a value outside 0 to {below - 1}")
+        return values.astype(np.int64)
+
+    def bools(self, name: str) -> Bools:
+        return self.ints(name, 2).astype(bool)
+
+    def floats(self, name: str) -> Floats:
+        values = self._column(name, "iuf", "numbers")[()]
+        return np.asarray(values, np.float32 if values.dtype == np.float32 else np.float64)
+
+    def texts(self, name: str) -> list[str]:
+        return list(self._column(name, "OS", "text").asstr()[()])
+
+    def positions(self, timeline: Timeline, prefix: str = "") -> Ints:
+        segments = self.ints(f"{prefix}segment", len(timeline))
+        return timeline.starts[segments] + self.ints(f"{prefix}sample")
+
+    def _column(self, name: str, kinds: str, described: str) -> Any:
+        dataset = self._member(name, dataset=True)
+        fits = dataset.ndim == 1 and dataset.dtype.kind in kinds
+        self.require(fits, name, f"is not a column of {described}")
+        rows = self._rows = len(dataset) if self._rows is None else self._rows
+        self.require(len(dataset) == rows, name, f"has {len(dataset)} rows, expected {rows}")
+        self.require(not rows or dataset.id.get_storage_size(), name, "was never written")
+        return dataset
+
+    def _member(self, name: str, *, dataset: bool) -> Any:
+        import h5py
+
+        # Raters exchange these files, so one must never draw on another file of this computer.
+        link = self._group.get(name, getlink=True)
+        self.require(link is not None, name, "is missing")
+        self.require(isinstance(link, h5py.HardLink), name, "is a link")
+        member = self._group[name]
+        kind = h5py.Dataset if dataset else h5py.Group
+        self.require(isinstance(member, kind), name, f"is not a {kind.__name__.lower()}")
+        elsewhere = dataset and (member.external or member.is_virtual)
+        self.require(not elsewhere, name, "is stored in another file")
+        return member
+
+
+def read_group(group: Node) -> Truth:
+    detections = _detections(group)
+    methods = group.child("methods")
+    return Truth(
+        group.text("file_name"),
+        group.text("subject"),
+        group.text("signal_hash"),
+        group.text("rater"),
+        detections,
+        _labels(group, detections),
+        {name: _method(methods, name, detections) for name in methods.names()},
+        _alarm_decision(group.child("alarm")),
+        bool(group.number("synthetic")),
+    )
+
+
+def _timeline(group: Node) -> Timeline:
+    rate_hz = group.number("rate_hz")
+    group.require(rate_hz > 0, "rate_hz", "is not above 0")
+    table = group.child("segments")
+    starts = table.ints("offset")
+    stops, starts_s = starts + table.ints("samples"), table.floats("start_s")
+    table.require(starts[1:] >= stops[:-1], "offset", "is not in order")
+    table.require(np.isfinite(starts_s), "start_s", "has a value that is not a time")
+    return Timeline(rate_hz, starts, stops, starts_s)
+
+
+def _detections(group: Node) -> Detections:
+    timeline = _timeline(group)
+    table = group.child("epochs")
+    segments = table.ints("segment", len(timeline))
+    starts = timeline.starts[segments] + table.ints("start_sample")
+    stops = timeline.starts[segments] + table.ints("stop_sample")
+    table.require(starts[1:] >= stops[:-1], "start_sample", "is not in order")
+    inside = (starts <= stops) & (stops <= timeline.stops[segments])
+    table.require(inside, "stop_sample", "lies outside its segment")
+
+    table = group.child("peaks")
+    positions = table.positions(timeline)
+    inside = positions < timeline.stops[table.ints("segment")]
+    table.require(inside, "sample", "lies outside its segment")
+    table.require(np.diff(positions) >= 0, "sample", "is not in order")
+    group.require(len(starts) or not len(positions), "epochs", "is empty")
+    return Detections(
+        positions,
+        timeline,
+        Epochs(segments, starts, stops),
+        group.text("detector"),
+        group.text("channel"),
+        _settings(group.child("detector_settings")),
+    )
+
+
+def _labels(group: Node, detections: Detections) -> Labels:
+    timeline, stamps = detections.timeline, _stamps(group.child("stamps"))
+    peaks = group.child("peaks", len(detections))
+    epochs = group.child("epochs", len(detections.epochs))
+    added, moved, spans = (group.child(name) for name in ("added", "moved", "unreadable"))
+    alarm = group.child("alarm", 1)
+
+    def stamped(table: Node, keys: Ints, values: Ints) -> dict[int, Stamped]:
+        rows = map(Stamped, values.tolist(), table.ints("stamp", len(stamps)).tolist())
+        return dict(zip(keys.tolist(), rows, strict=True))
+
+    moved_from = moved.positions(timeline)
+    moved.require(detections.index_of(moved_from) >= 0, "sample", "is not a detection")
+    span_starts, span_stops = (spans.positions(timeline, end) for end in ("start_", "stop_"))
+    edges = np.column_stack([span_starts, span_stops]).ravel()
+    spans.require(np.diff(edges) >= 0, "start_sample", "is not in order")
+    return Labels(
+        _own_labels(peaks).astype(np.uint8),
+        peaks.ints("own_stamp", len(stamps)).astype(np.int32),
+        epochs.ints("label", len(EpochLabel)).astype(np.uint8),
+        epochs.ints("stamp", len(stamps)).astype(np.int32),
+        stamped(added, added.positions(timeline), _own_labels(added)),
+        stamped(moved, moved_from, moved.positions(timeline, "to_")),
+        stamped(spans, span_starts, span_stops),
+        _notes(group.child("notes"), detections),
+        Stamped(
+            alarm.ints("label", len(AlarmLabel)).item(), alarm.ints("stamp", len(stamps)).item()
+        ),
+        stamps,
+    )
+
+
+def _own_labels(table: Node) -> Ints:
+    own = table.ints("own_label", len(PeakLabel))
+    agrees = (own == PeakLabel.UNREVIEWED) | (table.ints("label") == VERDICT_OF[own])
+    table.require(agrees, "label", "contradicts own_label")
+    table.require(table.ints("beat_class") == CLASS_OF[own], "beat_class", "contradicts own_label")
+    return own
+
+
+def _stamps(table: Node) -> list[Stamp]:
+    provenances = [Provenance(code) for code in table.ints("provenance", len(Provenance)).tolist()]
+    raters, times, blind = table.texts("rater"), table.texts("time"), table.bools("blind").tolist()
+    return list(map(Stamp, provenances, raters, times, blind))
+
+
+def _notes(group: Node, detections: Detections) -> dict[NoteTarget, str]:
+    epochs, peaks = group.child("epochs"), group.child("peaks")
+    targets: list[NoteTarget] = []
+    targets += [("epoch", at) for at in epochs.ints("epoch", len(detections.epochs)).tolist()]
+    targets += [("peak", at) for at in peaks.positions(detections.timeline).tolist()]
+    return dict(zip(targets, epochs.texts("text") + peaks.texts("text"), strict=True))
+
+
+def _alarm_decision(group: Node) -> AlarmResult | None:
+    if "decision" not in group.names():
+        return None
+    decision = group.child("decision")
+    keep = bool(decision.number("keep"))
+    return AlarmResult(
+        decision.text("kind"), decision.number("at_s"), keep, decision.text("reason")
+    )
+
+
+def _method(methods: Node, name: str, detections: Detections) -> MethodResult:
+    peaks = methods.child(name, len(detections))
+    epochs = methods.child(name, len(detections.epochs))
+    removes, adds = (
+        peaks.child(part).positions(detections.timeline) if part in peaks.names() else None
+        for part in ("repair_removes", "repair_adds")
+    )
+    return MethodResult(
+        _settings(peaks.child("settings")),
+        peaks.bools("peak_flag"),
+        peaks.floats("peak_score"),
+        epochs.bools("epoch_flag"),
+        epochs.floats("epoch_score"),
+        peaks.text("score_unit"),
+        removes,
+        adds,
+    )
+
+
+def _settings(group: Node) -> dict[str, SettingValue]:
+    return {name: group.setting(name) for name in group.names()}
