@@ -1,0 +1,66 @@
+"""Looking along a series of intervals, in which NaN marks the start of each segment."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from algorithms.arrays import Bools, Floats, Ints
+
+_ROWS_A_BLOCK = 8192
+
+
+def shifted(values: Floats, by: int) -> Floats:
+    """At index k, `values[k + by]`; NaN beyond the ends."""
+    moved = np.full(len(values), np.nan)
+    if by > 0:
+        moved[:-by] = values[by:]
+    else:
+        moved[-by:] = values[: max(len(values) + by, 0)]
+    return moved
+
+
+def runs_of(mask: Bools) -> tuple[Ints, Ints]:
+    """The start and stop index of each run of true values."""
+    padded = np.concatenate([[False], mask, [False]])
+    edges = np.flatnonzero(padded[1:] != padded[:-1])
+    return edges[::2], edges[1::2]
+
+
+class Windows:
+    """The values within `reach` of each defined value. A window stops short at a NaN."""
+
+    def __init__(self, values: Floats, reach: int) -> None:
+        undefined = np.isnan(values)
+        self._length, self._defined = len(values), np.flatnonzero(~undefined)
+        # Each NaN is widened to `reach` of them, so that no window sees across it.
+        self._rows = self._defined + np.cumsum(undefined)[self._defined] * reach
+        padded = np.full(int(self._rows.max(initial=0)) + 2 * reach + 1, np.nan)
+        padded[self._rows + reach] = values[self._defined]
+        self._padded, self._width = padded, 2 * reach + 1
+        self._counts = self._sums(~np.isnan(padded))
+
+    def mean_of_others(self) -> Floats:
+        """The mean of each window without its own value."""
+        own = self._padded[self._rows + self._width // 2]
+        others = np.where(self._counts > 1, self._counts - 1, np.nan)
+        means = np.full(self._length, np.nan)
+        means[self._defined] = (self._sums(np.nan_to_num(self._padded)) - own) / others
+        return means
+
+    def quantiles(self, *shares: float) -> Floats:
+        """A row a share, interpolated as `np.quantile` does it, in a fraction of its time."""
+        found = np.full((len(shares), self._length), np.nan)
+        # Single precision holds whole and half samples exactly, and sorts faster.
+        windows = sliding_window_view(self._padded.astype(np.float32), self._width)
+        for start in range(0, len(self._rows), _ROWS_A_BLOCK):
+            block = slice(start, start + _ROWS_A_BLOCK)
+            ordered = windows[self._rows[block]]
+            ordered.sort()  # NaN goes last
+            ranks = np.multiply.outer(shares, self._counts[block] - 1)
+            rows, below = np.arange(len(ordered)), ranks.astype(np.intp)
+            low, high = ordered[rows, below], ordered[rows, np.ceil(ranks).astype(np.intp)]
+            found[:, self._defined[block]] = low + (high - low) * (ranks - below)
+        return found
+
+    def _sums(self, padded: np.ndarray) -> np.ndarray:
+        totals = np.concatenate([[0], np.cumsum(padded)])
+        return totals[self._rows + self._width] - totals[self._rows]

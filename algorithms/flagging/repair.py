@@ -1,0 +1,88 @@
+"""What a method makes of the series once it has flagged it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from algorithms.arrays import Bools, Floats, Ints
+from algorithms.beats import Beats
+from algorithms.flagging.method import Method, Proposal
+from algorithms.flagging.neighbours import runs_of
+
+
+class Action(IntEnum):
+    """What became of the interval that ends at a beat."""
+
+    KEPT = 0
+    MERGED = 1
+    SPLIT = 2
+    REPLACED = 3
+    REMOVED = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Repaired:
+    """The beats after repair, with one value a beat."""
+
+    beats: Beats
+    nn_ms: Floats
+    """The interval that HRV takes: NaN if removed, and not the beats' distance if replaced."""
+    actions: Ints
+
+    @classmethod
+    def untouched(cls, beats: Beats) -> "Repaired":
+        return cls(beats, beats.rri_ms, np.zeros(len(beats), np.uint8))
+
+    @classmethod
+    def mended(cls, beats: Beats, remove: Sequence[int], add: Sequence[int]) -> "Repaired":
+        """Beats are removed and added by position, never at either end of a segment."""
+        gone, new = np.array(remove, np.int64), np.sort(np.array(add, np.int64))
+        kept = beats[~np.isin(beats.positions, gone)]
+        at = np.searchsorted(kept.positions, new)
+        positions = np.insert(kept.positions, at, new)
+        after = Beats(positions, np.insert(kept.segments, at, kept.segments[at]), beats.rate_hz)
+        actions = np.zeros(len(after), np.uint8)
+        actions[np.searchsorted(positions, gone)] = Action.MERGED
+        added = at + np.arange(len(at))
+        actions[added] = actions[added + 1] = Action.SPLIT
+        return cls(after, after.rri_ms, actions)
+
+    @property
+    def interpolated(self) -> Bools:
+        """The intervals that were made up, not measured."""
+        return (self.actions == Action.SPLIT) | (self.actions == Action.REPLACED)
+
+    def replacing(self, which: Bools, nn_ms: Floats | float) -> "Repaired":
+        """With some intervals given new values. NaN removes them."""
+        which = which & ~np.isnan(self.nn_ms)
+        action = np.where(np.isnan(nn_ms), Action.REMOVED, Action.REPLACED)
+        actions = np.where(which, action, self.actions).astype(np.uint8)
+        return Repaired(self.beats, np.where(which, nn_ms, self.nn_ms), actions)
+
+    def without(self, which: Bools) -> "Repaired":
+        return self.replacing(which, np.nan)
+
+
+@dataclass(frozen=True)
+class RepairMethod(Method):
+    """A method that cleans a series in its own way. The others remove the intervals they flag."""
+
+    repair: Callable[..., Repaired] | None = None
+    """`repair(beats, context, **settings)`, as the method's paper has it."""
+    skips_excluded: bool = False
+    """It judges the intervals that the labels leave, as if they followed one another."""
+
+
+def exclusions(beats: Beats, intervals: Bools, reason: Callable[[int], str]) -> list[Proposal]:
+    """A proposal for each run of intervals, that takes them out of HRV and moves no beat.
+
+    The beats within a run do exactly that. A lone interval takes the next one with it.
+    """
+    proposals = []
+    for start, stop in zip(*(edges.tolist() for edges in runs_of(intervals)), strict=True):
+        marked = tuple(beats.positions[start : max(stop - 1, start + 1)].tolist())
+        more = f" (the first of {stop - start} intervals)" if stop - start > 1 else ""
+        proposals.append(Proposal(marked[0], reason(start) + more, ectopic=marked))
+    return proposals
