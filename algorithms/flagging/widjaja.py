@@ -1,11 +1,19 @@
-"""Widjaja 2010: merge short intervals, split long ones, and flag what neither mends."""
+"""Widjaja 2010: merge short intervals, split long ones, and flag what neither mends.
 
-from dataclasses import dataclass
+The paper gives no weights for the reference; these are R-DECO's. Departures:
+
+- The reference starts afresh when the rate has really changed, or it would mend for ever.
+- The interval after an unmended one stays out of the reference too: it is often a pause.
+- Of two detections that nearly coincide, the one that leaves the more even intervals stays.
+- A gap that would take more than a few beats to fill is flagged, not filled.
+"""
+
 from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
+from algorithms.arrays import Floats
 from algorithms.beats import Beats
 from algorithms.flagging.method import Context, Flags, Proposal, Setting
 from algorithms.flagging.neighbours import runs_of
@@ -15,17 +23,15 @@ _KINDS = ("normal", "merged", "split", "unmended")
 _MERGED, _SPLIT, _UNMENDED = 1, 2, 3
 _LOOK_AHEAD = 8
 _STEADY_RATIO = 1.25
+_COINCIDENT_RATIO = 0.1
 _MOST_UNMENDED, _MOST_REPAIRED = 3, 16
 _MOST_PIECES = 8
 
 
-@dataclass(frozen=True)
-class _Limits:
-    """As shares of the reference."""
-
-    short: float
-    merged: float
-    long: float
+class _Limits(NamedTuple):
+    short_ratio: float
+    merged_ratio: float
+    long_ratio: float
     most_added: float
 
 
@@ -44,103 +50,109 @@ class _Finding(NamedTuple):
         return range(self.first + 1, self.last + (self.kind != _MERGED))
 
 
-class _Walk:
-    """One pass through the beats, in which each accepted interval joins the reference."""
+_Recent = tuple[float, float, float]
+"""The last three accepted intervals, newest first."""
 
-    def __init__(self, beats: Beats, limits: _Limits) -> None:
+
+def _reference(recent: _Recent) -> float:
+    return (5 * recent[0] + 3 * recent[1] + 2 * recent[2]) / 10
+
+
+class _Walk:
+    """One pass through the beats, in samples."""
+
+    def __init__(self, beats: Beats, **limits: float) -> None:
         self.findings: list[_Finding] = []
         self.references = [np.nan] * len(beats)
-        self._at, self._limits = beats.positions.tolist(), limits
-        self._rri = beats.rri_samples.tolist()
+        self._limits = _Limits(**limits)
+        self._at, self._rri = beats.positions.tolist(), beats.rri_samples.tolist()
         starts, stops = runs_of(~np.isnan(beats.rri_samples))
         for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):
-            self._walk_segment(start, stop)
+            self._start, self._stop = start, stop
+            self._walk_segment()
 
-    def _walk_segment(self, index: int, stop: int) -> None:
-        rri, short, long = self._rri, self._limits.short, self._limits.long
-        self._start, self._stop = index, stop
-        accepted = self._fresh_reference(index)
-        unmended = repaired = 0
-        while index < stop:
-            reference = 0.5 * accepted[-1] + 0.3 * accepted[-2] + 0.2 * accepted[-3]
-            self.references[index] = reference
+    def _walk_segment(self) -> None:
+        rri, short, long = self._rri, self._limits.short_ratio, self._limits.long_ratio
+        index, unmended, repaired = self._start, 0, 0
+        recent = earlier = self._fresh(index)  # `earlier` is without the interval just passed
+        while index < self._stop:
+            self.references[index] = reference = _reference(recent)
             if short * reference <= rri[index] <= long * reference:
-                accepted.append(rri[index])
+                earlier, recent = recent, recent if unmended else (rri[index], *recent[:2])
                 index, unmended, repaired = index + 1, 0, 0
-                continue
-            if self._is_steady(index):
-                accepted = [rri[index]] * 3
-                continue
-            if rri[index] < reference:
-                finding = self._merge(index, accepted)
+            elif self._is_steady(index):
+                recent = earlier = (rri[index],) * 3
+                unmended = 0
             else:
-                finding = self._split(index, reference)
-            self._record(finding, accepted)
-            index, repaired = finding.last + 1, repaired + 1
-            unmended = unmended + 1 if finding.kind == _UNMENDED else 0
-            if unmended == _MOST_UNMENDED or repaired == _MOST_REPAIRED:
-                accepted, unmended, repaired = self._fresh_reference(index), 0, 0
+                is_short = rri[index] < reference
+                found = self._merge(index, _reference(earlier)) if is_short else self._split(index)
+                recent = earlier = earlier if found.first < index - 1 else recent
+                recent = self._record(found, recent)
+                index, repaired = found.last + 1, repaired + 1
+                unmended = unmended + 1 if found.kind == _UNMENDED else 0
+                if unmended == _MOST_UNMENDED or repaired == _MOST_REPAIRED:
+                    recent = earlier = self._fresh(index)
+                    unmended = repaired = 0
 
-    def _fresh_reference(self, index: int) -> list[float]:
-        first = max(min(index, self._stop - _LOOK_AHEAD - 1), self._start)
-        return [max(median(self._rri[first : min(first + _LOOK_AHEAD + 1, self._stop)]), 1)] * 3
+    def _fresh(self, index: int) -> _Recent:
+        """The median of the intervals ahead, in place of those behind."""
+        stop = min(index + _LOOK_AHEAD + 1, self._stop)
+        ahead = self._rri[max(stop - _LOOK_AHEAD - 1, self._start) : stop]
+        return (max(median(ahead), 1),) * 3
 
     def _is_steady(self, index: int) -> bool:
         """Whether the intervals from here on agree, as they do after a real change of rate."""
-        if index + _LOOK_AHEAD > self._stop:
-            return False
         ahead = self._rri[index : index + _LOOK_AHEAD]
-        return max(ahead) < _STEADY_RATIO * min(ahead)
+        return index + _LOOK_AHEAD <= self._stop and max(ahead) < _STEADY_RATIO * min(ahead)
 
-    def _merge(self, index: int, accepted: list[float]) -> _Finding:
+    def _merge(self, index: int, earlier_reference: float) -> _Finding:
         at, reference = self._at, self.references[index]
-        best = _Finding(_UNMENDED, index - 1, index, reference)
-        least = np.inf
-        for first in (index - 1, self._start_of_previous(index)):
-            if first is None:
-                continue
-            if first < index - 1:
-                reference = self.references[first + 1]
-            for last in range(max(index, first + 2), min(index + _MOST_PIECES, self._stop)):
-                share = (at[last] - at[first]) / reference
-                if share > self._limits.merged:
-                    break
-                if share >= self._limits.short and abs(share - 1) < least:
-                    best, least = _Finding(_MERGED, first, last, reference), abs(share - 1)
-        return best
+        back = self._best_sum(self._start_of_previous(index), index, earlier_reference)
+        forth = self._best_sum(index - 1, index + 1, reference)
+        if not (back and forth):
+            return back or forth or _Finding(_UNMENDED, index - 1, index, reference)
+        if at[back.last] - at[forth.first] < _COINCIDENT_RATIO * reference:
+            ends = at[back.first] + at[forth.last]
+            return back if at[forth.first] + at[back.last] <= ends else forth
+        return min(back, forth, key=self._misfit)
+
+    def _best_sum(self, first: int | None, least_last: int, reference: float) -> _Finding | None:
+        """The merge from beat `first` on that comes closest, if any is within the limits."""
+        if first is None:
+            return None
+        at, limits = self._at, self._limits
+        sums = [
+            _Finding(_MERGED, first, last, reference)
+            for last in range(least_last, min(first + _MOST_PIECES + 1, self._stop))
+            if limits.short_ratio <= (at[last] - at[first]) / reference <= limits.merged_ratio
+        ]
+        return min(sums, key=self._misfit, default=None)
+
+    def _misfit(self, merge: _Finding) -> float:
+        return abs((self._at[merge.last] - self._at[merge.first]) / merge.reference - 1)
 
     def _start_of_previous(self, index: int) -> int | None:
-        if index == self._start:
-            return None
+        """The beat that starts the interval before, as mended, if a merge may take that in."""
         if self.findings and self.findings[-1].last == index - 1:
-            return self.findings[-1].first if self.findings[-1].kind != _SPLIT else None
-        return index - 2
+            return None if self.findings[-1].kind == _SPLIT else self.findings[-1].first
+        return None if index == self._start else index - 2
 
-    def _split(self, index: int, reference: float) -> _Finding:
-        fewer = max(int(self._rri[index] / reference), 1)
-        parts = min(fewer, fewer + 1, key=lambda n: abs(self._rri[index] / n - reference))
-        mends = 1 < parts <= min(self._limits.most_added + 1, self._rri[index])
-        return _Finding(_SPLIT if mends else _UNMENDED, index - 1, index, reference, parts)
+    def _split(self, index: int) -> _Finding:
+        interval, reference = self._rri[index], self.references[index]
+        fewer = int(interval / reference)
+        parts = min(fewer, fewer + 1, key=lambda count: abs(interval / count - reference))
+        if not 1 < parts <= min(self._limits.most_added + 1, interval):
+            return _Finding(_UNMENDED, index - 1, index, reference)
+        return _Finding(_SPLIT, index - 1, index, reference, parts)
 
-    def _record(self, finding: _Finding, accepted: list[float]) -> None:
-        absorbed = self.findings and self.findings[-1].last > finding.first
-        previous = self.findings.pop() if absorbed else None
-        self.findings.append(finding)
-        if finding.kind == _UNMENDED:
-            return
-        interval = (self._at[finding.last] - self._at[finding.first]) / finding.parts
-        if previous and previous.kind == _UNMENDED:
-            accepted.append(interval)
-        elif finding.kind == _MERGED and not np.isnan(self.references[finding.first + 2]):
-            accepted[-1] = interval
-        else:
-            accepted.append(interval)
-
-
-def _walk(
-    beats: Beats, *, short_ratio: float, merged_ratio: float, long_ratio: float, most_added: float
-) -> _Walk:
-    return _Walk(beats, _Limits(short_ratio, merged_ratio, long_ratio, most_added))
+    def _record(self, found: _Finding, recent: _Recent) -> _Recent:
+        if self.findings and self.findings[-1].last > found.first:
+            self.findings.pop()  # this merge takes it in
+        self.findings.append(found)
+        if found.kind == _UNMENDED:
+            return recent
+        interval = (self._at[found.last] - self._at[found.first]) / found.parts
+        return (interval, *recent[:2]) if found.parts == 1 else (interval, interval, recent[0])
 
 
 def _reason(beats: Beats, finding: _Finding) -> str:
@@ -155,14 +167,28 @@ def _reason(beats: Beats, finding: _Finding) -> str:
     return f"cannot be mended: {intervals} ms is {share}"
 
 
+def _scores(beats: Beats, walk: _Walk, limits: _Limits) -> Floats:
+    """1 at either limit. A merge's score goes to the beats that it removes."""
+    share = np.maximum(beats.rri_samples, 0.5) / np.array(walk.references)
+    scores = np.maximum(limits.short_ratio / share, share / limits.long_ratio)
+    for found in walk.findings:
+        if found.kind == _MERGED:
+            pieces = scores[found.first + 1 : found.last + 1]
+            pieces[:-1], pieces[-1] = np.fmax.reduce(pieces), limits.short_ratio
+    return scores
+
+
 def _flag(beats: Beats, context: Context, **settings: float) -> Flags:
-    walk = _walk(beats, **settings)
+    walk = _Walk(beats, **settings)
     found = {index: finding for finding in walk.findings for index in finding.flagged}
     kinds = np.zeros(len(beats), np.uint8)
     kinds[list(found)] = [finding.kind for finding in found.values()]
-    share = np.maximum(beats.rri_samples, 0.5) / np.array(walk.references)
-    score = np.maximum(settings["short_ratio"] / share, share / settings["long_ratio"])
-    return Flags(kinds > 0, score, lambda index: _reason(beats, found[index]), kinds=kinds)
+    return Flags(
+        kinds > 0,
+        _scores(beats, walk, _Limits(**settings)),
+        lambda index: _reason(beats, found[index]) if index in found else "",
+        kinds=kinds,
+    )
 
 
 def _changes(beats: Beats, finding: _Finding) -> tuple[tuple[int, ...], tuple[int, ...]]:
@@ -174,7 +200,7 @@ def _changes(beats: Beats, finding: _Finding) -> tuple[tuple[int, ...], tuple[in
 
 def _propose(beats: Beats, context: Context, **settings: float) -> list[Proposal]:
     proposals = []
-    for finding in _walk(beats, **settings).findings:
+    for finding in _Walk(beats, **settings).findings:
         if finding.kind != _UNMENDED:
             remove, add = _changes(beats, finding)
             proposals.append(Proposal((remove + add)[0], _reason(beats, finding), remove, add))
@@ -182,7 +208,7 @@ def _propose(beats: Beats, context: Context, **settings: float) -> list[Proposal
 
 
 def _repair(beats: Beats, context: Context, **settings: float) -> Repaired:
-    findings = _walk(beats, **settings).findings
+    findings = _Walk(beats, **settings).findings
     changes = [_changes(beats, finding) for finding in findings]
     mended = Repaired.mended(
         beats,
