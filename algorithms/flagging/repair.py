@@ -49,11 +49,6 @@ class Repaired:
         actions[added] = actions[added + 1] = Action.SPLIT
         return cls(after, after.rri_ms, actions)
 
-    @property
-    def interpolated(self) -> Bools:
-        """The intervals that were made up, not measured."""
-        return (self.actions == Action.SPLIT) | (self.actions == Action.REPLACED)
-
     def replacing(self, which: Bools, nn_ms: Floats | float) -> "Repaired":
         """With some intervals given new values. NaN removes them."""
         which = which & ~np.isnan(self.nn_ms)

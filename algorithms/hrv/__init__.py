@@ -1,0 +1,1 @@
+"""Heart rate variability: cleaning a series, its indices and its spectra."""

@@ -1,0 +1,84 @@
+"""Normal-to-normal intervals, and how a flagging method cleans them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from algorithms.arrays import Bools, Floats, Ints
+from algorithms.beats import Beats
+from algorithms.flagging.method import Context, Method, SettingValue
+from algorithms.flagging.repair import Action, Repaired, RepairMethod
+
+
+@dataclass(frozen=True, eq=False)
+class NNSeries:
+    """One value a beat, so that a removed interval keeps its place and parts its neighbours."""
+
+    times_s: Floats
+    segments: Ints
+    nn_ms: Floats
+    """The interval that ends at each beat: NaN if removed, and at a segment's first beat."""
+    actions: Ints
+    """What cleaning or the labels did to each interval, as an `Action`."""
+
+    @classmethod
+    def of(cls, repaired: Repaired, times_s: Floats | None = None) -> "NNSeries":
+        """`times_s` is needed where the recording has gaps."""
+        beats = repaired.beats
+        times_s = beats.positions / beats.rate_hz if times_s is None else times_s
+        return cls(times_s, beats.segments, repaired.nn_ms, repaired.actions)
+
+    def __len__(self) -> int:
+        return len(self.times_s)
+
+    def __getitem__(self, which: slice) -> "NNSeries":
+        return NNSeries(
+            self.times_s[which], self.segments[which], self.nn_ms[which], self.actions[which]
+        )
+
+    @property
+    def kept_ms(self) -> Floats:
+        return self.nn_ms[~np.isnan(self.nn_ms)]
+
+    @property
+    def made_up(self) -> Bools:
+        return (self.actions == Action.SPLIT) | (self.actions == Action.REPLACED)
+
+    def between(self, start_s: float, stop_s: float) -> "NNSeries":
+        """The intervals that end from `start_s` to just before `stop_s`."""
+        return self[slice(*np.searchsorted(self.times_s, [start_s, stop_s]))]
+
+    def by_segment(self) -> list["NNSeries"]:
+        edges = [0, *(np.flatnonzero(np.diff(self.segments)) + 1).tolist(), len(self)]
+        parts = map(slice, edges, edges[1:])
+        return [self[part] for part in parts if part.stop - part.start > 1]
+
+
+def clean(
+    method: Method, beats: Beats, excluded: Bools, context: Context, **chosen: SettingValue
+) -> Repaired:
+    """The series as the method leaves it, less the intervals that the labels have `excluded`."""
+    labelled = Repaired.untouched(beats).without(excluded)
+    if isinstance(method, RepairMethod) and method.repair:
+        settings = method.settings_with(chosen)
+        repaired = method.repair(beats, method.calibrated(beats, context), **settings)
+        return repaired.without(_overlapping(repaired.beats, beats, excluded))
+    if isinstance(method, RepairMethod) and method.skips_excluded:
+        left = ~excluded | np.isnan(beats.rri_samples)
+        closed_up = np.cumsum(np.nan_to_num(beats.rri_samples[left])).astype(np.int64)
+        remaining = Beats(closed_up, beats.segments[left], beats.rate_hz)
+        flagged = np.zeros(len(beats), bool)
+        flagged[left] = method.run(remaining, context, **chosen).flagged
+        return labelled.without(flagged)
+    flagged = method.run(beats, context, **chosen).flagged
+    if method.reads_ecg:  # it doubts the beat itself, and so the intervals on both sides
+        flagged = flagged | np.roll(flagged, 1)
+    return labelled.without(flagged)
+
+
+def _overlapping(after: Beats, before: Beats, intervals: Bools) -> Bools:
+    """Which intervals of `after` share any time with the given intervals of `before`."""
+    ends = np.flatnonzero(intervals[1:]) + 1
+    begun = np.searchsorted(before.positions[ends - 1], after.positions, "left")
+    over = np.searchsorted(before.positions[ends], np.roll(after.positions, 1), "right")
+    return begun > over

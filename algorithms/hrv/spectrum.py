@@ -1,0 +1,161 @@
+"""Power spectra by the recipe of Karlsson 2012, and a spectrogram made the same way."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from algorithms.arrays import Floats
+from algorithms.hrv.series import NNSeries
+
+WINDOW_S = 300.0
+LEAST_USED_SHARE = 0.7
+TOP_HZ = 0.5
+
+_RATE_HZ = 2.0
+_POINTS = 4096
+_MOST_INTERPOLATED = 0.04
+_WINDOWS_A_BLOCK = 256
+_SPECTROGRAM_POINTS = 1024
+_SPECTROGRAM_COLUMNS = 600
+_SPECTROGRAM_SHORTEST_S = 30.0
+_SPECTROGRAM_MOST_INTERPOLATED = 0.5
+
+
+@dataclass(frozen=True)
+class Band:
+    low_hz: float
+    high_hz: float
+    shortest_window_s: float
+    """A shorter window cannot resolve it."""
+
+
+# The Task Force of 1996 asks for about one minute for HF, and two for LF.
+BANDS = {
+    "total": Band(0.003, TOP_HZ, WINDOW_S),
+    "vlf": Band(0.003, 0.04, WINDOW_S),
+    "lf": Band(0.04, 0.15, 110.0),
+    "hf": Band(0.15, TOP_HZ, 50.0),
+}
+
+
+def _frequencies_hz(points: int) -> Floats:
+    return np.arange(round(points * TOP_HZ / _RATE_HZ)) * _RATE_HZ / points
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """The mean over the windows that were used."""
+
+    density_ms2_hz: Floats
+    """All NaN if none was."""
+    window_s: float
+    windows: int
+    used_share: float
+    """Of the time from each segment's first beat to its last."""
+
+    @property
+    def frequencies_hz(self) -> Floats:
+        return _frequencies_hz(_POINTS)
+
+    def power_ms2(self, band: Band) -> float:
+        if self.window_s < band.shortest_window_s:
+            return np.nan
+        inside = (self.frequencies_hz >= band.low_hz) & (self.frequencies_hz < band.high_hz)
+        return float(self.density_ms2_hz[inside].sum() * _RATE_HZ / _POINTS)
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrogram:
+    """A row for each even step of time, a column for each even step from 0 to `TOP_HZ`."""
+
+    start_s: float
+    stop_s: float
+    density_ms2_hz: Floats
+    """NaN where there is too little to go on."""
+
+
+def window_starts_s(segment: NNSeries, window_s: float = WINDOW_S) -> Floats:
+    """Windows tile a segment from its first beat; the last may run past its end."""
+    first_s, last_s = segment.times_s[[0, -1]]
+    return first_s + window_s * np.arange((last_s - first_s) // window_s + 1)
+
+
+def interpolated_share(segment: NNSeries, starts_s: Floats, window_s: float) -> Floats:
+    """How much of each window no measured interval covers."""
+    measured = ~np.isnan(segment.nn_ms) & ~segment.made_up
+    covered_s = np.cumsum(np.diff(segment.times_s, prepend=segment.times_s[0]) * measured)
+    before_s, after_s = np.interp([starts_s, starts_s + window_s], segment.times_s, covered_s)
+    return np.clip(1 - (after_s - before_s) / window_s, 0, 1)
+
+
+def window_spectra(segment: NNSeries, starts_s: Floats) -> list[Spectrum]:
+    """The spectrum of each five-minute window on its own."""
+    densities = _densities(segment, starts_s, WINDOW_S, _MOST_INTERPOLATED, _POINTS)
+    used = ~np.isnan(densities[:, 0])
+    return [
+        Spectrum(row, WINDOW_S, int(u), float(u)) for row, u in zip(densities, used, strict=True)
+    ]
+
+
+def spectrum(series: NNSeries, *, allow_short: bool = False) -> Spectrum:
+    """With `allow_short`, a series that holds no whole window gets the longest that fits."""
+    segments = series.by_segment()
+    lengths_s = [float(segment.times_s[-1] - segment.times_s[0]) for segment in segments]
+    window_s, longest_s = WINDOW_S, max(lengths_s, default=0.0)
+    fits_none = longest_s < WINDOW_S * (1 - _MOST_INTERPOLATED)
+    if allow_short and fits_none and longest_s >= BANDS["hf"].shortest_window_s:
+        window_s = float(int(longest_s))
+    total, windows, used_s = np.zeros(len(_frequencies_hz(_POINTS))), 0, 0.0
+    for segment, length_s in zip(segments, lengths_s, strict=True):
+        if length_s >= window_s * (1 - _MOST_INTERPOLATED):
+            starts_s = window_starts_s(segment, window_s)
+            densities = _densities(segment, starts_s, window_s, _MOST_INTERPOLATED, _POINTS)
+            used = ~np.isnan(densities[:, 0])
+            total += densities[used].sum(axis=0)
+            windows += int(used.sum())
+            used_s += np.minimum(window_s, segment.times_s[-1] - starts_s[used]).sum()
+    share = min(float(used_s) / sum(lengths_s), 1.0) if windows else 0.0
+    return Spectrum(total / (windows or np.nan), window_s, windows, share)
+
+
+def spectrogram(series: NNSeries, start_s: float, stop_s: float) -> Spectrogram:
+    """Windows grow with the span, up to five minutes, and slide inwards at a segment's ends."""
+    span_s = stop_s - start_s
+    window_s = float(np.clip(span_s // 20, _SPECTROGRAM_SHORTEST_S, WINDOW_S))
+    count = max(_SPECTROGRAM_COLUMNS, int(2 * span_s / window_s))
+    centres_s = start_s + (np.arange(count) + 0.5) * span_s / count
+    image = np.full((count, len(_frequencies_hz(_SPECTROGRAM_POINTS))), np.nan, np.float32)
+    for segment in series.between(start_s - window_s, stop_s + window_s).by_segment():
+        first_s, last_s = segment.times_s[[0, -1]]
+        fitted_s = min(window_s, last_s - first_s)
+        if fitted_s >= _SPECTROGRAM_SHORTEST_S / 2:
+            rows = slice(*np.searchsorted(centres_s, [first_s, last_s]))
+            starts_s = np.clip(centres_s[rows] - fitted_s / 2, first_s, last_s - fitted_s)
+            image[rows] = _densities(
+                segment, starts_s, fitted_s, _SPECTROGRAM_MOST_INTERPOLATED, _SPECTROGRAM_POINTS
+            )
+    return Spectrogram(start_s, stop_s, image)
+
+
+def _densities(
+    segment: NNSeries, starts_s: Floats, window_s: float, most_interpolated: float, points: int
+) -> Floats:
+    """A one-sided density a window; NaN for those with too much interpolated."""
+    from scipy.interpolate import CubicSpline
+
+    densities = np.full((len(starts_s), len(_frequencies_hz(points))), np.nan, np.float32)
+    used = np.flatnonzero(interpolated_share(segment, starts_s, window_s) <= most_interpolated)
+    known = ~np.isnan(segment.nn_ms) & (np.diff(segment.times_s, prepend=-np.inf) > 0)
+    knots_s = segment.times_s[known]
+    if not len(used) or len(knots_s) < 4:
+        return densities
+    spline = CubicSpline(knots_s, segment.nn_ms[known], bc_type="natural")
+    offsets_s = np.arange(int(window_s * _RATE_HZ)) / _RATE_HZ
+    taper = np.bartlett(len(offsets_s))
+    scale = 2 / (_RATE_HZ * np.sum(taper**2))
+    for first in range(0, len(used), _WINDOWS_A_BLOCK):
+        rows = used[first : first + _WINDOWS_A_BLOCK]
+        even_ms = spline(np.clip(starts_s[rows, None] + offsets_s, knots_s[0], knots_s[-1]))
+        centred = (even_ms - even_ms.mean(axis=1, keepdims=True)) * taper
+        densities[rows] = scale * np.abs(np.fft.rfft(centred, points)[:, : densities.shape[1]]) ** 2
+    return densities
