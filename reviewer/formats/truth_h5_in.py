@@ -63,11 +63,11 @@ class Node:
             return str(dataset.asstr()[()])
         return bool(dataset[()]) if dataset.dtype.itemsize == 1 else dataset[()].item()
 
-    def ints(self, name: str, below: int = _NO_LIMIT) -> Ints:
+    def ints(self, name: str, below: int = _NO_LIMIT, least: int = 0) -> Ints:
         values = self._column(name, "biu", "whole numbers")[()]
         if len(values):
-            inside = int(values.min()) >= 0 and int(values.max()) < below
-            self.require(inside, name, f"has a value outside 0 to {below - 1}")
+            inside = int(values.min()) >= least and int(values.max()) < below
+            self.require(inside, name, f"has a value outside {least} to {below - 1}")
         return values.astype(np.int64)
 
     def bools(self, name: str) -> Bools:
@@ -82,7 +82,11 @@ class Node:
 
     def positions(self, timeline: Timeline, prefix: str = "") -> Ints:
         segments = self.ints(f"{prefix}segment", len(timeline))
-        return timeline.starts[segments] + self.ints(f"{prefix}sample")
+        return timeline.starts[segments] + self.samples(f"{prefix}sample")
+
+    def samples(self, name: str) -> Ints:
+        """Negative where a span or an epoch starts in the gap before its segment."""
+        return self.ints(name, least=-_NO_LIMIT)
 
     def _column(self, name: str, kinds: str, described: str) -> Any:
         dataset = self._member(name, dataset=True)
@@ -139,15 +143,17 @@ def _detections(group: Node) -> Detections:
     timeline = _timeline(group)
     table = group.child("epochs")
     segments = table.ints("segment", len(timeline))
-    starts = timeline.starts[segments] + table.ints("start_sample")
-    stops = timeline.starts[segments] + table.ints("stop_sample")
+    starts = timeline.starts[segments] + table.samples("start_sample")
+    stops = timeline.starts[segments] + table.samples("stop_sample")
     table.require(starts[1:] >= stops[:-1], "start_sample", "is not in order")
-    inside = (starts <= stops) & (stops <= timeline.stops[segments])
-    table.require(inside, "stop_sample", "lies outside its segment")
+    table.require(starts <= stops, "stop_sample", "lies before start_sample")
 
     table = group.child("peaks")
     positions = table.positions(timeline)
-    inside = positions < timeline.stops[table.ints("segment")]
+    segments_of_peaks = table.ints("segment")
+    inside = (positions >= timeline.starts[segments_of_peaks]) & (
+        positions <= timeline.stops[segments_of_peaks]
+    )
     table.require(inside, "sample", "lies outside its segment")
     table.require(np.diff(positions) >= 0, "sample", "is not in order")
     group.require(len(starts) or not len(positions), "epochs", "is empty")

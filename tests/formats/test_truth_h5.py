@@ -9,6 +9,9 @@ import pytest
 
 from reviewer.errors import ReviewerError
 from reviewer.formats.truth_h5 import is_truth_file, read_truth, write_truth
+from reviewer.model.detections import Detections, Epochs
+from reviewer.model.labels import Stamped
+from reviewer.model.timeline import Timeline
 from tests.made_truths import detections_of, truth_of, truth_with_everything
 
 GROUP = "r0001_everything"
@@ -164,3 +167,12 @@ def test_a_full_disk_is_told_and_leaves_the_earlier_export(path, monkeypatch):
         write_truth(path, [truth_with_everything("another")])
     assert path.read_bytes() == before
     assert list(path.parent.iterdir()) == [path]
+
+
+def test_an_epoch_and_a_span_that_reach_into_gaps_are_read_back(tmp_path):
+    timeline = Timeline(240.0, np.array([50, 600]), np.array([500, 900]), np.array([0.2, 2.5]))
+    cell = Epochs(np.array([0]), np.array([0]), np.array([1000]))
+    truth = truth_of(Detections(np.array([100, 700]), timeline, cell, "by_hand"))
+    truth.labels.unreadable[10] = Stamped(550, 1)
+    write_truth(tmp_path / "t.h5", [truth])
+    assert plain(read_truth(tmp_path / "t.h5")[0]) == plain(truth)
