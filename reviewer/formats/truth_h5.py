@@ -9,7 +9,8 @@ from typing import Any
 
 from reviewer.errors import ReviewerError
 from reviewer.formats.atomic import replacing
-from reviewer.formats.truth_h5_in import InconsistentError, Node, read_group
+from reviewer.formats.truth_h5_in import read_group
+from reviewer.formats.truth_h5_node import InconsistentError, Node
 from reviewer.formats.truth_h5_out import write_group
 from reviewer.formats.truth_schema import FORMAT, FORMAT_VERSION
 from reviewer.model.truth import Truth

@@ -1,12 +1,10 @@
 """One group of the ground-truth file into one `Truth`, checked as it is read."""
 
-import posixpath
-from typing import Any
-
 import numpy as np
 
-from algorithms.arrays import Bools, Floats, Ints
+from algorithms.arrays import Ints
 from algorithms.flagging.method import SettingValue
+from reviewer.formats.truth_h5_node import Node
 from reviewer.formats.truth_schema import CLASS_OF, VERDICT_OF
 from reviewer.model.detections import Detections, Epochs
 from reviewer.model.labels import (
@@ -21,95 +19,6 @@ from reviewer.model.labels import (
 )
 from reviewer.model.timeline import Timeline
 from reviewer.model.truth import AlarmResult, MethodResult, Truth
-
-_NO_LIMIT = 2**53
-
-
-class InconsistentError(Exception):
-    """The file is sound HDF5, but does not follow the schema."""
-
-
-class Node:
-    """A group, whose columns must all have the length of the first one read, or `rows`."""
-
-    def __init__(self, group: Any, rows: int | None = None) -> None:
-        self._group, self._rows = group, rows
-
-    def require(self, holds: Any, name: str, problem: str) -> None:
-        if not np.all(holds):
-            raise InconsistentError(f"{posixpath.join(self._group.name, name)} {problem}")
-
-    def names(self) -> list[str]:
-        return list(self._group)
-
-    def child(self, name: str, rows: int | None = None) -> "Node":
-        return Node(self._member(name, dataset=False), rows)
-
-    def text(self, name: str) -> str:
-        value = self._group.attrs.get(name)
-        self.require(isinstance(value, str | bytes), name, "is missing or not text")
-        return value.decode() if isinstance(value, bytes) else str(value)
-
-    def number(self, name: str) -> float:
-        value = np.asarray(self._group.attrs.get(name))
-        is_number = value.dtype.kind in "biuf" and value.size == 1 and np.isfinite(value)
-        self.require(is_number, name, "is missing or not a number")
-        return float(value.item())
-
-    def setting(self, name: str) -> SettingValue:
-        dataset = self._member(name, dataset=True)
-        self.require(dataset.shape == (), name, "is not a single value")
-        if dataset.dtype.kind in "OS":
-            return str(dataset.asstr()[()])
-        return bool(dataset[()]) if dataset.dtype.itemsize == 1 else dataset[()].item()
-
-    def ints(self, name: str, below: int = _NO_LIMIT, least: int = 0) -> Ints:
-        values = self._column(name, "biu", "whole numbers")[()]
-        if len(values):
-            inside = int(values.min()) >= least and int(values.max()) < below
-            self.require(inside, name, f"has a value outside {least} to {below - 1}")
-        return values.astype(np.int64)
-
-    def bools(self, name: str) -> Bools:
-        return self.ints(name, 2).astype(bool)
-
-    def floats(self, name: str) -> Floats:
-        values = self._column(name, "iuf", "numbers")[()]
-        return np.asarray(values, np.float32 if values.dtype == np.float32 else np.float64)
-
-    def texts(self, name: str) -> list[str]:
-        return list(self._column(name, "OS", "text").asstr()[()])
-
-    def positions(self, timeline: Timeline, prefix: str = "") -> Ints:
-        segments = self.ints(f"{prefix}segment", len(timeline))
-        return timeline.starts[segments] + self.samples(f"{prefix}sample")
-
-    def samples(self, name: str) -> Ints:
-        """Negative where a span or an epoch starts in the gap before its segment."""
-        return self.ints(name, least=-_NO_LIMIT)
-
-    def _column(self, name: str, kinds: str, described: str) -> Any:
-        dataset = self._member(name, dataset=True)
-        fits = dataset.ndim == 1 and dataset.dtype.kind in kinds
-        self.require(fits, name, f"is not a column of {described}")
-        rows = self._rows = len(dataset) if self._rows is None else self._rows
-        self.require(len(dataset) == rows, name, f"has {len(dataset)} rows, expected {rows}")
-        self.require(not rows or dataset.id.get_storage_size(), name, "was never written")
-        return dataset
-
-    def _member(self, name: str, *, dataset: bool) -> Any:
-        import h5py
-
-        # Raters exchange these files, so one must never draw on another file of this computer.
-        link = self._group.get(name, getlink=True)
-        self.require(link is not None, name, "is missing")
-        self.require(isinstance(link, h5py.HardLink), name, "is a link")
-        member = self._group[name]
-        kind = h5py.Dataset if dataset else h5py.Group
-        self.require(isinstance(member, kind), name, f"is not a {kind.__name__.lower()}")
-        elsewhere = dataset and (member.external or member.is_virtual)
-        self.require(not elsewhere, name, "is stored in another file")
-        return member
 
 
 def read_group(group: Node) -> Truth:
@@ -222,7 +131,7 @@ def _notes(group: Node, detections: Detections) -> dict[NoteTarget, str]:
 
 
 def _alarm_decision(group: Node) -> AlarmResult | None:
-    if "decision" not in group.names():
+    if not group.has("decision"):
         return None
     decision = group.child("decision")
     keep = bool(decision.number("keep"))
@@ -235,7 +144,7 @@ def _method(methods: Node, name: str, detections: Detections) -> MethodResult:
     peaks = methods.child(name, len(detections))
     epochs = methods.child(name, len(detections.epochs))
     removes, adds = (
-        peaks.child(part).positions(detections.timeline) if part in peaks.names() else None
+        peaks.child(part).positions(detections.timeline) if peaks.has(part) else None
         for part in ("repair_removes", "repair_adds")
     )
     return MethodResult(

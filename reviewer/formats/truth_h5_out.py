@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from enum import IntEnum
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ from reviewer.model.truth import MethodResult, Truth
 from reviewer.model.truth_sources import epoch_provenance, peak_provenance
 
 _CHUNK_ROWS = 65_536
+_MOST_COMPACT_BYTES = 4096
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 
@@ -38,6 +40,7 @@ def write_group(group: Any, truth: Truth) -> None:
     group.attrs["detector"] = storable(detections.detector)
     group.attrs["synthetic"] = np.int8(truth.synthetic)
     _settings(group, "detector_settings", detections.detector_settings)
+    group.create_group("segments")
     _column(group, "segments/offset", timeline.starts, np.int64)
     _column(group, "segments/samples", timeline.stops - timeline.starts, np.int64)
     _column(group, "segments/start_s", timeline.starts_s, np.float64)
@@ -112,9 +115,9 @@ def _corrections(parent: Any, timeline: Timeline, labels: Labels) -> None:
 def _notes(group: Any, timeline: Timeline, labels: Labels) -> None:
     epochs = sorted(at for kind, at in labels.notes if kind == "epoch")
     peaks = sorted(at for kind, at in labels.notes if kind == "peak")
-    _column(group, "epochs/epoch", epochs, np.int32)
+    _column(group.create_group("epochs"), "epoch", epochs, np.int32)
     _texts(group, "epochs/text", [labels.notes["epoch", at] for at in epochs])
-    _places(group, timeline, np.array(peaks, np.int64), "peaks/")
+    _places(group.create_group("peaks"), timeline, np.array(peaks, np.int64))
     _texts(group, "peaks/text", [labels.notes["peak", at] for at in peaks])
 
 
@@ -144,9 +147,9 @@ def _method(group: Any, timeline: Timeline, result: MethodResult) -> None:
     _column(group, "epoch_flag", result.epoch_flags, np.int8)
     _column(group, "epoch_score", result.epoch_scores, result.epoch_scores.dtype)
     if result.repair_removes is not None:
-        _places(group, timeline, result.repair_removes, "repair_removes/")
+        _places(group.create_group("repair_removes"), timeline, result.repair_removes)
     if result.repair_adds is not None:
-        _places(group, timeline, result.repair_adds, "repair_adds/")
+        _places(group.create_group("repair_adds"), timeline, result.repair_adds)
 
 
 def _settings(parent: Any, name: str, settings: Mapping[str, SettingValue]) -> None:
@@ -155,9 +158,9 @@ def _settings(parent: Any, name: str, settings: Mapping[str, SettingValue]) -> N
         if isinstance(value, str):
             group[key] = storable(value)
         elif isinstance(value, bool | np.bool_):
-            group[key] = np.int8(value)
+            _column(group, key, value, np.int8)
         else:
-            group[key] = np.int64(value) if isinstance(value, int) else np.float64(float(value))
+            _column(group, key, value, np.int64 if isinstance(value, int) else np.float64)
 
 
 def _in_order(items: Mapping[int, Stamped]) -> tuple[Ints, Ints, Ints]:
@@ -176,9 +179,11 @@ def _stamped(group: Any, labels: Labels, stamps: Ints) -> None:
 
 
 def _codes(group: Any, name: str, values: ArrayLike, table: type[IntEnum]) -> None:
-    dataset = _column(group, name, values, np.int8)
-    dataset.attrs["codes"] = np.array(list(table), np.int8)
-    dataset.attrs["meanings"] = " ".join(code.name.lower() for code in table)
+    import h5py
+
+    attributes = h5py.Dataset(_column(group, name, values, np.int8)).attrs
+    attributes["codes"] = np.array(list(table), np.int8)
+    attributes["meanings"] = " ".join(code.name.lower() for code in table)
 
 
 def _texts(group: Any, name: str, texts: Sequence[str]) -> None:
@@ -189,16 +194,32 @@ def _texts(group: Any, name: str, texts: Sequence[str]) -> None:
 
 
 def _column(group: Any, name: str, values: ArrayLike, dtype: DTypeLike) -> Any:
-    column = np.asarray(values, dtype)
-    if not len(column):
-        return group.create_dataset(name, data=column)
-    # The checksum makes a damaged column an error, where it would be a wrong label.
-    return group.create_dataset(
-        name,
-        data=column,
-        chunks=(min(len(column), _CHUNK_ROWS),),
-        compression="gzip",
-        compression_opts=1,
-        shuffle=column.dtype.kind == "i" and column.itemsize > 1,
-        fletcher32=True,
-    )
+    """Through h5py's low level: a study has tens of thousands of small datasets."""
+    from h5py import h5d, h5s, h5t
+
+    column = np.asarray(values, dtype, order="C")
+    chunk_rows = min(column.size, _CHUNK_ROWS) if column.nbytes > _MOST_COMPACT_BYTES else 0
+    layout = _layout(chunk_rows, column.dtype.kind == "i" and column.itemsize > 1)
+    kind, shape = h5t.py_create(column.dtype), h5s.create_simple(column.shape)
+    dataset = h5d.create(group.id, name.encode(), kind, shape, layout)
+    if column.size:
+        dataset.write(h5s.ALL, h5s.ALL, column, kind)
+    return dataset
+
+
+@lru_cache(maxsize=16)
+def _layout(chunk_rows: int, shuffle: bool) -> Any:
+    """Either layout has a checksum, so damage is an error where it would be a wrong label."""
+    from h5py import h5d, h5p
+
+    layout = h5p.create(h5p.DATASET_CREATE)
+    layout.set_obj_track_times(False)
+    if not chunk_rows:
+        layout.set_layout(h5d.COMPACT)
+        return layout
+    layout.set_chunk((chunk_rows,))
+    if shuffle:
+        layout.set_shuffle()
+    layout.set_deflate(1)
+    layout.set_fletcher32()
+    return layout

@@ -114,9 +114,20 @@ def test_a_file_cut_short_says_so(path):
         read_truth(path)
 
 
-def test_a_changed_byte_in_the_labels_is_noticed(path):
+def test_a_changed_byte_in_a_short_column_is_noticed(path):
+    content = bytearray(path.read_bytes())
+    content[content.index(bytes(truth_with_everything().labels.peaks))] ^= 1
+    path.write_bytes(content)
+    with pytest.raises(ReviewerError, match="damaged"):
+        read_truth(path)
+
+
+def test_a_long_column_is_read_back_and_a_changed_byte_in_it_is_noticed(path):
+    truth = truth_of(detections_of(np.arange(5000) * 7), "Nx" * 2500, subject="everything")
+    write_truth(path, [truth])
+    assert plain(read_truth(path)[0]) == plain(truth)
     with h5py.File(path) as file:
-        chunk = file[GROUP]["epochs/label"].id.get_chunk_info(0)
+        chunk = file[GROUP]["peaks/own_label"].id.get_chunk_info(0)
     content = bytearray(path.read_bytes())
     content[chunk.byte_offset + 3] ^= 1
     path.write_bytes(content)
