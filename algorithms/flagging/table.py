@@ -8,6 +8,7 @@ from algorithms.flagging.karlsson import KARLSSON
 from algorithms.flagging.lipponen import LIPPONEN
 from algorithms.flagging.method import Method
 from algorithms.flagging.rri_limits import RRI_LIMITS
+from algorithms.flagging.shape import SHAPE
 from algorithms.flagging.twenty_percent import TWENTY_PERCENT
 from algorithms.flagging.widjaja import WIDJAJA
 
@@ -24,6 +25,7 @@ _ROWS = (
     WIDJAJA,
     LIPPONEN,
     TWENTY_PERCENT,
+    SHAPE,
 )
 
 METHODS: dict[str, Method] = {method.name: method for method in _ROWS}

@@ -1,0 +1,161 @@
+"""The network's opinion of each detection, and that opinion in words."""
+
+from dataclasses import dataclass, fields
+from enum import IntEnum
+
+import numpy as np
+
+from algorithms.arrays import Bools, Floats, Ints
+from algorithms.beats import Beats
+from algorithms.flagging.method import Context
+from algorithms.flagging.shape.evidence import (
+    READ_S,
+    Calibration,
+    Evidence,
+    calibrate,
+    gather_evidence,
+)
+from algorithms.flagging.shape.nearby import NEARBY_BEATS
+from algorithms.flagging.shape.network import CONTEXT_BEATS, OUTPUTS, shipped_network
+from algorithms.strip import blocks_of
+
+REACH_BEATS = NEARBY_BEATS + CONTEXT_BEATS + 2
+_NOISY = 0.3
+_EARLY = -np.log(0.85)
+_EARLY_IRREGULARITIES = 2.5
+_ECTOPIC_LIKENESS = 0.8
+
+
+class Kind(IntEnum):
+    PLAIN = 0
+    SPURIOUS = 1
+    MISSED_BEFORE = 2
+    NOISY = 3
+    EARLY = 4
+    MISSED_AFTER = 5
+    """Only at the end of a segment, where no later peak can carry the gap."""
+
+
+KIND_NAMES = (
+    "",
+    "likely spurious",
+    "likely missed beat before",
+    "noisy",
+    "real but early",
+    "likely missed beat after",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """One value a beat."""
+
+    suspicion: Floats
+    epoch_bid: Floats
+    fault: Ints
+    """The `Kind` of error that it would be, if it is one."""
+    fault_chance: Floats
+    missed_chance: Floats
+    """That a beat is missing just before it, at `missed_s`."""
+    missed_s: Floats
+    """From the beat to the likeliest place of a missed one. NaN with no ECG or no room."""
+    early: Bools
+    before_s: Floats
+    after_s: Floats
+    expected_s: Floats
+    likeness: Floats
+    size: Floats
+    noise: Floats
+
+    def kinds(self, flagged: Bools) -> Ints:
+        noisy = self.noise > _NOISY
+        named = flagged & (~noisy | (self.fault_chance >= 0.5))
+        kinds = np.select([named, noisy, self.early], [self.fault, Kind.NOISY, Kind.EARLY])
+        return kinds.astype(np.uint8)
+
+    def reason(self, index: int, kind: int) -> str:
+        name = KIND_NAMES[kind] or "probably right"
+        facts = self._rhythm_facts(index, kind)
+        if kind in (Kind.MISSED_BEFORE, Kind.MISSED_AFTER):
+            if np.isfinite(away_s := self.missed_s[index]):
+                side = "earlier" if away_s < 0 else "later"
+                facts.append(f"most like a QRS {abs(away_s) * 1000:.0f} ms {side}")
+        elif np.isfinite(self.likeness[index]):
+            facts.append(f"template match {self.likeness[index]:.2f}")
+            facts.append(f"size {self.size[index]:.0%} of its neighbours'")
+        if self.noise[index] > _NOISY:
+            facts.append(f"noise {self.noise[index]:.0%} of a QRS")
+        return f"{name} (suspicion {self.suspicion[index]:.2f}): {'; '.join(facts)}"
+
+    def _rhythm_facts(self, index: int, kind: int) -> list[str]:
+        sides = {"before": self.before_s[index], "after": self.after_s[index]}
+        if kind in (Kind.MISSED_BEFORE, Kind.EARLY):
+            del sides["after"]
+        known = [f"{s * 1000:.0f} ms {side}" for side, s in sides.items() if np.isfinite(s)]
+        if not known:
+            return ["first peak of its segment"]
+        return [f"{' and '.join(known)}, usually {self.expected_s[index] * 1000:.0f} ms"]
+
+
+def assess(beats: Beats, context: Context) -> Assessment:
+    """Any run of a recording's beats, in bounded memory."""
+    calibration = context.calibration or calibrate(beats, context)
+    types = {"fault": np.uint8, "early": np.bool_}
+    columns: dict[str, np.ndarray] = {
+        field.name: np.empty(len(beats), types.get(field.name, np.float32))
+        for field in fields(Assessment)
+    }
+    for start, stop in blocks_of(beats, READ_S):
+        first = max(start - REACH_BEATS, 0)
+        block = _assess_block(beats[first : stop + REACH_BEATS], context, calibration)
+        for name, column in columns.items():
+            column[start:stop] = getattr(block, name)[start - first : stop - first]
+        context.progress(stop / len(beats))
+    return Assessment(**columns)
+
+
+def _assess_block(beats: Beats, context: Context, calibration: Calibration) -> Assessment:
+    evidence = gather_evidence(beats, context, calibration)
+    rhythm, reads_ecg = evidence.rhythm, evidence.features is not evidence.rhythm.features
+    network = calibration.network or shipped_network(reads_ecg)
+    log_odds = network.log_odds(evidence.table(network.features), beats.segments)
+    chances = dict(zip(OUTPUTS, 1 / (1 + np.exp(-np.clip(log_odds.T, -30, 30))), strict=True))
+    candidates_s = evidence.candidates_s
+    room_before = np.isfinite(candidates_s[:, 0] if reads_ecg else rhythm.before_s)
+    room_at_end = np.isnan(rhythm.after_s) & np.isfinite(candidates_s[:, 2])
+    faults = np.array(
+        [
+            chances["spurious"],
+            chances["missed_before"] * room_before * (1 - chances["spurious"]),
+            chances["missed_after"] * room_at_end,
+        ]
+    )
+    fault = np.array([Kind.SPURIOUS, Kind.MISSED_BEFORE, Kind.MISSED_AFTER])[faults.argmax(axis=0)]
+    at_match = chances["at_match"] > chances["at_hump"]
+    missed_s = np.where(at_match, candidates_s[:, 1], candidates_s[:, 0])
+    return Assessment(
+        suspicion=chances["wrong"],
+        epoch_bid=chances["epoch"],
+        fault=fault,
+        fault_chance=faults.max(axis=0),
+        missed_chance=faults[1] * np.maximum(chances["at_match"], chances["at_hump"]),
+        missed_s=np.where(fault == Kind.MISSED_AFTER, candidates_s[:, 2], missed_s),
+        early=_is_early(evidence),
+        before_s=rhythm.before_s,
+        after_s=rhythm.after_s,
+        expected_s=rhythm.expected_s,
+        likeness=evidence.likeness,
+        size=evidence.size,
+        noise=evidence.noise,
+    )
+
+
+def _is_early(evidence: Evidence) -> Bools:
+    """Sooner than the rhythm's own scatter explains, or soon and of another shape."""
+    rhythm = evidence.rhythm
+    shortening = np.log(np.fmax(rhythm.expected_s, rhythm.previous_s) / rhythm.before_s)
+    beyond_scatter = np.log(rhythm.expected_s / rhythm.before_s) > np.maximum(
+        _EARLY_IRREGULARITIES * rhythm.irregularity, _EARLY
+    )
+    other_shape = evidence.likeness_to_previous < _ECTOPIC_LIKENESS
+    return beyond_scatter | ((shortening > _EARLY) & other_shape)

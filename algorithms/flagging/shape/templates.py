@@ -1,0 +1,74 @@
+"""The shapes that recur in a recording, learnt from a sample of its detections."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from algorithms.arrays import Floats, Ints, Signal
+from algorithms.beats import Beats
+from algorithms.flagging.shape.nearby import Nearby, log_ratio
+from algorithms.prototypes import recurring_groups
+from algorithms.strip import Strip, unit_rows, windows
+
+QRS_OFFSETS = np.arange(-14, 15)
+WAVE_OFFSETS = np.arange(-24, 49, 2)
+_SHIFTED_OFFSETS = np.arange(-17, 18)
+_SAMPLED_RUNS = 128
+_RUN_BEATS = 12
+_MOST_TEMPLATES = 16
+_ALIKE = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class Templates:
+    """One row a template, the commonest first."""
+
+    qrs: Floats
+    waves: Floats
+    """With the P and T waves."""
+    sizes: Floats
+    shares: Floats
+    crowding: Floats
+    """How short the members' two intervals are together. T waves taken for beats crowd in."""
+    usual_size: float
+    usual_likeness: float
+
+    def match(self, strip: Strip, centres: Floats) -> tuple[Floats, Floats]:
+        """The correlation with each template at its best shift, and the unshifted QRS."""
+        wide = windows(strip.qrs, centres, _SHIFTED_OFFSETS)
+        shifts = len(_SHIFTED_OFFSETS) - len(QRS_OFFSETS) + 1
+        shifted = unit_rows(np.stack([wide[:, n : n + len(QRS_OFFSETS)] for n in range(shifts)]))
+        return (shifted @ self.qrs.T).max(axis=0), shifted[shifts // 2]
+
+
+def learn_templates(ecg: Signal, bounds: Ints | None, beats: Beats) -> Templates:
+    firsts = np.linspace(0, max(len(beats) - _RUN_BEATS, 0), _SAMPLED_RUNS).astype(np.int64)
+    sample = np.unique(np.minimum(firsts[:, None] + np.arange(_RUN_BEATS), len(beats) - 1))
+    strip = Strip.read(ecg, bounds, beats[sample], 1.0)
+    centres = strip.centred(strip.at)
+    qrs = unit_rows(windows(strip.qrs, centres, QRS_OFFSETS))
+    waves = unit_rows(windows(strip.wave, centres, WAVE_OFFSETS))
+    sizes = size_at(strip, centres)
+    crowding = _crowding(beats, sample)
+    groups = recurring_groups(qrs @ qrs.T > _ALIKE, _MOST_TEMPLATES, 3) or [np.arange(len(qrs))]
+    shapes = unit_rows(np.array([qrs[group].mean(axis=0) for group in groups]))
+    return Templates(
+        shapes,
+        unit_rows(np.array([waves[group].mean(axis=0) for group in groups])),
+        np.array([np.median(sizes[group]) for group in groups]),
+        np.array([len(group) / len(sample) for group in groups]),
+        np.array([crowding[group].mean() for group in groups]),
+        float(np.median(sizes)),
+        float(np.median((qrs @ shapes.T).max(axis=1))),
+    )
+
+
+def size_at(strip: Strip, centres: Floats) -> Floats:
+    return windows(strip.envelope, centres, np.arange(-4, 5, 2)).max(axis=1)
+
+
+def _crowding(beats: Beats, sample: Ints) -> Floats:
+    before = beats.rri_samples[sample]
+    after = beats.rri_samples[np.minimum(sample + 1, len(beats) - 1)]
+    expected = Nearby(beats.segments[sample]).median(before)
+    return np.nan_to_num(log_ratio(before + after, 2 * expected, 1))

@@ -1,0 +1,113 @@
+"""What the ECG says about each detection: its shape, its size and the noise around it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from algorithms.arrays import Floats
+from algorithms.flagging.shape.nearby import NEARBY_BEATS, Nearby, log_ratio, row_quantiles
+from algorithms.flagging.shape.templates import QRS_OFFSETS, WAVE_OFFSETS, Templates, size_at
+from algorithms.strip import Strip, unit_rows, windows
+
+_FLANKS = np.array([-24, -21, -18, -15, 15, 18, 21, 24])
+
+
+@dataclass(frozen=True, eq=False)
+class Looks:
+    """The ECG at some places, detections or not."""
+
+    centres: Floats
+    qrs: Floats
+    wave: Floats
+    size: Floats
+    height: Floats
+    sharpness: Floats
+    likeness: Floats
+    """The correlation with the best template."""
+    features: dict[str, Floats]
+
+
+def look_at(strip: Strip, centres: Floats, templates: Templates) -> Looks:
+    correlations, qrs = templates.match(strip, centres)
+    best, each = correlations.argmax(axis=1), np.arange(len(centres))
+    likeness = correlations[each, best]
+    wave = unit_rows(windows(strip.wave, centres, WAVE_OFFSETS))
+    wave_correlations = wave @ templates.waves.T
+    size = size_at(strip, centres)
+    broad = windows(strip.wave, centres, QRS_OFFSETS)
+    height = np.ptp(broad, axis=1)
+    sharpness = log_ratio(np.abs(np.diff(broad, 2)).max(axis=1), height)
+    flanks = windows(strip.envelope, centres, _FLANKS)
+    support = np.clip((correlations - 0.75) / 0.2, 0, 1) ** 2 @ templates.shares
+    features = {
+        "unlike_main": unlikeness(correlations[:, 0]),
+        "unlike_best": unlikeness(likeness),
+        "wave_unlike_main": unlikeness(wave_correlations[:, 0]),
+        "wave_unlike_best": unlikeness(wave_correlations.max(axis=1)),
+        "support": np.log(support + 0.003) / 2,
+        "size_for_template": log_ratio(size, templates.sizes[best]),
+        "template_crowding": 3 * templates.crowding[best],
+        "sharpness": sharpness + 1,
+        "slenderness": log_ratio(size, height) + 1.5,
+        "clear_before": log_ratio(size, flanks[:, :4].mean(axis=1), 3) - 1.5,
+        "clear_after": log_ratio(size, flanks[:, 4:].mean(axis=1), 3) - 1.5,
+    }
+    return Looks(centres, qrs, wave, size, height, sharpness, likeness, features)
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbours:
+    """What the detections around each one look like, by their median."""
+
+    size: Floats
+    height: Floats
+    sharpness: Floats
+
+    @classmethod
+    def of(cls, looks: Looks, nearby: Nearby) -> "Neighbours":
+        return cls(*map(nearby.median, (looks.size, looks.height, looks.sharpness)))
+
+    def compared_with(self, looks: Looks) -> dict[str, Floats]:
+        return {
+            "size": log_ratio(looks.size, self.size),
+            "height": log_ratio(looks.height, self.height),
+            "sharper": looks.sharpness - self.sharpness,
+        }
+
+
+def beat_features(
+    strip: Strip, looks: Looks, neighbours: Neighbours, nearby: Nearby, templates: Templates
+) -> dict[str, Floats]:
+    qrs, wave = _correlations(looks.qrs, nearby), _correlations(looks.wave, nearby)
+    qrs_typical, qrs_best = row_quantiles(qrs, 0.6, 1.0)
+    wave_typical, wave_best = row_quantiles(wave, 0.6, 1.0)
+    small, large = row_quantiles(nearby.rows(looks.size), 0.2, 0.8)
+    swing = np.ptp(windows(strip.smooth, looks.centres, np.arange(-60, 61, 4)), axis=1)
+    return {
+        **looks.features,
+        **neighbours.compared_with(looks),
+        "size_for_recording": log_ratio(looks.size, templates.usual_size),
+        "small_nearby": log_ratio(small, neighbours.size),
+        "large_nearby": log_ratio(large, neighbours.size),
+        "swing": log_ratio(swing, neighbours.height),
+        "off_centre": np.abs(looks.centres - strip.at) / 6,
+        "unlike_previous": unlikeness(qrs[:, NEARBY_BEATS - 1]),
+        "unlike_nearby": unlikeness(qrs_typical),
+        "unlike_nearest": unlikeness(qrs_best),
+        "wave_unlike_nearby": unlikeness(wave_typical),
+        "wave_unlike_nearest": unlikeness(wave_best),
+        "nearby_unlike_best": unlikeness(nearby.median(looks.likeness)),
+        "usual_unlike_best": unlikeness(np.full(len(swing), templates.usual_likeness)),
+    }
+
+
+def unlikeness(correlation: Floats) -> Floats:
+    """Spreads out the correlations near 1, where most beats lie."""
+    return np.log(1.02 - correlation) / 1.5 + 1
+
+
+def _correlations(shapes: Floats, nearby: Nearby) -> Floats:
+    correlations = np.einsum("ij,ikj->ik", shapes, shapes[nearby.indices])
+    correlations[nearby.indices < 0] = np.nan
+    correlations[:, NEARBY_BEATS] = np.nan
+    return correlations
