@@ -21,3 +21,26 @@ def home(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("ECG_REVIEWER_HOME", str(folder))
     return folder
+
+
+@pytest.fixture
+def patient(tmp_path):
+    """A study file of two valid epochs and two faulty ones."""
+    from tests.recordings import write_patient
+
+    return write_patient(tmp_path / "patient_001.mat")
+
+
+@pytest.fixture
+def command(capsys):
+    """Run `ecg-reviewer` in this process: gives its status, output and standard error."""
+    from reviewer.cli.main import main
+
+    def run(*words):
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as stop:
+            status = stop.code
+        return (status, *capsys.readouterr())
+
+    return run

@@ -64,6 +64,10 @@ class Stamp:
     """ISO 8601, in UTC."""
     blind: bool = False
 
+    @property
+    def by_rater(self) -> bool:
+        return self.provenance in (Provenance.EXPERT, Provenance.BULK)
+
 
 class Stamped(NamedTuple):
     value: int
@@ -109,6 +113,11 @@ class Labels:
 
     def provenance_of(self, stamps: Ints) -> Ints:
         return np.array([stamp.provenance for stamp in self.stamps], np.uint8)[stamps]
+
+    def is_own(self, stamps: Ints) -> Bools:
+        """Which stamps are a rater's, as opposed to imported or suggested."""
+        distinct, inverse = np.unique(stamps, return_inverse=True)
+        return np.array([self.stamps[n].by_rater for n in distinct.tolist()], bool)[inverse]
 
     def is_unreadable(self, positions: Ints) -> Bools:
         edges = sorted(edge for start, span in self.unreadable.items() for edge in (start, span[0]))

@@ -1,0 +1,169 @@
+"""The changes that can be made to labels. Each knows how it is applied and can be taken back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from algorithms.arrays import Ints
+from reviewer.model.detections import Detections
+from reviewer.model.labels import AlarmLabel, EpochLabel, Labels, PeakLabel, Stamp, Stamped
+
+
+@dataclass(eq=False)
+class Patch:
+    """Writes to labels under one stamp, and remembers what stood there before."""
+
+    detections: Detections
+    labels: Labels
+    stamp: int
+    disturbed: list[int] = field(default_factory=list)
+    """Where a beat came, went or moved: the intervals there have changed."""
+    changed_entries: bool = False
+    _restores: list[Callable[[], object]] = field(default_factory=list)
+
+    def set_items(self, values: Ints, stamps: Ints, indices: Ints, value: int) -> None:
+        for array, new in ((values, value), (stamps, self.stamp if value else 0)):
+            self._restores.append(partial(array.put, indices, array[indices]))
+            array[indices] = new
+
+    def set_entry(self, entries: dict[Any, Any], key: object, value: object) -> None:
+        """None removes the entry."""
+        self._restores.append(partial(_put, entries, key, entries.get(key)))
+        self.changed_entries = True
+        _put(entries, key, value)
+
+    def revert(self) -> None:
+        for restore in reversed(self._restores):
+            restore()
+
+
+def _put(entries: dict[Any, Any], key: object, value: object) -> None:
+    if value is None:
+        entries.pop(key, None)
+    else:
+        entries[key] = value
+
+
+def _integers(values: ArrayLike) -> Ints:
+    return np.asarray(values, np.int64).ravel()
+
+
+@dataclass(frozen=True, eq=False)
+class LabelPeaks:
+    """Labels detections and added beats. An added beat made spurious or unreviewed goes."""
+
+    positions: ArrayLike
+    label: PeakLabel
+
+    def apply(self, patch: Patch) -> None:
+        labels, positions = patch.labels, _integers(self.positions)
+        indices = patch.detections.index_of(positions)
+        detected, others = indices[indices >= 0], positions[indices < 0].tolist()
+        flips = (labels.peaks[detected] == PeakLabel.SPURIOUS) != (self.label == PeakLabel.SPURIOUS)
+        patch.disturbed += patch.detections.positions[detected[flips]].tolist()
+        patch.set_items(labels.peaks, labels.peak_stamps, detected, PeakLabel(self.label))
+        gone = self.label in (PeakLabel.SPURIOUS, PeakLabel.UNREVIEWED)
+        for at in filter(labels.added.__contains__, others):
+            patch.set_entry(labels.added, at, None if gone else Stamped(self.label, patch.stamp))
+            patch.disturbed.append(at)
+        if gone and labels.moved:
+            for at in filter(labels.moved.__contains__, positions.tolist()):
+                MovePeak(at, at).apply(patch)
+
+
+@dataclass(frozen=True, eq=False)
+class LabelEpochs:
+    epochs: ArrayLike
+    label: EpochLabel
+
+    def apply(self, patch: Patch) -> None:
+        labels, epochs = patch.labels, _integers(self.epochs)
+        patch.set_items(labels.epochs, labels.epoch_stamps, epochs, EpochLabel(self.label))
+
+
+@dataclass(frozen=True, eq=False)
+class AddBeats:
+    """Adds missed beats. One that falls on a detection labels that detection instead."""
+
+    positions: ArrayLike
+    label: PeakLabel = PeakLabel.NORMAL
+
+    def apply(self, patch: Patch) -> None:
+        positions = _integers(self.positions)
+        detected = patch.detections.index_of(positions) >= 0
+        if detected.any():
+            LabelPeaks(positions[detected], self.label).apply(patch)
+        for at in positions[~detected].tolist():
+            patch.set_entry(patch.labels.added, at, Stamped(PeakLabel(self.label), patch.stamp))
+            patch.disturbed.append(at)
+
+
+@dataclass(frozen=True)
+class MovePeak:
+    """Corrects where a detection lies. Its frozen `position` stays its name."""
+
+    position: int
+    to: int
+
+    def apply(self, patch: Patch) -> None:
+        moved = None if self.to == self.position else Stamped(int(self.to), patch.stamp)
+        patch.set_entry(patch.labels.moved, int(self.position), moved)
+        patch.disturbed.append(int(self.position))
+
+
+@dataclass(frozen=True)
+class MarkSpan:
+    """Marks positions unreadable, or readable again. Spans that it overlaps are cut back."""
+
+    start: int
+    stop: int
+    unreadable: bool = True
+
+    def apply(self, patch: Patch) -> None:
+        spans, first, last = patch.labels.unreadable, int(self.start), int(self.stop)
+        if last <= first:
+            return
+        for start, (stop, stamp) in list(spans.items()):
+            if start < last and stop > first:
+                patch.set_entry(spans, start, Stamped(first, stamp) if start < first else None)
+                if stop > last:
+                    patch.set_entry(spans, last, Stamped(stop, stamp))
+        if self.unreadable:
+            patch.set_entry(spans, first, Stamped(last, patch.stamp))
+
+
+@dataclass(frozen=True)
+class SetNote:
+    target: Literal["epoch", "peak"]
+    key: int
+    text: str
+
+    def apply(self, patch: Patch) -> None:
+        patch.set_entry(patch.labels.notes, (self.target, int(self.key)), self.text or None)
+
+
+@dataclass(frozen=True)
+class LabelAlarm:
+    label: AlarmLabel
+
+    def apply(self, patch: Patch) -> None:
+        alarm = Stamped(AlarmLabel(self.label), patch.stamp if self.label else 0)
+        patch.set_entry(vars(patch.labels), "alarm", alarm)
+
+
+Change = LabelPeaks | LabelEpochs | AddBeats | MovePeak | MarkSpan | SetNote | LabelAlarm
+
+
+@dataclass(frozen=True, eq=False)
+class Edit:
+    """What one undo takes back, and where the user stood when making it."""
+
+    title: str
+    changes: tuple[Change, ...]
+    stamp: Stamp
+    epoch: int | None = None
+    selection: tuple[int, ...] = ()

@@ -1,0 +1,114 @@
+"""Ground truth out of recordings and their reviews."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from reviewer.errors import ReviewerError
+from reviewer.model.analysis import DetectOptions
+from reviewer.model.catalogue import name_for_files
+from reviewer.model.opening import open_review, raters_of
+from reviewer.model.recording import Recording
+from reviewer.model.reference import labelled_by_reference
+from reviewer.model.snapshot import Snapshot
+from reviewer.model.suggestions import with_suggestions
+from reviewer.model.truth import Truth
+
+
+@dataclass(frozen=True)
+class ExportOptions:
+    rater: str | None = None
+    all_raters: bool = False
+    reference: str | None = None
+    """The extension of an annotation file to take as the truth."""
+    suggested: bool = False
+    """Fill unreviewed peaks of artifact epochs with suggestions, marked as such."""
+    detect: DetectOptions = field(default_factory=DetectOptions)
+
+
+def truths_of(
+    recording: Recording, subject: str, options: ExportOptions, in_hand: Snapshot | None = None
+) -> tuple[list[Truth], list[str]]:
+    """One truth a rater, and warnings. Nothing is left beside the recording.
+
+    `in_hand` is the review that a window has open, which spares flagging it again.
+    """
+    raters: Sequence[str | None] = raters_of(recording) if options.all_raters else []
+    truths, warnings = [], list(recording.warnings)
+    for rater in raters or [options.rater]:
+        if in_hand and in_hand.recording is recording and in_hand.rater == rater:
+            snapshot = in_hand
+        else:
+            snapshot = _stored(recording, rater, options, warnings)
+        if options.suggested:
+            labels = with_suggestions(snapshot.detections, snapshot.labels)
+            snapshot = replace(snapshot, labels=labels)
+        truths.append(replace(snapshot.truth(), subject=subject))
+    return truths, warnings
+
+
+def _stored(
+    recording: Recording, rater: str | None, options: ExportOptions, warnings: list[str]
+) -> Snapshot:
+    with open_review(recording, rater, options.detect, write=False) as review:
+        warnings += review.notices
+        if review.store is None and rater and (others := raters_of(recording)):
+            warnings.append(f"has no review by {rater}, only by {', '.join(others)}")
+        if not options.reference:
+            return review.snapshot()
+        if review.history.next_undo:
+            warnings.append(f"the labels of {review.rater} are left out: --reference is the truth")
+        return labelled_by_reference(review, options.reference).snapshot()
+
+
+def write_ground_truth(path: Path, truths: Sequence[Truth]) -> None:
+    """HDF5, or the study's `measures.mat`, by the file's extension."""
+    check_export_path(path)
+    if path.suffix.lower() == ".mat":
+        from reviewer.formats.measures_mat import write_measures
+
+        write_measures(path, truths)
+    else:
+        from reviewer.formats.truth_h5 import write_truth
+
+        write_truth(path, truths)
+
+
+def check_export_path(path: Path, sources: Sequence[Path] = ()) -> None:
+    if path.suffix.lower() not in (".h5", ".hdf5", ".mat"):
+        raise ReviewerError(path, f"ends in {path.suffix or 'nothing'!r}, expected .h5 or .mat")
+    if path.exists() and any(source.exists() and path.samefile(source) for source in sources):
+        raise ReviewerError(path, "is one of the recordings, and those are never written")
+
+
+def write_tables(folder: Path, truths: Sequence[Truth]) -> None:
+    """Peaks, epochs and spans as CSV, and the corrected beats as WFDB annotations."""
+    from reviewer.formats.truth_csv import write_truth_csv
+    from reviewer.formats.wfdb_out import write_annotations
+
+    subjects = [truth.subject for truth in truths]
+    for nth, truth in enumerate(truths):
+        stem = truth.subject
+        if subjects.count(stem) > 1:
+            stem += f"_{subjects[:nth].count(stem) + 1}_{name_for_files(truth.rater)}"
+        write_truth_csv(folder, stem, truth)
+        write_annotations(folder / f"{stem}.rev", truth)
+
+
+def distinct_stems(paths: Sequence[Path]) -> list[str]:
+    """A name for each input's output: its stem, with more only where two would collide."""
+    stems = [path.stem.casefold() for path in paths]
+    taken = {stem for stem in stems if stems.count(stem) == 1}
+    names = []
+    for path, stem in zip(paths, stems, strict=True):
+        name = path.stem
+        if stems.count(stem) > 1:
+            beside = [p for p in paths if p.name.casefold() == path.name.casefold()]
+            base = f"{path.absolute().parent.name}_{path.stem}" if len(beside) > 1 else path.name
+            name, number = base, 1
+            while name.casefold() in taken:
+                number += 1
+                name = f"{base}_{number}"
+            taken.add(name.casefold())
+        names.append(name)
+    return names

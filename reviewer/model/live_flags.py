@@ -1,0 +1,70 @@
+"""Each method's flags on the corrected series, kept up to date one neighbourhood at a time."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from algorithms.arrays import Ints
+from algorithms.beats import Beats
+from algorithms.flagging.method import Flags
+from reviewer.model.method_runs import CLEAR, MethodRun, marks_of
+from reviewer.model.peaks import Corrections, Peaks
+
+
+@dataclass(eq=False)
+class LiveFlags:
+    """One method's marks. Arrays line up with the frozen detections, so an edit shifts nothing."""
+
+    run: MethodRun
+    detected: Ints
+    added: dict[int, int] = field(default_factory=dict)
+
+    @classmethod
+    def compute(cls, run: MethodRun, whole: Peaks) -> "LiveFlags":
+        """Slow where beats were edited: the method then runs over all of them again."""
+        live = cls(run, run.marks.copy())
+        if not np.array_equal(whole.beats.positions, run.detections.positions):
+            live._store(whole, np.ones(len(whole), bool))
+        return live
+
+    def marks(self, peaks: Peaks) -> Ints:
+        if len(peaks) and peaks.indices.min() >= 0:
+            return self.detected[peaks.indices]
+        marks = np.zeros(len(peaks), np.uint8)
+        is_added = peaks.indices < 0
+        marks[~is_added] = self.detected[peaks.indices[~is_added]]
+        marks[is_added] = [self.added.get(key, CLEAR) for key in peaks.keys[is_added].tolist()]
+        return marks
+
+    def follow(self, corrections: Corrections, start: int, stop: int) -> None:
+        """Flag again around positions whose beats have changed."""
+        reach = self.run.method.reach_beats
+        swayed = corrections.between(start, stop, reach)
+        if len(swayed):
+            first, last = int(swayed.keys[0]), int(swayed.keys[-1])
+            around = corrections.between(first, last + 1, reach)
+            self._store(around, (around.keys >= first) & (around.keys <= last))
+
+    def reason(self, corrections: Corrections, key: int) -> str:
+        """Why the peak is marked now or, failing that, was marked as detected."""
+        reach = self.run.method.reach_beats
+        around = corrections.between(key, key + 1, reach)
+        (here,) = around.find(np.array([key]))
+        if self.marks(around)[here] != CLEAR:
+            return self._flag(around.beats).reason(int(around.standing[:here].sum()))
+        index = int(around.indices[here])
+        if index < 0 or self.run.marks[index] == CLEAR:
+            return ""
+        first = max(index - reach, 0)
+        detected = self.run.detections.beats[first : index + reach + 1]
+        return f"before the edits: {self._flag(detected).reason(index - first)}"
+
+    def _flag(self, beats: Beats) -> Flags:
+        return self.run.method.flag(beats, self.run.context, **self.run.result.settings)
+
+    def _store(self, peaks: Peaks, wanted: np.ndarray) -> None:
+        marks = np.zeros(len(peaks), np.uint8)
+        marks[peaks.standing] = marks_of(self._flag(peaks.beats))
+        detected, added = wanted & (peaks.indices >= 0), wanted & (peaks.indices < 0)
+        self.detected[peaks.indices[detected]] = marks[detected]
+        self.added.update(zip(peaks.keys[added].tolist(), marks[added].tolist(), strict=True))

@@ -1,0 +1,80 @@
+"""Running a flagging method over a whole recording."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from algorithms.arrays import Ints, Progress, no_progress
+from algorithms.flagging.method import Context, Flags, Method, SettingValue
+from reviewer.model.detections import Detections
+from reviewer.model.recording import Recording
+from reviewer.model.truth import MethodResult
+
+CLEAR, NOTED, FLAGGED = 0, 1, 2
+"""A beat's mark in a lane. Noted is classed but not suspected, as an ectopic beat is."""
+
+
+def marks_of(flags: Flags) -> Ints:
+    noted = CLEAR if flags.kinds is None else flags.kinds > 0
+    return np.where(flags.flagged, FLAGGED, noted).astype(np.uint8)
+
+
+def context_of(
+    recording: Recording, detections: Detections, age_years: float | None = None
+) -> Context:
+    lead = recording.channel(detections.channel)
+    age_years = recording.age_years if age_years is None else age_years
+    return Context(lead.signal if lead else None, detections.timeline.bounds, age_years)
+
+
+@dataclass(frozen=True, eq=False)
+class MethodRun:
+    """A method's verdict on the frozen detections, and what it needs to judge edited beats."""
+
+    method: Method
+    detections: Detections
+    context: Context
+    result: MethodResult
+    marks: Ints
+
+    @cached_property
+    def result_with_repairs(self) -> MethodResult:
+        """Slow the first time, and only exports and the evaluation need it."""
+        if self.method.propose is None:
+            return self.result
+        proposals = self.method.propose(self.detections.beats, self.context, **self.result.settings)
+        removes = np.array([at for proposal in proposals for at in proposal.remove], np.int64)
+        adds = np.array([at for proposal in proposals for at in proposal.add], np.int64)
+        return replace(self.result, repair_removes=np.unique(removes), repair_adds=np.unique(adds))
+
+
+def run_method(
+    method: Method,
+    detections: Detections,
+    context: Context,
+    chosen: Mapping[str, SettingValue],
+    progress: Progress = no_progress,
+) -> MethodRun:
+    settings = method.settings_with(chosen)
+    context = method.calibrated(detections.beats, context)
+    flags = method.flag(detections.beats, replace(context, progress=progress), **settings)
+    flags_epoch = flags.flagged if flags.flags_epoch is None else flags.flags_epoch
+    epoch_flags = detections.count_by_epoch(flags_epoch) > 0
+    epoch_scores = detections.max_by_epoch(
+        flags.score if flags.epoch_score is None else flags.epoch_score
+    )
+    if not np.isnan(method.empty_epoch_score):
+        empty = detections.count_by_epoch() == 0
+        epoch_scores[empty], epoch_flags[empty] = method.empty_epoch_score, True
+    scores = flags.score.astype(np.float32)  # a week of beats, for every method, stays small
+    result = MethodResult(
+        settings,
+        flags.flagged,
+        scores,
+        epoch_flags,
+        epoch_scores.astype(np.float32),
+        method.score_unit,
+    )
+    return MethodRun(method, detections, context, result, marks_of(flags))

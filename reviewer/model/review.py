@@ -1,0 +1,188 @@
+"""One rater's work on one recording."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, datetime
+from typing import Any, Self
+
+from algorithms.flagging.method import Context, SettingValue
+from algorithms.flagging.table import METHODS
+from reviewer.model.detections import Detections
+from reviewer.model.edits import Change, Edit, Patch
+from reviewer.model.history import Entry, History
+from reviewer.model.labels import Labels, Provenance, Stamp
+from reviewer.model.live_flags import LiveFlags
+from reviewer.model.method_runs import MethodRun, context_of
+from reviewer.model.peaks import Corrections
+from reviewer.model.recording import Recording
+from reviewer.model.snapshot import Snapshot
+from reviewer.model.store import Store
+
+_MOST_BEATS_TO_FOLLOW = 400
+
+
+class Review:
+    """Every edit is in the review file before the call returns, or raises and changes nothing.
+
+    With no `store` the review lives in memory alone.
+    """
+
+    def __init__(
+        self,
+        recording: Recording,
+        detections: Detections,
+        signal_hash: str,
+        rater: str,
+        entries: Iterable[Entry] = (),
+        store: Store | None = None,
+    ) -> None:
+        self.recording, self.detections, self.signal_hash = recording, detections, signal_hash
+        self.rater = rater
+        self.signer = rater
+        """Who new labels are stamped with: in a consensus, the adjudicator."""
+        self.store = store
+        self.state: dict[str, Any] = store.state() if store else {}
+        self.notices: list[str] = []
+        """What the user should be told of how this review was found."""
+        self.blind = False
+        self.flags: dict[str, LiveFlags] = {}
+        """By method, for those that have finished."""
+        self.outdated = set(METHODS)
+        """The methods whose flags a worker has yet to bring up to date."""
+        self._series_revision = 0
+        self._replay(entries)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self.store:
+            self.store.close()
+
+    def signed_by(self, signer: str) -> Self:
+        self.signer = signer
+        return self
+
+    @property
+    def labels(self) -> Labels:
+        return self.history.labels
+
+    @property
+    def read_only(self) -> str:
+        """The reason why no edit is taken, or empty."""
+        return self.store.read_only if self.store else ""
+
+    @property
+    def context(self) -> Context:
+        return context_of(self.recording, self.detections, self.state.get("age_years"))
+
+    def stamp(self, provenance: Provenance = Provenance.EXPERT, source: str = "") -> Stamp:
+        now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+        return Stamp(provenance, source or self.signer, now, self.blind)
+
+    def apply(
+        self, title: str, changes: Iterable[Change], provenance: Provenance = Provenance.EXPERT
+    ) -> None:
+        """Make the changes as one step of the undo history."""
+        self.play(Entry("edit", Edit(title, tuple(changes), self.stamp(provenance))))
+
+    def undo(self) -> Edit | None:
+        if edit := self.history.next_undo:
+            self.play(Entry("undo"))
+        return edit
+
+    def redo(self) -> Edit | None:
+        if edit := self.history.next_redo:
+            self.play(Entry("redo"))
+        return edit
+
+    def play(self, entry: Entry, **state: Any) -> None:
+        """Store an entry, with `state` in the same commit, and carry it out."""
+        patch = self.history.play(entry, lambda: self._write([entry], state))
+        if patch.changed_entries:
+            self.corrections = Corrections(self.detections, self.labels)
+        if patch.disturbed:
+            self._follow(patch)
+
+    def give(self, edits: Sequence[Edit]) -> None:
+        """Take in labels made elsewhere, under their own stamps and outside the undo history."""
+        entries = [Entry("base", edit) for edit in edits]
+        self._write(entries, {})
+        self._replay([*self.history.entries, *entries])
+
+    def remember(self, **state: Any) -> None:
+        """Keep JSON values with the review. A read-only review keeps them in memory."""
+        if self.read_only:
+            self.state.update(state)
+        else:
+            self._write([], state)
+
+    def set_blind(self, blind: bool) -> None:
+        """While blind, `labels` holds nothing but this rater's own."""
+        if blind != self.blind:
+            self.blind = blind
+            self._replay(self.history.entries)
+
+    def settings(self, method: str) -> dict[str, SettingValue]:
+        return METHODS[method].settings_with(self.state.get("settings", {}).get(method, {}))
+
+    def set_settings(self, method: str, chosen: Mapping[str, SettingValue]) -> None:
+        settings = METHODS[method].settings_with({**self.settings(method), **chosen})
+        self.remember(settings={**self.state.get("settings", {}), method: settings})
+        self.outdated.add(method)
+
+    def set_age(self, age_years: float | None) -> None:
+        """None goes back to the age in the file's header."""
+        self.remember(age_years=age_years)
+        self.outdated.update(METHODS)
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(
+            self.recording,
+            self.detections,
+            self.labels.copy(),
+            self.signal_hash,
+            self.rater,
+            self.context,
+            self.state.get("settings", {}),
+            self.state.get("alarm", {}),
+            {name: live.run for name, live in self.flags.items() if self._holds(live.run)},
+            self._series_revision,
+        )
+
+    def adopt(self, live: LiveFlags, origin: Snapshot) -> None:
+        """Take a worker's flags. If edits or settings overtook it, the method stays outdated."""
+        name = live.run.method.name
+        self.flags[name] = live
+        if origin.series_revision == self._series_revision and self._holds(live.run):
+            self.outdated.discard(name)
+
+    def _holds(self, run: MethodRun) -> bool:
+        same_age = run.context.age_years == self.context.age_years
+        return same_age and run.result.settings == self.settings(run.method.name)
+
+    def _is_visible(self, stamp: Stamp) -> bool:
+        return not self.blind or (stamp.by_rater and stamp.rater == self.signer)
+
+    def _replay(self, entries: Iterable[Entry]) -> None:
+        self.history = History(self.detections, entries, self._is_visible)
+        self.corrections = Corrections(self.detections, self.labels)
+        self._series_revision += 1
+        self.outdated.update(METHODS)
+
+    def _write(self, entries: Sequence[Entry], state: Mapping[str, Any]) -> None:
+        if self.store:
+            self.store.write(len(self.history.entries), entries, state)
+        self.state.update(state)
+
+    def _follow(self, patch: Patch) -> None:
+        self._series_revision += 1
+        start, stop = min(patch.disturbed), max(patch.disturbed) + 1
+        touched = self.detections.between(start, stop)
+        if touched.stop - touched.start > _MOST_BEATS_TO_FOLLOW:
+            self.outdated.update(METHODS)
+            return
+        for live in self.flags.values():
+            live.follow(self.corrections, start, stop)

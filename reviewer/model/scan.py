@@ -1,0 +1,71 @@
+"""Passes over a whole signal, a block at a time: its hash and its gaps."""
+
+import hashlib
+import struct
+from collections.abc import Iterator
+
+import numpy as np
+
+from algorithms.arrays import Floats, Progress, Signal, no_progress
+from reviewer.model.recording import BeatList, Channel, Recording
+from reviewer.model.timeline import Timeline
+
+_BLOCK_SAMPLES = 1 << 20
+
+
+def blocks(signal: Signal, progress: Progress = no_progress) -> Iterator[tuple[int, Floats]]:
+    for start in range(0, len(signal), _BLOCK_SAMPLES):
+        progress(start / len(signal))
+        yield start, signal[start : min(start + _BLOCK_SAMPLES, len(signal))]
+
+
+def signal_hash(source: Channel | BeatList, progress: Progress = no_progress) -> str:
+    """SHA-256 of the rate and the samples. Stored reviews depend on it: never change it."""
+    digest = hashlib.sha256(struct.pack("<d", source.rate_hz))
+    if isinstance(source, BeatList):
+        digest.update(source.ticks.astype("<i8").tobytes())
+        return digest.hexdigest()
+    for _, block in blocks(source.signal, progress):
+        samples = np.ascontiguousarray(block, "<f4")
+        if (invalid := np.isnan(samples)).any():  # NaN has many bit patterns
+            samples = np.where(invalid, np.float32("nan"), samples)
+        digest.update(samples.data)
+    return digest.hexdigest()
+
+
+def find_segments(
+    recording: Recording, channel: Channel, progress: Progress = no_progress
+) -> Timeline:
+    """The channel's runs, split wherever samples are invalid."""
+    runs = recording.timeline(channel)
+    if not channel.may_hold_nan:
+        return runs
+    valid_starts, valid_stops = _valid_stretches(channel.signal, progress)
+    starts, stops, starts_s = [], [], []
+    for start, stop, start_s in zip(runs.starts, runs.stops, runs.starts_s, strict=True):
+        inside = slice(
+            np.searchsorted(valid_stops, start, "right"), np.searchsorted(valid_starts, stop)
+        )
+        firsts = np.maximum(valid_starts[inside], start)
+        lasts = np.minimum(valid_stops[inside], stop)
+        # A study's cell stays a segment even if it is empty, and no recording has none.
+        if not len(firsts) and (recording.is_study or not len(valid_starts)):
+            firsts = lasts = np.array([start])
+        starts.append(firsts)
+        stops.append(lasts)
+        starts_s.append(start_s + (firsts - start) / runs.rate_hz)
+    return Timeline(runs.rate_hz, *map(np.concatenate, (starts, stops, starts_s)))
+
+
+def _valid_stretches(signal: Signal, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
+    edges = [np.empty(0, np.int64)]
+    was_valid = False
+    for start, block in blocks(signal, progress):
+        valid = np.isfinite(block)
+        if not (was_valid and valid.all()):
+            edges.append(start + np.flatnonzero(np.diff(valid, prepend=was_valid)))
+        was_valid = bool(valid[-1])
+    if was_valid:
+        edges.append(np.array([len(signal)]))
+    joined = np.concatenate(edges)
+    return joined[::2], joined[1::2]

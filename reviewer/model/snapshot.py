@@ -1,0 +1,70 @@
+"""A review at one moment, for a worker to read while the labelling goes on."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from algorithms.arrays import Progress, no_progress
+from algorithms.flagging.method import Context, SettingValue
+from algorithms.flagging.table import METHODS
+from reviewer.model.alarms import alarm_of, decide_alarm
+from reviewer.model.detections import Detections
+from reviewer.model.labels import Labels
+from reviewer.model.live_flags import LiveFlags
+from reviewer.model.method_runs import MethodRun, run_method
+from reviewer.model.peaks import Corrections, Peaks
+from reviewer.model.recording import Recording
+from reviewer.model.restating import with_tidy_stamps
+from reviewer.model.truth import Truth
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    recording: Recording
+    detections: Detections
+    labels: Labels
+    signal_hash: str
+    rater: str
+    context: Context
+    settings: dict[str, dict[str, SettingValue]]
+    alarm_choice: dict[str, Any]
+    runs: dict[str, MethodRun]
+    """Those that are finished and still hold."""
+    series_revision: int
+
+    @cached_property
+    def peaks(self) -> Peaks:
+        """The whole corrected series."""
+        return Corrections(self.detections, self.labels).whole()
+
+    def run(self, name: str, progress: Progress = no_progress) -> MethodRun:
+        chosen = self.settings.get(name, {})
+        return self.runs.get(name) or run_method(
+            METHODS[name], self.detections, self.context, chosen, progress
+        )
+
+    def live_flags(self, name: str, progress: Progress = no_progress) -> LiveFlags:
+        return LiveFlags.compute(self.run(name, progress), self.peaks)
+
+    def truth(
+        self, methods: Iterable[str] | None = None, progress: Progress = no_progress
+    ) -> Truth:
+        """Slow while a method has yet to run. `methods` defaults to all."""
+        names = list(METHODS if methods is None else methods)
+        results = {}
+        for done, name in enumerate(names):
+            progress(done / len(names))
+            results[name] = self.run(name).result_with_repairs
+        alarm = alarm_of(self.recording, **self.alarm_choice)
+        return Truth(
+            file_name=self.recording.path.name,
+            subject=self.recording.path.stem,
+            signal_hash=self.signal_hash,
+            rater=self.rater,
+            detections=self.detections,
+            labels=with_tidy_stamps(self.labels),
+            methods=results,
+            alarm=decide_alarm(self.recording, alarm) if alarm else None,
+            synthetic=self.recording.synthetic,
+        )
