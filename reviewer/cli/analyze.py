@@ -1,0 +1,123 @@
+"""`ecg-reviewer analyze`."""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from algorithms.flagging.method import SettingValue
+from algorithms.flagging.table import METHODS
+from reviewer.cli import arguments as shared
+from reviewer.cli.batch import Batch, make_folder, warn
+from reviewer.formats.csv_out import write_csv
+from reviewer.model.analysis import detect
+from reviewer.model.exporting import distinct_stems
+from reviewer.model.method_runs import context_of, run_method
+from reviewer.model.opening import open_recording
+from reviewer.model.tables import epoch_table, peak_table
+
+_Outcome = tuple[list[str], str]
+"""A file's warnings, and what was done."""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="files or folders")
+    parser.add_argument("--out", required=True, type=Path, metavar="DIR")
+    parser.add_argument(
+        "--methods",
+        type=_methods,
+        default=list(METHODS),
+        metavar="A,B",
+        help=f"default: all of {', '.join(METHODS)}",
+    )
+    parser.add_argument(
+        "--set",
+        type=_setting,
+        action="append",
+        default=[],
+        metavar="METHOD.SETTING=VALUE",
+        help="such as adarri.peak_threshold_ms=100",
+    )
+    parser.add_argument("--age", type=shared.positive, metavar="YEARS", help="for karlsson")
+    parser.add_argument("--jobs", type=_count, default=1, metavar="N", help="files at a time")
+    shared.add_detect_options(parser)
+    shared.add_read_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    batch = Batch(arguments.paths)
+    make_folder(arguments.out)
+    for path, outcome in zip(batch.paths, _outcomes(batch.paths, arguments), strict=True):
+        with batch.attempt(path):
+            warnings, summary = outcome()
+            warn(path, warnings)
+            print(f"{path}: {summary}", file=sys.stderr)
+    return batch.status
+
+
+def _outcomes(paths: list[Path], arguments: argparse.Namespace) -> Iterator[Callable[[], _Outcome]]:
+    tasks = [
+        partial(_analyze, path, stem, arguments)
+        for path, stem in zip(paths, distinct_stems(paths), strict=True)
+    ]
+    if min(arguments.jobs, len(paths)) <= 1:
+        yield from tasks
+        return
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
+    with ExitStack() as stack:
+        pool = ProcessPoolExecutor(
+            min(arguments.jobs, len(paths)), multiprocessing.get_context("spawn")
+        )
+        stack.callback(pool.shutdown, cancel_futures=True)
+        yield from [pool.submit(task).result for task in tasks]
+
+
+def _analyze(path: Path, stem: str, arguments: argparse.Namespace) -> _Outcome:
+    recording = open_recording(path, shared.read_options(arguments))
+    options = replace(shared.detect_options(arguments), workers=2 if arguments.jobs == 1 else 1)
+    detections = detect(recording, options, partial(_show_progress, arguments.jobs == 1))
+    context = context_of(recording, detections, arguments.age)
+    results = {}
+    for name in arguments.methods:
+        chosen = {setting: value for method, setting, value in arguments.set if method == name}
+        results[name] = run_method(METHODS[name], detections, context, chosen).result
+    write_csv(arguments.out / f"{stem}.peaks.csv", peak_table(detections, results))
+    write_csv(arguments.out / f"{stem}.epochs.csv", epoch_table(detections, results))
+    how = f" by {detections.detector} on {detections.channel}" if detections.channel else ""
+    return list(recording.warnings), f"{len(detections):,} peaks{how}, in {stem}.peaks.csv"
+
+
+def _show_progress(wanted: bool, done: float) -> None:
+    if wanted and sys.stderr.isatty():
+        print(f"{done:4.0%}", end="\r", file=sys.stderr, flush=True)
+
+
+def _methods(text: str) -> list[str]:
+    names = list(dict.fromkeys(name.strip() for name in text.split(",") if name.strip()))
+    if unknown := [name for name in names if name not in METHODS]:
+        raise argparse.ArgumentTypeError(
+            f"no method is named {unknown[0]!r}; there are {', '.join(METHODS)}"
+        )
+    return names
+
+
+def _setting(text: str) -> tuple[str, str, SettingValue]:
+    target, _, value = text.partition("=")
+    method, _, setting = target.partition(".")
+    if not (setting and _methods(method)):
+        raise argparse.ArgumentTypeError(f"{text!r} is not METHOD.SETTING=VALUE")
+    try:
+        return method, setting, METHODS[method].settings_with({setting: value})[setting]
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
+
+
+def _count(text: str) -> int:
+    if not text.isdigit() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text} is not a whole number above 0")
+    return int(text)

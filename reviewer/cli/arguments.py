@@ -1,0 +1,45 @@
+"""Options that several commands share."""
+
+import argparse
+import math
+from pathlib import Path
+
+from algorithms.detection.table import DETECTORS
+from reviewer.model.analysis import DetectOptions
+from reviewer.model.recording import ReadOptions
+
+
+def positive(text: str) -> float:
+    if not 0 < (value := float(text)) < math.inf:
+        raise argparse.ArgumentTypeError(f"{text} is not a number above 0")
+    return value
+
+
+def add_read_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading a file")
+    group.add_argument("--channel", metavar="NAME", help="the ECG channel, or a table's column")
+    group.add_argument("--rate", type=positive, metavar="HZ", help="the sampling rate")
+    group.add_argument("--unit", choices=["s", "ms"], help="of intervals or times in a table")
+    group.add_argument("--kind", choices=["ecg", "rr", "beats"], help="what a table holds")
+
+
+def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    return ReadOptions(arguments.channel, arguments.rate, arguments.unit, arguments.kind)
+
+
+def add_detect_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--detector",
+        choices=list(DETECTORS),
+        help="default: pan_tompkins for study files, otherwise robust",
+    )
+    parser.add_argument(
+        "--peaks",
+        type=Path,
+        metavar="FILE",
+        help="another detector's peaks (CSV or WFDB annotations), in place of detecting",
+    )
+
+
+def detect_options(arguments: argparse.Namespace) -> DetectOptions:
+    return DetectOptions(arguments.detector, peaks_file=arguments.peaks)

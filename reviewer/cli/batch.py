@@ -1,0 +1,52 @@
+"""Working through many files, where a bad one does not stop the rest."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from reviewer.errors import ReviewerError
+from reviewer.model.opening import recordings_at
+
+
+class Batch:
+    """The recordings that the command line names, folders unfolded and each file once."""
+
+    def __init__(self, named: Iterable[Path]) -> None:
+        self.status = 0
+        self._finished = 0
+        found: dict[Path, Path] = {}
+        for path in named:
+            with self._reporting():
+                for recording in recordings_at(path):
+                    found.setdefault(recording.resolve(), recording)
+        self.paths = list(found.values())
+
+    @contextmanager
+    def attempt(self, path: Path) -> Iterator[None]:
+        """Report the file's progress, or its error."""
+        self._finished += 1
+        with self._reporting():
+            yield
+            if len(self.paths) > 1:
+                print(f"[{self._finished}/{len(self.paths)}] {path}", file=sys.stderr)
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        try:
+            yield
+        except ReviewerError as error:
+            print(f"ecg-reviewer: {error}", file=sys.stderr)
+            self.status = 2
+
+
+def warn(path: Path, warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"ecg-reviewer: warning: {path}: {warning}", file=sys.stderr)
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ReviewerError(folder, f"cannot be made: {error.strerror}") from error

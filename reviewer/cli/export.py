@@ -1,0 +1,58 @@
+"""`ecg-reviewer export`."""
+
+import argparse
+from pathlib import Path
+
+from reviewer.cli import arguments as shared
+from reviewer.cli.batch import Batch, make_folder, warn
+from reviewer.model import exporting
+from reviewer.model.opening import open_recording
+from reviewer.model.truth import Truth
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="files or folders")
+    parser.add_argument("--out", required=True, type=Path, metavar="FILE.h5|FILE.mat")
+    whose = parser.add_mutually_exclusive_group()
+    whose.add_argument("--rater", metavar="NAME", help="default: you, or else the only one")
+    whose.add_argument("--all-raters", action="store_true", help="every rater, and the consensus")
+    parser.add_argument(
+        "--reference", metavar="EXT", help="take this annotation file as the truth, such as atr"
+    )
+    parser.add_argument(
+        "--suggested", action="store_true", help="include unconfirmed suggestions, marked as such"
+    )
+    parser.add_argument(
+        "--tables",
+        type=Path,
+        metavar="DIR",
+        help="also write peaks, epochs and spans as CSV, and WFDB annotations",
+    )
+    shared.add_detect_options(parser)
+    shared.add_read_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    batch = Batch(arguments.paths)
+    exporting.check_export_path(arguments.out, batch.paths)
+    options = exporting.ExportOptions(
+        arguments.rater,
+        arguments.all_raters,
+        arguments.reference,
+        arguments.suggested,
+        shared.detect_options(arguments),
+    )
+    truths: list[Truth] = []
+    for path, stem in zip(batch.paths, exporting.distinct_stems(batch.paths), strict=True):
+        with batch.attempt(path):
+            recording = open_recording(path, shared.read_options(arguments))
+            found, warnings = exporting.truths_of(recording, stem, options)
+            warn(path, warnings)
+            truths += found
+    if truths:
+        make_folder(arguments.out.parent)
+        exporting.write_ground_truth(arguments.out, truths)
+    if truths and arguments.tables:
+        make_folder(arguments.tables)
+        exporting.write_tables(arguments.tables, truths)
+    return batch.status

@@ -1,0 +1,46 @@
+"""`ecg-reviewer`: a command, or else the window."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from reviewer.cli.commands import COMMANDS
+from reviewer.errors import ReviewerError
+from reviewer.version import VERSION
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message} (see --help)\n")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # The work is spread over our own threads and processes; BLAS's would only compete.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    words = list(sys.argv[1:] if argv is None else argv)
+    name = words.pop(0) if words and words[0] in COMMANDS else None
+    command = importlib.import_module(f"reviewer.cli.{name or 'window'}")
+    parser = _Parser(f"ecg-reviewer {name}", description=COMMANDS[name]) if name else _root_parser()
+    command.add_arguments(parser)
+    try:
+        return int(command.run(parser.parse_intermixed_args(words)))
+    except ReviewerError as error:
+        print(f"ecg-reviewer: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+
+
+def _root_parser() -> argparse.ArgumentParser:
+    listed = "\n".join(f"  {name:<10}{summary}" for name, summary in COMMANDS.items())
+    parser = _Parser(
+        "ecg-reviewer",
+        description="Open the window, or run a command.",
+        epilog=f"commands (each has its own --help):\n{listed}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"ecg-reviewer {VERSION}")
+    return parser

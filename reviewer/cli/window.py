@@ -1,0 +1,48 @@
+"""`ecg-reviewer` with no command: the window."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from reviewer.cli import arguments as shared
+from reviewer.model.preferences import Preferences
+from reviewer.model.reference import reference_path
+from reviewer.qt_libraries import why_no_window
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "paths", nargs="*", type=Path, metavar="PATH", help="a recording, a folder or a truth file"
+    )
+    parser.add_argument("--demo", action="store_true", help="open the synthetic demo")
+    parser.add_argument("--rater", metavar="NAME", help="label under this name")
+    parser.add_argument("--blind", action="store_true", help="start in blinded mode")
+    parser.add_argument("--reference", metavar="EXT", help="import these annotations, such as atr")
+    shared.add_detect_options(parser)
+    shared.add_read_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if problem := why_no_window():
+        print(f"ecg-reviewer: {problem}", file=sys.stderr)
+        return 2
+    from reviewer.ui.application import run_window
+
+    preferences = Preferences.load()
+    preferences.rater = arguments.rater or preferences.rater
+    preferences.blind |= arguments.blind
+    return run_window(preferences, lambda window: _open(window, arguments))
+
+
+def _open(window: Any, arguments: argparse.Namespace) -> None:
+    def import_reference() -> None:
+        if arguments.reference and not window.session.blind:
+            path = reference_path(window.session.recording.path, arguments.reference)
+            window.transfers.import_reference(path)
+
+    window.opener.detect_options = shared.detect_options(arguments)
+    if arguments.paths:
+        window.opener.open(arguments.paths, shared.read_options(arguments), import_reference)
+    elif arguments.demo:
+        window.opener.open_demo(import_reference)
