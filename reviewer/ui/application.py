@@ -1,0 +1,44 @@
+"""Starting Qt and showing the window."""
+
+import gc
+import signal
+import sys
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, QTimer
+from PySide6.QtWidgets import QApplication
+
+from reviewer.model.preferences import Preferences
+from reviewer.ui.faults import report_fault
+from reviewer.ui.window import MainWindow
+
+_SWITCH_INTERVAL_S = 0.0005
+
+
+def run_window(preferences: Preferences, begin: Callable[[MainWindow], object]) -> int:
+    application = QApplication.instance() or QApplication(["ecg-reviewer"])
+    application.setApplicationName("ECG Reviewer")
+    # Each of the GUI thread's many short calls would otherwise wait 5 ms behind a busy worker.
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # every edit is stored, so Ctrl+C may just end it
+    _collect_garbage_here(application)
+    window = MainWindow(preferences)
+    sys.excepthook = lambda kind, error, trace: window.session.failed.emit(report_fault(error))
+    begin(window)
+    window.show()
+    return application.exec()
+
+
+def _collect_garbage_here(parent: QObject) -> None:
+    """A collection that ran in a worker could destroy Qt objects there, which crashes Qt."""
+    gc.disable()
+    gc.freeze()  # all that was imported stays, and need not be searched
+
+    def collect() -> None:
+        counts, thresholds = gc.get_count(), gc.get_threshold()
+        if counts[0] > thresholds[0]:
+            gc.collect(max(n for n in range(3) if counts[n] > thresholds[n]))
+
+    timer = QTimer(parent, interval=1000)
+    timer.timeout.connect(collect)
+    timer.start()

@@ -1,0 +1,166 @@
+"""Where the panels lie. They share two sets of tabs, so that the plots keep their room."""
+
+import importlib
+from contextlib import suppress
+from typing import Any
+
+from PySide6.QtCore import QByteArray, QObject, Qt
+from PySide6.QtWidgets import QFrame, QScrollArea, QSplitter, QTabWidget, QWidget
+
+from reviewer.model.alarms import alarm_of
+from reviewer.model.preferences import Preferences
+from reviewer.ui.panels.panel import Panel
+from reviewer.ui.panels.table import PANELS
+from reviewer.ui.session import Session
+from widgets.plot_area import PlotArea
+
+_MOST_OF_WINDOW = 0.42
+
+
+class Docks(QObject):
+    """Each panel has a size of its own, which is remembered."""
+
+    def __init__(self, window: QWidget, session: Session, centre: QWidget, plots: PlotArea) -> None:
+        super().__init__(window)
+        self._window, self._session, self._plots = window, session, plots
+        self._panels: dict[str, Panel] = {}
+        self._pages: dict[str, QWidget] = {}
+        self._tabs = {below: self._make_tabs(below) for below in (False, True)}
+        self._splitters = {
+            True: self._make_splitter(Qt.Orientation.Vertical, centre, self._tabs[True], 0)
+        }
+        self.widget = self._splitters[False] = self._make_splitter(
+            Qt.Orientation.Horizontal, self._tabs[False], self._splitters[True], 1
+        )
+        for below, splitter in self._splitters.items():
+            splitter.splitterMoved.connect(lambda *_, below=below: self._remember_size(below))
+        self._layout = session.preferences.layout
+        self._restore()
+        session.opened.connect(self._follow_session)
+
+    def panel(self, name: str) -> Any:
+        """The panel's presenter, brought to the front."""
+        opened = self._session.preferences.open_panels
+        if name in opened:
+            opened.remove(name)
+        opened.append(name)
+        self._arrange()
+        return self._presenter(name)
+
+    def toggle(self, name: str) -> None:
+        if name in self._panels and self._panels[name].widget.isVisible():
+            self._close(name)
+        elif self._session.blind and not PANELS[name].blind_too:
+            self._session.told.emit("That panel is hidden in blinded mode.")
+        else:
+            self.panel(name)
+
+    def reset(self) -> None:
+        self._layout.clear()
+        self._plots.reset_sizes()
+        self._session.prefer(open_panels=Preferences().open_panels, hidden_lanes=[])
+        self._arrange()
+        self._fit(False)
+
+    def save(self) -> None:
+        self._layout["window"] = self._window.saveGeometry().toHex().toStdString()
+        self._layout["plots"] = self._plots.saveState().toHex().toStdString()
+        self._session.preferences.save()
+
+    def _restore(self) -> None:
+        def stored(name: str) -> QByteArray:
+            return QByteArray.fromHex(str(self._layout.get(name, "")).encode())
+
+        if not self._window.restoreGeometry(stored("window")):
+            room = self._window.screen().availableGeometry().size()
+            self._window.resize(min(room.width(), 1600), min(room.height(), 900))
+        self._plots.restoreState(stored("plots"))
+
+    def _presenter(self, name: str) -> Panel:
+        if name not in self._panels:
+            module = importlib.import_module(f"reviewer.ui.panels.{name}")
+            self._panels[name] = getattr(module, PANELS[name].presenter)(self._session)
+            page = QScrollArea(widgetResizable=True)
+            page.setFrameShape(QFrame.Shape.NoFrame)
+            page.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            page.setWidget(self._panels[name].widget)
+            page.setParent(self._window)
+            self._pages[name] = page
+        return self._panels[name]
+
+    def _follow_session(self) -> None:
+        session = self._session
+        self._arrange()
+        if session.review is not None and alarm_of(session.review.recording):
+            self.panel("alarm")
+
+    def _arrange(self) -> None:
+        """Make the tabs match the open panels; the one opened last is in front."""
+        session = self._session
+        names = [name for name in session.preferences.open_panels if name in PANELS]
+        names = [name for name in names if PANELS[name].blind_too or not session.blind]
+        if session.recording is None:
+            names = [name for name in names if name == "evaluation"]
+        for below, tabs in self._tabs.items():
+            here = [name for name in names if PANELS[name].below == below]
+            in_front = self._name_at(below, tabs.currentIndex())
+            tabs.blockSignals(True)
+            for name in set(self._pages) - set(here):
+                tabs.removeTab(tabs.indexOf(self._pages[name]))
+            for name in here:
+                self._presenter(name)
+                if tabs.indexOf(self._pages[name]) < 0:
+                    tabs.addTab(self._pages[name], PANELS[name].title)
+            if here:
+                tabs.setCurrentWidget(self._pages[here[-1]])
+            tabs.blockSignals(False)
+            tabs.setVisible(bool(here))
+            if here and here[-1] != in_front:
+                self._fit(below)
+
+    def _name_at(self, below: bool, index: int) -> str:
+        page = self._tabs[below].widget(index)
+        return next((name for name, each in self._pages.items() if each is page), "")
+
+    def _close(self, name: str) -> None:
+        self._session.preferences.open_panels.remove(name)
+        self._arrange()
+
+    def _bring_forward(self, below: bool, index: int) -> None:
+        self.panel(self._name_at(below, index))
+        self._fit(below)
+
+    def _fit(self, below: bool) -> None:
+        if not (name := self._name_at(below, self._tabs[below].currentIndex())):
+            return
+        room = self._window.height() if below else self._window.width()
+        size = min(PANELS[name].size_px, int(_MOST_OF_WINDOW * room))
+        with suppress(KeyError, ValueError, TypeError):
+            size = int(self._layout[name])
+        sizes = [size, room - size]
+        self._splitters[below].setSizes(sizes[::-1] if below else sizes)
+
+    def _remember_size(self, below: bool) -> None:
+        tabs = self._tabs[below]
+        name = self._name_at(below, tabs.currentIndex())
+        self._layout[name] = str(tabs.height() if below else tabs.width())
+
+    def _make_tabs(self, below: bool) -> QTabWidget:
+        tabs = QTabWidget(documentMode=True, tabsClosable=True)
+        tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        tabs.tabCloseRequested.connect(lambda index: self._close(self._name_at(below, index)))
+        tabs.currentChanged.connect(lambda index: self._bring_forward(below, index))
+        tabs.hide()
+        return tabs
+
+    @staticmethod
+    def _make_splitter(
+        orientation: Qt.Orientation, first: QWidget, second: QWidget, stretched: int
+    ) -> QSplitter:
+        splitter = QSplitter(orientation, childrenCollapsible=False)
+        splitter.addWidget(first)
+        splitter.addWidget(second)
+        splitter.setStretchFactor(stretched, 1)
+        splitter.setStretchFactor(1 - stretched, 0)
+        return splitter

@@ -1,0 +1,40 @@
+"""The shortcut sheet and the About box."""
+
+import html
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QMessageBox, QTextBrowser, QVBoxLayout, QWidget
+
+from reviewer.ui.actions import shortcut_sheet
+from reviewer.version import VERSION
+
+
+class Help:
+    def __init__(self, window: QWidget) -> None:
+        self._window = window
+
+    def show_keys(self) -> None:
+        rows = []
+        for menu, entries in shortcut_sheet().items():
+            rows.append(f"<tr><td colspan=2><h3>{menu}</h3></td></tr>")
+            rows += [
+                f"<tr><td>{html.escape(what)}</td><td><b>{html.escape(how)}</b></td></tr>"
+                for what, how in entries
+            ]
+        sheet = QTextBrowser()
+        sheet.setHtml(f"<table width='100%' cellpadding=2>{''.join(rows)}</table>")
+        dialog = QDialog(self._window)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.setWindowTitle("Keys and mouse")
+        QVBoxLayout(dialog).addWidget(sheet)
+        dialog.resize(640, int(0.85 * self._window.height()))
+        dialog.show()
+
+    def show_about(self) -> None:
+        QMessageBox.about(
+            self._window,
+            "About ECG Reviewer",
+            f"ECG Reviewer {VERSION}, under the MIT licence.\n\n"
+            "For research use. It is not a medical device, and is not for diagnosing or "
+            "monitoring patients.",
+        )

@@ -1,0 +1,128 @@
+"""The action table, made into menus and a toolbar."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar
+
+from algorithms.flagging.table import METHODS
+from reviewer.ui.actions import MENUS, Action
+from reviewer.ui.opener import Opener
+from reviewer.ui.session import Session
+from reviewer.ui.traces import Traces
+from widgets.text import plain_menu_text
+
+_MNEMONICS = {"Raters": "Ra&ters", "Results": "Re&sults"}
+
+
+class Menus(QObject):
+    def __init__(
+        self,
+        window: QMainWindow,
+        session: Session,
+        opener: Opener,
+        traces: Traces,
+        find_part: Callable[[str], object],
+    ) -> None:
+        super().__init__(window)
+        self._session, self._opener, self._traces = session, opener, traces
+        self._find_part = find_part
+        self.actions: dict[Action, QAction] = {}
+        self.toolbar = QToolBar("Labelling", movable=False)
+        self.toolbar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        self.toolbar.setStyleSheet("QToolButton { padding: 3px 2px; }")
+        window.addToolBar(self.toolbar)
+        self.menus = {title: self._add_menu(window, title) for title in MENUS}
+        self._add_list("File", 3, "Open recent", self._list_recent)
+        self._add_list("View", 5, "Channels", self._list_channels)
+        self._add_list("View", 6, "Lanes", self._list_lanes)
+        session.opened.connect(self._update)
+        session.restyled.connect(self._update)
+        self._update()
+
+    def named(self, text: str) -> QAction:
+        return next(made for action, made in self.actions.items() if action.text == text)
+
+    def _add_menu(self, window: QMainWindow, title: str) -> QMenu:
+        menu = window.menuBar().addMenu(_MNEMONICS.get(title, f"&{title}"))
+        for group in MENUS[title]:
+            menu.addSeparator()
+            for action in group:
+                made = self.actions[action] = self._make(action)
+                menu.addAction(made)
+                window.addAction(made)
+                if action.button:
+                    self.toolbar.addAction(made)
+            if any(action.button for action in group):
+                self.toolbar.addSeparator()
+        return menu
+
+    def _make(self, action: Action) -> QAction:
+        made = QAction(action.text, self)
+        made.setShortcuts([QKeySequence(key) for key in action.keys])
+        made.setAutoRepeat(action.repeats)
+        key = made.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        made.setToolTip(f"{action.text} ({key})" if key else action.text)
+        made.setIconText(f"{action.button} ({key})" if len(key) == 1 else action.button)
+        made.setCheckable(self._switch_of(action) is not None)
+        made.triggered.connect(partial(self._trigger, action))
+        return made
+
+    def _trigger(self, action: Action, checked: bool = False) -> None:
+        part, _, name = action.target.partition(".")
+        if part == "prefer":
+            self._session.prefer(**{name: not self._switch_of(action)})
+        else:
+            getattr(self._find_part(part), name)(*action.arguments)
+
+    def _switch_of(self, action: Action) -> bool | None:
+        preferences, (part, _, name) = self._session.preferences, action.target.partition(".")
+        if part == "prefer":
+            return bool(getattr(preferences, name))
+        return preferences.blind if name == "toggle_blind" else None
+
+    def _update(self) -> None:
+        session = self._session
+        available = {
+            "nothing": True,
+            "recording": session.recording is not None,
+            "review": session.review is not None,
+            "sight": session.review is not None and not session.blind,
+        }
+        for action, made in self.actions.items():
+            made.setEnabled(available[action.needs])
+            made.setChecked(bool(self._switch_of(action)))
+        self.toolbar.setVisible(available["recording"])
+
+    def _add_list(self, title: str, at: int, text: str, fill: Callable[[QMenu], None]) -> None:
+        """A submenu that is filled anew each time it opens."""
+        parent = self.menus[title]
+        menu = self.menus[text] = QMenu(text, parent)
+        parent.insertMenu(parent.actions()[at + 1], menu)
+        menu.aboutToShow.connect(menu.clear)
+        menu.aboutToShow.connect(partial(fill, menu))
+
+    def _list_recent(self, menu: QMenu) -> None:
+        for name in self._session.preferences.recent:
+            menu.addAction(plain_menu_text(name), partial(self._opener.open, [Path(name)]))
+        if menu.isEmpty():
+            menu.addAction("Nothing yet").setEnabled(False)
+
+    def _list_channels(self, menu: QMenu) -> None:
+        recording, shown = self._session.recording, self._traces.shown
+        for channel in recording.channels if recording else ():
+            entry = menu.addAction(
+                plain_menu_text(channel.name), partial(self._traces.toggle, channel)
+            )
+            entry.setCheckable(True)
+            entry.setChecked(channel in shown)
+            entry.setEnabled(channel is not shown[0])
+
+    def _list_lanes(self, menu: QMenu) -> None:
+        for name in METHODS:
+            entry = menu.addAction(name, partial(self._session.toggle_lane, name))
+            entry.setCheckable(True)
+            entry.setChecked(name not in self._session.preferences.hidden_lanes)

@@ -1,0 +1,121 @@
+"""The study's recordings and the open one's epochs."""
+
+from pathlib import Path
+
+import numpy as np
+
+from reviewer.model.finding import EPOCH_FILTERS
+from reviewer.model.gestures import epoch_contradiction, epoch_peaks, is_own_epoch_label
+from reviewer.model.labels import EpochLabel
+from reviewer.model.progress import Tally, study_tallies
+from reviewer.model.review import Review
+from reviewer.ui.panels.panel import Panel
+from reviewer.ui.scenes import epoch_colour
+from reviewer.ui.session import Session
+from reviewer.ui.wording import describe_epoch
+from widgets.epoch_list import EpochList
+from widgets.row_table import Row
+from widgets.theme import tint
+
+_AFTER_MOVE_MS = 40
+
+
+class EpochsPanel(Panel):
+    def __init__(self, session: Session) -> None:
+        self.view = EpochList(EPOCH_FILTERS)
+        super().__init__(session, self.view)
+        self._navigator = session.navigator
+        self._tallies: dict[Path, Tally] = {}
+        self.view.filter.textActivated.connect(self._navigator.filter_epochs)
+        self.view.epochs.chosen.connect(
+            lambda row: session.go_to_epoch(int(self._navigator.order[row]))
+        )
+        self.view.recordings.chosen.connect(
+            lambda row: session.open_then(session.study[row], lambda: None)
+        )
+        self.watch(self._list_epochs, self._navigator.reordered)
+        # The list follows a moment later, so that a held key is spent on the plots.
+        self.watch(self._follow_edit, session.edited, delay_ms=_AFTER_MOVE_MS)
+        self.watch(self._mark_epoch, session.moved, delay_ms=_AFTER_MOVE_MS)
+        self.watch(self._count, session.opened, session.study_changed)
+
+    def _list_epochs(self) -> None:
+        session, review, order = self.session, self.session.review, self._navigator.order
+        for hidden in (1, 3):  # an epoch's time and flags would give a blinded rater its label
+            self.view.epochs.setColumnHidden(hidden, session.blind)
+        if review is None:
+            self.view.epochs.set_rows(0, lambda row: Row(()))
+        else:
+            self.view.fit_times(session.clock.text(session.ground.duration_s, self._time_step_s()))
+            self.view.epochs.set_rows(
+                len(order), lambda row: self._epoch_row(review, int(order[row]))
+            )
+        self._follow_edit()
+        self._mark_epoch()
+
+    def _time_step_s(self) -> float:
+        return 60 if self.session.ground.duration_s > 3600 else 1
+
+    def _epoch_row(self, review: Review, epoch: int) -> Row:
+        session, label = self.session, EpochLabel(review.labels.epochs[epoch])
+        own, peaks = is_own_epoch_label(review, epoch), epoch_peaks(review, epoch)
+        word = label.name.lower() if own else f"({label.name.lower()})" if label else "–"
+        marks = "⚠" * bool(epoch_contradiction(review, epoch)) + "✎" * (
+            ("epoch", epoch) in review.labels.notes
+        )
+        flagging = [
+            name
+            for name in session.shown_methods
+            if name in review.flags and review.flags[name].run.result.epoch_flags[epoch]
+        ]
+        labelled = np.count_nonzero(peaks.labels)
+        cells = (
+            str(self._navigator.numbers[epoch]),
+            session.clock.text(review.detections.epoch_spans_s[epoch, 0], self._time_step_s()),
+            f"{word} {marks}".strip(),
+            str(len(flagging) or ""),
+            f"{100 * labelled // len(peaks)}%" if len(peaks) else "none",
+        )
+        tip = f"{describe_epoch(review, epoch)}\n{labelled} of {len(peaks)} peaks labelled"
+        tip += f"\nFlagged by {', '.join(flagging)}" * bool(flagging)
+        return Row(cells, tint(epoch_colour(label, session.theme)) if own else None, tip)
+
+    def _follow_edit(self) -> None:
+        review, listed = self.session.review, len(self._navigator.order)
+        self.view.epochs.refresh()
+        if review is None:
+            self.view.summary.setText("The epochs appear once the peaks are found.")
+            return
+        own = int(review.labels.is_own(review.labels.epoch_stamps).sum())
+        text = f"{own:,} of {len(review.detections.epochs):,} epochs labelled"
+        text += "; those in brackets are imported" * bool(
+            np.count_nonzero(review.labels.epochs) > own
+        )
+        self.view.summary.setText(f"{text}." if listed else "No epoch passes this filter.")
+
+    def _mark_epoch(self) -> None:
+        rows = np.flatnonzero(self._navigator.order == self.session.place.epoch)
+        self.view.epochs.mark(int(rows[0]) if len(rows) else None)
+
+    def _count(self) -> None:
+        study, rater = self.session.study, self.session.rater
+        self.view.recordings.setVisible(len(study) > 1)
+        if len(study) > 1:
+            self._list_recordings(self._tallies)
+            self.session.jobs.run(
+                "tallies", lambda _: study_tallies(study, rater), self._list_recordings
+            )
+
+    def _list_recordings(self, tallies: dict[Path, Tally]) -> None:
+        self._tallies, study, recording = tallies, list(self.session.study), self.session.recording
+        self.view.recordings.set_rows(len(study), lambda row: self._recording_row(study[row]))
+        here = recording.path if recording else None
+        self.view.recordings.mark(study.index(here) if here in study else None)
+
+    def _recording_row(self, path: Path) -> Row:
+        if (done := self._tallies.get(path)) is None:
+            return Row((path.stem, "–", "–"), tip=f"{path.name}: not begun")
+        peaks = "" if self.session.blind else f"{100 * done.peaks_labelled // max(done.peaks, 1)}%"
+        finished = done.finished and not self.session.blind
+        cells = (path.stem + " ✓" * finished, f"{done.epochs_own}/{done.epochs}", peaks)
+        return Row(cells, tint(self.session.theme.green) if finished else None, path.name)

@@ -1,0 +1,103 @@
+"""The table of flagged segments."""
+
+import numpy as np
+from PySide6.QtCore import Qt
+
+from algorithms.arrays import Ints
+from algorithms.flagging.table import METHODS
+from reviewer.model.labels import effective_peaks
+from reviewer.model.review import Review
+from reviewer.model.segments import FlaggedSegments, flagged_segments
+from reviewer.ui.panels.panel import Panel
+from reviewer.ui.session import Session
+from widgets.row_table import Row
+from widgets.segment_list import SegmentList
+from widgets.theme import tint
+
+
+class SegmentsPanel(Panel):
+    def __init__(self, session: Session) -> None:
+        self.view = SegmentList(list(METHODS))
+        super().__init__(session, self.view)
+        self._segments: FlaggedSegments | None = None
+        self._source: object = None
+        self._order: Ints = np.empty(0, int)
+        self._current: int | None = None
+        self.view.method.textActivated.connect(lambda name: session.prefer(followed_method=name))
+        self.view.table.chosen.connect(self._go)
+        self.view.table.horizontalHeader().sortIndicatorChanged.connect(self._sort)
+        self.watch(self._gather, session.opened, session.flagged, session.restyled)
+        self.watch(self.view.table.refresh, session.edited, delay_ms=40)
+
+    def step(self, step: int) -> None:
+        self._gather()
+        rows = np.flatnonzero(self._order == self._current)
+        row = int(rows[0]) + step if len(rows) else 0
+        if 0 <= row < len(self._order):
+            self._go(row)
+        else:
+            self.session.told.emit("There is no further flagged segment.")
+
+    def _gather(self) -> None:
+        review, method = self.session.review, self.session.followed_method
+        self.view.method.setCurrentText(method)
+        live = review.flags.get(method) if review else None
+        if live is None:
+            self._segments, self._source = None, None
+            self.view.summary.setText("Segments appear once the flags are ready.")
+        elif live.run is not self._source:
+            self._source, self._current = live.run, None
+            self._segments = flagged_segments(live.run.detections, live.run.result)
+            count = len(self._segments.firsts)
+            self.view.summary.setText(
+                f"{count:,} segments. J goes to the next, and selects its most suspect peak."
+                if count
+                else f"{method} flags nothing here."
+            )
+        else:
+            return
+        self._sort()
+
+    def _sort(self) -> None:
+        segments, review, header = (
+            self._segments,
+            self.session.review,
+            self.view.table.horizontalHeader(),
+        )
+        if segments is None or review is None:
+            self._order = np.empty(0, int)
+            self.view.table.set_rows(0, lambda row: Row(()))
+            return
+        columns = (segments.starts_s, segments.lengths_s, segments.flags, segments.severities)
+        sign = -1 if header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder else 1
+        order = self._order = np.argsort(
+            sign * columns[header.sortIndicatorSection()], kind="stable"
+        )
+        self.view.table.set_rows(len(order), lambda row: self._row(review, segments, order[row]))
+        self.view.table.mark(None)
+        self._current = None
+
+    def _row(self, review: Review, segments: FlaggedSegments, index: int) -> Row:
+        which = slice(segments.firsts[index], segments.lasts[index] + 1)
+        result = review.flags[self.session.followed_method].run.result
+        settled = effective_peaks(review.detections, review.labels, which)[0] > 0
+        settled |= review.corrections.is_unreadable(review.detections.positions[which])
+        done, severity = settled[result.peak_flags[which]].all(), segments.severities[index]
+        cells = (
+            self.session.clock.text(segments.starts_s[index]) + " ✓" * int(done),
+            f"{segments.lengths_s[index]:.1f} s",
+            str(segments.flags[index]),
+            f"{severity:.{2 if severity < 10 else 0}f} {result.score_unit}",
+        )
+        return Row(cells, tint(self.session.theme.green) if done else None)
+
+    def _go(self, row: int) -> None:
+        review, segments = self.session.review, self._segments
+        if review is None or segments is None:
+            return
+        self._current = index = int(self._order[row])
+        first, last = int(segments.firsts[index]), int(segments.lasts[index])
+        scores = review.flags[self.session.followed_method].run.result.peak_scores[first : last + 1]
+        worst = first + int(np.nan_to_num(scores, nan=-1).argmax())
+        self.session.select([review.detections.positions[worst]])
+        self.view.table.mark(row)

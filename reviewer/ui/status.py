@@ -1,0 +1,81 @@
+"""The status bar, the banner and the title: what is going on, and what went wrong."""
+
+from PySide6.QtCore import QObject, QTimer
+from PySide6.QtWidgets import QMainWindow, QProgressBar, QSizePolicy, QToolButton
+
+from reviewer.ui.session import Session, delayed
+from widgets.text import Banner, plain_label, plain_tip
+
+_MESSAGE_MS = 8000
+_HINT = "Label the epoch with V or A, or go to a flag with F and label the peak. F1 lists the keys."
+_BLIND_HINT = "Label the epoch with V or A, or select a peak with → and label it."
+
+
+class Status(QObject):
+    def __init__(self, window: QMainWindow, session: Session, banner: Banner) -> None:
+        super().__init__(window)
+        self._window, self._session = window, session
+        self.message, self.facts = plain_label(wrap=False), plain_label(wrap=False)
+        self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.bar = QProgressBar(maximum=100)
+        self.bar.setFixedSize(230, 16)
+        self.cancel = QToolButton()
+        self.cancel.setText("Cancel")
+        self.cancel.clicked.connect(lambda: session.jobs.cancel_where(lambda job: bool(job.title)))
+        window.statusBar().setSizeGripEnabled(False)
+        window.statusBar().setFixedHeight(self.cancel.sizeHint().height() + 4)
+        window.statusBar().addWidget(self.message, 1)
+        for part in (self.bar, self.cancel, self.facts):
+            window.statusBar().addPermanentWidget(part)
+        self._expiry = delayed(self, self._hint, _MESSAGE_MS)
+        self._ticker = QTimer(self, interval=100)
+        self._ticker.timeout.connect(self._show_progress)
+        session.jobs.changed.connect(self._watch_jobs)
+        session.told.connect(self._tell)
+        session.warned.connect(lambda text: banner.add(text, session.theme.orange))
+        session.failed.connect(lambda text: banner.add(text, session.theme.vermillion))
+        session.opened.connect(self._describe)
+        self._show_progress()
+        self._describe()
+
+    def _tell(self, text: str) -> None:
+        self.message.setText(text)
+        self._expiry.start()
+
+    def _hint(self) -> None:
+        hint = _BLIND_HINT if self._session.blind else _HINT
+        self.message.setText(hint if self._session.review else "")
+
+    def _describe(self) -> None:
+        session, review = self._session, self._session.review
+        signer, title = session.preferences.rater, ["ECG Reviewer"]
+        facts = [f"Rater: {signer}", *["blinded"] * session.blind]
+        if review is not None:
+            facts[0] += f", in the review of {review.rater}" * (review.rater != signer)
+            frozen = review.detections
+            facts[:0] = [f"{frozen.detector} on {frozen.channel}"] * bool(frozen.channel)
+            title[:0] = ["read-only"] * bool(review.read_only)
+        if (recording := session.recording) is not None:
+            title[:0] = [recording.path.name + " (synthetic)" * recording.synthetic]
+        self.facts.setText(" · ".join(facts) + " ")
+        stored = f"Labels are stored in {review.store.path}" if review and review.store else ""
+        self.facts.setToolTip(plain_tip(stored))
+        self._window.setWindowTitle(" – ".join(title).replace("[*]", "[*][*]"))
+        self._hint()
+
+    def _watch_jobs(self) -> None:
+        # Work that ends within a tick never shows a bar.
+        if not self._session.jobs.shown:
+            self._show_progress()
+        elif not self._ticker.isActive():
+            self._ticker.start()
+
+    def _show_progress(self) -> None:
+        jobs = self._session.jobs.shown
+        self.bar.setVisible(bool(jobs))
+        self.cancel.setVisible(bool(jobs))
+        if jobs:
+            self.bar.setFormat(f"{jobs[0].title} %p%")
+            self.bar.setValue(round(100 * jobs[0].fraction))
+        else:
+            self._ticker.stop()

@@ -1,0 +1,167 @@
+"""Labels and peaks into the open review, and ground truth out of it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from algorithms.arrays import Progress
+from algorithms.detection.table import DETECTORS
+from reviewer.errors import ReviewerError
+from reviewer.model import exporting
+from reviewer.model.analysis import DetectOptions, default_detector
+from reviewer.model.catalogue import free_path
+from reviewer.model.history import Entry
+from reviewer.model.opening import open_recording
+from reviewer.model.recording import BeatList
+from reviewer.model.redetecting import detect_again
+from reviewer.model.reference import read_reference, reference_edit, reference_path
+from reviewer.model.truth import Truth
+from reviewer.ui.opener import Opener
+from reviewer.ui.session import Session
+from widgets.form_dialog import Choice, Switch, ask
+
+_FORMATS = {"Ground truth (HDF5)": ".h5", "measures.mat": ".mat", "CSV and WFDB annotations": ""}
+_BEST_LEAD = "Automatic"
+
+
+class Transfers:
+    def __init__(self, session: Session, opener: Opener, window: QWidget) -> None:
+        self._session, self._opener, self._window = session, opener, window
+
+    def export(self) -> None:
+        session = self._session
+        if (recording := session.recording) is None:
+            return
+        scopes = [f"The whole study ({len(session.study)} recordings)"] * (len(session.study) > 1)
+        answers = ask(
+            self._window,
+            "Export",
+            "Only labelled items count as truth; unreviewed ones are marked as unreviewed.",
+            [
+                Choice("Format", list(_FORMATS)),
+                Choice("Recordings", [*scopes, "This recording"]),
+                Switch("Every rater's labels, and the consensus"),
+                Switch("Unconfirmed suggestions too, marked as such"),
+            ],
+        )
+        if answers is None:
+            return
+        suffix, scope, all_raters, suggested = _FORMATS[answers[0]], *answers[1:]
+        paths = session.study if scope in scopes else [recording.path]
+        stem = "measures" if suffix == ".mat" else f"{recording.path.stem}-truth"
+        stem = "study-truth" if suffix == ".h5" and scope in scopes else stem
+        if out := self._ask_destination(recording.path.with_name(stem + suffix), suffix):
+            options = exporting.ExportOptions(session.rater, all_raters, None, suggested)
+            self.export_to(out, paths, options, tables=not suffix)
+
+    def export_to(
+        self, out: Path, paths: Sequence[Path], options: exporting.ExportOptions, *, tables: bool
+    ) -> None:
+        session = self._session
+        given = {session.recording.path: session.recording} if session.recording else {}
+        in_hand = session.review.snapshot() if session.review and not session.blind else None
+
+        def work(progress: Progress) -> tuple[int, list[str]]:
+            if not tables:
+                exporting.check_export_path(out, paths)
+            truths: list[Truth] = []
+            problems = []
+            for done, (path, stem) in enumerate(
+                zip(paths, exporting.distinct_stems(paths), strict=True)
+            ):
+                progress(done / len(paths))
+                try:
+                    source = given.get(path) or open_recording(path)
+                    truths += exporting.truths_of(source, stem, options, in_hand)[0]
+                except ReviewerError as error:
+                    problems.append(f"Left out of the export: {error}")
+            progress(1.0)
+            if truths:
+                (exporting.write_tables if tables else exporting.write_ground_truth)(out, truths)
+            return len(truths), problems
+
+        def report(outcome: tuple[int, list[str]]) -> None:
+            count, problems = outcome
+            for problem in problems:
+                session.failed.emit(problem)
+            if count:
+                session.told.emit(f"Exported {count} review{'s' * (count > 1)} to {out}")
+
+        session.jobs.run(f"export {out}", work, report, title="Exporting", lasting=True)
+
+    def choose_reference(self) -> None:
+        if (recording := self._session.recording) is not None:
+            usual = str(reference_path(recording.path, "atr"))
+            name, _ = QFileDialog.getOpenFileName(self._window, "Reference annotations", usual)
+            if name:
+                self.import_reference(Path(name))
+
+    def import_reference(self, path: Path) -> None:
+        session = self._session
+        if (review := session.review) is None:
+            return
+
+        def take(beats: BeatList) -> None:
+            if session.play(Entry("edit", reference_edit(review, beats, path.name)), session.place):
+                session.told.emit(f"What had no label now has one from {path.name}.")
+
+        session.jobs.run(
+            "reference",
+            lambda progress: read_reference(path, review.detections),
+            take,
+            title="Reading annotations",
+        )
+
+    def ask_detect_again(self) -> None:
+        recording = self._session.recording
+        if recording is None or recording.beats is not None:
+            self._session.told.emit("This recording has no ECG to detect in.")
+            return
+        others = [channel for channel in recording.channels if channel not in recording.leads]
+        leads = [channel.name for channel in (*recording.leads, *others)]
+        answers = ask(
+            self._window,
+            "Detect again",
+            "The review so far is kept in its own file. Its labels carry over to peaks that match.",
+            [
+                Choice("Detector", list(DETECTORS), default_detector(recording)),
+                Choice("Lead", [_BEST_LEAD, *leads]),
+            ],
+        )
+        if answers is not None:
+            self.detect_again(
+                DetectOptions(answers[0], answers[1] if answers[1] in leads else None)
+            )
+
+    def choose_peaks(self) -> None:
+        if (recording := self._session.recording) is not None:
+            folder = str(recording.path.parent)
+            name, _ = QFileDialog.getOpenFileName(self._window, "Another detector's peaks", folder)
+            if name:
+                self.detect_again(DetectOptions(peaks_file=Path(name)))
+
+    def detect_again(self, options: DetectOptions) -> None:
+        session = self._session
+        if (recording := session.recording) is None:
+            return
+        rater, signer = session.rater, session.preferences.rater
+        # The review is closed meanwhile: a label made now would not be carried over.
+        session.show(recording)
+        self._opener.load(
+            lambda progress: detect_again(recording, rater, options, progress).signed_by(signer),
+            "Detecting again",
+            otherwise=self._opener.reopen,
+        )
+
+    def _ask_destination(self, usual: Path, suffix: str) -> Path | None:
+        if not suffix:
+            name = QFileDialog.getExistingDirectory(self._window, "Export to", str(usual.parent))
+            return Path(name) if name else None
+        name, _ = QFileDialog.getSaveFileName(self._window, "Export", str(usual), f"*{suffix}")
+        if not name:
+            return None
+        if Path(name).suffix.lower() in (".h5", ".hdf5", ".mat"):
+            return Path(name)
+        # The dialog has not asked whether to replace a file of this longer name.
+        return free_path(Path(name).parent, Path(name).name, suffix)
