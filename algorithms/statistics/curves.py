@@ -1,0 +1,116 @@
+"""Sweeping a threshold over scores: ROC and PR curves, and the best threshold."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.arrays import Bools, Floats, Ints
+
+THRESHOLDS_MS = np.arange(1.0, 501.0)
+THRESHOLDS_UNITLESS = np.union1d(np.arange(1001) / 1000, np.geomspace(1, 100, 401).round(2))
+"""For ratios to a limit and for suspicions. Fixed, so that a subject left out cannot shape it."""
+
+_MOST_POINTS = 1000
+
+
+class Scores(NamedTuple):
+    """The scores of each class, sorted. An undefined one is minus infinity: it never flags."""
+
+    artifact: Floats
+    valid: Floats
+
+    @classmethod
+    def of(cls, artifact: Bools, scores: Floats) -> "Scores":
+        scores = np.where(np.isnan(scores), -np.inf, scores)
+        return cls(np.sort(scores[artifact]), np.sort(scores[~artifact]))
+
+    @classmethod
+    def pooled(cls, parts: Sequence["Scores"]) -> "Scores":
+        if len(parts) == 1:
+            return parts[0]
+        return cls(*(np.sort(np.concatenate(own)) for own in zip(*parts, strict=True)))
+
+    def counts_above(self, thresholds: Floats) -> Ints:
+        """A row of TP, FP, TN and FN a threshold."""
+        # In the scores' own precision, so that a tie stays a tie.
+        fn, tn = (np.searchsorted(own, thresholds.astype(own.dtype), "right") for own in self)
+        return np.column_stack([len(self.artifact) - fn, len(self.valid) - tn, tn, fn])
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """The points are thinned for drawing; the areas are exact. Precision is balanced."""
+
+    false_rate: Floats
+    se: Floats
+    precision: Floats
+    auc: float
+    pr_auc: float
+    """Average precision."""
+
+
+@dataclass(frozen=True)
+class BestThreshold:
+    """Scores above `value` are flagged. The rates are over all items."""
+
+    value: float
+    se: float
+    sp: float
+    held_out_se: float = math.nan
+    """With each subject judged by the threshold that is best for all the others."""
+    held_out_sp: float = math.nan
+    held_out_lowest: float = math.nan
+    held_out_highest: float = math.nan
+
+
+def curves_of(scores: Scores) -> Curves | None:
+    """None without both classes."""
+    if not len(scores.artifact) or not len(scores.valid):
+        return None
+    # The curve turns only at an artifact's score: take the point before and after each.
+    turns = np.unique(scores.artifact)[::-1]
+
+    def share_flagged(own: Floats) -> Floats:
+        under = np.column_stack([np.searchsorted(own, turns, "right"), np.searchsorted(own, turns)])
+        return np.concatenate([[0], 1 - under.ravel() / len(own), [1]])
+
+    se, false_rate = map(share_flagged, scores)
+    flagged = se + false_rate
+    precision = np.divide(se, flagged, out=np.zeros_like(se), where=flagged > 0)
+    first = int(np.argmax(se > 0))
+    precision[:first] = precision[first]
+    steps = np.floor(flagged * _MOST_POINTS / 2)
+    moves = np.diff(steps) > 0
+    kept = np.concatenate([[True], moves]) | np.concatenate([moves, [True]])
+    auc, pr_auc = np.trapezoid(se, false_rate), np.diff(se) @ precision[1:]
+    return Curves(false_rate[kept], se[kept], precision[kept], float(auc), float(pr_auc))
+
+
+def best_threshold(subjects: Sequence[Scores], thresholds: Floats) -> BestThreshold | None:
+    """The lowest threshold of best accuracy on balanced classes. None without both classes."""
+    counts = np.array([scores.counts_above(thresholds) for scores in subjects])
+    total = counts.sum(axis=0)
+    if (best := _best_row(total)) is None:
+        return None
+    found = float(thresholds[best]), *_se_and_sp(total[best])
+    rows = [_best_row(total - own) for own in counts]
+    judged = [(subject, row) for subject, row in enumerate(rows) if row is not None]
+    if len(judged) < len(subjects):
+        return BestThreshold(*found)
+    used = thresholds[[row for _, row in judged]]
+    held_out = np.sum([counts[subject, row] for subject, row in judged], axis=0)
+    return BestThreshold(*found, *_se_and_sp(held_out), float(used.min()), float(used.max()))
+
+
+def _best_row(counts: Ints) -> int | None:
+    tp, fp, tn, fn = counts.T
+    positives, negatives = tp[0] + fn[0], tn[0] + fp[0]
+    return int(np.argmax(tp * negatives + tn * positives)) if positives and negatives else None
+
+
+def _se_and_sp(counts: Ints) -> tuple[float, float]:
+    tp, fp, tn, fn = counts.tolist()
+    return tp / (tp + fn), tn / (tn + fp)

@@ -1,0 +1,37 @@
+"""`ecg-reviewer agree`."""
+
+import argparse
+import json
+from pathlib import Path
+
+from reviewer.cli.truth_files import read_all, show
+from reviewer.errors import ReviewerError
+from reviewer.model.agreement import agreement, split_by_rater
+from reviewer.model.evaluation_json import agreement_data
+from reviewer.model.evaluation_tables import agreement_tables
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "paths",
+        nargs="+",
+        type=Path,
+        metavar="TRUTH.h5",
+        help="a file a rater, or one that holds several raters",
+    )
+    parser.add_argument("--json", action="store_true", help="print every figure as JSON")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    truths, status = read_all(arguments.paths)
+    found = agreement(split_by_rater(truths)) if truths else None
+    if found is None or not found.recordings:
+        if status:
+            return status
+        files = ", ".join(map(str, arguments.paths))
+        raise ReviewerError(files, "no two raters have the same recording, going by its signal")
+    if arguments.json:
+        print(json.dumps(agreement_data(found), indent=2, allow_nan=False))
+    else:
+        show([*agreement_tables(found), "\n".join(found.notes)])
+    return status

@@ -1,0 +1,122 @@
+"""`ecg-reviewer evaluate`."""
+
+import argparse
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from reviewer.cli.truth_files import read_all, show
+from reviewer.errors import ReviewerError
+from reviewer.model import evaluation_tables as tables
+from reviewer.model.evaluation import CIRCULAR, Evaluation, evaluate
+from reviewer.model.evaluation_items import TOLERANCE_PEAKS, EvaluationOptions
+from reviewer.model.evaluation_json import evaluation_data
+from reviewer.model.truth import Truth
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", type=Path, metavar="TRUTH.h5")
+    parser.add_argument("--json", action="store_true", help="print every figure as JSON")
+    group = parser.add_argument_group("what is scored")
+    group.add_argument(
+        "--rater", metavar="NAME", help="default: the consensus, or who labelled most"
+    )
+    group.add_argument(
+        "--first-epochs", type=_count, metavar="N", help="of each class in each recording"
+    )
+    group.add_argument(
+        "--tolerance",
+        action="store_true",
+        help=f"credit a flag within {TOLERANCE_PEAKS} peaks of an error",
+    )
+    group.add_argument(
+        "--without-bulk", action="store_true", help="leave out labels accepted in bulk"
+    )
+    group.add_argument(
+        "--without-suggested", action="store_true", help="leave out suggested labels"
+    )
+    group.add_argument("--seed", type=_seed, default=0, help="of the draws and the bootstrap")
+    group = parser.add_argument_group("what is written")
+    group.add_argument("--report", type=Path, metavar="FILE.pdf")
+    group.add_argument("--tables", type=Path, metavar="DIR", help="the tables as CSV")
+    group.add_argument("--figures", type=Path, metavar="DIR", help="the figures as PNG and SVG")
+    group.add_argument(
+        "--recordings",
+        type=Path,
+        metavar="DIR",
+        help="where to find the example strip's ECG (default: beside the truth files)",
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.report and arguments.report.suffix.lower() != ".pdf":
+        raise ReviewerError(arguments.report, "does not end in .pdf")
+    if arguments.recordings and not arguments.recordings.is_dir():
+        raise ReviewerError(arguments.recordings, "is not a folder")
+    truths, status = read_all(arguments.paths)
+    if not truths:
+        return status
+    options = EvaluationOptions(
+        TOLERANCE_PEAKS * arguments.tolerance,
+        arguments.without_bulk,
+        arguments.without_suggested,
+        arguments.first_epochs,
+        arguments.seed,
+    )
+    evaluation = evaluate(_of_rater(truths, arguments), options)
+    if arguments.report or arguments.tables or arguments.figures:
+        _write(evaluation, arguments)
+    if arguments.json:
+        print(json.dumps(evaluation_data(evaluation), indent=2, allow_nan=False))
+    else:
+        show(_parts(evaluation))
+    return status
+
+
+def _count(text: str, least: int = 1) -> int:
+    if not text.isdecimal() or int(text) < least:
+        raise argparse.ArgumentTypeError(f"{text} is not a whole number of {least} or more")
+    return int(text)
+
+
+def _seed(text: str) -> int:
+    return _count(text, 0)
+
+
+def _of_rater(truths: list[Truth], arguments: argparse.Namespace) -> list[Truth]:
+    if own := [truth for truth in truths if arguments.rater in (None, truth.rater)]:
+        return own
+    raters = ", ".join(sorted({truth.rater for truth in truths}))
+    raise ReviewerError(arguments.paths[0], f"has no labels by {arguments.rater}, only by {raters}")
+
+
+def _parts(evaluation: Evaluation) -> Iterator[tables.Table | str]:
+    yield "\n".join([*[CIRCULAR] * evaluation.circular, *evaluation.notes])
+    for scores in evaluation.levels.values():
+        yield f"{tables.labels_summary(scores)} {scores.missing}".strip()
+        if scores.scored:
+            yield tables.overall_table(scores)
+        if not scores.missing:
+            yield tables.thresholds_table(scores)
+            if len(evaluation.truths) > 1:
+                yield from (tables.subjects_table(scores), tables.intervals_table(scores))
+    others = tables.repairs_table(evaluation), tables.alarms_table(evaluation)
+    yield from (table for table in others if table.rows)
+    if evaluation.agreement:
+        yield tables.agreement_tables(evaluation.agreement)[0]
+        yield "\n".join(evaluation.agreement.notes)
+
+
+def _write(evaluation: Evaluation, arguments: argparse.Namespace) -> None:
+    from reviewer.formats import report
+    from reviewer.model.evaluation_example import example_in
+
+    beside = list(dict.fromkeys(path.parent for path in arguments.paths))
+    example = example_in(evaluation.truths, beside, search=arguments.recordings)
+    if arguments.report:
+        report.write_report(arguments.report, evaluation, example)
+    if arguments.tables:
+        report.write_tables(arguments.tables, evaluation)
+    if arguments.figures:
+        report.write_figures(arguments.figures, evaluation, example, "png")
+        report.write_figures(arguments.figures, evaluation, example, "svg")

@@ -1,0 +1,34 @@
+"""What the commands that read ground-truth files share."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from reviewer.errors import ReviewerError
+from reviewer.formats.truth_h5 import read_truth
+from reviewer.model.evaluation_tables import Table
+from reviewer.model.truth import Truth
+
+
+def read_all(paths: Sequence[Path]) -> tuple[list[Truth], int]:
+    """The truths of the files that can be read, and the exit status."""
+    truths, status = [], 0
+    for path in paths:
+        try:
+            if not (found := read_truth(path)):
+                raise ReviewerError(path, "holds no recording")
+            truths += found
+        except ReviewerError as error:
+            print(f"ecg-reviewer: {error}", file=sys.stderr)
+            status = 2
+    return truths, status
+
+
+def show(parts: Iterable[Table | str]) -> None:
+    """Names come from other people's files, so nothing unprintable reaches the terminal."""
+    texts = [part if isinstance(part, str) else part.as_text() for part in parts]
+    text = "".join(
+        c if c.isprintable() or c == "\n" else "?" for c in "\n\n".join(filter(None, texts))
+    )
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "replace").decode(encoding))

@@ -1,0 +1,246 @@
+"""How each method scores against the review in hand, the whole study or ground-truth files."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from enum import IntEnum
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog
+
+from algorithms.arrays import Progress
+from algorithms.statistics.density import GRID_MS
+from reviewer.model import evaluation_tables as tables
+from reviewer.model.catalogue import free_path
+from reviewer.model.evaluation import CIRCULAR, Evaluation, evaluate
+from reviewer.model.evaluation_example import example_in
+from reviewer.model.evaluation_items import LEVELS, TOLERANCE_PEAKS, EvaluationOptions
+from reviewer.model.evaluation_levels import LevelScores
+from reviewer.model.evaluation_sources import Gathered, TruthSources, agreement_of_reviews
+from reviewer.ui.panels.evaluation_walk import Walk
+from reviewer.ui.panels.panel import Panel
+from reviewer.ui.session import Session
+from widgets.evaluation_view import EvaluationView
+from widgets.score_plots import Curve
+
+_REST_MS = 500
+_SOURCES = ("This review", "The whole study", "Ground-truth files…")
+_SAVES = {
+    "pdf": "Report as PDF…",
+    "png": "Figures as PNG…",
+    "svg": "Figures as SVG…",
+    "csv": "Tables as CSV…",
+}
+_NOTHING_OPEN = "Open a recording and label some of it, or choose ground-truth files above."
+_MOST_NOTES = 2
+_STUDY_EPOCHS = 60
+
+_Result = tuple[Evaluation, Gathered]
+
+
+class _Source(IntEnum):
+    REVIEW = 0
+    STUDY = 1
+    FILES = 2
+
+
+class EvaluationPanel(Panel):
+    def __init__(self, session: Session) -> None:
+        view = self.view = EvaluationView(_SOURCES, TOLERANCE_PEAKS, _STUDY_EPOCHS)
+        super().__init__(session, view)
+        self._sources, self._walk = TruthSources(), Walk(session, view.walk)
+        self._source = _Source.REVIEW
+        self._files: list[Path] = []
+        self._result: _Result | None = None
+        self._method = session.followed_method
+        for kind, text in _SAVES.items():
+            view.save_menu.addAction(text, partial(self._ask_where, kind))
+        view.source.activated.connect(lambda index: self._choose_source(_Source(index)))
+        view.level.currentIndexChanged.connect(lambda _: self._show())
+        view.options_changed.connect(self._evaluate)
+        view.table.chosen.connect(self._choose_method)
+        for plot in (view.roc, view.pr):
+            plot.picked.connect(self._choose_method)
+        session.opened.connect(self._follow_opening)
+        self.watch(self._evaluate, session.opened)
+        self.watch(self._follow_labelling, session.edited, session.flagged, delay_ms=_REST_MS)
+        self.watch(self._show, session.restyled)
+
+    @property
+    def evaluation(self) -> Evaluation | None:
+        return self._result[0] if self._result else None
+
+    def show_files(self, files: Sequence[Path]) -> None:
+        self._files = list(files)
+        self._use(_Source.FILES)
+
+    def step(self, step: int) -> None:
+        self._walk.step(step)
+
+    def save(self, kind: str, out: Path) -> None:
+        """The report to a file, or figures or tables to a folder, of the labels as they are."""
+        if (work := self._work()) is None:
+            return
+        at_hand, from_reviews = self.session.recording, self._source != _Source.FILES
+
+        def write(progress: Progress) -> None:
+            from reviewer.formats import report
+
+            evaluation, gathered = work(progress)
+            paths = list(gathered.paths.values())
+            if from_reviews:
+                evaluation = replace(evaluation, agreement=agreement_of_reviews(paths))
+            folders = list(dict.fromkeys(path.parent for path in paths))
+            example = example_in(evaluation.truths, folders, at_hand=at_hand)
+            progress(1.0)
+            if kind == "pdf":
+                report.write_report(out, evaluation, example)
+            elif kind == "csv":
+                report.write_tables(out, evaluation)
+            else:
+                report.write_figures(out, evaluation, example, "png" if kind == "png" else "svg")
+
+        def saved(_: None) -> None:
+            self.session.told.emit(f"Saved the evaluation to {out}")
+
+        self.session.jobs.run(f"save {kind} {out}", write, saved, title="Saving", lasting=True)
+
+    def _ask_where(self, kind: str) -> None:
+        recording = self.session.recording
+        near = self._files[0] if self._source == _Source.FILES or not recording else recording.path
+        if kind != "pdf":
+            if name := QFileDialog.getExistingDirectory(self.widget, "Save into", str(near.parent)):
+                # A folder of its own, since the dialog has not asked whether to replace any file.
+                self.save(kind, free_path(Path(name), f"evaluation-{kind}", ""))
+            return
+        usual = str(near.with_name("evaluation.pdf"))
+        if name := QFileDialog.getSaveFileName(self.widget, "Save the report", usual, "*.pdf")[0]:
+            out = Path(name)
+            self.save(
+                kind,
+                out if out.suffix.lower() == ".pdf" else free_path(out.parent, out.name, ".pdf"),
+            )
+
+    def _choose_source(self, source: _Source) -> None:
+        if source != _Source.FILES:
+            self._use(source)
+        elif names := QFileDialog.getOpenFileNames(self.widget, "Ground truth", "", "*.h5 *.hdf5")[
+            0
+        ]:
+            self.show_files([Path(name) for name in names])
+        else:
+            self.view.source.setCurrentIndex(self._source)
+
+    def _use(self, source: _Source) -> None:
+        if _Source.FILES in (source, self._source):
+            # A file holds suggestions only if they were asked for.
+            self.view.suggested.setChecked(source == _Source.FILES)
+        self._source, self._result = source, None
+        self.view.source.setCurrentIndex(source)
+        self._walk.stop()
+        self._evaluate()
+
+    def _follow_opening(self) -> None:
+        session = self.session
+        if session.recording is not None:
+            self._sources.forget(session.recording.path)
+        known = self._result[1].paths.values() if self._result else ()
+        elsewhere = session.recording is None or session.recording.path not in known
+        stale = self._source == _Source.REVIEW or (self._source == _Source.STUDY and elsewhere)
+        if stale or session.blind:
+            self._result = None
+            self._walk.stop()
+
+    def _follow_labelling(self) -> None:
+        if self._source != _Source.FILES:
+            self._evaluate()
+
+    def _evaluate(self) -> None:
+        jobs = self.session.jobs
+        jobs.cancel("evaluation")
+        # The flags that are on their way would be worked out twice; their arrival calls again.
+        waiting = self._source != _Source.FILES and jobs.is_running("flags")
+        if not waiting and (work := self._work()):
+            jobs.run("evaluation", work, self._take, title="" if self._result else "Evaluating")
+        if self._result is None:
+            self._show()
+
+    def _work(self) -> Callable[[Progress], _Result] | None:
+        session, view, files = self.session, self.view, self._files
+        review = session.review if self._source != _Source.FILES else None
+        if session.blind or (review is None and self._source != _Source.FILES):
+            return None
+        in_hand, suggested = review.snapshot() if review else None, view.suggested.isChecked()
+        study = list(session.study) if self._source == _Source.STUDY else []
+        options = EvaluationOptions(
+            TOLERANCE_PEAKS * view.tolerance.isChecked(),
+            without_bulk=not view.bulk.isChecked(),
+            without_suggested=not suggested,
+            first_epochs=_STUDY_EPOCHS if view.first.isChecked() else None,
+        )
+
+        def work(progress: Progress) -> _Result:
+            if in_hand is None:
+                gathered = self._sources.from_files(files, progress)
+            else:
+                paths = study or [in_hand.recording.path]
+                gathered = self._sources.from_reviews(paths, in_hand, progress, suggested=suggested)
+            evaluation = evaluate(gathered.truths, options, progress)
+            return replace(evaluation, notes=(*gathered.problems, *evaluation.notes)), gathered
+
+        return work
+
+    def _take(self, result: _Result) -> None:
+        self._result = result
+        self._show()
+
+    def _choose_method(self, method: str, column: str = "") -> None:
+        self._method = method
+        if self._result and column in ("FP", "FN"):
+            evaluation, gathered = self._result
+            cases = self._scores(evaluation).cases(method, "fp" if column == "FP" else "fn")
+            title = f"{method}: false {'positive' if column == 'FP' else 'negative'}"
+            self._walk.start(title, cases, gathered.paths)
+        self._show()
+
+    def _scores(self, evaluation: Evaluation) -> LevelScores:
+        return evaluation.levels[LEVELS[self.view.level.currentIndex()]]
+
+    def _show(self) -> None:
+        view, theme, evaluation = self.view, self.session.theme, self.evaluation
+        if evaluation is None or not evaluation.truths:
+            busy = self._source == _Source.FILES or self.session.recording is not None
+            summary = "Evaluating…" if busy and evaluation is None else _NOTHING_OPEN
+            view.show_state(
+                summary, " ".join(evaluation.notes if evaluation else ()), theme, scored=False
+            )
+            return
+        scores, notes = self._scores(evaluation), evaluation.notes
+        more = [f"{len(notes) - _MOST_NOTES} more notes are in the last tab."] * (
+            len(notes) > _MOST_NOTES
+        )
+        summary = " ".join([tables.labels_summary(scores), *notes[:_MOST_NOTES], *more])
+        warning = " ".join(filter(None, [scores.missing, CIRCULAR * evaluation.circular]))
+        view.show_state(summary, warning, theme, scored=True)
+        self._show_methods(scores)
+        view.thresholds.show_tables([tables.thresholds_table(scores)])
+        view.subjects.show_tables([tables.subjects_table(scores), tables.intervals_table(scores)])
+        view.density.show_densities(GRID_MS, theme=theme, **evaluation.densities)
+        labels = replace(tables.labels_table(evaluation), note=" ".join(notes))
+        agreement = tables.agreement_tables(evaluation.agreement) if evaluation.agreement else []
+        view.more.show_tables(
+            [labels, tables.repairs_table(evaluation), tables.alarms_table(evaluation), *agreement]
+        )
+
+    def _show_methods(self, scores: LevelScores) -> None:
+        view, theme, chosen = self.view, self.session.theme, self._method
+        view.table.show_table(tables.overall_table(scores), chosen, theme)
+        view.detail.setText(tables.method_summary(scores, chosen))
+        roc, pr = {}, {}
+        for name, figures in scores.methods.items():
+            if curves := figures.curves:
+                rates = figures.rates
+                roc[name] = Curve(curves.false_rate, curves.se, (1 - rates.sp, rates.se))
+                pr[name] = Curve(curves.se, curves.precision, (rates.se, rates.ppv))
+        view.roc.show_curves(roc, chosen, theme)
+        view.pr.show_curves(pr, chosen, theme)
