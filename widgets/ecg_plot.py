@@ -15,7 +15,7 @@ from widgets.theme import Theme, tint
 from widgets.time_plot import Backdrop, TimePlot
 
 _OTHER_ROW = 0.55
-_HEADROOM = 0.14
+_HEADROOM = 0.11
 _MILLIVOLTS = {"mv": 1.0, "uv": 1000.0, "µv": 1000.0, "μv": 1000.0, "v": 0.001}
 
 
@@ -41,7 +41,7 @@ class EcgPlot(TimePlot):
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
         self.plotItem.getAxis("left").setTicks([[]])
-        self._curves: list[pg.PlotCurveItem] = []
+        self.curves: list[pg.PlotCurveItem] = []
         self._extents: dict[str, tuple[float, float]] = {}
         self._scale_ticks: list[tuple[float, str]] = []
 
@@ -55,10 +55,10 @@ class EcgPlot(TimePlot):
         paper_grid: bool,
     ) -> None:
         """Peaks and the extras' marks need no y: they are put on the first trace."""
-        while len(self._curves) < len(traces):
-            self._curves.append(self.add_curve())
-        for unused in self._curves[len(traces) :]:
-            unused.clear()
+        while len(self.curves) < len(traces):
+            self.curves.append(self.add_curve())
+        for unused in self.curves[len(traces) :]:
+            unused.hide()
         under, over = Drawing(list(extras.bands)), Drawing([], list(extras.rules))
         y_range = (-_OTHER_ROW * max(len(traces) - 1, 0), 1 + _HEADROOM / 2)
         times_s: Floats = np.empty(0)
@@ -95,9 +95,10 @@ class EcgPlot(TimePlot):
     ) -> Floats:
         self._extents[trace.name] = _steady_extent(trace.values, self._extents.get(trace.name))
         bottom, top = (0.0, 1.0) if row == 0 else (-_OTHER_ROW * row, -_OTHER_ROW * (row - 1))
-        heights = bottom + np.clip(self._fraction(trace, trace.values), 0, 1) * (top - bottom)
-        pen = pg.mkPen(self.theme.muted if row else self.theme.trace, width=1)
-        self._curves[row].setData(trace.times_s, heights, pen=pen, connect="finite")
+        # A tall beat may run into the next row, as on paper, but not off the plot with its mark.
+        heights = np.clip(bottom + self._fraction(trace, trace.values) * (top - bottom), *y_range)
+        colour = tint(self.theme.muted if row else self.theme.trace)
+        self.show_line(self.curves[row], trace.times_s, heights, colour)
         if len(trace.onsets_s):
             onset_heights = _heights_at(trace.onsets_s, trace.times_s, heights)
             over.marks.append(Marks(trace.onsets_s, onset_heights, Symbol.ONSET))
@@ -156,7 +157,7 @@ def notice(text: str, span_s: tuple[float, float], theme: Theme) -> Caption:
 
 
 def _steady_extent(values: Floats, before: tuple[float, float] | None) -> tuple[float, float]:
-    """The range of the usual beats, not of the odd artifact. It holds until it is well off."""
+    """All of the trace, unless the odd artifact would dwarf the beats. It changes only when due."""
     known = values[np.isfinite(values)]
     if not len(known):
         return before or (-1.0, 1.0)
@@ -167,12 +168,12 @@ def _steady_extent(values: Floats, before: tuple[float, float] | None) -> tuple[
     )
     low, high = float(lows[len(lows) // 4]), float(highs[-1 - len(highs) // 4])
     whole_low, whole_high = float(lows[0]), float(highs[-1])
-    if high - low < 0.1 * (whole_high - whole_low) or len(known) < 12:
+    if not 2 < (whole_high - whole_low) / max(high - low, 1e-30) < 10 or len(known) < 12:
         low, high = whole_low, whole_high
     if high <= low:
         return before if before and before[0] <= low <= before[1] else (low - 1, low + 1)
     if before:
-        slack = 0.15 * (before[1] - before[0])
+        slack = 0.12 * (before[1] - before[0])
         fits = low >= before[0] - slack and high <= before[1] + slack
         if fits and high - low > 0.5 * (before[1] - before[0]):
             return before

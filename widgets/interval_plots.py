@@ -50,9 +50,8 @@ class _IntervalPlot(TimePlot):
     def _show_lines(self, corrected: Line, detected: Line) -> None:
         if self._title.color.name() != self.theme.text:
             self._title.setColor(self.theme.text)
-        self._corrected.setData(*corrected, pen=pg.mkPen(self.theme.trace), connect="finite")
-        faint = pg.mkPen(tint(self.theme.vermillion, 0.5))
-        self._detected.setData(*detected, pen=faint, connect="finite")
+        self.show_line(self._corrected, *corrected, tint(self.theme.trace))
+        self.show_line(self._detected, *detected, tint(self.theme.vermillion, 0.5))
 
 
 class Tachogram(_IntervalPlot):
@@ -78,7 +77,7 @@ class Tachogram(_IntervalPlot):
             self.plotItem.getAxis("left").setTicks(round_ticks(range_ms))
         self.points = replace(points, y=np.minimum(points.y, _LONGEST_MS))
         self._show_lines((corrected[0], np.minimum(corrected[1], _LONGEST_MS)), detected)
-        self._fused.setData(*fused, pen=pg.mkPen(self.theme.sky), connect="finite")
+        self.show_line(self._fused, *fused, tint(self.theme.sky))
         marks = [each._replace(y=np.clip(each.y, *range_ms)) for each in extras.marks]
         top = Rules([range_ms[1] - 1e-3], tint(self.theme.line), horizontal=True)
         self.compose(backdrop, range_ms, Drawing(rules=[top]), replace(extras, marks=marks))

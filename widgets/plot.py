@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QWheelEvent
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QFrame
 
 from algorithms.arrays import Bools, Floats, Ints
-from widgets.layer import Drawing, Layer, Marks, small_font
+from widgets.layer import Layer, Marks, small_font
 from widgets.symbols import Symbol
 from widgets.theme import Theme
 
@@ -41,6 +41,13 @@ class Points:
         if self.selected.any():
             marks.append(Marks(self.x[self.selected], self.y[self.selected], Symbol.SELECTED))
         return marks
+
+
+class _Curve(pg.PlotCurveItem):
+    def boundingRect(self) -> QRectF:
+        """The view: it holds only what is in view, and measuring that on every change is slow."""
+        view = self.getViewBox()
+        return QRectF() if view is None else view.viewRect()
 
 
 class Plot(pg.PlotWidget):
@@ -89,14 +96,14 @@ class Plot(pg.PlotWidget):
             self.view_box.prepareForPaint()  # left until painting, it would cause a second paint
 
     def add_curve(self) -> pg.PlotCurveItem:
-        curve = pg.PlotCurveItem(connect="finite")
+        curve = _Curve()
         self.view_box.addItem(curve, ignoreBounds=True)
         return curve
 
-    def wipe(self) -> None:
-        self.points = Points()
-        self.under.draw(Drawing())
-        self.over.draw(Drawing())
+    def show_line(self, curve: pg.PlotCurveItem, x: Floats, y: Floats, colour: QColor) -> None:
+        curve.setVisible(len(x) > 0)
+        if len(x):
+            curve.setData(x, y, pen=pg.mkPen(colour), connect="finite")
 
     def to_data(self, pixel: QPointF) -> QPointF:
         return self.view_box.mapSceneToView(self.mapToScene(pixel.toPoint()))

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from widgets.agreement_view import AgreementView
 from widgets.row_table import RowTable
+from widgets.tables_view import TablesView
 from widgets.text import plain_label
 
 _ALONE = (
@@ -16,7 +16,7 @@ _ALONE = (
 class RaterView(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.agreement, self.state = AgreementView(), plain_label()
+        self.agreement, self.state = TablesView(), plain_label()
         self.cases = RowTable(
             ["Where", "The raters say", "Consensus"], ["added 88:88:88", "", "Consensus"]
         )

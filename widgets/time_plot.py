@@ -34,6 +34,11 @@ class TimeAxis(pg.AxisItem):
         self.clock = Clock()
         self.setHeight(18)
 
+    def updateAutoSIPrefix(self) -> None:
+        """Times take no prefix, and pyqtgraph would lay out a hidden label on every scroll."""
+        self.picture = None
+        self.update()
+
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         return [self.clock.ticks(low, high, size)]
 

@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     batch = Batch(arguments.paths)
-    exporting.check_export_path(arguments.out, batch.paths)
+    exporting.check_export_path(arguments.out)
     options = exporting.ExportOptions(
         arguments.rater,
         arguments.all_raters,
@@ -51,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
             truths += found
     if truths:
         make_folder(arguments.out.parent)
-        exporting.write_ground_truth(arguments.out, truths)
+        warn(arguments.out, exporting.write_ground_truth(arguments.out, truths))
     if truths and arguments.tables:
         make_folder(arguments.tables)
         exporting.write_tables(arguments.tables, truths)

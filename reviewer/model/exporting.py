@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
+from reviewer.formats.choice import NeedsChoice
 from reviewer.model.analysis import DetectOptions
 from reviewer.model.catalogue import name_for_files
-from reviewer.model.opening import open_review, raters_of
+from reviewer.model.opening import open_recording, open_review, raters_of
 from reviewer.model.recording import Recording
 from reviewer.model.reference import labelled_by_reference
 from reviewer.model.snapshot import Snapshot
@@ -61,24 +62,33 @@ def _stored(
         return labelled_by_reference(review, options.reference).snapshot()
 
 
-def write_ground_truth(path: Path, truths: Sequence[Truth]) -> None:
-    """HDF5, or the study's `measures.mat`, by the file's extension."""
+def write_ground_truth(path: Path, truths: Sequence[Truth]) -> list[str]:
+    """HDF5, or the study's `measures.mat`, by the file's extension. Returns warnings."""
     check_export_path(path)
     if path.suffix.lower() == ".mat":
         from reviewer.formats.measures_mat import write_measures
 
-        write_measures(path, truths)
-    else:
-        from reviewer.formats.truth_h5 import write_truth
+        return write_measures(path, truths)
+    from reviewer.formats.truth_h5 import write_truth
 
-        write_truth(path, truths)
+    write_truth(path, truths)
+    return []
 
 
-def check_export_path(path: Path, sources: Sequence[Path] = ()) -> None:
+def check_export_path(path: Path) -> None:
+    """An export replaces an earlier export, and never a recording."""
     if path.suffix.lower() not in (".h5", ".hdf5", ".mat"):
         raise ReviewerError(path, f"ends in {path.suffix or 'nothing'!r}, expected .h5 or .mat")
-    if path.exists() and any(source.exists() and path.samefile(source) for source in sources):
-        raise ReviewerError(path, "is one of the recordings, and those are never written")
+    if path.is_file() and path.stat().st_size and _may_be_recording(path):
+        raise ReviewerError(path, "holds a recording, and those are never written over")
+
+
+def _may_be_recording(path: Path) -> bool:
+    try:
+        open_recording(path)
+    except ReviewerError as error:
+        return isinstance(error, NeedsChoice)
+    return True
 
 
 def write_tables(folder: Path, truths: Sequence[Truth]) -> None:

@@ -24,7 +24,7 @@ class LiveFlags:
         """Slow where beats were edited: the method then runs over all of them again."""
         live = cls(run, run.marks.copy())
         if not np.array_equal(whole.beats.positions, run.detections.positions):
-            live._store(whole, np.ones(len(whole), bool))
+            live._store(whole, np.flatnonzero(whole.standing), marks_of(live._flag(whole.beats)))
         return live
 
     def marks(self, peaks: Peaks) -> Ints:
@@ -36,14 +36,16 @@ class LiveFlags:
         marks[is_added] = [self.added.get(key, CLEAR) for key in peaks.keys[is_added].tolist()]
         return marks
 
-    def follow(self, corrections: Corrections, start: int, stop: int) -> None:
-        """Flag again around positions whose beats have changed."""
-        reach = self.run.method.reach_beats
-        swayed = corrections.between(start, stop, reach)
-        if len(swayed):
-            first, last = int(swayed.keys[0]), int(swayed.keys[-1])
-            around = corrections.between(first, last + 1, reach)
-            self._store(around, (around.keys >= first) & (around.keys <= last))
+    def follow(self, around: Peaks, start: int, stop: int) -> None:
+        """Flag again near positions whose beats changed. `around` reaches twice as far as we do."""
+        reach, standing = self.run.method.reach_beats, np.flatnonzero(around.standing)
+        first, last = np.searchsorted(around.keys[standing], [start, stop]).tolist()
+        seen = max(first - 2 * reach, 0)
+        marks = marks_of(self._flag(around.beats[seen : last + 2 * reach]))
+        first = max(first - reach, 0)
+        self._store(
+            around, standing[first : last + reach], marks[first - seen : last + reach - seen]
+        )
 
     def reason(self, corrections: Corrections, key: int) -> str:
         """Why the peak is marked now or, failing that, was marked as detected."""
@@ -62,9 +64,11 @@ class LiveFlags:
     def _flag(self, beats: Beats) -> Flags:
         return self.run.method.flag(beats, self.run.context, **self.run.result.settings)
 
-    def _store(self, peaks: Peaks, wanted: np.ndarray) -> None:
-        marks = np.zeros(len(peaks), np.uint8)
-        marks[peaks.standing] = marks_of(self._flag(peaks.beats))
-        detected, added = wanted & (peaks.indices >= 0), wanted & (peaks.indices < 0)
-        self.detected[peaks.indices[detected]] = marks[detected]
-        self.added.update(zip(peaks.keys[added].tolist(), marks[added].tolist(), strict=True))
+    def _store(self, peaks: Peaks, which: Ints, marks: Ints) -> None:
+        indices = peaks.indices[which]
+        added = indices < 0
+        self.detected[indices[~added]] = marks[~added]
+        self.detected[peaks.indices[~peaks.standing]] = CLEAR
+        self.added.update(
+            zip(peaks.keys[which][added].tolist(), marks[added].tolist(), strict=True)
+        )

@@ -184,5 +184,7 @@ class Review:
         if touched.stop - touched.start > _MOST_BEATS_TO_FOLLOW:
             self.outdated.update(METHODS)
             return
+        reach = max(method.reach_beats for method in METHODS.values())
+        around = self.corrections.between(start, stop, 2 * reach)
         for live in self.flags.values():
-            live.follow(self.corrections, start, stop)
+            live.follow(around, start, stop)

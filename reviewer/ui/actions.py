@@ -142,6 +142,15 @@ MENUS: dict[str, tuple[Group, ...]] = {
             ),
             Action("Next repair", "repairs.step", ("L",), (1,), "", "sight", True),
             Action("Previous repair", "repairs.step", ("Shift+L",), (-1,), "", "sight", True),
+            Action("Next false positive or negative", "evaluation.step", ("H",), (1,), "", "sight"),
+            Action(
+                "Previous false positive or negative",
+                "evaluation.step",
+                ("Shift+H",),
+                (-1,),
+                "",
+                "sight",
+            ),
             Action("Next disagreement between raters", "raters.step", ("W",), (1,), needs="sight"),
         ),
         (

@@ -64,7 +64,7 @@ class Transfers:
 
         def work(progress: Progress) -> tuple[int, list[str]]:
             if not tables:
-                exporting.check_export_path(out, paths)
+                exporting.check_export_path(out)
             truths: list[Truth] = []
             problems = []
             for done, (path, stem) in enumerate(
@@ -73,18 +73,22 @@ class Transfers:
                 progress(done / len(paths))
                 try:
                     source = given.get(path) or open_recording(path)
-                    truths += exporting.truths_of(source, stem, options, in_hand)[0]
+                    found, warnings = exporting.truths_of(source, stem, options, in_hand)
+                    truths += found
+                    problems += [f"{path.name}: {warning}" for warning in warnings]
                 except ReviewerError as error:
                     problems.append(f"Left out of the export: {error}")
             progress(1.0)
-            if truths:
-                (exporting.write_tables if tables else exporting.write_ground_truth)(out, truths)
+            if truths and tables:
+                exporting.write_tables(out, truths)
+            elif truths:
+                problems += exporting.write_ground_truth(out, truths)
             return len(truths), problems
 
         def report(outcome: tuple[int, list[str]]) -> None:
             count, problems = outcome
             for problem in problems:
-                session.failed.emit(problem)
+                session.warned.emit(problem)
             if count:
                 session.told.emit(f"Exported {count} review{'s' * (count > 1)} to {out}")
 

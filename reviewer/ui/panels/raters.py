@@ -10,10 +10,10 @@ from reviewer.errors import ReviewerError
 from reviewer.model.agreement import Agreement, agreement
 from reviewer.model.consensus import agreed_edits, rater_truths, ruling
 from reviewer.model.disagreements import Disagreement, disagreements
+from reviewer.model.evaluation_tables import agreement_tables
 from reviewer.model.exchange import restore_raters
 from reviewer.model.truth import Truth
 from reviewer.model.truth_sources import CONSENSUS
-from reviewer.ui.agreement import show_agreement
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.session import Session
 from widgets.rater_view import RaterView
@@ -95,8 +95,7 @@ class RatersPanel(Panel):
         self._truths, agreed, self._cases = compared
         self._current = min(self._current, len(self._cases) - 1)
         cases = self._cases
-        if agreed is not None:
-            show_agreement(self.view.agreement, agreed)
+        self.view.agreement.show_tables(agreement_tables(agreed) if agreed else [])
         self.view.cases.set_rows(len(cases), lambda row: self._row(cases[row]))
         self._show_progress()
 

@@ -1,0 +1,108 @@
+"""Launch, scroll, label, analysis and memory on long recordings, beside the peers.
+
+xvfb-run -a -s "-screen 0 1600x900x24" python -m benchmarks.holter --days 1 7 10
+"""
+
+import argparse
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import edfio
+import numpy as np
+import wfdb
+
+from benchmarks.data import DATA
+
+RATE_HZ = 360
+_SLEEPECG = (
+    "import sys, edfio, sleepecg;"
+    "lead = edfio.read_edf(sys.argv[1]).signals[0];"
+    "sleepecg.detect_heartbeats(lead.data, lead.sampling_frequency)"
+)
+
+
+def write_holter(path: Path, days: float) -> Path:
+    """MIT-BIH's records end to end, over and over, as a two-lead EDF file."""
+    names = sorted(str(header.with_suffix("")) for header in (DATA / "mitdb").glob("*.hea"))
+    leads = np.concatenate([wfdb.rdrecord(n, sampto=1800 * RATE_HZ).p_signal for n in names])
+    signals = [
+        edfio.EdfSignal(
+            lead, RATE_HZ, label=name, physical_dimension="mV", physical_range=(-11, 11)
+        )
+        for name, lead in zip(("ECG 1", "ECG 2"), leads.T, strict=True)
+    ]
+    edf = edfio.Edf(signals)
+    once, seconds = edf.to_bytes(), round(days * 86_400)
+    header, records = once[: edf.bytes_in_header_record], once[edf.bytes_in_header_record :]
+    with path.open("wb") as file:
+        file.write(header[:236] + f"{seconds:<8}".encode() + header[244:])
+        for done in range(0, seconds, edf.num_data_records):
+            file.write(records[: (seconds - done) * 2 * 2 * RATE_HZ])
+    return path
+
+
+def probe(viewer: str, path: Path, *options: str) -> dict[str, float]:
+    command = [sys.executable, "-m", f"benchmarks.holter_{viewer}", str(path), *options]
+    environment = {**os.environ, "LAUNCHED_AT": repr(time.time())}
+    lines = subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout
+    return json.loads(lines.splitlines()[-1])
+
+
+def median_launch_s(viewer: str, path: Path, *options: str) -> float:
+    return statistics.median(probe(viewer, path, *options, "launch")["launch_s"] for _ in range(5))
+
+
+def process_s(*command: object, repeats: int) -> float:
+    times_s = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        subprocess.run([sys.executable, *map(str, command)], check=True, capture_output=True)
+        times_s.append(time.perf_counter() - began)
+    return statistics.median(times_s)
+
+
+def measure(folder: Path, days: float) -> dict[str, float]:
+    path = write_holter(folder / f"holter-{days:g}d.edf", days)
+    analyze = ("-m", "reviewer", "analyze", path, "--methods", "adarri", "--out", folder / "out")
+    figures = {"analyze_s": process_s(*analyze, repeats=5 if days <= 1 else 1)}
+    launch_s = median_launch_s("ours", path)
+    figures |= {**probe("ours", path), "launch_s": launch_s}
+    figures |= {f"bare_{name}": value for name, value in probe("peers", path, "bare").items()}
+    if days <= 1:  # these peers load the whole signal
+        figures["sleepecg_s"] = process_s("-c", _SLEEPECG, path, repeats=5)
+        figures |= {f"mne_{name}": value for name, value in probe("peers", path, "mne").items()}
+        figures["mne_launch_s"] = median_launch_s("peers", path, "mne")
+    path.unlink()
+    return figures
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--days", type=float, nargs="+", default=[1, 7, 10])
+    days = parser.parse_args().days
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["ECG_REVIEWER_HOME"] = folder
+        columns = [measure(Path(folder), length) for length in days]
+    print(f"{'days':<28}" + "".join(f"{length:>10g}" for length in days))
+    for name in columns[0]:
+        print(f"{name:<28}" + "".join(f"{c[name]:>10.2f}" for c in columns if name in c))
+    for ours, peer in (
+        ("launch_s", "mne_launch_s"),
+        ("scroll_10s_ms", "bare_scroll_10s_ms"),
+        ("scroll_60s_ms", "bare_scroll_60s_ms"),
+        ("scroll_labelled_60s_ms", "scroll_60s_ms"),
+        ("label_spurious_ms", "scroll_60s_ms"),
+        ("analyze_s", "sleepecg_s"),
+    ):
+        if peer in columns[0]:
+            print(f"{ours} / {peer}: {columns[0][ours] / columns[0][peer]:.2f}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,56 @@
+"""Rewrite the guide's table of keys and the README's screenshot: `python -m docs.generate`."""
+
+import os
+import tempfile
+import time
+from pathlib import Path
+
+from reviewer.ui.actions import shortcut_sheet
+
+DOCS = Path(__file__).parent
+_MARK = "by `python -m docs.generate`. -->\n"
+
+
+def guide_with_keys() -> str:
+    prose = (DOCS / "guide.md").read_text("utf-8").partition(_MARK)[0]
+    rows = ["", "| | Action | Keys |", "|---|---|---|"]
+    for menu, entries in shortcut_sheet().items():
+        rows += [f"| {menu * (not n)} | {what} | {how} |" for n, (what, how) in enumerate(entries)]
+    return prose + _MARK + "\n".join(rows) + "\n"
+
+
+def save_screenshot() -> None:
+    from PySide6.QtWidgets import QApplication
+
+    from reviewer.model.labels import EpochLabel
+    from reviewer.model.preferences import Preferences
+    from reviewer.ui.window import MainWindow
+
+    application = QApplication([])
+    window = MainWindow(Preferences(rater="demo"))
+    window.resize(1366, 768)
+    window.show()
+
+    def settle() -> None:
+        until = time.monotonic() + 1.5
+        while window.session.jobs.busy or time.monotonic() < until:
+            application.processEvents()
+
+    window.opener.open_demo()
+    settle()
+    window.navigator.step_flag(1)
+    flagged = window.session.place
+    for epoch in range(flagged.epoch):
+        window.session.go_to_epoch(epoch)
+        window.labeller.label_epoch(EpochLabel.VALID)
+    window.session.move(flagged)
+    settle()
+    window.grab().save(str(DOCS / "screenshot.png"))
+    window.close()
+
+
+if __name__ == "__main__":
+    (DOCS / "guide.md").write_text(guide_with_keys(), "utf-8")
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["ECG_REVIEWER_HOME"] = home
+        save_screenshot()
