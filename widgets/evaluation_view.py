@@ -122,10 +122,10 @@ class EvaluationView(QWidget):
         self.save.setMenu(self.save_menu)
         self.save.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.tolerance = _switch(f"±{tolerance_peaks} peaks", "Credit a flag this near an error")
-        self.bulk = _switch("Bulk", "Score the labels that were accepted in bulk")
+        self.bulk = _switch("Bulk labels", "Score the labels that were accepted in bulk")
         self.bulk.setChecked(True)
         self.suggested = _switch(
-            "Suggested", "Score unconfirmed suggestions too. That is circular."
+            "Suggestions", "Score unconfirmed suggestions too. That is circular."
         )
         self.first = _switch(
             f"First {first_epochs}", "Score only so many epochs of each class, as the study did"
@@ -154,7 +154,7 @@ class EvaluationView(QWidget):
         for label in (self.summary, self.warning, self.detail):
             label.setFont(small_font())
         for control in (self.source, self.level, self.tabs, self.tabs.tabBar()):
-            control.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            control.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         main = QWidget()
         plots = _fill(QHBoxLayout(), self.roc, self.pr)
         _fill(QVBoxLayout(main), self.table, self.detail).addLayout(plots, 1)
@@ -181,14 +181,14 @@ class EvaluationView(QWidget):
 def _button(text: str) -> QToolButton:
     button = QToolButton()
     button.setText(text)
-    button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     return button
 
 
 def _switch(text: str, tip: str) -> QCheckBox:
     switch = QCheckBox(text)
     switch.setToolTip(tip)
-    switch.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    switch.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     return switch
 
 

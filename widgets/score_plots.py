@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 
 from algorithms.arrays import Floats
 from widgets.layer import small_font
@@ -28,6 +28,10 @@ class _StillPlot(pg.PlotWidget):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)
         self.setMinimumSize(120, 130)
+
+    def sizeHint(self) -> QSize:
+        """A scroll area would otherwise give it pyqtgraph's 600 by 480, and scroll."""
+        return self.minimumSize()
 
     def _style(self, theme: Theme) -> None:
         self.setBackground(theme.background)

@@ -37,7 +37,7 @@ def printable(text: str) -> str:
 
 @cache
 def _font() -> FT2Font:
-    font = FT2Font(findfont(FontProperties([FONT])))
+    font = FT2Font(findfont(FontProperties(family=FONT)))
     font.set_size(72, 72)
     return font
 

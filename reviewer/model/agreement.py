@@ -9,12 +9,10 @@ import numpy as np
 
 from algorithms.arrays import Ints
 from algorithms.statistics.kappa import cohens_kappa, confusion_table, fleiss_kappa
-from reviewer.model.disagreements import NOT_ADDED, added_beats, disagreements
+from reviewer.model.disagreements import NOT_ADDED, added_beats
 from reviewer.model.labels import PeakLabel, Provenance, effective_peaks, is_true
 from reviewer.model.truth import LEFT_OUT, Truth
 from reviewer.model.truth_sources import CONSENSUS, epoch_provenance
-
-__all__ = ["Agreement", "LevelAgreement", "agreement", "disagreements", "split_by_rater"]
 
 Pair = tuple[int, int]
 _Reviews = dict[int, Truth]
@@ -90,21 +88,29 @@ def split_by_rater(truths: Iterable[Truth]) -> list[list[Truth]]:
 
 def agreement(truths_by_rater: Sequence[Sequence[Truth]]) -> Agreement:
     """Compare valid against artifact epochs, and true against spurious detections."""
-    by_signal: dict[str, _Reviews] = {}
-    for rater, truths in enumerate(truths_by_rater):
-        for truth in truths:
-            by_signal.setdefault(truth.signal_hash, {}).setdefault(rater, truth)
-    shared = [recording for recording in by_signal.values() if len(recording) > 1]
+    recordings = _by_signal(truths_by_rater)
+    # A rater who shares nothing would turn Cohen's kappa between the other two into Fleiss's.
+    sharing = sorted({rater for reviews in recordings if len(reviews) > 1 for rater in reviews})
+    truths_by_rater = [truths_by_rater[rater] for rater in sharing] or truths_by_rater
+    shared = [reviews for reviews in _by_signal(truths_by_rater) if len(reviews) > 1]
     raters = len(truths_by_rater)
     epoch = _level(("valid", "artifact"), _answers(shared, raters, _epoch_answers))
     peak = _level(("true", "spurious"), _answers(shared, raters, _peak_answers))
     added = {pair: _added(shared, pair) for pair in combinations(range(raters), 2)}
-    notes = [*_pairing_notes(by_signal.values()), *_notes("epoch", epoch), *_notes("peak", peak)]
+    notes = [*_pairing_notes(recordings), *_notes("epoch", epoch), *_notes("peak", peak)]
     return Agreement(_names(truths_by_rater), len(shared), epoch, peak, added, tuple(notes))
 
 
 def tally_of(table: Ints) -> Tally:
     return Tally(int(table.sum()), int(table.sum() - np.trace(table)), cohens_kappa(table))
+
+
+def _by_signal(truths_by_rater: Sequence[Sequence[Truth]]) -> list[_Reviews]:
+    found: dict[str, _Reviews] = {}
+    for rater, truths in enumerate(truths_by_rater):
+        for truth in truths:
+            found.setdefault(truth.signal_hash, {}).setdefault(rater, truth)
+    return list(found.values())
 
 
 def _names(truths_by_rater: Sequence[Sequence[Truth]]) -> tuple[str, ...]:

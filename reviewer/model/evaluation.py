@@ -16,8 +16,8 @@ from reviewer.model.truth import Truth
 from reviewer.model.truth_sources import one_per_recording
 
 CIRCULAR = (
-    "Circular: some labels were suggested from the intervals themselves, so these figures are "
-    "no evidence of accuracy."
+    "Circular: some peak labels were suggested from the intervals themselves, so figures scored "
+    "against them are no evidence of accuracy."
 )
 
 

@@ -15,7 +15,9 @@ from reviewer.model.opening import open_recording
 from reviewer.model.recording import ReadOptions, Recording
 from reviewer.model.truth import Truth
 
-STRIP_S = 10.0
+_STRIP_S = 10.0
+_PLAINLY_LARGE_MS = 300.0
+_MOST_CANDIDATES = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,26 +82,21 @@ def _opened(path: Path, truth: Truth) -> Iterator[Identity]:
 
 def _strip(truth: Truth) -> tuple[int, int]:
     timeline = truth.detections.timeline
-    centre, length = _centre(truth), round(STRIP_S * timeline.rate_hz)
+    centre, length = _centre(truth), round(_STRIP_S * timeline.rate_hz)
     first, last = timeline.bounds[timeline.segment_of(centre)].tolist()
     start = max(min(centre - length // 2, last - length), first)
     return start, min(start + length, last)
 
 
 def _centre(truth: Truth) -> int:
-    """The first error with few others near, or else an artifact epoch's largest adRRI."""
+    """A clear case: a large adRRI among calm ones, at an error or else in an artifact epoch."""
     detections = truth.detections
-    errors = np.flatnonzero(truth.peak_artifact == 1)
-    adrri_ms = np.nan_to_num(detections.beats.adrri_ms)
-    if len(errors):
-        times_s = detections.times_s[errors]
-        near = np.diff(
-            np.searchsorted(times_s, [times_s - STRIP_S / 2, times_s + STRIP_S / 2]), axis=0
-        )
-        awkward = np.abs(near[0] - 2) + 100 * (adrri_ms[errors] == 0)
-        return int(detections.positions[errors[np.argmin(awkward)]])
-    artifact = truth.epoch_artifact[detections.epoch_of_peak] == 1
-    epoch = detections.epoch_of_peak[np.argmax(artifact)]
-    return int(
-        detections.positions[np.argmax((adrri_ms + 1) * (detections.epoch_of_peak == epoch))]
-    )
+    kinds = truth.peak_artifact, truth.epoch_artifact[detections.epoch_of_peak]
+    anywhere = np.ones(len(detections), bool)
+    wanted = np.flatnonzero(next((kind == 1 for kind in kinds if np.any(kind == 1)), anywhere))
+    wanted = wanted[:_MOST_CANDIDATES]
+    around = np.clip(wanted[:, None] + np.arange(-6, 7), 0, len(detections) - 1)
+    adrri_ms = detections.beats.adrri_ms[around]
+    own_ms = np.minimum(np.nan_to_num(adrri_ms[:, 6]), _PLAINLY_LARGE_MS)
+    unrest_ms = np.quantile(np.nan_to_num(adrri_ms, nan=_PLAINLY_LARGE_MS), 0.6, axis=1)
+    return int(detections.positions[wanted[np.argmax(own_ms - unrest_ms)]])

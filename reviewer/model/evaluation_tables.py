@@ -99,10 +99,11 @@ def thresholds_table(scores: LevelScores) -> Table:
             figure_text("auc", figures.curves.pr_auc),
         ]
 
-    header = ("Best", "SE %", "SP %", "Held out", "Held-out SE %", "Held-out SP %", "PR AUC")
+    header = ("Best", "SE %", "SP %", "Held out", "SE %", "SP %", "PR AUC")
     note = (
         "The threshold of best balanced accuracy on the method's score. Held out: each subject "
-        "is judged by the threshold that is best for the others."
+        "is judged by the threshold that is best for the others; their range, then SE and SP. "
+        "A score with no unit is a ratio to the method's limit, or a suspicion."
     )
     return _by_method(scores, "best threshold", header, cells, note)
 
@@ -136,11 +137,9 @@ def labels_table(evaluation: Evaluation) -> Table:
 def labels_summary(scores: LevelScores) -> str:
     sources = ", ".join(f"{count:,} {name}" for name, count in scores.provenance.items() if count)
     left_out = ", ".join(f"{n:,} {_LEFT_OUT[key]}" for key, n in scores.left_out.items() if n)
-    scored = f"{scores.scored:,} {scores.level}s scored, {scores.artifacts:,} of them artifacts"
-    return (
-        scored
-        + (f" ({sources})." if sources else ".")
-        + (f" Left out: {left_out}." if left_out else "")
+    scored = f"Scored: {scores.scored:,} {scores.level}s" + (f" ({sources})." if sources else ".")
+    return f"{scored} Artifacts: {scores.artifacts:,}." + (
+        f" Left out: {left_out}." if left_out else ""
     )
 
 

@@ -3,7 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from reviewer.model.agreement import agreement, disagreements, split_by_rater
+from reviewer.model.agreement import agreement, split_by_rater
+from reviewer.model.disagreements import disagreements
 from reviewer.model.labels import AlarmLabel, PeakLabel, Stamped
 from tests.made_truths import EXPERT, IMPORTED, SUGGESTED, detections_of, steady, truth_of
 
@@ -68,6 +69,11 @@ def test_recordings_are_paired_by_signal_and_only_the_same_detections_compared()
     assert found.epoch.overall.compared == 1
     assert "different detections" in found.notes[0]
     assert "alone" in found.notes[1]
+
+
+def test_a_rater_who_shares_no_recording_is_not_one_of_the_raters():
+    found = compare([truth_of(TEN, "x", subject="alone", rater="Z"), *rated(("Nx",), ("Nx",))])
+    assert (found.raters, found.kappa_name) == (("A", "B"), "Cohen's")
 
 
 def test_truths_are_split_by_rater_without_the_consensus():
