@@ -9,6 +9,7 @@ from PySide6.QtCore import QSize, Qt, Signal
 
 from algorithms.arrays import Floats
 from widgets.layer import small_font
+from widgets.text import plain_tip
 from widgets.theme import Theme, tint
 
 
@@ -54,7 +55,7 @@ class CurvePlot(_StillPlot):
         super().__init__(x_title, y_title)
         self.others = pg.PlotCurveItem(connect="finite", antialias=True)
         self.front = pg.PlotCurveItem(antialias=True)
-        self.points = pg.ScatterPlotItem(hoverable=True, tip=lambda x, y, data: f" {data} ")
+        self.points = pg.ScatterPlotItem(hoverable=True, tip=lambda x, y, data: plain_tip(data))
         for item in (self.others, self.front, self.points):
             self.addItem(item, ignoreBounds=True)
         self.points.sigClicked.connect(lambda _, points, event: self.picked.emit(points[0].data()))
