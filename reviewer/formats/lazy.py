@@ -1,0 +1,153 @@
+"""Signals that stay in their file until a slice is asked for.
+
+Each read opens the file anew, so threads share nothing, no handle outlives its use, and no
+mapped page counts against the process.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from algorithms.arrays import Floats, Ints
+from reviewer.errors import ReviewerError
+
+_SAMPLES_A_READ = 2**19
+_WIDE_FRAME = 2**15
+
+
+class LazySignal:
+    """Subclasses give `length` and `fill`."""
+
+    length: int
+
+    def fill(self, out: Floats, start: int) -> None:
+        """Put the samples from `start` on into all of `out`."""
+        raise NotImplementedError
+
+    def __len__(self) -> int:
+        return self.length
+
+    def __getitem__(self, span: slice, /) -> Floats:
+        wanted = range(*span.indices(self.length))
+        if not wanted:
+            return np.empty(0, np.float32)
+        first, last = sorted((wanted[0], wanted[-1]))
+        out = np.empty(last + 1 - first, np.float32)
+        with np.errstate(all="ignore"):
+            self.fill(out, first)
+        return out[:: wanted.step]
+
+
+def read_at(path: Path, offset: int, size: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            file.seek(offset)
+            return file.read(size)
+    except OSError as error:
+        raise ReviewerError(path, f"cannot be read: {error.strerror or error}") from error
+
+
+@dataclass(frozen=True)
+class Packing:
+    """How samples lie in bytes: `samples` of them in each group of `size` bytes."""
+
+    size: int
+    samples: int
+    unpack: Callable[[bytes], np.ndarray]
+
+    @classmethod
+    def plain(cls, dtype: str | np.dtype) -> "Packing":
+        return cls(np.dtype(dtype).itemsize, 1, lambda raw: np.frombuffer(raw, dtype))
+
+    def samples_in(self, size: int) -> int:
+        return max(size, 0) * self.samples // self.size
+
+
+def _unpack_24(raw: bytes) -> Ints:
+    # Each sample is read with the byte before it, which the shift drops as it spreads the sign.
+    return np.ndarray(len(raw) // 3, "<i4", b"\0" + raw, strides=(3,)) >> 8
+
+
+INT16 = Packing.plain("<i2")
+INT24 = Packing(3, 1, _unpack_24)
+
+
+@dataclass(frozen=True)
+class Stream:
+    """The samples of a file, in the order in which it stores them."""
+
+    path: Path
+    offset: int
+    packing: Packing
+
+    def read(self, first: int, count: int) -> np.ndarray:
+        packing = self.packing
+        group, skipped = divmod(first, packing.samples)
+        size = -(-(skipped + count) // packing.samples) * packing.size
+        raw = read_at(self.path, self.offset + group * packing.size, size)
+        if packing.samples_in(len(raw)) < skipped + count:
+            raise ReviewerError(self.path, "has become shorter since it was opened")
+        return packing.unpack(raw.ljust(size, b"\0"))[skipped : skipped + count]
+
+
+@dataclass(frozen=True)
+class Scale:
+    """`(digital + shift) * times / over`, in double precision and rounded once.
+
+    Reviews are tied to a hash of the results, so this arithmetic must never change.
+    """
+
+    shift: float = 0.0
+    times: float = 1.0
+    over: float = 1.0
+    invalid: int | None = None
+
+    def apply(self, digital: np.ndarray, out: Floats) -> None:
+        physical = np.add(digital, self.shift, dtype=np.float64)
+        if self.times != 1:
+            physical *= self.times
+        if self.over != 1:
+            physical /= self.over
+        out[:] = physical
+        if self.invalid is not None:
+            out[digital == self.invalid] = np.nan
+        if digital.dtype.kind == "f":
+            out[~np.isfinite(out)] = np.nan
+
+
+@dataclass(frozen=True, eq=False)
+class FramedSignal(LazySignal):
+    """One channel of a stream of frames: `width` samples, from `place` in each `frame`."""
+
+    stream: Stream
+    length: int
+    frame: int
+    place: int
+    width: int
+    scale: Scale
+
+    def fill(self, out: Floats, start: int) -> None:
+        done = 0
+        while done < len(out):
+            digital = self._some(start + done, len(out) - done)
+            self.scale.apply(digital, out[done : done + len(digital)])
+            done += len(digital)
+
+    def _some(self, start: int, most: int) -> np.ndarray:
+        first, within = divmod(start, self.width)
+        if self.frame > _WIDE_FRAME:
+            count = min(most, self.width - within, _SAMPLES_A_READ)
+            return self.stream.read(first * self.frame + self.place + within, count)
+        frames = min(-(-(within + most) // self.width), _SAMPLES_A_READ // self.frame)
+        block = self.stream.read(first * self.frame, frames * self.frame).reshape(frames, -1)
+        return block[:, self.place : self.place + self.width].reshape(-1)[within : within + most]
+
+
+def as_samples(values: np.ndarray) -> Floats:
+    """A signal held in memory: read-only float32, and NaN wherever it is not finite."""
+    samples = values.astype(np.float32)
+    samples[~np.isfinite(samples)] = np.nan
+    samples.flags.writeable = False
+    return samples
