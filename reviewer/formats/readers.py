@@ -13,19 +13,33 @@ import numpy as np
 
 from reviewer.errors import ReviewerError
 from reviewer.formats import (
+    apple_watch,
+    biopac,
+    delimited,
     edf,
+    hdf5,
+    ishne,
     matlab,
+    npy,
+    opensignals,
+    polar_hrm,
     wfdb_annotations,
     wfdb_record,
+    xlsx,
 )
 from reviewer.formats.channels import settle
 from reviewer.formats.lazy import read_at
+from reviewer.formats.table import Table
+from reviewer.formats.table_meaning import beats_of, recording_of
 from reviewer.model.recording import BeatList, ReadOptions, Recording
 
 _HEAD_BYTES = 4096
 _NO_OPTIONS = ReadOptions()
 _URL = re.compile(r"[a-z][a-z0-9+]+:[/\\]", re.IGNORECASE)
-_SUFFIXES = (".hea", ".edf", ".bdf", ".mat", ".acq", ".ecg", ".hrm", ".npy", ".h5", ".hdf5")
+_SUFFIXES = (
+    *(".edf", ".bdf", ".mat", ".acq", ".ecg", ".hrm", ".npy", ".h5", ".hdf5"),
+    *(".csv", ".tsv", ".xlsx"),
+)
 _NOT_RECORDINGS = re.compile(
     r"^[.~]|\.ecgreview|\.(peaks|epochs|spans)\.csv$"
     r"|\.(md|rst|json|ya?ml|toml|ini|log|html?|xml|py|m|r|sh|bat|ipynb|rev|xws|bak|part)$"
@@ -43,6 +57,23 @@ class _Reader:
     read: Callable[[Path, ReadOptions], Recording]
     is_recording: Callable[[Path], bool] = lambda path: True
     """Whether a file of this format belongs in a folder's list."""
+    read_table: Callable[[Path], Table] | None = None
+
+
+def _of_tables(
+    title: str,
+    recognises: Callable[[Path, bytes], bool],
+    read_table: Callable[[Path], Table],
+    is_recording: Callable[[Path], bool] = lambda path: True,
+) -> _Reader:
+    def read(path: Path, options: ReadOptions) -> Recording:
+        return recording_of(read_table(path), options)
+
+    return _Reader(title, recognises, read, is_recording, read_table)
+
+
+def _is_a_table(path: Path) -> bool:
+    return path.suffix.lower() in _SUFFIXES or delimited.holds_numbers(path)
 
 
 _ANNOTATIONS = _Reader(
@@ -51,7 +82,17 @@ _ANNOTATIONS = _Reader(
 _READERS = (
     _Reader("WFDB", wfdb_record.is_wfdb, wfdb_record.read_wfdb),
     _Reader("EDF", edf.is_edf, edf.read_edf),
-    _Reader("MATLAB", matlab.is_matlab, matlab.read_matlab),
+    _Reader("ISHNE", ishne.is_ishne, ishne.read_ishne),
+    _Reader("HDF5", hdf5.is_hdf5, hdf5.read_hdf5, hdf5.is_recording),
+    _Reader("MATLAB", matlab.is_matlab, matlab.read_matlab, matlab.is_recording),
+    _Reader("NumPy", npy.is_npy, npy.read_npy),
+    _of_tables("a workbook", xlsx.is_xlsx, xlsx.read_xlsx),
+    _Reader("OpenSignals", opensignals.is_opensignals, opensignals.read_opensignals),
+    _Reader("Polar HRM", polar_hrm.is_polar_hrm, polar_hrm.read_polar_hrm),
+    _of_tables("an Apple Watch ECG", apple_watch.is_apple_watch, apple_watch.read_apple_watch),
+    # These have no signature, so they come last.
+    _Reader("BIOPAC", biopac.is_biopac, biopac.read_biopac),
+    _of_tables("a table", delimited.is_delimited, delimited.read_delimited, _is_a_table),
     _ANNOTATIONS,
 )
 
@@ -76,7 +117,8 @@ def read_beats(
     with _plain_errors(path, reader.title):
         if reader is _ANNOTATIONS:
             return wfdb_annotations.read_annotated_beats(path, options.rate_hz or rate_hz)
-        # TABLE
+        if reader.read_table:
+            return beats_of(reader.read_table(path), options, rate_hz)
         beats = settle(reader.read(path, options), options).beats
     if beats is None:
         raise ReviewerError(path, "holds a signal, not a list of beats")
@@ -107,7 +149,7 @@ def _is_listed(path: Path, records: set[str]) -> bool:
     with suppress(ReviewerError), _plain_errors(path, "a recording"):
         reader = _reader_for(path, _NO_OPTIONS)
         return path.stem not in records if reader is _ANNOTATIONS else reader.is_recording(path)
-    return suffix in (*_SUFFIXES, ".csv", ".tsv", ".xlsx")
+    return suffix in (*_SUFFIXES, ".txt")
 
 
 def _reader_for(path: Path, options: ReadOptions) -> _Reader:

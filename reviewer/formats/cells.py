@@ -1,0 +1,108 @@
+"""Numbers and clock times, as people and programs write them in a table's cells."""
+
+import math
+import re
+import unicodedata
+from datetime import datetime, timedelta
+
+DAY_S = 86_400
+NO_DATE = datetime(1985, 1, 1)
+"""The day given to a clock time that has none, as in an anonymous EDF file."""
+
+_EPOCH = datetime(1970, 1, 1)
+_MISSING = re.compile(r"[-+]?(nan|inf|infinity)|n/?a|null|none|nat|#[a-z/0]+[!?]?|[-–—.?]*", re.I)
+_NUMBER = re.compile(
+    r"(?P<before>[-+(]?) ?(?P<digits>\d[\d.,' ]*?|[.,]\d+)(?P<power>e[-+]?\d+)?(?P<after>[-)]?)"
+    r" ?(?P<unit>[mμun]?(?:s|sec|v))?",
+    re.IGNORECASE,
+)
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:")
+_CLOCK = re.compile(
+    r"\[?(?:(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4}),?[T ]+)?"
+    r"(?:(?P<h>\d{1,3}):)?(?P<m>\d{1,4}):(?P<s>\d\d?)(?:[.,:](?P<part>\d+))?"
+    r" ?(?P<half>[ap]m)?(?: ?(?:Z|UTC|[-+]\d\d:?\d\d))?(?: \d\d/\d\d/\d{4})?\]?",
+    re.IGNORECASE,
+)
+
+
+def bare(cell: str) -> str:
+    return cell.strip().strip("\"'\0\x1a\ufeff\u200b").strip()
+
+
+def is_missing(cell: str) -> bool:
+    """Whether the cell is empty or says that it has no value."""
+    return bool(_MISSING.fullmatch(bare(cell)))
+
+
+def _spelled(cell: str) -> re.Match[str] | None:
+    text = unicodedata.normalize("NFKC", bare(cell[:80])).rstrip(",;")
+    return _NUMBER.fullmatch(text.replace("−", "-").replace("–", "-"))
+
+
+def number(cell: str) -> float:
+    """NaN for anything else. A lone comma is a decimal comma."""
+    if not cell:
+        return math.nan
+    try:
+        return math.nan if "_" in cell else float(cell.replace(",", "."))
+    except ValueError:
+        found = _spelled(cell)
+    if not found or (found["before"] == "(") != (found["after"] == ")"):
+        return math.nan
+    digits = found["digits"]
+    grouped = _GROUPED.fullmatch(digits)
+    if grouped and (grouped[1] in "' " or len(re.findall(r"\D", digits)) > 1):
+        digits = digits.replace(grouped[1], "")
+    try:
+        size = float(digits.replace(",", ".") + (found["power"] or ""))
+    except ValueError:
+        return math.nan
+    return -size if found["before"] in ("-", "(") or found["after"] else size
+
+
+def unit_in(cell: str) -> str:
+    """The unit typed after a number."""
+    found = _spelled(cell)
+    return (found and found["unit"]) or ""
+
+
+def clock_s(cell: str) -> float:
+    """Seconds from 1970, or from midnight if there is no date or its order is unknown."""
+    text = cell.strip(" \"'\n")
+    try:
+        if _ISO.match(text):
+            moment = datetime.fromisoformat(text)
+            return moment.timestamp() if moment.tzinfo else (moment - _EPOCH).total_seconds()
+    except ValueError:
+        pass
+    if not (found := _CLOCK.fullmatch(text)):
+        return math.nan
+    hours, minutes, seconds = int(found["h"] or 0), int(found["m"]), int(found["s"])
+    if found["date"] and not found["h"]:
+        hours, minutes, seconds = minutes, seconds, 0
+    if found["half"]:
+        hours = hours % 12 + 12 * (found["half"].lower() == "pm")
+    part = float(f"0.{found['part'] or 0}")
+    return _day_s(found["date"] or "") + hours * 3600 + minutes * 60 + seconds + part
+
+
+def _day_s(date: str) -> float:
+    parts = re.split(r"\D", date)
+    if "." in date and len(parts[-1]) == 4:
+        parts.reverse()
+    if len(parts[0]) != 4:
+        return 0.0
+    try:
+        year, month, day = map(int, parts)
+        return (datetime(year, month, day) - _EPOCH).total_seconds()
+    except ValueError:
+        return math.nan
+
+
+def clock_time(cell: str) -> datetime | None:
+    """The time as it is written, with no zone. None for a stopwatch's."""
+    seconds = clock_s(re.sub(r"(?<=\d) ?(Z|UTC|[-+]\d\d:?\d\d)$", "", bare(cell)))
+    if not 60 <= seconds < 2**33 or cell.count(":") < 2:
+        return None
+    return (NO_DATE if seconds < DAY_S else _EPOCH) + timedelta(seconds=round(seconds, 6))

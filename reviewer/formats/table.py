@@ -1,0 +1,142 @@
+"""Columns of numbers from any kind of file, and what their names say of them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from algorithms.arrays import Bools, Floats, Ints
+from reviewer.formats.channels import is_something_else, kind_of, words
+from reviewer.formats.choice import Missing, NeedsChoice
+
+Role = Literal["ecg", "rr", "beats", "time", "counter", "rate", "text", "other", "unknown"]
+Content = Literal["ecg", "rr", "beats"]
+
+PREVIEW_ROWS = 12
+RATE_NAME = re.compile(
+    r"fs|sr|sfreq|srate|hz|(ecg )?(sampl\w* ?(rate|freq\w*)|fs)( hz)?|(rate|freq|frequency)( hz)?"
+)
+_LISTED_LINES = 5
+_UNITS_S = {
+    r"ms|msecs?|millis\w*|мс": 1e-3,
+    r"[uμ]s|usecs?|micros\w*": 1e-6,
+    r"ns|nsecs?|nanos\w*": 1e-9,
+    r"s|secs?|sek|se[ckg][ou]nd\w*|сек": 1.0,
+    r"mins?|minutes?": 60.0,
+}
+_ROLES: dict[Role, str] = {
+    "other": r"\b(error|quality|contact|blocker|status|flags?|segment|hrv|rmssd|sdnn|battery)\b",
+    "rr": r"\b(r r|rri?s?|nni?|ibis?|ppi?|rr ?interval\w*|rrms|inter ?beat\w*|heart period)\b"
+    r"|^(beat |pulse )?inter[vw]al",
+    "beats": r"\b(r ?peaks?|peaks?|beats?|qrs|r ?waves?|r ?times?|r locs?|locs)\b",
+    "time": r"time|\b(t|ts|zeit\w*|uhrzeit|temps|tiempo|tempo|tijd|tid|czas|время|elapsed|clock"
+    r"|epoch|unix)\b|時間|时间|^(ms|s|secs?|seconds?|millis\w*|micros\w*|ns)$",
+    "counter": r"^(samples?|index|idx|indices|n|no|nr|num|number|row|id|n ?seq|seq\w*|count\w*"
+    r"|frame|unnamed 0)( (no|nr|num|number|index|idx|id|count\w*))?$",
+}
+_AMPLITUDE = re.compile(r"\b(amp\w*|height|type|class|label|symbol|no|nr|num|number|id|count)\b")
+_VOLTS = re.compile(r"(?<![a-z])([mµμu]?v)\W*$", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    values: Floats
+    """NaN where a cell has no value. Clock times are in seconds; text is an index of `labels`."""
+    is_clock: bool = False
+    labels: tuple[str, ...] | None = None
+    start_time: datetime | None = None
+    unit: str = ""
+    """Where it is given apart from the name."""
+    faults: tuple[int, ...] = ()
+    """The lines on which this column's cell could not be read."""
+
+    @cached_property
+    def _words(self) -> str:
+        return words(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=RR)(?=[A-Z][a-z])", " ", self.name))
+
+    @cached_property
+    def role(self) -> Role:
+        if self.labels is not None:
+            return "text"
+        if self.is_clock:
+            return "time"
+        if RATE_NAME.fullmatch(self._words):
+            return "rate"
+        if kind_of(self.name) == "ecg":
+            return "ecg"
+        for role, pattern in _ROLES.items():
+            if re.search(pattern, self._words):
+                return "other" if role == "beats" and _AMPLITUDE.search(self._words) else role
+        return "other" if is_something_else(self.name) else "unknown"
+
+    @cached_property
+    def known(self) -> Floats:
+        finite = np.isfinite(self.values)
+        return self.values if finite.all() else self.values[finite]
+
+    @property
+    def unit_s(self) -> float | None:
+        """The unit of time that the column states, in seconds."""
+        if self.is_clock:
+            return 1.0
+        text = f"{self._words} {words(self.unit)}"
+        return next(
+            (s for names, s in _UNITS_S.items() if re.search(rf"\b({names})\b", text)), None
+        )
+
+    @property
+    def signal_unit(self) -> str:
+        found = re.search(r"[(\[](.{1,12})[)\]]$", self.name) or _VOLTS.search(self.name[1:])
+        unit = self.unit or (found[1] if found else "")
+        return {"mv": "mV", "uv": "µV", "μv": "µV", "v": "V"}.get(unit.casefold(), unit)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    path: Path
+    columns: tuple[Column, ...]
+    lines: Ints
+    """The number of each row's line in the file."""
+    rate_hz: float | None = None
+    """As the file states it."""
+    start_time: datetime | None = None
+    preview: Sequence[Sequence[str]] = ()
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def having(self, *roles: Role) -> list[Column]:
+        return [column for column in self.columns if column.role in roles and len(column.known)]
+
+    def rows(self, which: Bools) -> "Table":
+        columns = tuple(replace(column, values=column.values[which]) for column in self.columns)
+        return replace(self, columns=columns, lines=self.lines[which])
+
+    def ask(self, question: str, *missing: Missing, kind: Content | None = None) -> NeedsChoice:
+        shown = ([_shown(c, v) for v in c.values[:PREVIEW_ROWS].tolist()] for c in self.columns)
+        preview = self.preview or list(zip(*shown, strict=True))
+        return NeedsChoice(self.path, question, missing, self.names, preview, kind)
+
+    def warn(self, lines: Sequence[int] | Ints, what: str) -> None:
+        if len(lines):
+            self.warnings.append(f"{lines_named(lines)}: {what}")
+
+
+def _shown(column: Column, value: float) -> str:
+    if value != value:
+        return ""
+    return f"{value:.10g}" if column.labels is None else column.labels[int(value)]
+
+
+def lines_named(lines: Sequence[int] | Ints) -> str:
+    shown = ", ".join(str(line) for line in lines[:_LISTED_LINES])
+    more = f" and {len(lines) - _LISTED_LINES} more" if len(lines) > _LISTED_LINES else ""
+    return f"line{'s' * (len(lines) > 1)} {shown}{more}"
