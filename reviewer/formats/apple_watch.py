@@ -20,9 +20,16 @@ _MICROVOLTS = re.compile(r"\W*([µμu]V|мкВ|微伏)")
 _RECORDED = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d [-+]\d{4}")
 
 
+def _trimmed(line: str) -> str:
+    """A spreadsheet pads each sample with an empty cell, to the width of the header."""
+    return line.rstrip(",;\t\n")
+
+
 def _header(lines: list[str]) -> tuple[int, list[str]]:
     """Where the samples start, and the values of the fields above them."""
-    start = next((n for n, line in enumerate(lines) if math.isfinite(number(line))), len(lines))
+    start = next(
+        (n for n, line in enumerate(lines) if math.isfinite(number(_trimmed(line)))), len(lines)
+    )
     fields = filter(None, (_FIELD.match(line) for line in lines[:start]))
     return start, [field[1].strip(' ",;\t') for field in fields]
 
@@ -44,7 +51,7 @@ def read_apple_watch(path: Path) -> Table:
         start, values = _header(lines)
         rates = [number(found[1]) for found in map(_RATE.fullmatch, values) if found]
         layout = Layout(ONE_COLUMN, ("number",), start, ("Lead I",), rates[-1] if rates else None)
-        table = read_rows(path, chain(lines[start:], file), layout)
+        table = read_rows(path, map(_trimmed, chain(lines[start:], file)), layout)
     if not table.columns:
         raise ReviewerError(path, "holds no samples")
     return replace(

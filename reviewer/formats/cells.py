@@ -19,7 +19,8 @@ _NUMBER = re.compile(
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:")
 _CLOCK = re.compile(
-    r"\[?(?:(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4}),?[T ]+)?"
+    r"\[?(?:(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
+    r"|(?:\d\d?[-. ]+[^\W\d]{3,9}|[^\W\d]{3,9}\.? \d\d?)[-., ]+\d{2,4}),?[T ]+)?"
     r"(?:(?P<h>\d{1,3}):)?(?P<m>\d{1,4}):(?P<s>\d\d?)(?:[.,:](?P<part>\d+))?"
     r" ?(?P<half>[ap]m)?(?: ?(?:Z|UTC|[-+]\d\d:?\d\d))?(?: \d\d/\d\d/\d{4})?\]?",
     re.IGNORECASE,
@@ -36,7 +37,7 @@ def is_missing(cell: str) -> bool:
 
 
 def _spelled(cell: str) -> re.Match[str] | None:
-    text = unicodedata.normalize("NFKC", bare(cell[:80])).rstrip(",;")
+    text = unicodedata.normalize("NFKC", bare(cell[:80]))
     return _NUMBER.fullmatch(text.replace("−", "-").replace("–", "-"))
 
 
@@ -91,7 +92,7 @@ def _day_s(date: str) -> float:
     parts = re.split(r"\D", date)
     if "." in date and len(parts[-1]) == 4:
         parts.reverse()
-    if len(parts[0]) != 4:
+    if len(parts) != 3 or len(parts[0]) != 4:
         return 0.0
     try:
         year, month, day = map(int, parts)

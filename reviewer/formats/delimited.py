@@ -1,6 +1,7 @@
 """CSV, TSV and other text tables."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
@@ -13,7 +14,7 @@ from algorithms.arrays import Floats
 from reviewer.errors import ReviewerError
 from reviewer.formats import limits
 from reviewer.formats.cells import bare, clock_s, clock_time, is_missing, number, unit_in
-from reviewer.formats.channels import unique_names
+from reviewer.formats.channels import unique_names, words
 from reviewer.formats.table import PREVIEW_ROWS, Column, Table
 from reviewer.formats.table_layout import Layout, find_layout, is_comment, split
 from reviewer.formats.text import is_text, open_text
@@ -23,6 +24,7 @@ _LONGEST_LINE = 2**23
 _LINES_A_BLOCK = 2048
 _MOST_LABELS = 300
 _MOST_STRAYS = 10_000
+_SUMMARY = re.compile(r"\W*(total|sum|summe|mean|average|median)\b", re.IGNORECASE)
 
 
 def is_delimited(path: Path, head: bytes) -> bool:
@@ -96,7 +98,7 @@ class _Rows:
         self.preview: list[list[str]] = []
         self._blocks: list[list[Floats]] = [[] for _ in layout.types]
         self._faults: list[list[int]] = [[] for _ in layout.types]
-        self._labels: list[dict[str, int]] = [{} for _ in layout.types]
+        self._labels: list[dict[str, tuple[int, str]]] = [{} for _ in layout.types]
         self._seen = [False] * len(layout.types)
 
     def add_regular(self, block: list[str], first_line: int) -> bool:
@@ -118,7 +120,7 @@ class _Rows:
             )
         except ValueError:
             return False
-        if len(parsed) != len(block):
+        if len(parsed) != len(block) or (not numeric[0] and _SUMMARY.match(block[-1])):
             return False
         lines = np.arange(first_line, first_line + len(block))
         for n, plain in enumerate(numeric):
@@ -147,6 +149,8 @@ class _Rows:
 
     def _is_row(self, cells: list[str]) -> bool:
         types = self.layout.types
+        if not cells or _SUMMARY.match(cells[0]):
+            return False
         if len(cells) > len(types) and any(map(bare, cells[len(types) :])):
             return self.layout.separator == " " and types[0] == "clock"  # a remark may follow
         if not self.layout.ragged and any(self._seen[len(cells) :]):
@@ -166,9 +170,12 @@ class _Rows:
         if kind == "text":
             labels = self._labels[column]
             codes = dict.fromkeys(cells, math.nan)
-            for cell in codes:
-                if bare(cell) and (len(labels) < _MOST_LABELS or bare(cell) in labels):
-                    codes[cell] = labels.setdefault(bare(cell), len(labels))
+            for cell in codes if len(labels) < _MOST_LABELS or len(codes) < _MOST_LABELS else ():
+                label = cell.strip() if len(cell.strip()) == 1 else bare(cell)
+                # Names match in any case, but a WFDB symbol's case is part of its meaning.
+                key = (words(label) if len(label) > 1 else label) or label
+                if key and (len(labels) < _MOST_LABELS or key in labels):
+                    codes[cell] = labels.setdefault(key, (len(labels), label))[0]
             return np.array([codes[cell] for cell in cells], float)
         values = np.array(list(map(number if kind == "number" else clock_s, cells)), float)
         unread = np.flatnonzero(~np.isfinite(values)).tolist()
@@ -195,7 +202,9 @@ class _Rows:
             if kind == "clock":
                 column = replace(column, is_clock=True, start_time=clock_time(first))
             elif kind == "text":
-                column = replace(column, labels=tuple(self._labels[n]))
+                column = replace(
+                    column, labels=tuple(label for _, label in self._labels[n].values())
+                )
             columns.append(column)
             kept.append(n)
         preview = [[row[n] for n in kept] for row in self.preview]

@@ -96,13 +96,9 @@ def _datasets(file: Any) -> dict[str, Any]:
 
 
 def _text(value: object) -> str:
-    return (
-        value.decode(errors="replace")
-        if isinstance(value, bytes)
-        else str(value or "")
-        if np.ndim(value) == 0
-        else ""
-    )
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return value if isinstance(value, str) else ""
 
 
 def _is_cell(dataset: Any) -> bool:

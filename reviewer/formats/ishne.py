@@ -14,7 +14,31 @@ _HEADER_BYTES = 522
 _LONGEST_HEADER = 2**22
 _MOST_LEADS = 12
 _LEAD_FAULT = -32768
-_LEADS = dict(enumerate(["X", "Y", "Z", "I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6", "ES", "AS", "AI"], 2))
+_LEADS = dict(
+    enumerate(
+        [
+            "X",
+            "Y",
+            "Z",
+            "I",
+            "II",
+            "III",
+            "aVR",
+            "aVL",
+            "aVF",
+            "V1",
+            "V2",
+            "V3",
+            "V4",
+            "V5",
+            "V6",
+            "ES",
+            "AS",
+            "AI",
+        ],
+        2,
+    )
+)
 
 
 def is_ishne(path: Path, head: bytes) -> bool:

@@ -19,6 +19,7 @@ _POSSIBLE_INTERVAL_S = (0.05, 20.0)
 _TICK_RATES_HZ = (1000.0, 1024.0, 1e4, 1e5, 1e6)
 _SHORTEST_FIRST_S, _LONGEST_FIRST_S = 0.2, 2.0
 _LOOSE_STAMPS_S, _EXACT_STAMPS_S = 3.0, 0.1
+_CATCH_UP = 40
 _SAMPLES = re.compile(r"sample|ind(ex|ices)|\bidx\b")
 _LABELS = re.compile(r"symbols?|labels?|types?|class|annotations?|beat (type|class|label)")
 _OWN_LABELS = {
@@ -118,8 +119,15 @@ def _gaps_s(time: Column, stamps: Floats, intervals_s: Floats) -> Floats:
     ends = (steps * unit_s - intervals_s[1:], steps * unit_s - intervals_s[:-1])
     lost_s = min(ends, key=lambda lost: float(np.median(np.abs(lost))))
     jitter_s = float(np.quantile(np.abs(lost_s), 0.9, method="lower"))
-    exact = jitter_s < 0.005 and not time.is_clock
-    return np.where(lost_s > (_EXACT_STAMPS_S if exact else _LOOSE_STAMPS_S + jitter_s), lost_s, 0)
+    if jitter_s < 0.005 and not time.is_clock:
+        return np.where(lost_s > _EXACT_STAMPS_S, lost_s, 0)
+    # A phone stamps late packets late, and then catches up. After a real gap it never does.
+    lag_s = np.append(0, np.cumsum(lost_s))
+    gaps_s = np.zeros(len(steps))
+    for n in np.flatnonzero(lost_s > _LOOSE_STAMPS_S).tolist():
+        before, after = lag_s[max(n - _CATCH_UP, 0) : n + 1], lag_s[n + 1 : n + 1 + _CATCH_UP]
+        gaps_s[n] = lost_s[n] * (after.min() - before.max() > _LOOSE_STAMPS_S)
+    return gaps_s
 
 
 def _tick_rate_hz(times_s: Floats) -> float:

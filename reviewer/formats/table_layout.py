@@ -69,7 +69,9 @@ def _type_of(cell: str) -> CellType | None:
 
 
 def _values_in(line: str, separator: str) -> int:
-    return sum(_type_of(cell) in ("number", "clock") for cell in split(line, separator)[:8])
+    if separator == ONE_COLUMN and "\t" in line.lstrip():
+        return 0
+    return sum(_type_of(cell) in ("number", "clock") for cell in split(line, separator)[:40])
 
 
 def find_layout(lines: Sequence[str]) -> Layout | None:
@@ -95,9 +97,9 @@ def find_layout(lines: Sequence[str]) -> Layout | None:
     first = next((n for n, line in enumerate(lines) if _is_row(line, separator, types)), None)
     if first is None:
         return None
-    start, names = _header(lines[:first], separator, width)
-    if len(names) > width:
-        types += ("number",) * (len(names) - width)
+    used = max(n for row in rows for n, cell in enumerate(row[:width], 1) if n == 1 or bare(cell))
+    start, names = _header(lines[:first], separator, used)
+    types += tuple(_column_type([]) for _ in names[width:])
     rate_hz = _stated_rate(lines[:first])
     ragged = len(names) > width or widths[width] < 0.9 * len(rows) - 1
     return Layout(separator, types, start, names, rate_hz, ragged)
@@ -115,7 +117,7 @@ def _are_two_columns(filled: list[str], judged: list[str]) -> bool:
 
 
 def _column_type(cells: list[str]) -> CellType:
-    found = Counter(filter(None, map(_type_of, cells)))
+    found: Counter[CellType] = Counter(kind for kind in map(_type_of, cells) if kind)
     return found.most_common(1)[0][0] if found else "number"
 
 
@@ -124,7 +126,7 @@ def _is_row(line: str, separator: str, types: tuple[CellType, ...]) -> bool:
         return False
     found = [_type_of(cell) for cell in split(line, separator)]
     pairs = [(own, usual) for own, usual in zip(found, types, strict=False) if usual != "text"]
-    if len(types) == 1 and bare(line).lower() == "nan":
+    if len(types) == 1 and is_missing(line) and re.search("[a-zA-Z]", line):
         return True
     fits = all(own in (usual, None) for own, usual in pairs) and any(own for own, _ in pairs)
     return fits and 2 * len(found) > len(types)
@@ -168,7 +170,7 @@ def _are_names(cells: list[str], width: int) -> bool:
         telling = re.search(r"\b(e[ck]g|rri?|r r|ibi|nn|peaks?|beats?|time|lead)\b", words(name))
         short = len(name.split()) <= (3 if telling else 1)
         return short and not re.search("[:=,;]", name)
-    if width == 2 and _PERSONAL.fullmatch(words(cells[0])):
+    if len(cells) == 2 and _PERSONAL.fullmatch(words(cells[0])):
         return False
     filled = [cell for cell in cells if cell]
     worded = sum(_type_of(cell) == "text" for cell in filled)

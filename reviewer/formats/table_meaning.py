@@ -100,10 +100,10 @@ def _content_by_values(table: Table, candidates: list[Column], options: ReadOpti
     values = column.known[:_JUDGED_VALUES]
     if time and len(time.known) > 2 and not _may_be_beats(time) and not is_counter(time):
         return "ecg"
-    if is_rising(column) and (values[-1] > 2 * values[0] or not _are_intervals(values)):
-        if len(candidates) == 1 and _may_be_beats(column):
-            return "beats"
-    if len(candidates) > 1 or not _are_intervals(values):
+    climbs = is_rising(column) and (values[-1] > 2 * values[0] or not _are_intervals(values))
+    if climbs and len(candidates) == 1 and _may_be_beats(column):
+        return "beats"
+    if climbs or len(candidates) > 1 or not _are_intervals(values):
         unclear = values.min(initial=1) > 0 and not _is_waveform(values)
         if unclear and not (options.rate_hz or table.rate_hz or time):
             raise table.ask("it is unclear what it holds (an ECG also needs --rate)", "kind")
@@ -139,17 +139,23 @@ def _are_intervals(values: Floats) -> bool:
 
 
 def _is_waveform(values: Floats) -> bool:
-    """A converter's counts can lie where intervals do, but an ECG moves in smooth, rare bursts.
-
-    An odd interval is a lone spike, whose steps alternate; breathing is smooth but never rests.
+    """A converter's counts can lie where intervals do, but an ECG has QRS complexes: steep,
+    all of a height, and found throughout. Odd intervals are lone spikes, whose steps alternate.
     """
     steps = np.diff(values)
-    energy = np.sort(steps**2)
-    if len(steps) < 100 or not energy[-1]:
+    if len(steps) < 200 or not steps.any():
         return False
-    smoothness = steps[1:] @ steps[:-1] / energy.sum()
-    in_bursts = energy[-len(energy) // 10 :].sum() / energy.sum()
-    return bool(smoothness > 0.1 and in_bursts > 0.7) or (smoothness > 0.5 and in_bursts > 0.55)
+    sizes = np.abs(steps)
+    smoothness = steps[1:] @ steps[:-1] / (steps @ steps)
+    parts = np.array_split(sizes, max(6, len(sizes) // 1200))
+    low, high = np.quantile([part.max() for part in parts], [0.2, 0.8])
+    stands_out = low / max(np.quantile(sizes, 0.6), sizes[sizes > 0].min())
+    alike = low > 0.7 * high
+    return bool(
+        (smoothness > 0.5 and stands_out > 5)
+        or (smoothness > 0.25 and stands_out > 7)
+        or (smoothness > -0.2 and stands_out > 10 and alike)
+    )
 
 
 def _column_of(table: Table, kind: Content) -> Column:
@@ -164,7 +170,7 @@ def _column_of(table: Table, kind: Content) -> Column:
             [c for c in columns if _may_be_beats(c) and (is_rising(c) or len(c.known) < 50)]
             for columns in ranked
         )
-        found = next(filter(None, usable), None) or table.having("beats", "time", "unknown")
+        found = next((c for c in usable if c), table.having("beats", "time", "unknown"))
         found = found[:1] if found and found[0].role != "unknown" else found
     if len(found) != 1:
         what = "intervals" if kind == "rr" else "beats"
@@ -183,12 +189,10 @@ def _widened(table: Table, options: ReadOptions) -> tuple[Table, str | None]:
         )
         for code, name in names.items()
     ]
-    wanted = [
-        p
-        for role in ("rr",) * (options.kind == "rr") + ("ecg", "rr")
-        for p in parts
-        if p.role == role
-    ]
+    most = max(len(part.values) for part in parts)
+    roles = ("rr",) if options.kind == "rr" else ("ecg", "rr")
+    usual = [part for part in parts if len(part.values) > min(1, most - 1)]
+    wanted = [part for role in roles for part in usual if part.role == role]
     if options.channel:
         wanted = [parts[index_named(table.path, list(names.values()), options.channel)]]
     if not wanted and len(parts) > 1:
@@ -197,6 +201,8 @@ def _widened(table: Table, options: ReadOptions) -> tuple[Table, str | None]:
         )
         raise whole.ask(f"no source is named as an ECG ({listed(whole.names)})", "channel")
     main = (wanted or parts)[0]
+    common = [code for code, part in zip(names, parts, strict=True) if len(part.values) > 1]
+    table.warn(table.lines[~np.isin(source.values, common)], "skipped, its source is unknown")
     rows = {part: source.values == code for part, code in zip(parts, names, strict=True)}
     own, times = table.rows(rows[main]), table.having("time")
     alongside = [

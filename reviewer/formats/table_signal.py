@@ -18,17 +18,18 @@ UNITS_S = {"s": 1.0, "ms": 1e-3}
 _UNIX_TIME = (9e8, 4e9)
 _USUAL_RATES_HZ = (50.0, 10_000.0)
 _SAME_RATE = 0.01
+_JUDGED_VALUES = 100_000
 
 
 def is_rising(column: Column) -> bool:
     steps = np.diff(column.known)
-    return len(steps) > 1 and np.mean(steps >= 0) > 0.98 and np.mean(steps > 0) > 0.3
+    return bool(len(steps) > 1 and np.mean(steps >= 0) > 0.98 and np.mean(steps > 0) > 0.3)
 
 
 def is_counter(column: Column) -> bool:
     """A row number, perhaps one that wraps round."""
     steps = np.diff(column.known[:10_000])
-    return len(steps) > 1 and np.mean(steps == 1) > 0.9
+    return bool(len(steps) > 1 and np.mean(steps == 1) > 0.9)
 
 
 def time_column(table: Table, besides: Column | None = None) -> Column | None:
@@ -45,6 +46,7 @@ def signal_recording(table: Table, lead: Column | None, options: ReadOptions) ->
     time = time_column(table, lead)
     signals = _signal_columns(table, time, lead)
     main = lead or next((column for column in signals if column.role == "ecg"), signals[0])
+    _check_plain(table, time, main)
     if time and not (kept := _rows_with_samples(table, time, main)).all():
         places = [table.columns.index(column) for column in (time, *signals)]
         table = table.rows(kept)
@@ -83,12 +85,31 @@ def _signal_columns(table: Table, time: Column | None, lead: Column | None) -> l
     return signals
 
 
+def _check_plain(table: Table, time: Column | None, main: Column) -> None:
+    """Two ways in which a column of good numbers can still be no single, true signal."""
+    values = main.known[:_JUDGED_VALUES]
+    sizes = np.abs(values)
+    broken = sizes[sizes != np.rint(sizes)]
+    if len(broken) and broken.min() > 1 and broken.max() < 33 and 300 < sizes.max() < 1000:
+        raise ReviewerError(
+            table.path,
+            f"{main.name} seems to have thousands separators (as in {broken[0]:.3f}): "
+            "save it without them",
+        )
+    if time and len(values) > 50 and np.mean(np.diff(time.values[:_JUDGED_VALUES]) == 0) > 0.4:
+        apart = [np.mean(np.abs(values[lag:] - values[:-lag])) for lag in range(1, 13)]
+        if min(apart) < apart[0] / 3:
+            raise ReviewerError(
+                table.path, f"{main.name} alternates between signals, and no column says which"
+            )
+
+
 def _rows_with_samples(table: Table, time: Column, main: Column) -> np.ndarray:
     missing = np.isnan(main.values)
     if np.count_nonzero(np.diff(missing)) > max(len(missing) / 5, 20):
         return ~missing  # the rows between belong to a faster column
     repeated = np.append(False, (np.diff(time.values) == 0) & (np.diff(main.values) == 0))
-    if np.mean(np.diff(time.values) <= 0) > 0.01:
+    if np.count_nonzero(np.diff(time.values) <= 0) > len(missing) / 100:
         return np.ones(len(missing), bool)
     table.warn(table.lines[repeated], "skipped, a repeat of the row before")
     return ~repeated

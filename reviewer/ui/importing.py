@@ -1,0 +1,25 @@
+"""The import dialog, for a file that a reader found ambiguous."""
+
+import re
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from reviewer.formats.choice import NeedsChoice
+from reviewer.model.recording import ReadOptions
+from widgets.import_dialog import Answers, ImportDialog
+
+_COMMAND_LINE_HINT = re.compile(r" \([^()]*--[^()]*\)")
+
+
+def ask_read_options(
+    parent: QWidget | None, need: NeedsChoice, options: ReadOptions
+) -> ReadOptions | None:
+    """The options to read the file with, or None if the user cancels."""
+    question = f"{Path(need.path).name}: {_COMMAND_LINE_HINT.sub('', need.question)}."
+    given = Answers(options.kind or need.kind, options.channel, options.rate_hz, options.unit)
+    dialog = ImportDialog(parent, question, need.columns, need.preview, need.missing, given)
+    try:
+        return ReadOptions(**dialog.answers()._asdict()) if dialog.exec() else None
+    finally:
+        dialog.deleteLater()
