@@ -9,6 +9,7 @@ from algorithms.arrays import Ints
 from reviewer.model.detections import EPOCH_S, Detections
 
 _NARROWEST_S = 0.25
+_ALARM_VIEW_S = 20.0
 _MOST_KEYS_STORED = 1000
 
 
@@ -38,7 +39,7 @@ class Place:
 
 @dataclass(frozen=True, eq=False)
 class Ground:
-    """What a place moves over. Every move but `zoomed` and `framed` keeps the width."""
+    """What a place moves over. Any move but `zoomed`, `framed` and `at_alarm` keeps the width."""
 
     duration_s: float
     detections: Detections | None = None
@@ -95,6 +96,9 @@ class Ground:
         first_s, last_s = self.epoch_span_s(epoch)
         spare_s = (place.width_s - (last_s - first_s)) / 2 if place.width_s > 1.5 * EPOCH_S else 0
         return Place(max(first_s - spare_s, 0), place.width_s, epoch)
+
+    def at_alarm(self, at_s: float) -> Place:
+        return Place(max(at_s - 0.8 * _ALARM_VIEW_S, 0), _ALARM_VIEW_S, self.epoch_at(at_s - 1))
 
     def at_time(self, place: Place, time_s: float, selection: Ints | None = None) -> Place:
         """The cursor there. The view moves only if it must: to the whole epoch, if that fits."""

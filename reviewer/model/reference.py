@@ -20,6 +20,7 @@ _CLASSES = {
     **dict.fromkeys("NLRBej", PeakLabel.NORMAL),
     **dict.fromkeys("AaJSn", PeakLabel.SUPRAVENTRICULAR),
     **dict.fromkeys("VEr", PeakLabel.VENTRICULAR),
+    "?": PeakLabel.UNSURE,
 }
 _SAME_BEAT_S = 0.15
 
@@ -49,6 +50,7 @@ def reference_edit(review: Review, beats: BeatList, source: str) -> Edit:
     added = detections.timeline.positions_at(times_s[missed])
     artifact = detections.count_by_epoch(peaks == PeakLabel.SPURIOUS) > 0
     artifact[detections.epochs.of(added)] = True
+    doubtful = detections.count_by_epoch(peaks == PeakLabel.UNSURE) > 0
 
     peaks[effective_peaks(detections, labels)[0] != PeakLabel.UNREVIEWED] = PeakLabel.UNREVIEWED
     new = _not_yet_added(review, added) & (
@@ -56,8 +58,9 @@ def reference_edit(review: Review, beats: BeatList, source: str) -> Edit:
     )
     unlabelled = labels.epochs == EpochLabel.UNREVIEWED
     changes: list[Change] = [
+        LabelEpochs(np.flatnonzero(unlabelled & ~doubtful), EpochLabel.VALID),
+        LabelEpochs(np.flatnonzero(unlabelled & doubtful), EpochLabel.UNSURE),
         LabelEpochs(np.flatnonzero(unlabelled & artifact), EpochLabel.ARTIFACT),
-        LabelEpochs(np.flatnonzero(unlabelled & ~artifact), EpochLabel.VALID),
     ]
     for label in list(PeakLabel)[1:]:
         changes.append(LabelPeaks(detections.positions[peaks == label], label))

@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from algorithms.flagging.method import Context, SettingValue
 from algorithms.flagging.table import METHODS
+from reviewer.model.alarms import Alarm, alarm_of
 from reviewer.model.detections import Detections
 from reviewer.model.edits import Change, Edit, Patch
 from reviewer.model.history import Entry, History
@@ -78,6 +79,10 @@ class Review:
     def context(self) -> Context:
         return context_of(self.recording, self.detections, self.state.get("age_years"))
 
+    @property
+    def alarm(self) -> Alarm | None:
+        return alarm_of(self.recording, **self.state.get("alarm", {}))
+
     def stamp(self, provenance: Provenance = Provenance.EXPERT, source: str = "") -> Stamp:
         now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
         return Stamp(provenance, source or self.signer, now, self.blind)
@@ -147,7 +152,7 @@ class Review:
             self.rater,
             self.context,
             self.state.get("settings", {}),
-            self.state.get("alarm", {}),
+            self.alarm,
             {name: live.run for name, live in self.flags.items() if self._holds(live.run)},
             self._series_revision,
         )

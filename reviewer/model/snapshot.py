@@ -3,12 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from algorithms.arrays import Progress, no_progress
 from algorithms.flagging.method import Context, SettingValue
 from algorithms.flagging.table import METHODS
-from reviewer.model.alarms import alarm_of, decide_alarm
+from reviewer.model.alarms import Alarm, decide_alarm
 from reviewer.model.detections import Detections
 from reviewer.model.labels import Labels
 from reviewer.model.live_flags import LiveFlags
@@ -28,7 +27,7 @@ class Snapshot:
     rater: str
     context: Context
     settings: dict[str, dict[str, SettingValue]]
-    alarm_choice: dict[str, Any]
+    alarm: Alarm | None
     runs: dict[str, MethodRun]
     """Those that are finished and still hold."""
     series_revision: int
@@ -56,7 +55,6 @@ class Snapshot:
         for done, name in enumerate(names):
             progress(done / len(names))
             results[name] = self.run(name).result_with_repairs
-        alarm = alarm_of(self.recording, **self.alarm_choice)
         return Truth(
             file_name=self.recording.path.name,
             subject=self.recording.path.stem,
@@ -65,6 +63,6 @@ class Snapshot:
             detections=self.detections,
             labels=with_tidy_stamps(self.labels),
             methods=results,
-            alarm=decide_alarm(self.recording, alarm) if alarm else None,
+            alarm=decide_alarm(self.recording, self.alarm) if self.alarm else None,
             synthetic=self.recording.synthetic,
         )

@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import QByteArray, QObject, Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QSplitter, QTabWidget, QWidget
 
-from reviewer.model.alarms import alarm_of
+from reviewer.model.alarms import stated_kind
 from reviewer.model.preferences import Preferences
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.panels.table import PANELS
@@ -91,7 +91,7 @@ class Docks(QObject):
     def _follow_session(self) -> None:
         session = self._session
         self._arrange()
-        if session.review is not None and alarm_of(session.review.recording):
+        if session.review is not None and stated_kind(session.review.recording):
             self.panel("alarm")
 
     def _arrange(self) -> None:

@@ -33,7 +33,6 @@ class Menus(QObject):
         self.actions: dict[Action, QAction] = {}
         self.toolbar = QToolBar("Labelling", movable=False)
         self.toolbar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
-        self.toolbar.setStyleSheet("QToolButton { padding: 3px 2px; }")
         window.addToolBar(self.toolbar)
         self.menus = {title: self._add_menu(window, title) for title in MENUS}
         self._add_list("File", 3, "Open recent", self._list_recent)

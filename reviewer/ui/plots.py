@@ -8,7 +8,6 @@ from PySide6.QtCore import QObject, QPoint
 from PySide6.QtWidgets import QToolTip
 
 from algorithms.flagging.table import METHODS
-from reviewer.model.alarms import alarm_of
 from reviewer.model.review import Review
 from reviewer.ui import scenes
 from reviewer.ui.labeller import Labeller
@@ -173,8 +172,7 @@ class PlotsPresenter(QObject):
         extras = self._proposals(span_s)
         if (review := session.review) is not None:
             extras.bands += scenes.epoch_strip(review, allowed_s, theme)
-            alarm = alarm_of(review.recording, **review.state.get("alarm", {}))
-            if alarm and session.place.shows(alarm.at_s):
+            if (alarm := review.alarm) and session.place.shows(alarm.at_s):
                 colour = tint(theme.vermillion)
                 extras.rules.append(Rules([alarm.at_s], colour))
                 extras.captions.append(Caption(alarm.at_s, 0.97, "alarm", colour))

@@ -14,7 +14,6 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from algorithms.arrays import Progress
 from algorithms.flagging.table import METHODS
 from reviewer.errors import ReviewerError
-from reviewer.model.alarms import alarm_of
 from reviewer.model.edits import Change, Edit
 from reviewer.model.finding import whole_order
 from reviewer.model.history import Entry
@@ -34,7 +33,6 @@ if TYPE_CHECKING:
     from reviewer.ui.navigator import Navigator
 
 _REST_MS = 400
-_ALARM_VIEW_S = 20.0
 
 
 def delayed(parent: QObject, slot: Callable[[], object], delay_ms: int = 0) -> QTimer:
@@ -292,7 +290,6 @@ class Session(QObject):
             return Place(so_far.start_s, so_far.width_s, ground.epoch_at(so_far.start_s))
         with suppress(KeyError, TypeError):
             return Place.restored(review.state[self._place_name])
-        if alarm := alarm_of(review.recording, **review.state.get("alarm", {})):
-            before = Place(max(alarm.at_s - 0.8 * _ALARM_VIEW_S, 0), _ALARM_VIEW_S)
-            return replace(before, epoch=ground.epoch_at(alarm.at_s - 1))
+        if review.alarm:
+            return ground.at_alarm(review.alarm.at_s)
         return ground.at_epoch(Place(), int(whole_order(review)[0]))

@@ -14,7 +14,7 @@ _PEAK_WORDS = {
 }
 
 
-def _source(stamp: Stamp) -> str:
+def source_of(stamp: Stamp) -> str:
     return {
         Provenance.NONE: "",
         Provenance.EXPERT: f" (by {stamp.rater}{', blind' * stamp.blind})",
@@ -28,7 +28,7 @@ def describe_epoch(review: Review, epoch: int) -> str:
     labels = review.labels
     parts = [
         EpochLabel(labels.epochs[epoch]).name.lower()
-        + _source(labels.stamps[labels.epoch_stamps[epoch]])
+        + source_of(labels.stamps[labels.epoch_stamps[epoch]])
     ]
     if contradiction := epoch_contradiction(review, epoch):
         parts.append(f"⚠ {contradiction}")
@@ -49,7 +49,9 @@ def describe_peak(review: Review, key: int) -> str:
     else:
         how = "Moved peak" if key in labels.moved else "Peak"
         stamp = effective_peaks(review.detections, labels, slice(index, index + 1))[1][0]
-    lines = [f"{how}: {_PEAK_WORDS.get(label, label.name.lower())}{_source(labels.stamps[stamp])}"]
+    lines = [
+        f"{how}: {_PEAK_WORDS.get(label, label.name.lower())}{source_of(labels.stamps[stamp])}"
+    ]
     numbers = {"RR": around.rri_ms[here], "adRRI": around.adrri_ms[here]}
     lines.append(
         ", ".join(f"{name} {ms:.0f} ms" for name, ms in numbers.items() if np.isfinite(ms))

@@ -1,0 +1,1 @@
+"""ICU signals and the decisions on their alarms, after Sadr et al. (2015)."""

@@ -1,0 +1,49 @@
+"""Keep or suppress an alarm. It is suppressed only when a trustworthy signal contradicts it."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from algorithms.alarms import rate_rules, ventricular_rules
+from algorithms.alarms.fusion import witnesses_of
+from algorithms.alarms.rate_rules import Decision
+from algorithms.alarms.witness import Excerpt, Span, Witness
+
+HISTORY_S = 60.0
+RETROSPECT_S = 30.0
+_SHORTEST_SPAN_S = 8.0
+_AFTERMATH_S = 2.0
+
+
+class _Rule(NamedTuple):
+    decide: Callable[[Sequence[Witness], Span], Decision]
+    span_s: float
+    """How far back the event may lie: an alarm follows it within 10 s."""
+
+
+RULES = {
+    "asystole": _Rule(rate_rules.asystole, 14),
+    "bradycardia": _Rule(rate_rules.bradycardia, 15),
+    "tachycardia": _Rule(rate_rules.tachycardia, 16),
+    "ventricular_tachycardia": _Rule(ventricular_rules.ventricular_tachycardia, 11),
+    "ventricular_flutter_fib": _Rule(ventricular_rules.ventricular_fibrillation, 12),
+}
+
+
+def decide(
+    excerpts: Sequence[Excerpt], kind: str, at_s: float, *, retrospective: bool = False
+) -> Decision:
+    """In real time the signals are cut at the alarm before anything, even a filter, sees them."""
+    rule, stop_s = RULES[kind], at_s + RETROSPECT_S * retrospective
+    excerpts = [excerpt.between(at_s - HISTORY_S, stop_s) for excerpt in excerpts]
+    span_s = (max(at_s - rule.span_s, 0), at_s)
+    if retrospective:  # an event that the alarm cut short is followed a little further
+        span_s = (
+            span_s[0],
+            min(at_s + _AFTERMATH_S, max((e.stop_s for e in excerpts), default=at_s)),
+        )
+    witnesses = witnesses_of(excerpts)
+    if span_s[1] - span_s[0] < _SHORTEST_SPAN_S:
+        return Decision(True, f"only {at_s:.1f} s were recorded before the alarm")
+    if not any(witness.good.any() for witness in witnesses):
+        return Decision(True, "no signal is trustworthy")
+    return rule.decide(witnesses, span_s)

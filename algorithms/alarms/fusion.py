@@ -1,0 +1,87 @@
+"""Several signals' beats as one series, and what the others say of one lead's beats."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from algorithms.alarms.leads import lead_witness
+from algorithms.alarms.pulses import pulse_witness
+from algorithms.alarms.witness import Excerpt, Span, Witness
+from algorithms.arrays import Floats
+
+_USUAL_TRANSIT_S = {"ecg": 0.0, "abp": 0.2, "ppg": 0.35}
+_ORDER = ("ecg", "abp", "ppg")
+_LONG_INTERVAL = 1.6
+_SAME_BEAT_S = 0.15
+
+
+def witnesses_of(excerpts: Sequence[Excerpt]) -> list[Witness]:
+    """Leads first, then pressure, then the pulse oximeter: the order in which they are believed."""
+    ordered = sorted(excerpts, key=lambda excerpt: _ORDER.index(excerpt.kind))
+    return [(lead_witness if e.kind == "ecg" else pulse_witness)(e) for e in ordered]
+
+
+def transit_s(witness: Witness, r_peaks_s: Floats) -> float:
+    """The usual time from an R peak to this signal's mark of the same beat."""
+    marks_s = witness.times_s[witness.good]
+    marks_s = marks_s[marks_s > r_peaks_s[0] + 0.05] if len(r_peaks_s) else marks_s[:0]
+    if witness.kind == "ecg" or len(marks_s) < 4:
+        return _USUAL_TRANSIT_S[witness.kind]
+    # An oximeter may lag by more than a beat, so the two peaks before each mark are both tried.
+    before = np.searchsorted(r_peaks_s, marks_s - 0.05) - 1
+    delays_s = [marks_s - r_peaks_s[np.maximum(before - back, 0)] for back in (0, 1)]
+    spreads_s = [np.median(np.abs(delay - np.median(delay))) for delay in delays_s]
+    later = spreads_s[1] + 0.005 < spreads_s[0] / 2 and np.median(delays_s[1]) < 1
+    return float(np.median(delays_s[int(later)]))
+
+
+def fused_beats_s(witnesses: Sequence[Witness]) -> Floats:
+    """The first signal's trusted beats, with its long intervals filled from each next signal."""
+    trusted = [(w, w.times_s[w.good]) for w in witnesses if w.good.sum() > 1]
+    if not trusted:
+        return np.empty(0)
+    usual_s = float(np.median([np.median(np.diff(times_s)) for _, times_s in trusted]))
+    r_peaks_s = next((times_s for w, times_s in trusted if w.kind == "ecg"), np.empty(0))
+    fused_s: Floats = np.empty(0)
+    for witness, times_s in trusted:
+        times_s = times_s - transit_s(witness, r_peaks_s)
+        edges_s = np.concatenate([[-np.inf], fused_s, [np.inf]])
+        after = np.searchsorted(edges_s, times_s)
+        since_s, until_s = times_s - edges_s[after - 1], edges_s[after] - times_s
+        in_long_interval = since_s + until_s > _LONG_INTERVAL * usual_s
+        is_new = np.minimum(since_s, until_s) > max(0.4 * usual_s, _SAME_BEAT_S)
+        fused_s = np.union1d(fused_s, times_s[in_long_interval & is_new])
+    return fused_s
+
+
+@dataclass(frozen=True)
+class Opinion:
+    name: str
+    verdict: Literal["beat", "no beat", "cannot tell"]
+    beats: int
+    transit_s: float
+
+
+def second_opinion(witness: Witness, r_peaks_s: Floats, span_s: Span) -> Opinion:
+    """Whether this signal saw a beat within a span of the ECG's time."""
+    delay_s = transit_s(witness, r_peaks_s)
+    start_s, stop_s = span_s[0] + delay_s, span_s[1] + delay_s
+    if seen := int(np.sum(witness.within((start_s, stop_s)) & witness.good)):
+        return Opinion(witness.name, "beat", seen, delay_s)
+    # Its silence counts only between trusted beats: a signal that is off is silent too.
+    first, last = np.searchsorted(witness.times_s, [start_s, stop_s])
+    flanked = first > 0 and last < len(witness.times_s) and witness.good[first - 1 : last + 1].all()
+    bridged = witness.excerpt.between(start_s, stop_s).samples
+    sure = flanked and np.isfinite(bridged).all()
+    sure = sure and witness.times_s[last] - witness.times_s[first - 1] < stop_s - start_s + 4
+    return Opinion(witness.name, "no beat" if sure else "cannot tell", 0, delay_s)
+
+
+def around_peak(time_s: float) -> Span:
+    return time_s - _SAME_BEAT_S, time_s + _SAME_BEAT_S
+
+
+def between_peaks(first_s: float, second_s: float) -> Span:
+    return first_s + _SAME_BEAT_S, second_s - _SAME_BEAT_S

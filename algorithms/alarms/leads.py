@@ -1,0 +1,36 @@
+"""Beats and quality of an ECG lead."""
+
+import numpy as np
+
+from algorithms.alarms.waves import band, cut_out, unit_rows
+from algorithms.alarms.witness import Excerpt, Witness
+from algorithms.arrays import Bools, Floats
+from algorithms.detection.detector import LOWEST_RATE_HZ
+from algorithms.detection.table import DETECTORS
+
+_BEAT_S = np.arange(-0.12, 0.25, 0.008)
+_LEAST_CORRELATION = 0.9
+_TWINS = 2
+_TWINS_WITHIN_BEATS = 60
+
+
+def lead_witness(excerpt: Excerpt) -> Witness:
+    """A beat is trusted if others nearby have its shape and size: noise does not repeat itself."""
+    if excerpt.rate_hz < LOWEST_RATE_HZ:
+        return Witness(excerpt, np.empty(0), np.empty(0, bool))
+    times_s = DETECTORS["robust"].detect(excerpt.samples, excerpt.rate_hz) / excerpt.rate_hz
+    waves = cut_out(
+        band(excerpt.filled(), excerpt.rate_hz, 3, 25), excerpt.rate_hz, times_s, _BEAT_S
+    )
+    return Witness(excerpt, excerpt.start_s + times_s, _has_twins(waves))
+
+
+def _has_twins(waves: Floats) -> Bools:
+    shapes, sizes = unit_rows(waves), waves.std(axis=1)
+    twins = np.zeros(len(waves), int)
+    for lag in range(1, min(_TWINS_WITHIN_BEATS, len(waves))):
+        alike = np.sum(shapes[lag:] * shapes[:-lag], axis=1) >= _LEAST_CORRELATION
+        alike &= (sizes[lag:] < 1.6 * sizes[:-lag]) & (sizes[:-lag] < 1.6 * sizes[lag:])
+        twins[lag:] += alike
+        twins[:-lag] += alike
+    return twins >= _TWINS

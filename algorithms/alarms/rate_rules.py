@@ -1,0 +1,79 @@
+"""Asystole, bradycardia and tachycardia: whether a trustworthy signal contradicts the alarm."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.alarms.fusion import fused_beats_s
+from algorithms.alarms.witness import Span, Witness, longest_gap_s
+
+_LEAST_PAUSE_S = 3.4  # the alarm's 4 s, less a beat's width and the error in placing it
+_SLOW_BPM = 47.0
+_SLOW_INTERVALS = 3
+_FAST_BPM = 125.0
+_FAST_INTERVALS = 12
+_TRUSTED = 0.8
+
+
+class Decision(NamedTuple):
+    keep: bool
+    reason: str
+
+
+def asystole(witnesses: Sequence[Witness], span_s: Span) -> Decision:
+    gaps_s = {w.name: w.longest_gap_s(span_s) for w in witnesses if w.quality(span_s) >= 0.6}
+    gaps_s["the fused beats"] = longest_gap_s(fused_beats_s(witnesses), span_s)
+    name = min(gaps_s, key=gaps_s.__getitem__)
+    if gaps_s[name] < _LEAST_PAUSE_S:
+        return Decision(False, f"the longest pause in {name} is {gaps_s[name]:.1f} s, under 4 s")
+    return Decision(True, f"no signal shows a trusted beat for {gaps_s[name]:.1f} s")
+
+
+def bradycardia(witnesses: Sequence[Witness], span_s: Span) -> Decision:
+    rates_bpm = {
+        w.name: min(_running_rates_bpm(w, span_s, _SLOW_INTERVALS), default=0.0)
+        for w in witnesses
+        if w.quality(span_s) >= _TRUSTED - 0.15 and w.longest_gap_s(span_s) < 2.6
+    }
+    if not rates_bpm:
+        return Decision(True, "no signal shows a steady run of trusted beats")
+    name = max(rates_bpm, key=rates_bpm.__getitem__)
+    clean = [w.name for w in witnesses if w.kind == "ecg" and w.quality(span_s) > 0.95]
+    # Where clean leads and a pulse agree that it is slow, one signal that counts double is wrong.
+    if sum(rates_bpm.get(lead, np.inf) < _SLOW_BPM for lead in clean) > 1 and name not in clean:
+        name = max((lead for lead in clean if lead in rates_bpm), key=rates_bpm.__getitem__)
+    words = (
+        f"the lowest rate over {_SLOW_INTERVALS + 1} beats in {name} is {rates_bpm[name]:.0f} bpm"
+    )
+    keep = rates_bpm[name] < _SLOW_BPM
+    return Decision(keep, f"{words}, {'under' if keep else 'not under'} {_SLOW_BPM:g}")
+
+
+def tachycardia(witnesses: Sequence[Witness], span_s: Span) -> Decision:
+    """Fast beats may eject too little to be felt, so a pulse counts only if it misses none."""
+    rates_bpm = {
+        w.name: max(
+            _running_rates_bpm(w, span_s, _FAST_INTERVALS), default=_mean_rate_bpm(w, span_s)
+        )
+        for w in witnesses
+        if w.quality(span_s) >= (_TRUSTED if w.kind == "ecg" else 0.95)
+        and w.longest_gap_s(span_s) < 2
+    }
+    if not rates_bpm:
+        return Decision(True, "no signal shows a steady run of trusted beats")
+    name = max(rates_bpm, key=rates_bpm.__getitem__)
+    words = (
+        f"the highest rate over {_FAST_INTERVALS + 1} beats in {name} is {rates_bpm[name]:.0f} bpm"
+    )
+    keep = rates_bpm[name] >= _FAST_BPM
+    return Decision(keep, f"{words}, {'not under' if keep else 'under'} {_FAST_BPM:g}")
+
+
+def _running_rates_bpm(witness: Witness, span_s: Span, intervals: int) -> list[float]:
+    times_s = witness.times_s[witness.within(span_s)]
+    return (60 * intervals / (times_s[intervals:] - times_s[:-intervals])).tolist()
+
+
+def _mean_rate_bpm(witness: Witness, span_s: Span) -> float:
+    return 60 * int(witness.within(span_s).sum()) / (span_s[1] - span_s[0])

@@ -1,0 +1,134 @@
+"""Signs of ventricular rhythms in one lead: runs unlike its template, and its spectrum."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from algorithms.alarms.waves import band, cut_out, unit_rows
+from algorithms.alarms.witness import Span, Witness
+from algorithms.arrays import Floats
+
+_RATE_HZ = 125.0
+_QRS_S = np.arange(-10, 11) / _RATE_HZ
+_BEAT_S = np.arange(-20, 31) / _RATE_HZ
+_LEAST_TEMPLATE_BEATS = 6
+_TEMPLATE_CORRELATION = 0.85
+_CYCLES_S = (0.19, 0.63)
+_SPECTRUM_S = 3.0
+_FLUTTER_HZ = (2.2, 9.0)
+
+
+@dataclass(frozen=True, eq=False)
+class UsualBeats:
+    """Where the lead shows its commonest beat from before the alarm, whatever noise lies on it."""
+
+    times_s: Floats
+    """By the QRS alone, which shows through noise."""
+    plain_times_s: Floats
+    """Those whose whole wave is the usual one."""
+    interval_s: float
+    sharpness: float
+    """The template's size in 10 to 30 Hz over that in all bands. Ventricular beats are blunt."""
+    size: float
+
+
+def _resampled(lead: Witness, low_hz: float, high_hz: float) -> Floats:
+    excerpt = lead.excerpt
+    filtered = band(excerpt.filled(), excerpt.rate_hz, low_hz, high_hz)
+    times_s = np.arange(0, excerpt.stop_s - excerpt.start_s, 1 / _RATE_HZ)
+    return cut_out(filtered, excerpt.rate_hz, np.zeros(1), times_s)[0]
+
+
+def usual_beats(lead: Witness, before_s: float) -> UsualBeats | None:
+    start_s = lead.excerpt.start_s
+    earlier_s = lead.times_s[lead.good & (lead.times_s < before_s)] - start_s
+    if len(earlier_s) < _LEAST_TEMPLATE_BEATS:
+        return None
+    quick = _resampled(lead, 6, 30)
+    waves = cut_out(quick, _RATE_HZ, earlier_s, _QRS_S)
+    alike = unit_rows(waves) @ unit_rows(waves).T >= 0.9
+    members = alike[alike.sum(axis=1).argmax()]
+    if members.sum() < _LEAST_TEMPLATE_BEATS:
+        return None
+    template = np.median(waves[members], axis=0)
+    windows = sliding_window_view(np.pad(quick, len(_QRS_S) // 2), len(_QRS_S))
+    match = unit_rows(windows) @ unit_rows(template)
+    gains = windows @ template / (template @ template)
+    match[(gains < 0.55) | (gains > 1.7)] = 0
+    best = sliding_window_view(np.pad(match, 25), 51).max(axis=1)
+    times_s = np.flatnonzero((match >= _TEMPLATE_CORRELATION) & (match == best)) / _RATE_HZ
+    wide = _resampled(lead, 1.5, 30)
+    sharp, whole = (
+        np.median(cut_out(wave, _RATE_HZ, earlier_s[members], _BEAT_S), axis=0)
+        for wave in (_resampled(lead, 10, 30), wide)
+    )
+    whole_match = unit_rows(cut_out(wide, _RATE_HZ, times_s, _BEAT_S)) @ unit_rows(whole)
+    return UsualBeats(
+        start_s + times_s,
+        start_s + times_s[whole_match >= _TEMPLATE_CORRELATION],
+        float(np.median(np.diff(lead.times_s[lead.times_s < before_s]))),
+        float(sharp.std() / whole.std()),
+        float(np.ptp(whole)),
+    )
+
+
+@dataclass(frozen=True)
+class Run:
+    """Four cycles of one wave."""
+
+    likeness: float = 0.0
+    """The correlation of each cycle with the next."""
+    rate_bpm: float = 0.0
+    start_s: float = 0.0
+
+
+def best_run(lead: Witness, span_s: Span, usual: UsualBeats | None) -> Run:
+    """The most regular stretch at a ventricular rate that is not made of the usual beats."""
+    start_s = max(span_s[0], lead.excerpt.start_s)
+    first = round((start_s - lead.excerpt.start_s) * _RATE_HZ)
+    wave = _resampled(lead, 1.5, 12)[first : first + round((span_s[1] - start_s) * _RATE_HZ)]
+    marks = np.zeros(len(wave))
+    if usual is not None:
+        at = np.rint((usual.plain_times_s - start_s) * _RATE_HZ).astype(int)
+        marks[at[(at >= 0) & (at < len(wave))]] = 1
+    best = Run()
+    for cycle in range(round(_CYCLES_S[0] * _RATE_HZ), round(_CYCLES_S[1] * _RATE_HZ)):
+        if len(wave) <= 4 * cycle:
+            break
+        powers = _sums(wave**2, cycle)
+        pairs = (
+            2
+            * _sums(wave[cycle:] * wave[:-cycle], cycle)
+            / (powers[cycle:] + powers[:-cycle] + 1e-20)
+        )
+        three = np.array([pairs[n * cycle : len(pairs) - (2 - n) * cycle] for n in range(3)])
+        likeness = (three.mean(axis=0) + three.min(axis=0)) / 2
+        if usual is not None:
+            likeness[_sums(marks, 4 * cycle) > 1] = 0
+            likeness[_sums(wave**2, 4 * cycle) / (4 * cycle) < (0.06 * usual.size) ** 2] = 0
+        if likeness.max() > best.likeness:
+            begins_s = start_s + likeness.argmax() / _RATE_HZ
+            best = Run(float(likeness.max()), 60 * _RATE_HZ / cycle, float(begins_s))
+    return best
+
+
+def _sums(values: Floats, width: int) -> Floats:
+    totals = np.append(0, np.cumsum(values))
+    return totals[width:] - totals[:-width]
+
+
+def flutter_share(lead: Witness, span_s: Span) -> tuple[float, float]:
+    """The most of any 3 s of power that lies in one peak at a flutter's rate, and its Hz."""
+    first, stop = (max(round((t - lead.excerpt.start_s) * _RATE_HZ), 0) for t in span_s)
+    wave = _resampled(lead, 1, 30)[first:stop]
+    length = round(_SPECTRUM_S * _RATE_HZ)
+    if len(wave) < length:
+        return 0.0, 0.0
+    windows = sliding_window_view(wave, length)[::-1][::30] * np.hanning(length) ** 0.5
+    powers, hz = np.abs(np.fft.rfft(windows, 1024)) ** 2, np.fft.rfftfreq(1024, 1 / _RATE_HZ)
+    peaks_hz = hz[powers.argmax(axis=1)]
+    near = np.abs(hz - peaks_hz[:, None]) <= 0.25 * peaks_hz[:, None]
+    shares = (powers * near).sum(axis=1) / (powers.sum(axis=1) + 1e-20)
+    shares[(peaks_hz < _FLUTTER_HZ[0]) | (peaks_hz > _FLUTTER_HZ[1])] = 0
+    return float(shares.max()), float(peaks_hz[shares.argmax()])

@@ -1,0 +1,36 @@
+"""Filtering and comparing the waves of single beats."""
+
+import numpy as np
+
+from algorithms.arrays import Floats
+
+
+def band(samples: Floats, rate_hz: float, low_hz: float, high_hz: float) -> Floats:
+    """Zero-phase, with the gain of a Butterworth filter of order 2 run both ways."""
+    if len(samples) < 2:
+        return np.zeros(len(samples))
+    pad = min(round(2 * rate_hz), len(samples) - 1)
+    padded = np.pad(samples - samples.mean(), pad, "edge")
+    length = 1 << (len(padded) - 1).bit_length()
+    hz = np.fft.rfftfreq(length, 1 / rate_hz)
+    gain = hz**4 / (hz**4 + low_hz**4 + 1e-30) / (1 + (hz / high_hz) ** 4)
+    return np.fft.irfft(np.fft.rfft(padded, length) * gain, length)[pad : pad + len(samples)]
+
+
+def cut_out(samples: Floats, rate_hz: float, times_s: Floats, offsets_s: Floats) -> Floats:
+    """A row a beat. Times count from the first sample; past the ends the signal is held."""
+    at = (times_s[:, None] + offsets_s) * rate_hz
+    return np.interp(at, np.arange(len(samples)), samples) if len(samples) else np.zeros(at.shape)
+
+
+def unit_rows(waves: Floats) -> Floats:
+    """Rows whose dot products are correlations."""
+    centred = waves - waves.mean(axis=-1, keepdims=True)
+    return centred / np.maximum(np.linalg.norm(centred, axis=-1, keepdims=True), 1e-12)
+
+
+def moving_mean(samples: Floats, width: int) -> Floats:
+    """Over the last `width` samples."""
+    sums = np.cumsum(samples)
+    sums[width:] -= sums[:-width].copy()
+    return sums / width

@@ -1,0 +1,82 @@
+"""`ecg-reviewer alarms`."""
+
+import argparse
+import math
+from pathlib import Path
+
+from reviewer.cli import arguments as shared
+from reviewer.cli.batch import Batch, make_folder, warn
+from reviewer.errors import ReviewerError
+from reviewer.formats.csv_out import write_csv
+from reviewer.model import alarms
+from reviewer.model.evaluation_alarms import figures_by_kind
+from reviewer.model.exporting import distinct_stems
+from reviewer.model.opening import open_recording
+from reviewer.model.recording import Recording
+from reviewer.model.truth import AlarmResult
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "For research review, not for monitoring patients."
+    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="records or folders")
+    parser.add_argument("--out", required=True, type=Path, metavar="FILE.csv")
+    parser.add_argument(
+        "--at", type=shared.positive, metavar="SECONDS", help="default: 300 for challenge records"
+    )
+    parser.add_argument(
+        "--type", type=_kind, help=f"{', '.join(alarms.KINDS)}; default: as the header says"
+    )
+    parser.add_argument("--retrospective", action="store_true", help="use 30 s after the alarm too")
+    shared.add_read_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    batch = Batch(arguments.paths)
+    batch.check_output(arguments.out)
+    results: dict[str, AlarmResult] = {}
+    known = []
+    for path, stem in zip(batch.paths, distinct_stems(batch.paths), strict=True):
+        with batch.attempt(path):
+            recording = open_recording(path, shared.read_options(arguments))
+            warn(path, recording.warnings)
+            alarm = _alarm(recording, arguments)
+            results[stem] = alarms.decide_alarm(
+                recording, alarm, retrospective=arguments.retrospective
+            )
+            label = alarms.imported_alarm_label(recording)
+            if label and alarm.kind == alarms.stated_kind(recording):
+                known.append((results[stem], label))
+    if results:
+        make_folder(arguments.out.parent)
+        columns = {"alarm": "kind", "keep": "keep", "reason": "reason"}
+        table = {
+            name: [getattr(r, field) for r in results.values()] for name, field in columns.items()
+        }
+        write_csv(arguments.out, {"record": list(results), **table})
+    if known:
+        print(f"{'alarm':<26}{'n':>5}{'TPR %':>8}{'TNR %':>8}{'score':>8}")
+    for kind, figures in figures_by_kind(known).items():
+        count = sum(figures[name] for name in ("tp", "fp", "tn", "fn"))
+        rates = (100 * figures[name] for name in ("tpr", "tnr", "score"))
+        print(
+            f"{kind:<26}{count:>5}"
+            + "".join(f"{'-' if math.isnan(r) else f'{r:.1f}':>8}" for r in rates)
+        )
+    return batch.status
+
+
+def _alarm(recording: Recording, arguments: argparse.Namespace) -> alarms.Alarm:
+    path, lasts = recording.path, f"lasts {recording.duration_s:g} s"
+    if not (kind := arguments.type or alarms.stated_kind(recording)):
+        raise ReviewerError(path, "names no alarm type: give --type")
+    if not (alarm := alarms.alarm_of(recording, kind=kind, at_s=arguments.at)):
+        raise ReviewerError(path, f"{lasts}, so it is no whole challenge record: give --at")
+    if alarm.at_s > recording.duration_s + 0.5:
+        raise ReviewerError(path, f"{lasts}, and --at is {alarm.at_s:g} s")
+    return alarm
+
+
+def _kind(text: str) -> str:
+    if not (kind := alarms.kind_named(text)):
+        raise argparse.ArgumentTypeError(f"{text!r} is none of {', '.join(alarms.KINDS)}")
+    return kind

@@ -1,0 +1,160 @@
+"""The record's alarm, and a second opinion from its other signals."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QSignalBlocker
+
+from reviewer.model import alarms
+from reviewer.model.edits import LabelAlarm
+from reviewer.model.labels import AlarmLabel
+from reviewer.model.other_signals import OtherSignals
+from reviewer.model.review import Review
+from reviewer.model.truth import AlarmResult
+from reviewer.ui.overlays import SignalOverlay
+from reviewer.ui.panels.panel import Panel
+from reviewer.ui.session import Session
+from reviewer.ui.wording import source_of
+from widgets.alarm_view import AlarmView
+
+_VERDICTS = {
+    AlarmLabel.TRUE: ("True", "Shift+T"),
+    AlarmLabel.FALSE: ("False", "Shift+A"),
+    AlarmLabel.IMPOSSIBLE_TO_TELL: ("Cannot tell", "Shift+U"),
+}
+_MARGIN_S = 60.0
+_WIDEST_S = 600.0
+
+
+class AlarmPanel(Panel):
+    def __init__(self, session: Session) -> None:
+        view = self.view = AlarmView(alarms.KINDS, [text for text, _ in _VERDICTS.values()])
+        super().__init__(session, view)
+        self._signals: OtherSignals | None = None
+        for button, (label, (_, key)) in zip(view.verdicts, _VERDICTS.items(), strict=True):
+            button.setToolTip(key)
+            button.clicked.connect(lambda _, label=label: self.label(label))
+        view.kind.activated.connect(self._choose)
+        view.at.valueChanged.connect(self._choose)
+        view.retrospective.clicked.connect(self._show_alarm)
+        view.fused.clicked.connect(self._draw)
+        session.opened.connect(self._forget)
+        self.watch(self._show_alarm, session.opened)
+        self.watch(self._show_label, session.opened, session.edited)
+        self.watch(self._follow_view, session.opened, session.moved, session.edited, delay_ms=60)
+
+    def label(self, label: AlarmLabel) -> None:
+        if self._alarm is None:
+            self.session.told.emit("Give the alarm's type and time first.")
+        else:
+            self.session.apply(f"Alarm {_words(label)}", [LabelAlarm(label)])
+
+    def hidden(self) -> None:
+        self.session.show_overlay(SignalOverlay())
+
+    @property
+    def _alarm(self) -> alarms.Alarm | None:
+        review = self.session.review
+        return review.alarm if review else None
+
+    def _forget(self) -> None:
+        self._signals = None
+
+    def _choose(self) -> None:
+        session, view = self.session, self.view
+        if (review := session.review) is None:
+            return
+        choice = {"kind": view.kind.currentData(), "at_s": view.at.value() or None}
+        session.attempt(partial(review.remember, alarm=choice))
+        self._show_alarm()
+        session.overlaid.emit()
+        if self._alarm:
+            session.move(session.ground.at_alarm(self._alarm.at_s))
+
+    def _show_alarm(self) -> None:
+        session, view, alarm = self.session, self.view, self._alarm
+        view.setEnabled(session.review is not None)
+        view.retrospective.setVisible(not session.blind)
+        view.decision.setText("" if alarm else "Give the type and the time to judge an alarm.")
+        session.jobs.cancel("alarm")
+        if (review := session.review) is None:
+            return
+        recording, chosen = review.recording, review.state.get("alarm", {})
+        view.kind.setCurrentIndex(
+            max(view.kind.findData(chosen.get("kind") or alarms.stated_kind(recording)), 0)
+        )
+        with QSignalBlocker(view.at):
+            view.at.setMaximum(recording.duration_s)
+            view.at.setValue(alarm.at_s if alarm else chosen.get("at_s") or 0)
+        if alarm and not session.blind:
+            work = partial(
+                alarms.decide_alarm, recording, alarm, retrospective=view.retrospective.isChecked()
+            )
+            session.jobs.run("alarm", lambda _: work(), self._show_decision)
+
+    def _show_decision(self, result: AlarmResult) -> None:
+        self.view.decision.setText(
+            f"The rules {'keep' if result.keep else 'suppress'} it: {result.reason}."
+        )
+
+    def _show_label(self) -> None:
+        if (review := self.session.review) is not None:
+            value, stamp = review.labels.alarm
+            source = source_of(review.labels.stamps[stamp])
+            self.view.label.setText(f"Label: {_words(AlarmLabel(value))}{source}")
+
+    def _follow_view(self) -> None:
+        session, signals = self.session, self._signals
+        if (review := session.review) is None:
+            return
+        if len(alarms.witness_channels(review.recording)) < 2:
+            self.view.quality.setText("This recording has no second lead, pressure or oximeter.")
+            self.view.opinion.clear()
+            return
+        middle_s, reach_s = sum(session.place.span_s) / 2, min(session.place.width_s, _WIDEST_S) / 2
+        if (
+            signals
+            and signals.span_s[0] <= middle_s - reach_s
+            and middle_s + reach_s <= signals.span_s[1]
+        ):
+            self._take(signals)
+            return
+        span_s = (middle_s - reach_s - _MARGIN_S, middle_s + reach_s + _MARGIN_S)
+        session.jobs.run(
+            "signals", lambda _: OtherSignals.of(review.recording, span_s, middle_s), self._take
+        )
+
+    def _take(self, signals: OtherSignals) -> None:
+        self._signals = signals
+        if (review := self.session.review) is not None and self.widget.isVisible():
+            self._draw()
+            self._describe(review, signals)
+
+    def _draw(self) -> None:
+        if (signals := self._signals) is None or self.session.blind:
+            return
+        overlay = SignalOverlay(
+            {w.name: w.times_s for w in signals.witnesses if w.kind != "ecg"},
+            {w.name: w.bad_spans_s() for w in signals.witnesses},
+        )
+        if self.view.fused.isChecked():
+            times_s, rri_ms = signals.fused_intervals()
+            overlay = replace(overlay, fused_times_s=times_s, fused_rri_ms=rri_ms)
+        self.session.show_overlay(overlay)
+
+    def _describe(self, review: Review, signals: OtherSignals) -> None:
+        place, view = self.session.place, self.view
+        view.fused.setVisible(not self.session.blind)
+        if self.session.blind:
+            view.quality.setText("Hidden in blinded mode.")
+            view.opinion.clear()
+            return
+        shares = (f"{w.name} {w.quality(place.span_s):.0%}" for w in signals.witnesses)
+        view.quality.setText(f"Trusted beats in view: {', '.join(shares)}. The rest is shaded.")
+        key = int(place.selection[0]) if len(place.selection) == 1 else None
+        said = [] if place.cursor_s is None else signals.opinions(review, place.cursor_s, key)
+        view.opinion.setText("\n".join(said) or "Select a peak, or click in a gap, to ask them.")
+
+
+def _words(label: AlarmLabel) -> str:
+    return label.name.lower().replace("_", " ")
