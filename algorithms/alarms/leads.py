@@ -33,4 +33,6 @@ def _has_twins(waves: Floats) -> Bools:
         alike &= (sizes[lag:] < 1.6 * sizes[:-lag]) & (sizes[:-lag] < 1.6 * sizes[lag:])
         twins[lag:] += alike
         twins[:-lag] += alike
-    return twins >= _TWINS
+    # P waves and pacing spikes repeat too, but are small beside the lead's real beats.
+    repeats = twins >= _TWINS
+    return repeats & (sizes >= 0.3 * np.median(sizes[repeats])) if repeats.any() else repeats

@@ -8,8 +8,8 @@ import numpy as np
 from algorithms.alarms.fusion import fused_beats_s
 from algorithms.alarms.witness import Span, Witness, longest_gap_s
 
-_LEAST_PAUSE_S = 3.4  # the alarm's 4 s, less a beat's width and the error in placing it
-_SLOW_BPM = 47.0
+_LEAST_PAUSE_S = 3.2  # the alarm's 4 s, less a beat's width and the error in placing it
+_SLOW_BPM = 49.0
 _SLOW_INTERVALS = 3
 _FAST_BPM = 125.0
 _FAST_INTERVALS = 12
@@ -23,6 +23,10 @@ class Decision(NamedTuple):
 
 def asystole(witnesses: Sequence[Witness], span_s: Span) -> Decision:
     gaps_s = {w.name: w.longest_gap_s(span_s) for w in witnesses if w.quality(span_s) >= 0.6}
+    felt = any(w.kind != "ecg" and gaps_s.get(w.name, np.inf) < _LEAST_PAUSE_S for w in witnesses)
+    # Pacing spikes or P waves may pass for beats in one lead, but they make no pulse.
+    if not felt and (paused := _pause_in_two_kinds(witnesses, span_s)):
+        return Decision(True, f"{' and '.join(paused)} were clean, and pause for 4 s or so")
     gaps_s["the fused beats"] = longest_gap_s(fused_beats_s(witnesses), span_s)
     name = min(gaps_s, key=gaps_s.__getitem__)
     if gaps_s[name] < _LEAST_PAUSE_S:
@@ -30,23 +34,32 @@ def asystole(witnesses: Sequence[Witness], span_s: Span) -> Decision:
     return Decision(True, f"no signal shows a trusted beat for {gaps_s[name]:.1f} s")
 
 
-def bradycardia(witnesses: Sequence[Witness], span_s: Span) -> Decision:
-    rates_bpm = {
-        w.name: min(_running_rates_bpm(w, span_s, _SLOW_INTERVALS), default=0.0)
+def _pause_in_two_kinds(witnesses: Sequence[Witness], span_s: Span) -> list[str]:
+    """Signals of different kinds that were clean before the span, and fall silent in it."""
+    silent = {
+        w.kind: w.name
         for w in witnesses
-        if w.quality(span_s) >= _TRUSTED - 0.15 and w.longest_gap_s(span_s) < 2.6
+        if w.quality((span_s[0] - 20, span_s[0])) >= _TRUSTED
+        and longest_gap_s(w.times_s, span_s) >= _LEAST_PAUSE_S
     }
-    if not rates_bpm:
+    return list(silent.values()) if len(silent) > 1 else []
+
+
+def bradycardia(witnesses: Sequence[Witness], span_s: Span) -> Decision:
+    lowest_bpm = {
+        w: min(_running_rates_bpm(w, span_s, _SLOW_INTERVALS), default=0.0) for w in witnesses
+    }
+    steady = [w for w in witnesses if w.quality(span_s) >= 0.65 and w.longest_gap_s(span_s) < 2.6]
+    if not steady:
         return Decision(True, "no signal shows a steady run of trusted beats")
-    name = max(rates_bpm, key=rates_bpm.__getitem__)
-    clean = [w.name for w in witnesses if w.kind == "ecg" and w.quality(span_s) > 0.95]
-    # Where clean leads and a pulse agree that it is slow, one signal that counts double is wrong.
-    if sum(rates_bpm.get(lead, np.inf) < _SLOW_BPM for lead in clean) > 1 and name not in clean:
-        name = max((lead for lead in clean if lead in rates_bpm), key=rates_bpm.__getitem__)
-    words = (
-        f"the lowest rate over {_SLOW_INTERVALS + 1} beats in {name} is {rates_bpm[name]:.0f} bpm"
-    )
-    keep = rates_bpm[name] < _SLOW_BPM
+    judge = max(steady, key=lowest_bpm.__getitem__)
+    # Where two clean signals agree that it is slow, the one that differs counts double.
+    slow = [w for w in witnesses if w.quality(span_s) >= 0.9 and lowest_bpm[w] < _SLOW_BPM]
+    if len(slow) > 1 and not (judge.kind == "abp" and judge.quality(span_s) >= 0.9):
+        judge = max(slow, key=lowest_bpm.__getitem__)
+    rate_bpm, beats = lowest_bpm[judge], _SLOW_INTERVALS + 1
+    words = f"the lowest rate over {beats} beats in {judge.name} is {rate_bpm:.0f} bpm"
+    keep = rate_bpm < _SLOW_BPM
     return Decision(keep, f"{words}, {'under' if keep else 'not under'} {_SLOW_BPM:g}")
 
 

@@ -15,6 +15,8 @@ _BEAT_S = np.arange(-20, 31) / _RATE_HZ
 _LEAST_TEMPLATE_BEATS = 6
 _TEMPLATE_CORRELATION = 0.85
 _CYCLES_S = (0.19, 0.63)
+_UNEVEN_HANDICAP = 0.05  # beats that are lined up on their peaks look alike more easily
+_TWINNED_LIKENESS = 0.7
 _SPECTRUM_S = 3.0
 _FLUTTER_HZ = (2.2, 9.0)
 
@@ -85,6 +87,33 @@ class Run:
 
 def best_run(lead: Witness, span_s: Span, usual: UsualBeats | None) -> Run:
     """The most regular stretch at a ventricular rate that is not made of the usual beats."""
+    runs = (_even_run(lead, span_s, usual), _uneven_run(lead, span_s, usual))
+    return max(runs, key=lambda run: run.likeness)
+
+
+def _uneven_run(lead: Witness, span_s: Span, usual: UsualBeats | None) -> Run:
+    """Four detected beats in a row, whatever their spacing."""
+    times_s = lead.times_s[lead.within(span_s)]
+    if len(times_s) < 4:
+        return Run()
+    at_s = times_s - lead.excerpt.start_s
+    waves = unit_rows(cut_out(_resampled(lead, 1.5, 30), _RATE_HZ, at_s, _BEAT_S[5:-8]))
+    pairs = sliding_window_view(np.sum(waves[1:] * waves[:-1], axis=1), 3)
+    likeness = (pairs.mean(axis=1) + pairs.min(axis=1)) / 2 - _UNEVEN_HANDICAP
+    cycles_s = (times_s[3:] - times_s[:-3]) / 3
+    # Beats of alternating shapes are unlike their neighbours, but each has twins.
+    twinned = sliding_window_view(lead.good[lead.within(span_s)], 4).sum(axis=1) >= 3
+    likeness[twinned] = np.maximum(likeness[twinned], _TWINNED_LIKENESS)
+    likeness[cycles_s > _CYCLES_S[1]] = 0
+    if usual is not None:
+        plain = np.abs(times_s[:, None] - usual.plain_times_s).min(axis=1, initial=np.inf) < 0.08
+        likeness[sliding_window_view(plain, 4).any(axis=1)] = 0
+    best = int(likeness.argmax())
+    return Run(float(likeness[best]), float(60 / cycles_s[best]), float(times_s[best]))
+
+
+def _even_run(lead: Witness, span_s: Span, usual: UsualBeats | None) -> Run:
+    """Four cycles of the wave itself, which needs no detector to have found them."""
     start_s = max(span_s[0], lead.excerpt.start_s)
     first = round((start_s - lead.excerpt.start_s) * _RATE_HZ)
     wave = _resampled(lead, 1.5, 12)[first : first + round((span_s[1] - start_s) * _RATE_HZ)]

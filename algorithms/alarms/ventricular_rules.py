@@ -8,7 +8,7 @@ from algorithms.alarms.ventricular import Run, UsualBeats, best_run, flutter_sha
 from algorithms.alarms.witness import Span, Witness, longest_gap_s, steady_rate_bpm
 
 _VENTRICULAR_BPM = 100.0
-_RUN_LIKENESS = 0.66
+_RUN_LIKENESS = 0.63
 _BLUNT = 0.2
 _SHORTEST_RUN_S = 1.7
 _MOST_UNREADABLE_S = 5.0
@@ -76,11 +76,8 @@ def _without_a_run(leads: list[_Lead], span_s: Span, likeness: float) -> Decisio
         return Decision(True, "no lead shows its usual beat through most of the span")
     longest = max(known, key=lambda lead: lead.absent_s)
     clean = all(lead.witness.quality(span_s) >= _CLEAN for lead in known)
-    if (
-        clean
-        and min(lead.absent_s for lead in known) >= _SHORTEST_RUN_S - 0.2
-        and longest.absent_s >= _SHORTEST_RUN_S
-    ):
+    unseen = min(lead.absent_s for lead in known) >= _SHORTEST_RUN_S - 0.2
+    if clean and (longest.absent_s >= 3 or (unseen and longest.absent_s >= _SHORTEST_RUN_S)):
         name = longest.witness.name
         return Decision(
             True, f"{name} is clean, yet lacks its usual beat for {longest.absent_s:.1f} s"
