@@ -1,7 +1,7 @@
 """OpenSignals text files (BITalino, biosignalsplux), of one device or several."""
 
 import json
-from dataclasses import replace
+from contextlib import suppress
 from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
@@ -47,16 +47,19 @@ def read_opensignals(path: Path, options: ReadOptions) -> Recording:
         raise table.ask(f"none of its sensors is an ECG ({listed(named)})", "channel", kind="ecg")
     runs = _runs(table, devices[0], rate_hz)
     start = _start_time(devices[0])
-    recording = Recording(path, tuple(channels), runs=runs, start_time=start)
-    return replace(recording, warnings=tuple(table.warnings))
+    return Recording(
+        path, tuple(channels), runs=runs, start_time=start, warnings=tuple(table.warnings)
+    )
 
 
 def _devices(path: Path, line: str) -> list[dict[str, Any]]:
-    try:
-        devices = list(json.loads(line.lstrip("# ")).values())
-    except (ValueError, AttributeError):
-        raise ReviewerError(path, "its OpenSignals header (line 2) is cut or damaged") from None
-    return sorted(devices, key=lambda device: device.get("position", 0))
+    with suppress(ValueError, AttributeError, KeyError, TypeError):
+        devices = sorted(json.loads(line.lstrip("# ")).values(), key=lambda d: d.get("position", 0))
+        if devices and all(
+            len(d["column"]) >= len(d["sensor"]) and float(d["sampling rate"]) for d in devices
+        ):
+            return devices
+    raise ReviewerError(path, "its OpenSignals header (line 2) is cut or damaged")
 
 
 def _sensors(device: dict[str, Any]) -> list[str]:
@@ -70,9 +73,8 @@ def _runs(table: Table, device: dict[str, Any], rate_hz: float) -> tuple[Run, ..
     counts = table.columns[0].values
     if device["column"][0] != "nSeq" or not np.isfinite(counts).all():
         return ()
-    lost = (np.diff(counts) - 1) % (
-        16 if counts.max() < 16 else 2**16 if counts.max() < 2**16 else 2**32
-    )
+    turn = next((2**bits for bits in (4, 8, 12, 16) if counts.max() < 2**bits), 2**32)
+    lost = (np.diff(counts) - 1) % turn
     breaks = np.flatnonzero(lost) + 1
     if not len(breaks) or len(breaks) > len(counts) / 10:
         return ()

@@ -71,7 +71,10 @@ def _type_of(cell: str) -> CellType | None:
 def _values_in(line: str, separator: str) -> int:
     if separator == ONE_COLUMN and "\t" in line.lstrip():
         return 0
-    return sum(_type_of(cell) in ("number", "clock") for cell in split(line, separator)[:40])
+    types = [_type_of(cell) for cell in split(line, separator)[:40]]
+    if separator == " " and "text" in types and any(_values_in(line, s) > 1 for s in ",;\t"):
+        return 0  # the spaces are those of a text cell
+    return types.count("number") + types.count("clock")
 
 
 def find_layout(lines: Sequence[str]) -> Layout | None:
@@ -174,6 +177,8 @@ def _are_names(cells: list[str], width: int) -> bool:
         return False
     filled = [cell for cell in cells if cell]
     worded = sum(_type_of(cell) == "text" for cell in filled)
+    if any(_type_of(cell) in ("number", "clock") and len(cell) > 2 for cell in filled):
+        return False
     wide = len(cells) >= width or (len(cells) == width - 1 > 1 and all(cells))
     return wide and 2 * worded > len(filled) and (len(filled) > 1 or not cells[0] or width < 3)
 

@@ -51,9 +51,11 @@ def beats_of(table: Table, options: ReadOptions, signal_hz: float | None) -> Bea
 
 def _may_be_beats(column: Column) -> bool:
     steps = np.diff(column.known)
+    if len(steps) and np.all(steps == 1) and not column.unit_s:
+        return False  # the beats' numbers
     if column.role == "beats" or not len(steps):
         return True
-    return bool(np.mean(steps > 0) > 0.7 and np.median(steps) > 0.1 and not is_counter(column))
+    return bool(np.mean(steps > 0) > 0.7 and np.median(steps) > 0.1)
 
 
 def _named(table: Table, name: str | None) -> Column | None:
@@ -79,7 +81,7 @@ def _content(table: Table, column: Column | None, options: ReadOptions) -> Conte
         return "beats"  # our own
     if "rr" in roles:
         return "rr"
-    if "beats" in roles and any(map(is_rising, table.having("beats"))):
+    if "beats" in roles and any(is_rising(c) and _may_be_beats(c) for c in table.having("beats")):
         return "beats"
     candidates = [column] if column else _unnamed(table)
     if candidates:
