@@ -14,7 +14,7 @@ from algorithms.detection.detector import Detector, check_rate
 
 _CHUNK_S = 1800.0
 _CHUNK_SAMPLES = 1_000_000  # shortens the chunks of fast recordings
-_MARGIN_S = 30.0  # read on both sides, so that filters and thresholds have settled at the border
+_MARGIN_S = 45.0  # read on both sides, so that filters and thresholds have settled at the border
 _SEAM_REACH_S = 10.0
 _SAME_BEAT_S = 0.15
 
@@ -44,7 +44,7 @@ def detect_in_chunks(
     The result does not depend on `workers`. `progress` is called from the calling thread.
     """
     check_rate(rate_hz)
-    chunks = list(_plan(bounds, rate_hz))
+    chunks = list(_plan(bounds, rate_hz, detector.grid(rate_hz)))
     total, done = sum(chunk.stop - chunk.start for chunk in chunks), 0
     found = [np.empty(0, np.int64)]
     progress(0.0)
@@ -60,7 +60,7 @@ def detect_in_chunks(
     return np.concatenate(found)
 
 
-def _plan(bounds: Ints, rate_hz: float) -> Iterator[_Chunk]:
+def _plan(bounds: Ints, rate_hz: float, grid: int) -> Iterator[_Chunk]:
     margin = round(_MARGIN_S * rate_hz)
     longest = max(min(round(_CHUNK_S * rate_hz), _CHUNK_SAMPLES), 4 * margin)
     for first, last in np.asarray(bounds, np.int64).reshape(-1, 2).tolist():
@@ -69,7 +69,8 @@ def _plan(bounds: Ints, rate_hz: float) -> Iterator[_Chunk]:
         count = max(round((last - first) / longest), 1)
         edges = [first + (last - first) * nth // count for nth in range(count + 1)]
         for start, stop in pairwise(edges):
-            yield _Chunk(start, stop, slice(max(start - margin, first), min(stop + margin, last)))
+            read_from = first + max(start - margin - first, 0) // grid * grid
+            yield _Chunk(start, stop, slice(read_from, min(stop + margin, last)))
 
 
 def _detections(

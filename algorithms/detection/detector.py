@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from algorithms.arrays import Floats, Ints
+from algorithms.arrays import Bools, Floats, Ints
 
 LOWEST_RATE_HZ = 50.0
 _SHORTEST_S = 0.2
@@ -21,28 +21,46 @@ class Detector:
     """What a review freezes beside the detections."""
     find: Callable[[Floats, float], Ints]
     """Given float32 samples that are finite, at most 1 in size and not all equal."""
+    grid: Callable[[float], int] = lambda rate_hz: 1
+    """Samples in the blocks that it works in: a chunk cut on them is judged as in the whole."""
 
     def detect(self, ecg: ArrayLike, rate_hz: float) -> Ints:
         """The samples of the beats, strictly increasing. None lies in a gap or a flat stretch."""
         check_rate(rate_hz)
-        samples = np.asarray(ecg)
-        if samples.ndim != 1:
-            raise ValueError(f"expected one lead, got an array of shape {samples.shape}")
-        known = np.isfinite(samples)
-        if np.count_nonzero(known) < _SHORTEST_S * rate_hz:
+        lead = prepared(ecg, rate_hz)
+        if lead is None:
             return np.empty(0, np.int64)
-        # Thresholds are learnt at the start, which must not be a gap.
-        start, stop = int(known.argmax()), len(known) - int(known[::-1].argmax())
-        samples, known = samples[start:stop], known[start:stop]
-        if not known.all():
-            samples = np.interp(np.arange(len(known)), np.flatnonzero(known), samples[known])
-        low, high = float(samples.min()), float(samples.max())
-        if low == high:
-            return np.empty(0, np.int64)
-        scaled = _scaled(samples, low, high)
-        beats = np.unique(np.clip(self.find(scaled, float(rate_hz)), 0, len(scaled) - 1))
-        beats = beats[known[beats] & _varies_near(scaled, beats, rate_hz)]
-        return beats.astype(np.int64) + start
+        found = self.find(lead.samples, float(rate_hz))
+        beats = np.unique(np.clip(found, 0, len(lead.samples) - 1)).astype(np.int64)
+        return beats[lead.known[beats] & _varies_near(lead.samples, beats, rate_hz)] + lead.start
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    samples: Floats
+    """From the first known sample to the last, with gaps bridged by straight lines."""
+    known: Bools
+    start: int
+
+
+def prepared(ecg: ArrayLike, rate_hz: float) -> Prepared | None:
+    """A lead as `Detector.find` takes it, or None if it is flat or too short to hold a beat."""
+    samples = np.asarray(ecg)
+    if samples.ndim != 1:
+        raise ValueError(f"expected one lead, got an array of shape {samples.shape}")
+    known = np.isfinite(samples)
+    count, start = np.count_nonzero(known), 0
+    if count < _SHORTEST_S * rate_hz:
+        return None
+    if count < len(samples):
+        places = np.flatnonzero(known)
+        start, stop = int(places[0]), int(places[-1]) + 1
+        samples, known = (
+            np.interp(np.arange(start, stop), places, samples[places]),
+            known[start:stop],
+        )
+    low, high = float(samples.min()), float(samples.max())
+    return Prepared(_scaled(samples, low, high), known, start) if low < high else None
 
 
 def check_rate(rate_hz: float) -> None:

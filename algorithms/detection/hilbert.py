@@ -57,4 +57,5 @@ HILBERT = Detector(
         "refractory_s": _REFRACTORY_S,
     },
     _find,
+    grid=lambda rate_hz: round(_WINDOW_S * rate_hz),
 )

@@ -1,0 +1,84 @@
+"""Zero-phase filters as matrix products: quick, free of the GIL, and with no SciPy to import."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from algorithms.arrays import Floats
+
+WORKING_RATE_HZ = 125.0
+BLOCK = 32
+"""Working samples that one row of a product gives."""
+_STACK = 32
+_CUTOFF_HZ = 39.0  # with this reach, mains at 50 Hz is in the stop band
+_RESAMPLING_REACH_S = 0.096
+
+
+def product(rows: Floats, matrix: Floats) -> Floats:
+    """`rows @ matrix`, in stacks too small for BLAS to start threads that would fight ours."""
+    stacked = np.empty((-(-len(rows) // _STACK) * _STACK, len(matrix)), np.float32)
+    stacked[: len(rows)] = rows
+    stacked[len(rows) :] = 0
+    result = stacked.reshape(-1, _STACK, len(matrix)) @ matrix
+    return result.reshape(-1, matrix.shape[1])[: len(rows)]
+
+
+def samples_per_block(rate_hz: float) -> int:
+    """Rounding this lets any rate be resampled by one matrix, to within 2% of the working rate."""
+    return round(BLOCK * rate_hz / WORKING_RATE_HZ)
+
+
+def to_working_rate(ecg: Floats, rate_hz: float) -> Floats:
+    step = samples_per_block(rate_hz)
+    return _apply(ecg, _resampler(step), step)[: (len(ecg) - 1) * BLOCK // step + 1]
+
+
+def low_pass(cutoff_hz: float, reach: int) -> Floats:
+    return _windowed_sinc(np.arange(-reach, reach + 1), cutoff_hz / WORKING_RATE_HZ, reach + 1)
+
+
+def gaussian(width_s: float, reach: int) -> Floats:
+    taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / (width_s * WORKING_RATE_HZ)) ** 2)
+    return taps / taps.sum()
+
+
+class Filter:
+    """Symmetric taps at the working rate."""
+
+    def __init__(self, taps: Floats) -> None:
+        self._matrix = np.zeros((BLOCK + len(taps) - 1, BLOCK), np.float32)
+        for column in range(BLOCK):
+            self._matrix[column : column + len(taps), column] = taps
+
+    def __call__(self, signal: Floats) -> Floats:
+        return _apply(signal, self._matrix, BLOCK)[: len(signal)]
+
+
+def windows(signal: Floats, reach: int, step: int = 1) -> Floats:
+    """A view with a row for each sample: it and `reach` neighbours a side, `step` apart."""
+    padded = _extended(signal, reach * step, reach * step)
+    return sliding_window_view(padded, 2 * reach * step + 1)[:, ::step]
+
+
+def _extended(signal: Floats, before: int, after: int) -> Floats:
+    return np.concatenate([signal[:1].repeat(before), signal, signal[-1:].repeat(after)])
+
+
+def _apply(signal: Floats, matrix: Floats, step: int) -> Floats:
+    reach = (len(matrix) - step) // 2
+    padded = _extended(signal, reach, reach + -len(signal) % step)
+    return product(sliding_window_view(padded, len(matrix))[::step], matrix).ravel()
+
+
+@lru_cache(maxsize=8)
+def _resampler(step: int) -> Floats:
+    rate_hz = WORKING_RATE_HZ * step / BLOCK
+    reach = round(_RESAMPLING_REACH_S * rate_hz)
+    lags = np.arange(-reach, step + reach)[:, None] - np.arange(BLOCK) * step / BLOCK
+    return _windowed_sinc(lags, min(_CUTOFF_HZ / rate_hz, 0.4), reach).astype(np.float32)
+
+
+def _windowed_sinc(lags: np.ndarray, cutoff: float, reach: int) -> Floats:
+    taps = np.sinc(2 * cutoff * lags) * np.cos(np.pi / 2 * np.clip(lags / reach, -1, 1)) ** 2
+    return taps / taps.sum(axis=0)

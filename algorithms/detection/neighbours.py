@@ -1,0 +1,133 @@
+"""What the beats around a candidate say of it: their shape, their height and their rhythm."""
+
+import numpy as np
+
+from algorithms.arrays import Floats, Ints
+from algorithms.detection.filters import WORKING_RATE_HZ, windows
+
+REFRACTORY_S = 0.16
+_REFRACTORY = REFRACTORY_S * WORKING_RATE_HZ
+_TEMPLATE_BEATS = 16
+_RHYTHM_BEATS = 8
+_LONGEST = 5 * WORKING_RATE_HZ
+_SHIFT = 2
+
+
+def strongest(places: Ints | Floats, odds: Floats, least: float = 0.0) -> Ints:
+    """Indices of those above `least` that have no likelier rival within the refractory period."""
+    chosen = np.flatnonzero(odds > least)
+    while (close := np.diff(places[chosen]) < _REFRACTORY).any():
+        rising = np.diff(odds[chosen]) > 0
+        beaten_by_next = np.append(close & rising, False)
+        beaten_by_last = np.insert(close & ~rising, 0, False)
+        beaten = beaten_by_next | beaten_by_last
+        # Only a winner removes its neighbours, so that a chain of rivals keeps its far end.
+        lost = (beaten_by_next & ~np.roll(beaten, -1)) | (beaten_by_last & ~np.roll(beaten, 1))
+        chosen = chosen[~lost]
+    return chosen
+
+
+def neighbour_features(places: Ints, log_heights: Floats, strips: Floats, odds: Floats) -> Floats:
+    """A row for each candidate, given the log odds so far that each is a beat."""
+    beats = strongest(places, odds)
+    if not len(beats):
+        beats = odds.argmax(keepdims=True)
+    first_after = np.searchsorted(places[beats], places + _REFRACTORY)
+    last_before = np.searchsorted(places[beats], places - _REFRACTORY, "right") - 1
+    nth = np.stack([last_before - 1, last_before, first_after, first_after + 1])
+    present = (nth >= 0) & (nth < len(beats))
+    others = beats.take(nth, mode="clip")
+    here = np.minimum(last_before + 1, len(beats) - 1)
+    chances = 1 / (1 + np.exp(-np.clip(odds, -20, 20)))
+    slopes = np.diff(strips)
+
+    columns = [
+        *present[1:3],
+        *np.clip(odds[others], -8, 8) * present / 4,
+        *_rhythm(places, beats, here, np.abs(places[others] - places), present),
+        *_likeness(slopes, beats, here, others, present, chances),
+        *_doubt(places, chances),
+        np.clip(odds, -12, 12) / 4,
+    ]
+    for size in (log_heights, *(log_heights + _log_norms(s) for s in (strips, np.diff(slopes)))):
+        usual, spread = _usual(size[beats])
+        columns += [*np.clip(size - size[others], -3, 3) * present, spread[here]]
+        columns.append(np.clip(size - usual[here], -4, 4))
+    return np.array(columns, np.float32).T
+
+
+def _usual(values: Floats) -> tuple[Floats, Floats]:
+    """The running median and interquartile range."""
+    mirrored = np.pad(values, _RHYTHM_BEATS, "symmetric")
+    ordered = np.sort(windows(mirrored, _RHYTHM_BEATS)[_RHYTHM_BEATS:-_RHYTHM_BEATS])
+    quarter = _RHYTHM_BEATS // 2
+    return ordered[:, 2 * quarter], np.minimum(ordered[:, 3 * quarter] - ordered[:, quarter], 2)
+
+
+def _rhythm(
+    places: Ints, beats: Ints, here: Ints, distances: Ints, present: np.ndarray
+) -> list[Floats]:
+    intervals = np.diff(places[beats]) if len(beats) > 1 else np.array([_LONGEST])
+    usual, spread = _usual(np.log(np.minimum(intervals, _LONGEST), dtype=np.float32))
+    usual, spread = usual.take(here, mode="clip"), spread.take(here, mode="clip")
+    far_before, before, after, far_after = distances.astype(np.float32)
+    spans = np.stack([far_before - before, before, after, far_after - after, before + after])
+    known = np.vstack([present, present[1] & present[2]])
+    spans = np.where(known, np.log(np.clip(spans, _REFRACTORY, _LONGEST)), usual)
+    ratios = spans - usual
+    on_the_beat = np.abs(np.sin(np.pi * np.exp(ratios[1:3])))
+    second = np.float32(np.log(WORKING_RATE_HZ))
+    return [
+        *ratios,
+        *np.minimum(4 * np.abs(ratios), 2),
+        *on_the_beat,
+        *spans[1:3] - second,
+        usual - second,
+        np.log(spread + 0.02) / 2 + 1,
+    ]
+
+
+def _likeness(
+    slopes: Floats, beats: Ints, here: Ints, others: Ints, present: np.ndarray, chances: Floats
+) -> list[Floats]:
+    """Correlations of slope with the running template and with the four nearest beats."""
+    core = slopes[:, _SHIFT:-_SHIFT]
+    unit = core * np.exp(-_log_norms(core))[:, None]
+    weighted = unit[beats] * chances[beats, None] ** 4
+    templates = _running_sums(weighted, _TEMPLATE_BEATS)
+    templates *= np.exp(-_log_norms(templates))[:, None]
+
+    shifted = np.lib.stride_tricks.sliding_window_view(slopes, core.shape[1], axis=1)
+    gains = np.exp(-_log_norms(core))
+
+    def correlation(patterns: Floats) -> Floats:
+        return np.einsum("isj,ij->si", shifted, patterns, order="C").max(axis=0) * gains
+
+    to_template = correlation(templates[here])
+    usual, spread = _usual(to_template[beats])
+    to_others = [
+        correlation(unit[other]) * known for other, known in zip(others, present, strict=True)
+    ]
+    return [to_template, usual[here], spread[here], *to_template[others[1:3]], *to_others]
+
+
+def _doubt(places: Ints, chances: Floats) -> list[Floats]:
+    """How unsure the nearby verdicts are, and how much chance lies close before and after."""
+    unsure = np.concatenate([[0], np.cumsum(np.minimum(chances, 1 - chances), dtype=float)])
+    total = np.concatenate([[0], np.cumsum(chances, dtype=float)])
+    index = np.arange(len(places))
+    columns = []
+    for reach_s, sums in ((0.16, total), (0.3, total), (0.5, total), (2.0, unsure), (10.0, unsure)):
+        reach = round(reach_s * WORKING_RATE_HZ)
+        first, stop = np.searchsorted(places, [places - reach, places + reach])
+        columns += [np.sqrt(sums[index] - sums[first]), np.sqrt(sums[stop] - sums[index + 1])]
+    return columns
+
+
+def _running_sums(rows: Floats, reach: int) -> Floats:
+    sums = np.cumsum(np.pad(rows, ((reach + 1, reach), (0, 0))), axis=0, dtype=float)
+    return (sums[2 * reach + 1 :] - sums[: len(rows)]).astype(np.float32)
+
+
+def _log_norms(rows: Floats) -> Floats:
+    return 0.5 * np.log(np.einsum("ij,ij->i", rows, rows) + np.float32(1e-12))
