@@ -73,7 +73,8 @@ def drive(window: MainWindow) -> None:
     while session.jobs.busy:
         idle(0.05)
     figures["first_whole_view_s"] = time.perf_counter() - began
-    figures["zoom_from_whole_ms"] = watch.key_ms(window, Qt.Key.Key_Plus, window.navigator.fit_recording)
+    whole = window.navigator.fit_recording
+    figures["zoom_from_whole_ms"] = watch.key_ms(window, Qt.Key.Key_Plus, whole)
     finish(figures)
 
 

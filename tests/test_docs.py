@@ -30,7 +30,10 @@ def test_the_example_method_flags_a_pause():
     names = {}
     exec(examples("docs/architecture.md", "python")[0], names)
     flags = names["PAUSE"].run(Beats.from_samples([0, 100, 400], 100))
-    assert (flags.flagged.tolist(), flags.reason(2)) == ([False, False, True], "RR 3000 ms > 2000 ms")
+    assert (flags.flagged.tolist(), flags.reason(2)) == (
+        [False, False, True],
+        "RR 3000 ms > 2000 ms",
+    )
 
 
 @pytest.mark.parametrize("page", ["README.md", *(f"docs/{p.name}" for p in ROOT.glob("docs/*.md"))])

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from algorithms.alarms.waves import band, cut_out, unit_rows
+from algorithms.alarms.waves import band, cut_out
 from algorithms.alarms.witness import Excerpt, Witness
 from algorithms.arrays import Bools, Floats
 from algorithms.detection.detector import LOWEST_RATE_HZ
 from algorithms.detection.table import DETECTORS
+from algorithms.strip import unit_rows
 
 _BEAT_S = np.arange(-0.12, 0.25, 0.008)
 _LEAST_CORRELATION = 0.9

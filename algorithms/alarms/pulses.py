@@ -4,9 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from algorithms.alarms.waves import band, cut_out, moving_mean, unit_rows
+from algorithms.alarms.waves import band, cut_out, moving_mean
 from algorithms.alarms.witness import Excerpt, Witness
 from algorithms.arrays import Bools, Floats, Ints
+from algorithms.strip import unit_rows
 
 _SLOPE_WINDOW_S = 0.13
 _REFRACTORY_S = 0.25

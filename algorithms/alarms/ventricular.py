@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from algorithms.alarms.waves import band, cut_out, unit_rows
+from algorithms.alarms.waves import band, cut_out
 from algorithms.alarms.witness import Span, Witness
 from algorithms.arrays import Floats
+from algorithms.strip import unit_rows
 
 _RATE_HZ = 125.0
 _QRS_S = np.arange(-10, 11) / _RATE_HZ

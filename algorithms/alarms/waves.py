@@ -23,12 +23,6 @@ def cut_out(samples: Floats, rate_hz: float, times_s: Floats, offsets_s: Floats)
     return np.interp(at, np.arange(len(samples)), samples) if len(samples) else np.zeros(at.shape)
 
 
-def unit_rows(waves: Floats) -> Floats:
-    """Rows whose dot products are correlations."""
-    centred = waves - waves.mean(axis=-1, keepdims=True)
-    return centred / np.maximum(np.linalg.norm(centred, axis=-1, keepdims=True), 1e-12)
-
-
 def moving_mean(samples: Floats, width: int) -> Floats:
     """Over the last `width` samples."""
     sums = np.cumsum(samples)

@@ -27,7 +27,9 @@ def rater_truths(recording: Recording) -> list[Truth]:
     for rater in raters_of(recording):
         if rater != CONSENSUS:
             with open_review(recording, rater, write=False) as review:
-                truths.append(review.snapshot().truth(methods=()))
+                truth = review.snapshot().truth(methods=())
+            if any(stamp.by_rater for stamp in truth.labels.stamps):  # more than opened it
+                truths.append(truth)
     return truths
 
 
@@ -117,16 +119,11 @@ def ruling(consensus: Review, case: Disagreement) -> str:
         near = consensus.corrections.between(case.position - reach, case.position + reach + 1)
         if np.any(near.indices < 0):
             return "added"
-        return "not added" if _was_ruled_on(consensus, case.epoch) else ""
+        ruled = consensus.history.was_made_here(int(labels.epoch_stamps[case.epoch]))
+        return "not added" if ruled else ""
     if case.kind == "peak":
         index = int(consensus.detections.index_of(case.position))
         given = effective_peaks(consensus.detections, labels, slice(index, index + 1))[0][0]
     else:
         given = labels.epochs[case.epoch] if case.kind == "epoch" else labels.alarm.value
     return type(case.answers[0])(given).name.lower().replace("_", " ") if given else ""
-
-
-def _was_ruled_on(consensus: Review, epoch: int) -> bool:
-    """Whether the epoch's label is the adjudicator's, and not just what the raters agreed on."""
-    stamp = consensus.labels.stamps[consensus.labels.epoch_stamps[epoch]]
-    return stamp in consensus.history.stamps_of_edits

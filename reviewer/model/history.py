@@ -42,10 +42,9 @@ class History:
     def next_redo(self) -> Edit | None:
         return self._undone[-1] if self._undone else None
 
-    @property
-    def stamps_of_edits(self) -> set[Stamp]:
-        """Of the edits that were made here and still stand."""
-        return {edit.stamp for edit, _ in self._done}
+    def was_made_here(self, stamp: int) -> bool:
+        """Whether a stamp is that of an edit that can be undone, as opposed to a given one."""
+        return any(patch.stamp == stamp for _, patch in reversed(self._done))
 
     def play(self, entry: Entry, store: Callable[[], None] = lambda: None) -> Patch:
         """Carry out an entry. If that or `store` fails, nothing has changed."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from algorithms.arrays import Ints
+from algorithms.arrays import Floats, Ints
 from algorithms.beats import Beats
 from algorithms.flagging.method import Flags
 from reviewer.model.method_runs import CLEAR, MethodRun, marks_of
@@ -17,14 +17,15 @@ class LiveFlags:
 
     run: MethodRun
     detected: Ints
+    scores: Floats
     added: dict[int, int] = field(default_factory=dict)
 
     @classmethod
     def compute(cls, run: MethodRun, whole: Peaks) -> "LiveFlags":
         """Slow where beats were edited: the method then runs over all of them again."""
-        live = cls(run, run.marks.copy())
+        live = cls(run, run.marks.copy(), run.result.peak_scores.copy())
         if not np.array_equal(whole.beats.positions, run.detections.positions):
-            live._store(whole, np.flatnonzero(whole.standing), marks_of(live._flag(whole.beats)))
+            live._store(whole, live._flag(whole.beats), 0, slice(None))
         return live
 
     def marks(self, peaks: Peaks) -> Ints:
@@ -38,14 +39,11 @@ class LiveFlags:
 
     def follow(self, around: Peaks, start: int, stop: int) -> None:
         """Flag again near positions whose beats changed. `around` reaches twice as far as we do."""
-        reach, standing = self.run.method.reach_beats, np.flatnonzero(around.standing)
-        first, last = np.searchsorted(around.keys[standing], [start, stop]).tolist()
+        reach = self.run.method.reach_beats
+        first, last = np.searchsorted(around.keys[around.standing], [start, stop]).tolist()
         seen = max(first - 2 * reach, 0)
-        marks = marks_of(self._flag(around.beats[seen : last + 2 * reach]))
-        first = max(first - reach, 0)
-        self._store(
-            around, standing[first : last + reach], marks[first - seen : last + reach - seen]
-        )
+        flags = self._flag(around.beats[seen : last + 2 * reach])
+        self._store(around, flags, seen, slice(max(first - reach, 0) - seen, last + reach - seen))
 
     def reason(self, corrections: Corrections, key: int) -> str:
         """Why the peak is marked now or, failing that, was marked as detected."""
@@ -64,10 +62,13 @@ class LiveFlags:
     def _flag(self, beats: Beats) -> Flags:
         return self.run.method.flag(beats, self.run.context, **self.run.result.settings)
 
-    def _store(self, peaks: Peaks, which: Ints, marks: Ints) -> None:
+    def _store(self, peaks: Peaks, flags: Flags, first: int, sound: slice) -> None:
+        """`flags` begin at the `first` standing peak, and hold for those in `sound`."""
+        marks, scores = marks_of(flags)[sound], flags.score[sound]
+        which = np.flatnonzero(peaks.standing)[first:][sound]
         indices = peaks.indices[which]
         added = indices < 0
-        self.detected[indices[~added]] = marks[~added]
+        self.detected[indices[~added]], self.scores[indices[~added]] = marks[~added], scores[~added]
         self.detected[peaks.indices[~peaks.standing]] = CLEAR
         self.added.update(
             zip(peaks.keys[which][added].tolist(), marks[added].tolist(), strict=True)

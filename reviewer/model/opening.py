@@ -28,6 +28,7 @@ from reviewer.model.recording import ReadOptions, Recording
 from reviewer.model.reference import reference_edit
 from reviewer.model.review import Review
 from reviewer.model.store import SUFFIX, DamagedReview, Header, Store, create_review_file
+from reviewer.model.truth_sources import CONSENSUS
 
 
 def open_recording(path: str | Path, options: ReadOptions | None = None) -> Recording:
@@ -83,7 +84,7 @@ def open_review(
             break
     else:
         detections = _shared_detections(found) or detect(recording, options, progress)
-        given = file_labels(recording, detections)
+        given = [] if rater == CONSENSUS else file_labels(recording, detections)
         review = start_review(identity, rater, detections, given, write=write)
     review.notices[:0] = notices + _unmet(review, options)
     return review

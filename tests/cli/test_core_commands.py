@@ -26,9 +26,14 @@ def contents_of(path):
     found = {}
 
     def note(name, item):
-        found.update({(name, key): np.asarray(value).tobytes() if not isinstance(value, str) else value for key, value in item.attrs.items()})
+        found.update(
+            {
+                (name, key): np.asarray(value).tobytes() if not isinstance(value, str) else value
+                for key, value in item.attrs.items()
+            }
+        )
         if isinstance(item, h5py.Dataset):
-            found[name] = repr(item[()].tolist())
+            found[name] = repr(np.asarray(item[()]).tolist())
 
     with h5py.File(path) as file:
         file.visititems(note)
@@ -41,16 +46,31 @@ def test_info_describes_a_study_file(command, patient):
     assert (facts["channels"][0]["rate_hz"], facts["channels"][0]["samples"]) == (240, 57_600)
 
 
-def test_analyze_writes_peaks_and_epochs_and_no_interval_spans_two_segments(command, patient, tmp_path):
+def test_analyze_writes_peaks_and_epochs_and_no_interval_spans_two_segments(
+    command, patient, tmp_path
+):
     assert command("analyze", patient, "--out", tmp_path / "out")[0] == 0
-    peaks, epochs = (rows_of(tmp_path / "out" / f"patient_001.{t}.csv") for t in ("peaks", "epochs"))
-    assert list(peaks[0]) == ["segment", "sample", "time_s", "rri_ms", "adrri_ms", *METHODS, "suspicion"]
+    peaks, epochs = (
+        rows_of(tmp_path / "out" / f"patient_001.{t}.csv") for t in ("peaks", "epochs")
+    )
+    assert list(peaks[0]) == [
+        "segment",
+        "sample",
+        "time_s",
+        "rri_ms",
+        "adrri_ms",
+        *METHODS,
+        "suspicion",
+    ]
     assert [list(peak.values())[:5] for peak in peaks[60:63]] == [
         ["1", "120", "60.5", "", ""],
         ["1", "360", "61.5", "1000.0", ""],
         ["1", "600", "62.5", "1000.0", "0.0"],
     ]
-    assert [(e["max_adrri_ms"], e["adarri"]) for e in epochs[1:3]] == [("0.0", "0"), ("1000.0", "1")]
+    assert [(e["max_adrri_ms"], e["adarri"]) for e in epochs[1:3]] == [
+        ("0.0", "0"),
+        ("1000.0", "1"),
+    ]
     assert sorted(path.name for path in tmp_path.iterdir()) == ["out", patient.name]
 
 
@@ -69,7 +89,9 @@ def test_a_batch_reports_a_bad_file_and_keeps_equal_stems_apart(command, tmp_pat
         write_edf(tmp_path / folder / "night.edf", ECG=steady(seconds))
     (tmp_path / "a" / "broken.edf").write_bytes(b"0       " + bytes(100))
     out = tmp_path / "out"
-    status, _, error = command("analyze", tmp_path / "a", tmp_path / "b", "--out", out, "--jobs", jobs)
+    status, _, error = command(
+        "analyze", tmp_path / "a", tmp_path / "b", "--out", out, "--jobs", jobs
+    )
     assert (status, error.count("broken.edf: "), "[3/3]" in error) == (2, 1, True)
     assert [len(rows_of(out / f"{folder}_night.peaks.csv")) for folder in "ab"] == [20, 30]
 
@@ -86,7 +108,10 @@ def test_a_gap_splits_the_recording_and_time_goes_on_across_it(command, tmp_path
 def test_export_by_a_reference_labels_every_peak_and_leaves_nothing_behind(command, tmp_path):
     header = command("demo", "--out", tmp_path / "demo")[1].strip()
     out = tmp_path / "truth.h5"
-    assert command("export", header, "--reference", "atr", "--out", out, "--tables", tmp_path / "t")[0] == 0
+    assert (
+        command("export", header, "--reference", "atr", "--out", out, "--tables", tmp_path / "t")[0]
+        == 0
+    )
     (truth,) = read_truth(out)
     assert truth.synthetic
     assert set(truth.peak_artifact) == set(truth.epoch_artifact) == {0, 1}
@@ -146,9 +171,12 @@ def test_an_old_export_does_not_displace_later_work(command, patient, tmp_path):
 
 
 def test_commands_import_no_qt(patient, tmp_path):
-    script = "import sys; from reviewer.cli.main import main; sys.modules['PySide6'] = None; sys.exit(main())"
+    script = "import runpy, sys; sys.modules['PySide6'] = None;"
+    script += "runpy.run_module('reviewer', {}, '__main__')"
     for words in (("export", patient, "--out", "t.h5"), ("evaluate", "t.h5", "--report", "r.pdf")):
-        subprocess.run([sys.executable, "-c", script, *words], cwd=tmp_path, check=True, capture_output=True)
+        subprocess.run(
+            [sys.executable, "-c", script, *words], cwd=tmp_path, check=True, capture_output=True
+        )
     assert (tmp_path / "r.pdf").read_bytes().startswith(b"%PDF")
 
 
@@ -166,7 +194,9 @@ def test_a_missing_library_or_display_is_a_message_and_not_qts_abort(command, mo
 
 def test_adarri_reproduces_the_study_on_its_patients(command, shared_data, tmp_path):
     assert command("export", shared_data / "icu-study", "--out", tmp_path / "study.h5")[0] == 0
-    scores = json.loads(command("evaluate", tmp_path / "study.h5", "--first-epochs", 60, "--json")[1])
+    scores = json.loads(
+        command("evaluate", tmp_path / "study.h5", "--first-epochs", 60, "--json")[1]
+    )
     adarri = scores["epoch"]["adarri"]
     assert (adarri["se"], adarri["sp"]) == pytest.approx((0.968, 0.798), abs=0.02)
     assert adarri["auc"] >= 0.915

@@ -78,7 +78,7 @@ def test_the_ecg_is_on_screen_before_detection_ends_and_cancel_stops_it(
         user = launch()
         user.window.opener.open([patient])
         user.qtbot.waitUntil(user.window.status.cancel.isVisible)
-        assert user.window.traces.between((0, 60), 500)[0].values.max() > 500
+        assert np.nanmax(user.window.traces.between((0, 60), 500)[0].values) > 500
         assert user.plots.isVisible()
         user.click_button(user.window.status.cancel)
     assert user.review is None

@@ -1,0 +1,120 @@
+"""Guided review. A place is a detection and the interval that ends at it.
+
+The queue keeps nothing of its own: it follows from the labels and from `shape`'s suspicion of the
+corrected series, so it follows every edit and undo.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from algorithms.flagging.method import Proposal
+from algorithms.flagging.shape.assessment import assess
+from algorithms.flagging.shape.fixes import likeliest_fix
+from algorithms.statistics.audit import highest_error_rate
+from reviewer.model.edits import Change, LabelEpochs, LabelPeaks
+from reviewer.model.gestures import accept_proposals
+from reviewer.model.labels import EpochLabel, PeakLabel
+from reviewer.model.progress import settled_peaks
+from reviewer.model.review import Review
+
+METHOD = "shape"
+_LEAST_CHANCE_OF_A_FIX = 0.3
+
+
+def most_suspect(review: Review, passed_over: Sequence[int] = ()) -> int | None:
+    """The key of the most suspect unreviewed detection."""
+    detections = review.detections
+    open_ = ~settled_peaks(detections, review.labels)
+    open_[detections.index_of(passed_over)] = False
+    if not open_.any():
+        return None
+    return int(detections.positions[np.where(open_, review.flags[METHOD].scores, -1).argmax()])
+
+
+def proposed_fix(review: Review, key: int) -> Proposal:
+    """It changes nothing where the beats are most likely right as they are."""
+    run = review.flags[METHOD].run
+    around = review.corrections.between(key, key + 1, run.method.reach_beats)
+    index = int(np.searchsorted(around.keys[around.standing], key))
+    assessment = assess(around.beats, run.context)
+    if assessment.fault_chance[index] < _LEAST_CHANCE_OF_A_FIX:
+        kind = assessment.kinds(np.zeros(len(around.beats), bool))[index]
+        return Proposal(key, assessment.reason(index, kind))
+    reason = assessment.reason(index, assessment.fault[index])
+    return likeliest_fix(around.beats, run.context, assessment, index, reason)
+
+
+def accept_fix(review: Review, key: int, fix: Proposal) -> list[Change]:
+    """The peak is true unless the fix removes it."""
+    return [LabelPeaks([key], PeakLabel.NORMAL), *accept_proposals(review, [fix])]
+
+
+def outcome(review: Review, key: int) -> bool | None:
+    """Whether the place turned out to hold an error. None until it has a verdict."""
+    around = review.corrections.between(key, key + 1, 1)
+    (here,) = around.find(np.array([key]))
+    label = around.labels[here]
+    missed_before = here > 0 and around.indices[here - 1] < 0
+    if (
+        label == PeakLabel.SPURIOUS
+        or missed_before
+        or review.corrections.is_unreadable(around.keys)[here]
+    ):
+        return True
+    return None if label in (PeakLabel.UNREVIEWED, PeakLabel.UNSURE) else False
+
+
+@dataclass(frozen=True)
+class Audit:
+    """A seeded random sample of the places that were unreviewed when it was drawn."""
+
+    seed: int
+    population: int
+    keys: list[int]
+
+    @classmethod
+    def draw(cls, review: Review, size: int, seed: int) -> "Audit":
+        rest = review.detections.positions[~settled_peaks(review.detections, review.labels)]
+        keys = np.random.default_rng(seed).choice(rest, min(size, len(rest)), replace=False)
+        return cls(seed, len(rest), keys.tolist())
+
+    def next_key(self, review: Review, passed_over: Sequence[int] = ()) -> int | None:
+        settled = settled_peaks(review.detections, review.labels)[
+            review.detections.index_of(self.keys)
+        ]
+        left = (key for key, done in zip(self.keys, settled, strict=True) if not done)
+        return next((key for key in left if key not in passed_over), None)
+
+    def result(self, review: Review) -> tuple[int, int, int]:
+        """Places judged, errors among them, and with 95% confidence the most errors left."""
+        detections = review.detections
+        touched = settled_peaks(detections, review.labels)[detections.index_of(self.keys)]
+        outcomes = [outcome(review, key) for key in np.array(self.keys, int)[touched].tolist()]
+        # A place that the expert is unsure of may be an error, so the bound counts it as one.
+        judged, errors = len(outcomes), sum(found is not False for found in outcomes)
+        return (
+            judged,
+            errors,
+            math.ceil(highest_error_rate(errors, judged) * (self.population - judged)),
+        )
+
+
+def accept_the_rest(review: Review) -> list[Change]:
+    """Every unreviewed peak true, and every unreviewed epoch by its peaks."""
+    detections, labels = review.detections, review.labels
+    rest = ~settled_peaks(detections, labels)
+    wrong = (labels.peaks == PeakLabel.SPURIOUS) | labels.is_unreadable(detections.positions)
+    artifact = detections.count_by_epoch(wrong) > 0
+    artifact[detections.epochs.of(review.corrections.added)] = True
+    artifact[detections.epochs.of(review.corrections.unreadable_starts)] = True
+    unsure = detections.count_by_epoch(labels.peaks == PeakLabel.UNSURE) > 0
+    # An epoch with no peak was never in the queue, so nothing is known of it.
+    open_ = (labels.epochs == EpochLabel.UNREVIEWED) & (detections.count_by_epoch() > 0)
+    return [
+        LabelPeaks(detections.positions[rest], PeakLabel.NORMAL),
+        LabelEpochs(np.flatnonzero(open_ & artifact), EpochLabel.ARTIFACT),
+        LabelEpochs(np.flatnonzero(open_ & ~artifact & ~unsure), EpochLabel.VALID),
+    ]

@@ -1,0 +1,184 @@
+"""The queue of suspect places, its audit, and accepting the rest."""
+
+import zlib
+from dataclasses import asdict
+from functools import partial
+
+from PySide6.QtWidgets import QMessageBox
+
+from algorithms.flagging.method import Proposal
+from reviewer.model import queue
+from reviewer.model.labels import Provenance
+from reviewer.model.progress import settled_peaks
+from reviewer.model.queue import Audit
+from reviewer.model.review import Review
+from reviewer.ui.overlays import Offer
+from reviewer.ui.panels.panel import Panel
+from reviewer.ui.session import Session
+from widgets.queue_view import QueueView
+
+_LAST_STRETCH = 25
+_BEGIN = "Press Q to go to the most suspect place that has no label."
+
+
+class QueuePanel(Panel):
+    def __init__(self, session: Session) -> None:
+        view = self.view = QueueView()
+        super().__init__(session, view)
+        self._key: int | None = None
+        self._fix = Proposal(0, "")
+        self._visited: list[int] = []
+        self._passed_over: list[int] = []
+        self._waiting = False
+        view.next.clicked.connect(self.next_place)
+        view.accept.clicked.connect(lambda: self._settle(accepted=True))
+        view.keep.clicked.connect(lambda: self._settle(accepted=False))
+        view.audit.clicked.connect(self._switch_audit)
+        view.bulk.clicked.connect(self._accept_the_rest)
+        session.opened.connect(self._forget)
+        session.edited.connect(self._follow_edit)
+        session.flagged.connect(lambda: self._waiting and self.next_place())
+        self.watch(self._show_counts, session.opened, session.edited, delay_ms=100)
+        self._forget()
+
+    def next_place(self) -> None:
+        """A place that is left with no verdict comes round again after all the others."""
+        if (review := self.session.review) is None:
+            return
+        self._waiting = queue.METHOD not in review.flags
+        if self._waiting:
+            self.session.refresh_flags()
+            self.view.place.setText(
+                "The beats are still being judged; the first place will follow."
+            )
+            return
+        if self._key is not None:
+            self._passed_over.append(self._key)
+        if (key := self._next_key(review)) is None and self._passed_over:
+            self._passed_over = []
+            key = self._next_key(review)
+        if key is None:
+            self._let_go("The audit is finished." if self._audit else "Every peak has a label.")
+        else:
+            self.session.select([key])
+            self._hold(review, key)
+
+    def hidden(self) -> None:
+        self._let_go(_BEGIN)
+
+    @property
+    def _audit(self) -> Audit | None:
+        stored = self.session.review.state.get("audit") if self.session.review else None
+        return Audit(**stored) if stored else None
+
+    def _next_key(self, review: Review) -> int | None:
+        find = self._audit.next_key if self._audit else queue.most_suspect
+        return find(review, self._passed_over)
+
+    def _hold(self, review: Review, key: int) -> None:
+        self._key, fix = key, queue.proposed_fix(review, key)
+        self._fix, beats = fix, len(fix.add)
+        if key not in self._visited and not self._audit:
+            self._visited.append(key)
+        what = (
+            "remove this peak"
+            if fix.remove
+            else f"add {'a beat' if beats == 1 else f'{beats} beats'}"
+        )
+        what = what if fix.remove or beats else "no change"
+        self.view.place.setText(f"Proposed: {what}.\n\n{fix.reason[:1].upper()}{fix.reason[1:]}.")
+        accept, keep = (partial(self._settle, accepted=answer) for answer in (True, False))
+        self.session.show_offer(Offer(self, [fix], fix, accept, keep))
+        self._enable()
+
+    def _let_go(self, text: str) -> None:
+        self._key = None
+        self.session.withdraw_offer(self)
+        self.view.place.setText(text)
+        self._enable()
+
+    def _enable(self) -> None:
+        for button in (self.view.accept, self.view.keep):
+            button.setEnabled(self._key is not None)
+
+    def _forget(self) -> None:
+        self._visited, self._passed_over, self._waiting = [], [], False
+        self._let_go(_BEGIN)
+
+    def _settle(self, *, accepted: bool) -> None:
+        review, key = self.session.review, self._key
+        if review is None or key is None:
+            return
+        fix = self._fix if accepted else Proposal(key, "")
+        title = "Fix accepted" if fix.remove or fix.add else "Peak true"
+        if self.session.apply(title, queue.accept_fix(review, key, fix)):
+            self.next_place()
+
+    def _follow_edit(self) -> None:
+        """The place in hand may have been settled by other keys, and an undo brings one back."""
+        review, selection = self.session.review, self.session.place.selection
+        if review is None or not self.widget.isVisible():
+            return
+        undone = review.history.entries[-1].kind == "undo" if review.history.entries else False
+        key = int(selection[0]) if undone and len(selection) == 1 else self._key
+        if key is None or (key != self._key and key not in self._visited):
+            return
+        if review.corrections.between(key, key + 1).labels[0]:
+            self._let_go("Settled. Press Q for the next place.")
+        else:
+            self._hold(review, key)
+
+    def _show_counts(self) -> None:
+        review, view, audit = self.session.review, self.view, self._audit
+        view.setEnabled(review is not None)
+        view.audit.setText("End the audit" if audit else "Audit at random")
+        view.audit_size.setEnabled(audit is None)
+        if review is None:
+            return
+        outcomes = [queue.outcome(review, key) for key in self._visited[-2 * _LAST_STRETCH :]]
+        last = [found for found in outcomes if found is not None][-_LAST_STRETCH:]
+        stretch = f"The last {len(last)} places held {sum(last)} errors. " * bool(last)
+        view.tally.setText(f"{stretch}{self._left(review):,} peaks have no label.")
+        if audit is None:
+            view.audit_state.setText(
+                "A random sample of the rest gives a bound on the errors left."
+            )
+            return
+        judged, errors, most = audit.result(review)
+        view.audit_state.setText(
+            f"{judged} of {len(audit.keys)} places judged (seed {audit.seed}): {errors} errors. "
+            f"With 95% confidence, at most {most:,} of the other {audit.population - judged:,} "
+            "are wrong."
+        )
+
+    def _switch_audit(self) -> None:
+        if (review := self.session.review) is None:
+            return
+        size, seed = self.view.audit_size.currentData(), _seed(review)
+        audit = None if self._audit else asdict(Audit.draw(review, size, seed))
+        if self.session.attempt(partial(review.remember, audit=audit)):
+            self._key, self._passed_over = None, []
+            self._show_counts()
+            self.next_place()
+
+    def _accept_the_rest(self) -> None:
+        if (review := self.session.review) is None:
+            return
+        question = (
+            f"Label the {self._left(review):,} remaining peaks true? They will be recorded as "
+            "accepted in bulk, not looked at. One undo takes it back."
+        )
+        if (
+            QMessageBox.question(self.widget, "Accept the rest", question)
+            == QMessageBox.StandardButton.Yes
+        ):
+            self.session.apply("The rest accepted", queue.accept_the_rest(review), Provenance.BULK)
+
+    @staticmethod
+    def _left(review: Review) -> int:
+        return int((~settled_peaks(review.detections, review.labels)).sum())
+
+
+def _seed(review: Review) -> int:
+    """The same review, at the same edit, draws the same audit."""
+    return zlib.crc32(f"{review.signal_hash} {len(review.history.entries)}".encode()) % 10**6
