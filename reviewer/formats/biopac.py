@@ -1,5 +1,7 @@
 """BIOPAC AcqKnowledge files, through bioread."""
 
+import io
+import math
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,24 @@ from reviewer.model.recording import Channel, ReadOptions, Recording
 
 _REVISIONS = range(30, 200)
 _BEST_COMPRESSION = 1100
-_LONGEST_PATTERN = 2**20
+_LONGEST_PATTERN = 2**17
+_MOST_REREADS = 2500
+
+
+class _HeaderFile(io.FileIO):
+    """In a damaged file bioread can go over the same bytes for minutes; this calls a halt."""
+
+    _furthest = 0
+    _rereads = 0
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        path, at = Path(str(self.name)), self.tell()
+        self._rereads += at < self._furthest
+        if self._rereads > _MOST_REREADS:
+            raise ReviewerError(path, "its BIOPAC headers are damaged")
+        raw = super().read(min(size or 0, path.stat().st_size))
+        self._furthest = max(self._furthest, at + len(raw))
+        return raw
 
 
 def is_biopac(path: Path, head: bytes) -> bool:
@@ -27,9 +46,9 @@ def is_biopac(path: Path, head: bytes) -> bool:
 def read_biopac(path: Path, options: ReadOptions) -> Recording:
     from bioread.reader import Reader
 
+    with library_notes("bioread"), _HeaderFile(path) as headers:
+        _check_claims(path, Reader.read_headers(headers))
     with library_notes("bioread") as notes, path.open("rb") as file:
-        _check_claims(path, Reader.read_headers(file))
-        file.seek(0)
         channels = tuple(
             Channel(c.name, c.samples_per_second, c.units, as_samples(c.data), kind_of(c.name))
             for c in Reader.read(file).datafile.channels
@@ -42,7 +61,8 @@ def _check_claims(path: Path, headers: Any) -> None:
         raise ReviewerError(path, "its BIOPAC headers are cut or damaged")
     channels = headers.datafile.channels
     limits.check_channels(path, len(channels))
-    if not all(0 < c.frequency_divider < _LONGEST_PATTERN and c.point_count >= 0 for c in channels):
+    pattern = math.lcm(*(channel.frequency_divider for channel in channels))
+    if not 0 < pattern < _LONGEST_PATTERN or any(c.point_count < 0 for c in channels):
         raise ReviewerError(path, "its BIOPAC channel headers are damaged")
     claimed = sum(channel.data_length for channel in channels)
     held = path.stat().st_size - headers.data_start_offset

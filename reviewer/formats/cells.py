@@ -3,7 +3,12 @@
 import math
 import re
 import unicodedata
+from contextlib import suppress
 from datetime import datetime, timedelta
+
+import numpy as np
+
+from algorithms.arrays import Floats
 
 DAY_S = 86_400
 NO_DATE = datetime(1985, 1, 1)
@@ -18,6 +23,7 @@ _NUMBER = re.compile(
 )
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:")
+_ISO_LINES = re.compile(r"(?:[0-9]{4}-[0-9-]{5}[T ][0-9:]{8}(?:\.[0-9]{1,9})?\n?)++")
 _CLOCK = re.compile(
     r"\[?(?:(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
     r"|(?:\d\d?[-. ]+[^\W\d]{3,9}|[^\W\d]{3,9}\.? \d\d?)[-., ]+\d{2,4}),?[T ]+)?"
@@ -86,6 +92,14 @@ def clock_s(cell: str) -> float:
         hours = hours % 12 + 12 * (found["half"].lower() == "pm")
     part = float(f"0.{found['part'] or 0}")
     return _day_s(found["date"] or "") + hours * 3600 + minutes * 60 + seconds + part
+
+
+def clocks_s(cells: list[str]) -> Floats:
+    """`clock_s` of each, at once where all are ISO times with no zone."""
+    if _ISO_LINES.fullmatch("\n".join(cells)):
+        with suppress(ValueError):
+            return np.array(cells, "datetime64[us]").astype(np.int64) / 1e6
+    return np.array(list(map(clock_s, cells)), float)
 
 
 def _day_s(date: str) -> float:

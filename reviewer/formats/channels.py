@@ -24,7 +24,7 @@ _ABP = re.compile(r"\b(abp|art|aobp|ibp|bp|fap|uap)\d?\b|arterial|blood pressure
 _PPG = re.compile(r"pleth|\b(ppg|bvp)\d?\b")
 _NOT_ECG = re.compile(
     r"\b(e[emo]g|eda|gsr|rsp|spo2|sao2|co2|cvp|pap|icp|hr|bpm)\d*\b"
-    r"|\b(resp|acc|gyr|temp|magn|flow|heart ?rate|pulse)"
+    r"|\b(resp|acc|gyr|temp|magn|flow|ambient|heart ?rate|pulse)"
 )
 _NUMBERED = re.compile(r"(ch|chan|channel|kanal|canal|sig|signal|noise|record .* signal) ?\d+")
 _LISTED_NAMES = 20

@@ -13,7 +13,7 @@ import numpy as np
 from algorithms.arrays import Floats
 from reviewer.errors import ReviewerError
 from reviewer.formats import limits
-from reviewer.formats.cells import bare, clock_s, clock_time, is_missing, number, unit_in
+from reviewer.formats.cells import bare, clock_s, clock_time, clocks_s, is_missing, number, unit_in
 from reviewer.formats.channels import unique_names, words
 from reviewer.formats.table import PREVIEW_ROWS, Column, Table
 from reviewer.formats.table_layout import Layout, find_layout, is_comment, split
@@ -109,6 +109,11 @@ class _Rows:
         if separator != "," and "," in text and "text" not in types:
             block = [line.replace(",", ".") for line in block]
         numeric = [kind == "number" and seen for kind, seen in zip(types, self._seen, strict=True)]
+        if not any(numeric):
+            return False  # nothing would show up a stray line
+        if self.layout.ragged and separator != " ":
+            last = len(types) - 1
+            block = [row.rstrip("\n") + separator * (last - row.count(separator)) for row in block]
         try:
             parsed = np.loadtxt(
                 block,
@@ -177,7 +182,7 @@ class _Rows:
                 if key and (len(labels) < _MOST_LABELS or key in labels):
                     codes[cell] = labels.setdefault(key, (len(labels), label))[0]
             return np.array([codes[cell] for cell in cells], float)
-        values = np.array(list(map(number if kind == "number" else clock_s, cells)), float)
+        values = clocks_s(cells) if kind == "clock" else np.array(list(map(number, cells)), float)
         unread = np.flatnonzero(~np.isfinite(values)).tolist()
         self._faults[column] += [
             int(lines[n]) for n in unread if cells[n] and not is_missing(cells[n])

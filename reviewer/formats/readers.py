@@ -8,30 +8,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reviewer.errors import ReviewerError
-from reviewer.formats import (
-    apple_watch,
-    biopac,
-    delimited,
-    edf,
-    hdf5,
-    ishne,
-    matlab,
-    npy,
-    opensignals,
-    polar_hrm,
-    wfdb_annotations,
-    wfdb_record,
-    xlsx,
-)
+from reviewer.formats import edf, wfdb_annotations, wfdb_record
 from reviewer.formats.channels import settle
 from reviewer.formats.lazy import read_at
-from reviewer.formats.table import Table
-from reviewer.formats.table_meaning import beats_of, recording_of
 from reviewer.model.recording import BeatList, ReadOptions, Recording
+
+if TYPE_CHECKING:
+    from reviewer.formats.table import Table
 
 _HEAD_BYTES = 4096
 _NO_OPTIONS = ReadOptions()
@@ -57,44 +45,61 @@ class _Reader:
     read: Callable[[Path, ReadOptions], Recording]
     is_recording: Callable[[Path], bool] = lambda path: True
     """Whether a file of this format belongs in a folder's list."""
-    read_table: Callable[[Path], Table] | None = None
+    read_table: Callable[[Path], "Table"] | None = None
 
 
 def _of_tables(
     title: str,
     recognises: Callable[[Path, bytes], bool],
-    read_table: Callable[[Path], Table],
+    read_table: Callable[[Path], "Table"],
     is_recording: Callable[[Path], bool] = lambda path: True,
 ) -> _Reader:
+    from reviewer.formats.table_meaning import recording_of
+
     def read(path: Path, options: ReadOptions) -> Recording:
         return recording_of(read_table(path), options)
 
     return _Reader(title, recognises, read, is_recording, read_table)
 
 
-def _is_a_table(path: Path) -> bool:
-    return path.suffix.lower() in _SUFFIXES or delimited.holds_numbers(path)
-
-
 _ANNOTATIONS = _Reader(
     "WFDB annotations", wfdb_annotations.is_annotations, wfdb_annotations.read_annotations
 )
-_READERS = (
-    _Reader("WFDB", wfdb_record.is_wfdb, wfdb_record.read_wfdb),
-    _Reader("EDF", edf.is_edf, edf.read_edf),
-    _Reader("ISHNE", ishne.is_ishne, ishne.read_ishne),
-    _Reader("HDF5", hdf5.is_hdf5, hdf5.read_hdf5, hdf5.is_recording),
-    _Reader("MATLAB", matlab.is_matlab, matlab.read_matlab, matlab.is_recording),
-    _Reader("NumPy", npy.is_npy, npy.read_npy),
-    _of_tables("a workbook", xlsx.is_xlsx, xlsx.read_xlsx),
-    _Reader("OpenSignals", opensignals.is_opensignals, opensignals.read_opensignals),
-    _Reader("Polar HRM", polar_hrm.is_polar_hrm, polar_hrm.read_polar_hrm),
-    _of_tables("an Apple Watch ECG", apple_watch.is_apple_watch, apple_watch.read_apple_watch),
+
+
+def _readers() -> Iterator[_Reader]:
+    """The table, in the order of trying. A Holter file opens without importing the later rows."""
+    yield _Reader("WFDB", wfdb_record.is_wfdb, wfdb_record.read_wfdb)
+    yield _Reader("EDF", edf.is_edf, edf.read_edf)
+
+    from reviewer.formats import (
+        apple_watch,
+        biopac,
+        delimited,
+        hdf5,
+        ishne,
+        matlab,
+        npy,
+        opensignals,
+        polar_hrm,
+        xlsx,
+    )
+
+    def is_a_table(path: Path) -> bool:
+        return path.suffix.lower() in _SUFFIXES or delimited.holds_numbers(path)
+
+    yield _Reader("ISHNE", ishne.is_ishne, ishne.read_ishne)
+    yield _Reader("HDF5", hdf5.is_hdf5, hdf5.read_hdf5, hdf5.is_recording)
+    yield _Reader("MATLAB", matlab.is_matlab, matlab.read_matlab, matlab.is_recording)
+    yield _Reader("NumPy", npy.is_npy, npy.read_npy)
+    yield _of_tables("a workbook", xlsx.is_xlsx, xlsx.read_xlsx)
+    yield _Reader("OpenSignals", opensignals.is_opensignals, opensignals.read_opensignals)
+    yield _Reader("Polar HRM", polar_hrm.is_polar_hrm, polar_hrm.read_polar_hrm)
+    yield _of_tables("an Apple Watch ECG", apple_watch.is_apple_watch, apple_watch.read_apple_watch)
     # These have no signature, so they come last.
-    _Reader("BIOPAC", biopac.is_biopac, biopac.read_biopac),
-    _of_tables("a table", delimited.is_delimited, delimited.read_delimited, _is_a_table),
-    _ANNOTATIONS,
-)
+    yield _Reader("BIOPAC", biopac.is_biopac, biopac.read_biopac)
+    yield _ANNOTATIONS
+    yield _of_tables("a table", delimited.is_delimited, delimited.read_delimited, is_a_table)
 
 
 def read_recording(path: str | os.PathLike[str], options: ReadOptions = _NO_OPTIONS) -> Recording:
@@ -118,6 +123,8 @@ def read_beats(
         if reader is _ANNOTATIONS:
             return wfdb_annotations.read_annotated_beats(path, options.rate_hz or rate_hz)
         if reader.read_table:
+            from reviewer.formats.table_meaning import beats_of
+
             return beats_of(reader.read_table(path), options, rate_hz)
         beats = settle(reader.read(path, options), options).beats
     if beats is None:
@@ -163,7 +170,7 @@ def _reader_for(path: Path, options: ReadOptions) -> _Reader:
             raise ReviewerError(path, "is a folder" if path.is_dir() else "is not a regular file")
         if not (head := read_at(path, 0, _HEAD_BYTES)):
             raise ReviewerError(path, "is empty")
-        for reader in _READERS:
+        for reader in _readers():
             if reader.recognises(path, head):
                 return reader
     raise ReviewerError(path, _why_unknown(path, head))

@@ -68,14 +68,29 @@ def find_sampling(stamps: Floats) -> Sampling | None:
 
 
 def _longest_step(steps: Floats) -> float:
-    """Jumps that come many times a second are rounding, jitter or packets, and not gaps."""
+    """The longest that is no gap. Frequent jumps are mostly rounding, jitter or packets."""
     limit = 1.6 * float(np.median(steps[steps > 0]))
     for _ in range(3):
         jumps = np.flatnonzero(steps > limit)
         if len(jumps) < _FEWEST_JITTERS or len(steps) / len(jumps) > _SHORTEST_USUAL_RUN:
             break
+        if _are_losses(steps, jumps):
+            break
         limit = 1.6 * float(np.quantile(steps[jumps], 0.8))
     return limit
+
+
+def _are_losses(steps: Floats, jumps: Ints) -> bool:
+    """Lost samples leave long steps among even ones. Jitter also makes short steps, packets put
+    most of the time into the jumps, and rounding (1, 1, 2, 1, 1, 2) keeps a strict pattern.
+    """
+    usual = np.median(steps)
+    if np.mean(steps <= 0.6 * usual) > len(jumps) / len(steps) / 10:
+        return False
+    if np.median(steps[jumps]) * len(jumps) > usual * len(steps):
+        return False
+    closest, farthest = np.quantile(np.diff(jumps), [0.1, 0.9])
+    return bool(np.median(steps[jumps]) > 2.5 * usual or farthest - closest > max(closest, 2))
 
 
 def roundest_rate(rate_hz: float, doubt: float) -> float:

@@ -69,7 +69,9 @@ class Column:
         if RATE_NAME.fullmatch(self._words):
             return "rate"
         if kind_of(self.name) == "ecg":
-            return "ecg"
+            # An index is often called i, and R calls its columns V1, V2 and so on.
+            rises = len(self.known) > 5 and np.all(np.diff(self.known[:1000]) > 0)
+            return "unknown" if rises and len(self._words) < 3 else "ecg"
         for role, pattern in _ROLES.items():
             if re.search(pattern, self._words):
                 return "other" if role == "beats" and _AMPLITUDE.search(self._words) else role

@@ -142,7 +142,7 @@ def beats_of_times(
     table: Table, column: Column, options: ReadOptions, signal_hz: float | None = None
 ) -> BeatList:
     """`signal_hz` is the rate of the recording that the beats belong to, if there is one."""
-    symbols = _symbols(table)
+    symbols = beat_symbols(table)
     kept = np.isfinite(column.values)
     table.warn(table.lines[~kept], "skipped, not the time of a beat")
     if symbols is not None:
@@ -202,7 +202,7 @@ def _ticks(
     return np.rint(times_s * rate_hz).astype(np.int64), rate_hz
 
 
-def _symbols(table: Table) -> np.ndarray | None:
+def beat_symbols(table: Table) -> np.ndarray | None:
     """Each row's WFDB symbol, where a column holds those or our own labels."""
     for column in table.having("text"):
         symbols = [_OWN_LABELS.get(label.lower(), label) for label in column.labels or ()]

@@ -20,7 +20,7 @@ ONE_COLUMN = "\x1f"
 
 _SEPARATORS = (ONE_COLUMN, "\t", ";", "|", " ", ",")  # a tie goes to the earlier
 _JUDGED_LINES = 120
-_COMMENT = re.compile(r"\s*\"?(#|//|%|```|sep=.\s*$)")
+_COMMENT = re.compile(r"\s*\"?(#|//|%|```|sep=.\s*$|[A-Za-z ]+[=:][\t,;])")
 _COMMA_NUMBER = re.compile(r"\s*([-+]?\d+)(?:,(\d+(?:[eE][-+]?\d+)?))?\s*")
 _UNIT = re.compile(r"[mμun]?(s|v|secs?|seconds?|volts?)|bpm|mmhg|adu|au|a u|nu|hh mm ss.*|units?|")
 _PERSONAL = re.compile(r"(patient|subject|participant|name|date of birth|dob)( name| id)?")

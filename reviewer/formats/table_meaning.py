@@ -9,7 +9,12 @@ from algorithms.arrays import Floats
 from reviewer.errors import ReviewerError
 from reviewer.formats.channels import index_named, listed, words
 from reviewer.formats.table import Column, Content, Table
-from reviewer.formats.table_beats import beats_of_intervals, beats_of_times, interval_unit_s
+from reviewer.formats.table_beats import (
+    beat_symbols,
+    beats_of_intervals,
+    beats_of_times,
+    interval_unit_s,
+)
 from reviewer.formats.table_signal import is_counter, is_rising, signal_recording, time_column
 from reviewer.model.recording import BeatList, ReadOptions, Recording
 
@@ -84,6 +89,12 @@ def _content(table: Table, column: Column | None, options: ReadOptions) -> Conte
     if "beats" in roles and any(is_rising(c) and _may_be_beats(c) for c in table.having("beats")):
         return "beats"
     candidates = [column] if column else _unnamed(table)
+    if (
+        not column
+        and beat_symbols(table) is not None
+        and all(np.ptp(c.known) == 0 for c in candidates)
+    ):
+        return "beats"
     if candidates:
         return _content_by_values(table, candidates, options)
     if any(_HEART_RATE.search(words(name)) for name in table.names):

@@ -1,5 +1,6 @@
 """A table of ECG samples as a recording."""
 
+import re
 from dataclasses import replace
 from itertools import pairwise
 
@@ -17,6 +18,7 @@ from reviewer.model.recording import Channel, ReadOptions, Recording, Run
 UNITS_S = {"s": 1.0, "ms": 1e-3}
 _UNIX_TIME = (9e8, 4e9)
 _USUAL_RATES_HZ = (50.0, 10_000.0)
+_RATE_IN_NAME = re.compile(r"^\w+ ?[(\[@] ?(\d+\.?\d*) ?hz\W?$", re.IGNORECASE)
 _SAME_RATE = 0.01
 _JUDGED_VALUES = 100_000
 
@@ -117,6 +119,8 @@ def _rows_with_samples(table: Table, time: Column, main: Column) -> np.ndarray:
 
 def _stated_rate(table: Table) -> float | None:
     stated = [c.known[0] for c in table.having("rate") if np.ptp(c.known) == 0]
+    named = (_RATE_IN_NAME.search(column.name) for column in table.having("ecg"))
+    stated += [float(found[1]) for found in named if found and float(found[1]) >= 100]
     return table.rate_hz or next((float(r) for r in stated if r >= limits.MIN_RATE_HZ), None)
 
 

@@ -12,6 +12,7 @@ from reviewer.formats import limits
 from reviewer.formats.age import age_in
 from reviewer.formats.choice import NeedsChoice
 from reviewer.formats.lazy import read_at
+from reviewer.formats.text import is_text
 from reviewer.formats.wfdb_header import Header, header_beside, read_header
 from reviewer.model.recording import BeatList, ReadOptions, Recording
 
@@ -78,6 +79,8 @@ def is_annotations(path: Path, head: bytes) -> bool:
     named = path.suffix.lower() in SUFFIXES
     closed = size % 2 == 0 and size >= 2 and read_at(path, size - 2, 2) == b"\0\0"
     beats = len(marks.ticks)
+    if is_text(head) and marks.rate_hz is None:  # as a steady paced rhythm can seem to be
+        return closed and beats > 0 and b"\0" not in read_at(path, size - 3, 1)
     if closed:
         return named or beats > 0
     return marks.rate_hz is not None or (named and beats > len(head) // 4)

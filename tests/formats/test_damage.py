@@ -88,3 +88,11 @@ def test_damage_gives_a_result_or_a_clear_error(tmp_path, name):
             except ReviewerError as error:
                 assert name in LEFT_TO_A_LIBRARY or error.__cause__ is None, seed
     assert tmp_path / "b.hea" in recordings_in(tmp_path) or name == "m.hea"
+
+
+def test_a_cut_or_garbled_biopac_file_is_refused(tmp_path, shared_data):
+    raw = (shared_data / "devices" / "biopac.acq").read_bytes()
+    for changed, cause in ((raw[:-500_000], "truncated"), (raw[:3000] + raw[3001:], "damaged")):
+        (tmp_path / "a.acq").write_bytes(changed)
+        with pytest.raises(ReviewerError, match=cause):
+            read_recording(tmp_path / "a.acq")

@@ -234,3 +234,8 @@ def test_real_records_match_wfdb(shared_data, name):
     channels = read_recording(shared_data / f"{name}.hea").channels
     for channel, peer in zip(channels, wfdb.rdrecord(shared_data / name).p_signal.T, strict=True):
         np.testing.assert_array_equal(channel.signal[:], np.float32(peer))
+
+
+def test_annotations_that_are_all_printable_bytes_are_not_taken_for_text(tmp_path):
+    (tmp_path / "paced.atr").write_bytes(annotation_bytes(*[(304, 12)] * 50))
+    assert read_beats(tmp_path / "paced.atr", rate_hz=360).symbols == ("/",) * 50

@@ -61,6 +61,9 @@ SAME_ECG = {
     "pandas index": ecg_table(",time,ecg", "{n},{t:.3f},{v}"),
     "r row names": ecg_table('"time","ecg"', '"{n}",{t:.3f},{v}'),
     "unix nanoseconds": ecg_table("timestamp,ecg", "170000000{ms:04.0f}000000,{v}"),
+    "r column names": ecg_table("V1,V2"),
+    "labchart": ecg_table("Interval=\t0.004 s\nChannelTitle=\tECG\nRange=\t10 V", "{t}\t{v}"),
+    "rate in the name": ecg_table("ECG (250 Hz)", "{v}"),
     "rate in a comment": ecg_table("# Sampling rate: 250 Hz", "{v}"),
     "rate in a field": ecg_table("Heart rate,72\nfs,250\necg", "{v}"),
     "rate and decimal commas": ecg_table("Abtastrate: 250 Hz\nEKG", "{v}").replace(".", ","),
@@ -201,6 +204,8 @@ SAME_INTERVALS = {
     "one line": ", ".join(map(str, RR_MS)),
     "numbered": lines(*(f"{n},{v}" for n, v in enumerate(RR_MS, 1))),
     "timed": lines(*(f"{t / 1000} {v / 1000}" for t, v in zip(ENDS, RR_MS, strict=True))),
+    "indexed by i": lines("i,rr", *(f"{n},{v}" for n, v in enumerate(RR_MS))),
+    "numbered beats": lines("beat,value", *(f"{n},{v}" for n, v in enumerate(RR_MS))),
     "beside a rate": lines("HR,RR-interval [ms]", *(f"70,{v}" for v in RR_MS)),
     "beat times": lines(0, *(ENDS / 1000)),
     "named beat times": lines("beat_time_ms", 0, *ENDS),
@@ -275,3 +280,26 @@ def test_a_workbook_reads_as_its_sheet_of_numbers(tmp_path):
     recording = read_recording(tmp_path / "book.xlsx")
     assert_is_ecg(recording)
     assert recording.start_time == START
+
+
+@pytest.mark.parametrize("rate_hz", [128, 600, 800])
+def test_rounded_stamps_are_told_from_a_real_gap(read, rate_hz):
+    rows = (f"{(n + 900 * (n >= 3000)) * 1000 / rate_hz:.0f},{v}" for n, v in enumerate(LONG))
+    recording = read(lines("time_ms,ecg", *rows))
+    assert (recording.leads[0].rate_hz, len(recording.runs)) == (rate_hz, 2)
+
+
+@pytest.mark.parametrize(
+    "lost", [np.arange(6000) % 100 > 89, np.random.default_rng(0).random(6000) < 0.03]
+)
+def test_frequent_losses_do_not_lower_the_rate(read, lost):
+    recording = read(
+        lines("time,ecg", *(f"{n / 250:.3f},{LONG[n]}" for n in np.flatnonzero(~lost)))
+    )
+    assert recording.leads[0].rate_hz == 250
+    assert len(recording.runs) == np.count_nonzero(np.diff(np.flatnonzero(~lost)) > 1) + 1
+
+
+def test_rows_may_leave_out_their_last_cells(read):
+    rows = (f"{n / 250:.3f},{v}" + ",70,800" * (n % 200 == 0) for n, v in enumerate(LONG))
+    assert_is_ecg(read(lines("time,ecg,hr,rr", *rows)), values=LONG)
