@@ -169,7 +169,7 @@ def _demo_rhythm(random: np.random.Generator) -> tuple[Floats, tuple[str, ...]]:
     sinus_s = times[0]
     while sinus_s < _DEMO_S - 1.6:
         swings = np.sin(2 * np.pi * sinus_s * np.array([_BREATH_HZ, 0.095, 0.004]))
-        interval_s = 0.84 + swings @ [0.026, 0.018, 0.05] + random.normal(0, 0.006)
+        interval_s = 0.84 + float(swings @ [0.026, 0.018, 0.05]) + random.normal(0, 0.006)
         kind = due.pop(0)[1] if due and sinus_s >= due[0][0] else "N"
         times.append(sinus_s + interval_s * {"N": 1.0, "A": 0.68, "V": 0.62}[kind])
         symbols.append(kind)

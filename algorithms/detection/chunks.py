@@ -46,7 +46,7 @@ def detect_in_chunks(
     check_rate(rate_hz)
     chunks = list(_plan(bounds, rate_hz, detector.grid(rate_hz)))
     total, done = sum(chunk.stop - chunk.start for chunk in chunks), 0
-    found = [np.empty(0, np.int64)]
+    found: list[Ints] = [np.empty(0, np.int64)]
     progress(0.0)
     with closing(_detections(detector, signal, rate_hz, chunks, max(workers, 1))) as results:
         for chunk, beats in zip(chunks, results, strict=True):

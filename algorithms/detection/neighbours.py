@@ -11,6 +11,7 @@ _TEMPLATE_BEATS = 16
 _RHYTHM_BEATS = 8
 _LONGEST = 5 * WORKING_RATE_HZ
 _SHIFT = 2
+_PLAUSIBLE = -1.0  # log odds; in noise, the sure beats alone would suggest half the rate
 
 
 def strongest(places: Ints | Floats, odds: Floats, least: float = 0.0) -> Ints:
@@ -27,13 +28,15 @@ def strongest(places: Ints | Floats, odds: Floats, least: float = 0.0) -> Ints:
     return chosen
 
 
-def neighbour_features(places: Ints, log_heights: Floats, strips: Floats, odds: Floats) -> Floats:
-    """A row for each candidate, given the log odds so far that each is a beat."""
-    beats = strongest(places, odds)
+def neighbour_features(
+    places: Ints, log_heights: Floats, strips: Floats, odds: Floats, rows: Ints
+) -> Floats:
+    """Features of the candidates in `rows`, given the log odds so far that each is a beat."""
+    beats = strongest(places, odds, _PLAUSIBLE)
     if not len(beats):
-        beats = odds.argmax(keepdims=True)
-    first_after = np.searchsorted(places[beats], places + _REFRACTORY)
-    last_before = np.searchsorted(places[beats], places - _REFRACTORY, "right") - 1
+        beats = np.array([odds.argmax()])
+    first_after = np.searchsorted(places[beats], places[rows] + _REFRACTORY)
+    last_before = np.searchsorted(places[beats], places[rows] - _REFRACTORY, "right") - 1
     nth = np.stack([last_before - 1, last_before, first_after, first_after + 1])
     present = (nth >= 0) & (nth < len(beats))
     others = beats.take(nth, mode="clip")
@@ -44,15 +47,15 @@ def neighbour_features(places: Ints, log_heights: Floats, strips: Floats, odds: 
     columns = [
         *present[1:3],
         *np.clip(odds[others], -8, 8) * present / 4,
-        *_rhythm(places, beats, here, np.abs(places[others] - places), present),
-        *_likeness(slopes, beats, here, others, present, chances),
-        *_doubt(places, chances),
-        np.clip(odds, -12, 12) / 4,
+        *_rhythm(places, beats, here, np.abs(places[others] - places[rows]), present),
+        *_likeness(slopes, rows, beats, here, others, present, chances),
+        *_doubt(places, chances, rows),
+        np.clip(odds[rows], -12, 12) / 4,
     ]
     for size in (log_heights, *(log_heights + _log_norms(s) for s in (strips, np.diff(slopes)))):
         usual, spread = _usual(size[beats])
-        columns += [*np.clip(size - size[others], -3, 3) * present, spread[here]]
-        columns.append(np.clip(size - usual[here], -4, 4))
+        columns += [*np.clip(size[rows] - size[others], -3, 3) * present, spread[here]]
+        columns.append(np.clip(size[rows] - usual[here], -4, 4))
     return np.array(columns, np.float32).T
 
 
@@ -88,7 +91,13 @@ def _rhythm(
 
 
 def _likeness(
-    slopes: Floats, beats: Ints, here: Ints, others: Ints, present: np.ndarray, chances: Floats
+    slopes: Floats,
+    rows: Ints,
+    beats: Ints,
+    here: Ints,
+    others: Ints,
+    present: np.ndarray,
+    chances: Floats,
 ) -> list[Floats]:
     """Correlations of slope with the running template and with the four nearest beats."""
     core = slopes[:, _SHIFT:-_SHIFT]
@@ -100,27 +109,30 @@ def _likeness(
     shifted = np.lib.stride_tricks.sliding_window_view(slopes, core.shape[1], axis=1)
     gains = np.exp(-_log_norms(core))
 
-    def correlation(patterns: Floats) -> Floats:
-        return np.einsum("isj,ij->si", shifted, patterns, order="C").max(axis=0) * gains
+    def correlation(which: Ints, patterns: Floats) -> Floats:
+        return np.einsum("isj,ij->si", shifted[which], patterns, order="C").max(0) * gains[which]
 
-    to_template = correlation(templates[here])
-    usual, spread = _usual(to_template[beats])
-    to_others = [
-        correlation(unit[other]) * known for other, known in zip(others, present, strict=True)
+    of_beats = np.zeros(len(slopes), np.float32)
+    of_beats[beats] = correlation(beats, templates)
+    usual, spread = _usual(of_beats[beats])
+    return [
+        correlation(rows, templates[here]),
+        usual[here],
+        spread[here],
+        *of_beats[others[1:3]],
+        *np.array([correlation(rows, unit[other]) for other in others]) * present,
     ]
-    return [to_template, usual[here], spread[here], *to_template[others[1:3]], *to_others]
 
 
-def _doubt(places: Ints, chances: Floats) -> list[Floats]:
+def _doubt(places: Ints, chances: Floats, rows: Ints) -> list[Floats]:
     """How unsure the nearby verdicts are, and how much chance lies close before and after."""
     unsure = np.concatenate([[0], np.cumsum(np.minimum(chances, 1 - chances), dtype=float)])
     total = np.concatenate([[0], np.cumsum(chances, dtype=float)])
-    index = np.arange(len(places))
     columns = []
     for reach_s, sums in ((0.16, total), (0.3, total), (0.5, total), (2.0, unsure), (10.0, unsure)):
         reach = round(reach_s * WORKING_RATE_HZ)
-        first, stop = np.searchsorted(places, [places - reach, places + reach])
-        columns += [np.sqrt(sums[index] - sums[first]), np.sqrt(sums[stop] - sums[index + 1])]
+        first, stop = np.searchsorted(places, [places[rows] - reach, places[rows] + reach])
+        columns += [np.sqrt(sums[rows] - sums[first]), np.sqrt(sums[stop] - sums[rows + 1])]
     return columns
 
 

@@ -15,6 +15,7 @@ from algorithms.detection.neighbours import neighbour_features
 
 WEIGHTS_FILE = Path(__file__).with_name("robust_weights.json")
 _HOPELESS = -5.5  # log odds below which a candidate gets no further round
+_SETTLED = 6.5  # and beyond which, either way, a verdict stands
 
 Network = Sequence[tuple[Floats, Floats]]
 """Weights and biases, a pair a layer."""
@@ -43,21 +44,22 @@ def judge(candidates: Candidates, networks: Sequence[Network]) -> Verdicts:
     odds, summary = _run(networks[0], candidates.features)
     kept = np.flatnonzero(odds > _HOPELESS)
     verdicts = Verdicts(kept, odds[kept], summary[kept])
-    for network in networks[1:] if len(kept) else ():
-        odds, _ = _run(network, later_features(candidates, verdicts))
-        verdicts = Verdicts(kept, odds, verdicts.summary)
+    for network in networks[1:]:
+        rows = unsettled(verdicts)
+        if len(rows):
+            verdicts.odds[rows], _ = _run(network, later_features(candidates, verdicts, rows))
     return verdicts
 
 
-def later_features(candidates: Candidates, verdicts: Verdicts) -> Floats:
+def unsettled(verdicts: Verdicts) -> Ints:
+    return np.flatnonzero(np.abs(verdicts.odds) < _SETTLED)
+
+
+def later_features(candidates: Candidates, verdicts: Verdicts, rows: Ints) -> Floats:
     kept = verdicts.kept
-    neighbours = neighbour_features(
-        candidates.places[kept],
-        candidates.log_heights[kept],
-        candidates.strips[kept],
-        verdicts.odds,
-    )
-    return np.hstack([neighbours, verdicts.summary])
+    places, log_heights = candidates.places[kept], candidates.log_heights[kept]
+    around = neighbour_features(places, log_heights, candidates.strips[kept], verdicts.odds, rows)
+    return np.hstack([around, verdicts.summary[rows]])
 
 
 def _run(network: Network, values: Floats) -> tuple[Floats, Floats]:
