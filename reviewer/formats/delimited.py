@@ -22,6 +22,7 @@ from reviewer.formats.text import is_text, open_text
 _LAYOUT_LINES = 500
 _LONGEST_LINE = 2**23
 _LINES_A_BLOCK = 2048
+_SPARE_COLUMNS = 8  # for times and counters
 _MOST_LABELS = 300
 _MOST_STRAYS = 10_000
 _SUMMARY = re.compile(r"\W*(total|sum|summe|mean|average|median)\b", re.IGNORECASE)
@@ -52,11 +53,21 @@ def table_of_lines(path: Path, lines: Iterator[str]) -> Table:
     first = list(islice(lines, _LAYOUT_LINES))
     if down := _single_row(first):
         first, lines = down[:_LAYOUT_LINES], iter(down[_LAYOUT_LINES:])
-    for line in first[-1:]:
-        limits.check_channels(path, max(map(line.strip(",;\t\n").count, ",;\t")) // 2)
+    for line in first[len(first) // 2 :][:1]:  # before the layout, which would look at every cell
+        separator = next((sep for sep in "\t;|," if sep in line), " ")
+        _check_width(path, sum(map(bool, split(line, separator))))
     if (layout := find_layout(first)) is None:
         raise ReviewerError(path, "is text, but holds no table of numbers")
     return read_rows(path, chain(first[layout.start :], lines), layout)
+
+
+def _check_width(path: Path, columns: int) -> None:
+    if columns > limits.MAX_CHANNELS + _SPARE_COLUMNS:
+        raise ReviewerError(
+            path,
+            f"has {columns} columns, and the limit is {limits.MAX_CHANNELS} channels "
+            "(samples must run down the columns)",
+        )
 
 
 def _single_row(lines: list[str]) -> list[str]:
@@ -71,7 +82,7 @@ def _single_row(lines: list[str]) -> list[str]:
 
 def read_rows(path: Path, lines: Iterable[str], layout: Layout) -> Table:
     """`lines` begin at `layout.start`."""
-    limits.check_channels(path, len(layout.types) - 2)  # a time and a counter are no channels
+    _check_width(path, len(layout.types))
     rows, lines, at = _Rows(layout), iter(lines), layout.start + 1
     while block := list(islice(lines, _LINES_A_BLOCK)):
         if not (rows.preview and rows.add_regular(block, at)):

@@ -31,7 +31,8 @@ def read_opensignals(path: Path, options: ReadOptions) -> Recording:
         devices = _devices(path, file.readline())
         names = [name for device in devices for name in device["column"]]
         layout = Layout(" ", tuple("number" for _ in names), 2, tuple(names))
-        table = read_rows(path, file, layout)
+        rows = (line.replace(";", " ").replace(",", " ") for line in file)  # if saved again
+        table = read_rows(path, rows, layout)
     rate_hz = float(devices[0]["sampling rate"])
     if not rate_hz > 0 or any(float(device["sampling rate"]) != rate_hz for device in devices):
         raise ReviewerError(path, "its header does not give all devices one sampling rate")

@@ -8,6 +8,7 @@ import numpy as np
 from algorithms.arrays import Floats
 from reviewer.errors import ReviewerError
 from reviewer.formats.channels import index_named, listed, words
+from reviewer.formats.choice import Missing
 from reviewer.formats.table import Column, Content, Table
 from reviewer.formats.table_beats import (
     beat_symbols,
@@ -119,7 +120,8 @@ def _content_by_values(table: Table, candidates: list[Column], options: ReadOpti
     if climbs or len(candidates) > 1 or not _are_intervals(values):
         unclear = values.min(initial=1) > 0 and not _is_waveform(values)
         if unclear and not (options.rate_hz or table.rate_hz or time):
-            raise table.ask("it is unclear what it holds (an ECG also needs --rate)", "kind")
+            missing: list[Missing] = ["kind", "channel"] if candidates[1:] else ["kind"]
+            raise table.ask("it is unclear what it holds (an ECG also needs --rate)", *missing)
         return "ecg"
     if time and (pace := _pace(time, values)) is not None:
         return "rr" if pace else "ecg"
