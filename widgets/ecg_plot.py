@@ -93,7 +93,7 @@ class EcgPlot(TimePlot):
     def _show_row(
         self, row: int, trace: Trace, y_range: tuple[float, float], under: Drawing, over: Drawing
     ) -> Floats:
-        self._extents[trace.name] = _steady_extent(trace.values, self._extents.get(trace.name))
+        self._extents[trace.name] = _steady_extent(trace, self._extents.get(trace.name))
         bottom, top = (0.0, 1.0) if row == 0 else (-_OTHER_ROW * row, -_OTHER_ROW * (row - 1))
         # A tall beat may run into the next row, as on paper, but not off the plot with its mark.
         heights = np.clip(bottom + self._fraction(trace, trace.values) * (top - bottom), *y_range)
@@ -156,19 +156,20 @@ def notice(text: str, span_s: tuple[float, float], theme: Theme) -> Caption:
     return Caption(span_s[0], 0, text, tint(theme.muted), tint(theme.background, 0.8), above=True)
 
 
-def _steady_extent(values: Floats, before: tuple[float, float] | None) -> tuple[float, float]:
+def _steady_extent(trace: Trace, before: tuple[float, float] | None) -> tuple[float, float]:
     """All of the trace, unless the odd artifact would dwarf the beats. It changes only when due."""
-    known = values[np.isfinite(values)]
+    known = trace.values[np.isfinite(trace.values)]
     if not len(known):
         return before or (-1.0, 1.0)
-    edges = np.arange(0, len(known), max(len(known) // 12, 1))
+    parts = int(np.clip(np.ptp(trace.times_s) / 2.5, 1, 12))  # each long enough to hold a beat
+    edges = np.arange(0, len(known), -(-len(known) // parts))
     lows, highs = (
         np.sort(np.minimum.reduceat(known, edges)),
         np.sort(np.maximum.reduceat(known, edges)),
     )
     low, high = float(lows[len(lows) // 4]), float(highs[-1 - len(highs) // 4])
     whole_low, whole_high = float(lows[0]), float(highs[-1])
-    if not 2 < (whole_high - whole_low) / max(high - low, 1e-30) < 10 or len(known) < 12:
+    if not 2 < (whole_high - whole_low) / max(high - low, 1e-30) < 10:
         low, high = whole_low, whole_high
     if high <= low:
         return before if before and before[0] <= low <= before[1] else (low - 1, low + 1)

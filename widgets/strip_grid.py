@@ -65,8 +65,12 @@ class StripGrid(QWidget):
         for wave in np.clip(tile.waves, -1, 1):
             ys = box.center().y() - wave * (box.height() / 2 - 2)
             painter.drawPath(pg.arrayToQPath(xs, ys, connect="finite"))
-        painter.setPen(tint(theme.muted))
-        painter.drawText(box.adjusted(3, 1, -3, -1), Qt.AlignmentFlag.AlignRight, tile.caption)
+        corner_box, right = box.adjusted(3, 1, -3, -1), Qt.AlignmentFlag.AlignRight
+        painter.fillRect(
+            painter.boundingRect(corner_box, right, tile.caption), tint(theme.background, 0.8)
+        )
+        painter.setPen(tint(theme.text))
+        painter.drawText(corner_box, right, tile.caption)
         if tile.symbol is not None:
             corner = box.bottomRight() - QPointF(SYMBOL_PX - 2, SYMBOL_PX - 2)
             painter.drawPixmap(corner, symbol_pixmap(tile.symbol, theme, self.devicePixelRatioF()))

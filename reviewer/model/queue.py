@@ -17,6 +17,7 @@ from algorithms.statistics.audit import highest_error_rate
 from reviewer.model.edits import Change, LabelEpochs, LabelPeaks
 from reviewer.model.gestures import accept_proposals
 from reviewer.model.labels import EpochLabel, PeakLabel
+from reviewer.model.method_runs import FLAGGED
 from reviewer.model.progress import settled_peaks
 from reviewer.model.review import Review
 
@@ -50,6 +51,14 @@ def proposed_fix(review: Review, key: int) -> Proposal:
 def accept_fix(review: Review, key: int, fix: Proposal) -> list[Change]:
     """The peak is true unless the fix removes it."""
     return [LabelPeaks([key], PeakLabel.NORMAL), *accept_proposals(review, [fix])]
+
+
+def still_suspect(review: Review, key: int) -> int | None:
+    """A beat that was added before this peak, and that seems to have another missed before it."""
+    previous = review.detections.positions[review.detections.between(0, key)][-1:]
+    added = review.corrections.between(int(previous[0]) + 1 if len(previous) else 0, key)
+    flagged = added.keys[review.flags[METHOD].marks(added) == FLAGGED].tolist()
+    return next((at for at in flagged if proposed_fix(review, at).add), None)
 
 
 def outcome(review: Review, key: int) -> bool | None:

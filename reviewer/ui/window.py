@@ -2,9 +2,18 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractSpinBox,
+    QComboBox,
+    QMainWindow,
+    QMessageBox,
+    QStackedWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
 import resources
 from reviewer.model.preferences import Preferences
@@ -27,6 +36,11 @@ from widgets.text import Banner
 from widgets.theme import Theme, apply_theme
 
 _START_CHOICES = ("Open…", "Open a folder…", "Open the demo")
+_OWN_KEYS = (
+    (QAbstractButton, (Qt.Key.Key_Space,)),
+    (QComboBox, (Qt.Key.Key_Space, Qt.Key.Key_Up, Qt.Key.Key_Down)),
+    (QAbstractSpinBox, (Qt.Key.Key_Up, Qt.Key.Key_Down)),
+)
 
 
 class MainWindow(QMainWindow):
@@ -54,6 +68,17 @@ class MainWindow(QMainWindow):
         self._lay_out()
         self._connect()
         self._show_page()
+
+    def event(self, event: QEvent) -> bool:
+        """A control that the user has tabbed to keeps the keys that work it; Esc leaves it."""
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            focus = self.focusWidget()
+            if event.key() == Qt.Key.Key_Escape:
+                self.plots.ecg.setFocus()
+            elif any(isinstance(focus, kind) and event.key() in keys for kind, keys in _OWN_KEYS):
+                event.accept()
+                return True
+        return super().event(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -216,3 +216,12 @@ def test_the_error_log_holds_code_but_no_patient_data(home):
     assert "ValueError" in log
     assert "test_opening.py" in log
     assert "Jane" not in log + message
+
+
+def test_a_control_that_has_the_focus_keeps_its_keys_until_escape(user):
+    choice = user.panel("epochs").view.filter
+    choice.setFocus()
+    user.press("Down")
+    assert (choice.currentText(), user.session.place.epoch) == ("Unreviewed", 0)
+    user.press("Esc", "Down")
+    assert user.session.place.epoch == 1

@@ -14,7 +14,7 @@ from widgets.family_view import FamilyView
 from widgets.strip_grid import Tile
 from widgets.symbols import Symbol
 
-_STRIP_S = (-0.3, 0.5)
+_STRIP_S = (-0.25, 0.4)
 _STRIP_POINTS = 120
 _MOST_SUPERIMPOSED = 20
 

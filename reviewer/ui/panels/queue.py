@@ -37,7 +37,7 @@ class QueuePanel(Panel):
         view.bulk.clicked.connect(self._accept_the_rest)
         session.opened.connect(self._forget)
         session.edited.connect(self._follow_edit)
-        session.flagged.connect(lambda: self._waiting and self.next_place())
+        session.flagged.connect(lambda: self.next_place() if self._waiting else None)
         self.watch(self._show_counts, session.opened, session.edited, delay_ms=100)
         self._forget()
 
@@ -52,7 +52,7 @@ class QueuePanel(Panel):
                 "The beats are still being judged; the first place will follow."
             )
             return
-        if self._key is not None:
+        if self._key is not None and self._key not in review.labels.added:
             self._passed_over.append(self._key)
         if (key := self._next_key(review)) is None and self._passed_over:
             self._passed_over = []
@@ -78,7 +78,7 @@ class QueuePanel(Panel):
     def _hold(self, review: Review, key: int) -> None:
         self._key, fix = key, queue.proposed_fix(review, key)
         self._fix, beats = fix, len(fix.add)
-        if key not in self._visited and not self._audit:
+        if not (key in self._visited or key in review.labels.added or self._audit):
             self._visited.append(key)
         what = (
             "remove this peak"
@@ -111,7 +111,12 @@ class QueuePanel(Panel):
             return
         fix = self._fix if accepted else Proposal(key, "")
         title = "Fix accepted" if fix.remove or fix.add else "Peak true"
-        if self.session.apply(title, queue.accept_fix(review, key, fix)):
+        if not self.session.apply(title, queue.accept_fix(review, key, fix)):
+            return
+        if fix.add and (added := queue.still_suspect(review, key)) is not None:
+            self.session.select([added])
+            self._hold(review, added)
+        else:
             self.next_place()
 
     def _follow_edit(self) -> None:
@@ -123,7 +128,7 @@ class QueuePanel(Panel):
         key = int(selection[0]) if undone and len(selection) == 1 else self._key
         if key is None or (key != self._key and key not in self._visited):
             return
-        if review.corrections.between(key, key + 1).labels[0]:
+        if review.corrections.between(key, key + 1).labels.all():
             self._let_go("Settled. Press Q for the next place.")
         else:
             self._hold(review, key)
