@@ -29,5 +29,11 @@ class EpochList(QWidget):
         layout.addWidget(self.epochs, 2)
         layout.addWidget(self.summary)
 
+    def fit_recordings(self, count: int) -> None:
+        table = self.recordings
+        table.setVisible(count > 1)
+        rows_px = count * table.verticalHeader().defaultSectionSize()
+        table.setMaximumHeight(rows_px + table.horizontalHeader().sizeHint().height() + 4)
+
     def fit_times(self, longest: str) -> None:
         self.epochs.fit_columns(["8888" if len(longest) > 5 else "888", longest])

@@ -36,6 +36,8 @@ class FormDialog(QDialog):
                 box.addItems(list(field.options))
                 if field.chosen:
                     box.setCurrentText(field.chosen)
+                if typed := box.lineEdit():
+                    typed.selectAll()
                 form.addRow(field.title, box)
                 self.inputs.append(box)
             else:

@@ -30,6 +30,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except ReviewerError as error:
         print(f"ecg-reviewer: {error}", file=sys.stderr)
         return 2
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except KeyboardInterrupt:
         return 130
 

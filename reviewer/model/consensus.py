@@ -30,7 +30,18 @@ def rater_truths(recording: Recording) -> list[Truth]:
                 truth = review.snapshot().truth(methods=())
             if any(stamp.by_rater for stamp in truth.labels.stamps):  # more than opened it
                 truths.append(truth)
+    for part in ("epoch", "peak"):
+        _drop_overruled_imports([truth.labels for truth in truths], part)
     return truths
+
+
+def _drop_overruled_imports(every: list[Labels], part: str) -> None:
+    """Where one rater has labelled an item, the file's label is no other rater's answer."""
+    stamps = [getattr(labels, f"{part}_stamps") for labels in every]
+    if len({len(each) for each in stamps}) == 1:
+        own = np.array([labels.is_own(each) for labels, each in zip(every, stamps, strict=True)])
+        for labels, each, overruled in zip(every, stamps, own.any(axis=0) & ~own, strict=True):
+            getattr(labels, f"{part}s")[overruled] = each[overruled] = 0
 
 
 def agreed_edits(consensus: Review, truths: Sequence[Truth]) -> list[Edit]:

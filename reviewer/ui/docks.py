@@ -73,7 +73,8 @@ class Docks(QObject):
 
         if not self._window.restoreGeometry(stored("window")):
             room = self._window.screen().availableGeometry().size()
-            self._window.resize(min(room.width(), 1600), min(room.height(), 900))
+            # The title bar and the frame need room too.
+            self._window.resize(min(room.width() - 8, 1600), min(room.height() - 40, 900))
         self._plots.restoreState(stored("plots"))
 
     def _presenter(self, name: str) -> Panel:

@@ -62,6 +62,14 @@ def test_two_raters_are_adjudicated_into_a_consensus_and_keep_their_own_labels(u
     assert PeakLabel.SPURIOUS not in user.review.labels.peaks
 
 
+def test_an_imported_label_is_no_raters_answer_against_anothers_own(user):
+    become(user, "ann")
+    user.press("A")
+    become(user, "bob")
+    user.press("Down", "A")
+    assert "ann / bob differ in 0 places" in user.panel("raters").view.state.text()
+
+
 def test_suggestions_are_no_labels_until_confirmed_an_epoch_at_a_time(user):
     user.panel("suggestions")
     user.press("C")

@@ -99,7 +99,7 @@ class EpochsPanel(Panel):
 
     def _count(self) -> None:
         study, rater = self.session.study, self.session.rater
-        self.view.recordings.setVisible(len(study) > 1)
+        self.view.fit_recordings(len(study))
         if len(study) > 1:
             self._list_recordings(self._tallies)
             self.session.jobs.run(
