@@ -13,7 +13,7 @@ from widgets.layer import small_font
 from widgets.theme import Theme, tint
 from widgets.time_plot import MARGIN_PX
 
-_HEIGHT_PX = 56
+HEIGHT_PX = 56
 _RATE_PX = (2, 30)
 _FLAGS_PX = (32, 43)
 _REVIEWED_PX = (46, 54)
@@ -38,7 +38,7 @@ class Overview(QWidget):
         self.data: OverviewData | None = None
         self._duration_s, self._clock, self._view_s = 1.0, Clock(), (0.0, 1.0)
         self._drawn: tuple[object, QPixmap] = (None, QPixmap())
-        self.setFixedHeight(_HEIGHT_PX)
+        self.setFixedHeight(HEIGHT_PX)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
 
@@ -74,7 +74,7 @@ class Overview(QWidget):
             painter.drawPixmap(0, 0, self._drawn[1])
             painter.setPen(tint(self.theme.blue))
             painter.setBrush(tint(self.theme.blue, 0.2))
-            painter.drawRect(QRectF(left - 1, 0, max(right - left, 3), _HEIGHT_PX - 2))
+            painter.drawRect(QRectF(left - 1, 0, max(right - left, 3), HEIGHT_PX - 2))
 
     def _x(self, time_s: float) -> float:
         return MARGIN_PX + time_s / self._duration_s * (self.width() - MARGIN_PX)
@@ -83,7 +83,7 @@ class Overview(QWidget):
         theme, font = self.theme, small_font()
         font.setPixelSize(10)
         painter.setFont(font)
-        painter.fillRect(QRectF(0, _HEIGHT_PX - 1, self.width(), 1), tint(theme.line))
+        painter.fillRect(QRectF(0, HEIGHT_PX - 1, self.width(), 1), tint(theme.line))
         rate = "heart rate"
         if self.data is not None:
             rate += self._paint_data(painter, self.data)
@@ -116,7 +116,7 @@ class Overview(QWidget):
         bars(data.reviewed_shares, _REVIEWED_PX, tint(theme.green))
         for start_s, stop_s in data.unreadable_spans_s.tolist():
             width = max(self._x(stop_s) - self._x(start_s), 1.5)
-            painter.fillRect(QRectF(self._x(start_s), 0, width, _HEIGHT_PX), tint(theme.muted, 0.5))
+            painter.fillRect(QRectF(self._x(start_s), 0, width, HEIGHT_PX), tint(theme.muted, 0.5))
         rates = data.heart_rates_bpm
         if not np.isfinite(rates).any():
             return ""

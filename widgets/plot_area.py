@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QSizePolicy, QSplitter, QVBoxLayout, QWidget
 from widgets.ecg_plot import EcgPlot
 from widgets.interval_plots import AdrriPlot, Tachogram
 from widgets.lanes import Lanes
+from widgets.layer import small_font
 from widgets.legend import Legend
-from widgets.overview import Overview
+from widgets.overview import HEIGHT_PX, Overview
 from widgets.poincare_plot import PoincarePlot
 from widgets.text import plain_label
 from widgets.theme import Theme
@@ -43,6 +44,7 @@ class PlotArea(QSplitter):
         self.epoch_line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.epoch_line.setContentsMargins(8, 3, 4, 3)
         self.peak_text = plain_label()
+        self.peak_text.setFont(small_font())
         self.peak_text.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.peak_text.setContentsMargins(8, 4, 4, 2)
         self.time_column = _Column(
@@ -56,7 +58,7 @@ class PlotArea(QSplitter):
         self.time_column.resized.connect(self._share_height)
         self.addWidget(self.time_column)
         self.addWidget(
-            _Column((self.close_up, 11), (self.peak_text, 5), (self.poincare, 10), (self.legend, 0))
+            _Column((self.close_up, 11), (self.peak_text, 4), (self.poincare, 10), (self.legend, 0))
         )
         self.setChildrenCollapsible(False)
         self.reset_sizes()
@@ -73,7 +75,9 @@ class PlotArea(QSplitter):
         self.legend.update()
 
     def _share_height(self) -> None:
-        """In a low window the lanes and the legend give way to the plots."""
+        """In a low window the lanes, the texts and the overview give way to the plots."""
         height = self.time_column.height()
         self.lanes.setMaximumHeight(max(int(0.3 * (height - 110)), 40))
         self.legend.setVisible(height > 480)
+        self.peak_text.setMaximumHeight(height // 5)
+        self.overview.setFixedHeight(HEIGHT_PX * (height > 300))

@@ -10,6 +10,8 @@ from PySide6.QtWidgets import QApplication
 
 import resources
 
+_SMALL_SCREEN_PX = 620  # as a full HD screen is at twice the scale
+
 
 @dataclass(frozen=True)
 class Theme:
@@ -60,4 +62,8 @@ def apply_theme(theme: Theme) -> None:
     if QApplication.style().name() != "fusion":  # the one style that obeys a palette everywhere
         QApplication.setStyle("Fusion")
     QApplication.setPalette(palette)
+    if QApplication.primaryScreen().availableSize().height() < _SMALL_SCREEN_PX:
+        font = QApplication.font()
+        font.setPointSizeF(min(font.pointSizeF(), 8))
+        QApplication.setFont(font)
     pg.setConfigOptions(background=theme.background, foreground=theme.muted)

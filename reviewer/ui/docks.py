@@ -14,7 +14,7 @@ from reviewer.ui.panels.table import PANELS
 from reviewer.ui.session import Session
 from widgets.plot_area import PlotArea
 
-_MOST_OF_WINDOW = 0.42
+_MOST_OF_WINDOW = {False: 0.52, True: 0.44}  # beside the plots, and below them
 
 
 class Docks(QObject):
@@ -26,12 +26,9 @@ class Docks(QObject):
         self._panels: dict[str, Panel] = {}
         self._pages: dict[str, QWidget] = {}
         self._tabs = {below: self._make_tabs(below) for below in (False, True)}
-        self._splitters = {
-            True: self._make_splitter(Qt.Orientation.Vertical, centre, self._tabs[True], 0)
-        }
-        self.widget = self._splitters[False] = self._make_splitter(
-            Qt.Orientation.Horizontal, self._tabs[False], self._splitters[True], 1
-        )
+        beside = self._make_splitter(Qt.Orientation.Horizontal, self._tabs[False], centre, 1)
+        self.widget = self._make_splitter(Qt.Orientation.Vertical, beside, self._tabs[True], 0)
+        self._splitters = {False: beside, True: self.widget}
         for below, splitter in self._splitters.items():
             splitter.splitterMoved.connect(lambda *_, below=below: self._remember_size(below))
         self._layout = session.preferences.layout
@@ -135,7 +132,7 @@ class Docks(QObject):
         if not (name := self._name_at(below, self._tabs[below].currentIndex())):
             return
         room = self._window.height() if below else self._window.width()
-        size = min(PANELS[name].size_px, int(_MOST_OF_WINDOW * room))
+        size = min(PANELS[name].size_px, int(_MOST_OF_WINDOW[below] * room))
         with suppress(KeyError, ValueError, TypeError):
             size = int(self._layout[name])
         sizes = [size, room - size]

@@ -30,7 +30,7 @@ class PoincarePresenter:
     ) -> None:
         session, review = self._session, self._session.review
         whole = session.preferences.poincare_whole and not session.ground.confined
-        title = f"Poincaré: {'whole recording' if whole else 'view'}"
+        title = f"Poincaré: {'all' if whole else 'view'}"
         self._span_s = (0.0, session.ground.duration_s + 1) if whole else span_s
         if review is None or view is None:
             self._plot.show_points(Points(), title)
