@@ -170,7 +170,20 @@ def _is_waveform(values: Floats) -> bool:
         (smoothness > 0.5 and stands_out > 5)
         or (smoothness > 0.25 and stands_out > 7)
         or (smoothness > -0.2 and stands_out > 10 and alike)
+        or (smoothness > -0.35 and _has_regular_spikes(values, float(np.median(sizes))))
     )
+
+
+def _has_regular_spikes(values: Floats, usual_step: float) -> bool:
+    """Coarse sampling makes a QRS a lone spike too, but unlike ectopic beats they keep time."""
+    around = np.median(np.lib.stride_tricks.sliding_window_view(values, 15), axis=1)
+    heights = np.abs(values[7:-7] - around)
+    tall = np.quantile(heights, 0.99)
+    spacings = np.diff(np.flatnonzero(np.diff((heights > tall / 2).astype(int)) == 1))
+    spacings = spacings[spacings > 15]
+    if len(spacings) < 6 or tall < 10 * usual_step:
+        return False
+    return bool(np.quantile(spacings, 0.9) < 2.5 * np.quantile(spacings, 0.2))
 
 
 def _column_of(table: Table, kind: Content) -> Column:
