@@ -16,7 +16,7 @@ _POINTS = 4096
 _MOST_INTERPOLATED = 0.04
 _WINDOWS_A_BLOCK = 256
 _SPECTROGRAM_POINTS = 1024
-_SPECTROGRAM_COLUMNS = 600
+_SPECTROGRAM_STEPS = 600
 _SPECTROGRAM_SHORTEST_S = 30.0
 _SPECTROGRAM_MOST_INTERPOLATED = 0.5
 
@@ -122,7 +122,8 @@ def spectrogram(series: NNSeries, start_s: float, stop_s: float) -> Spectrogram:
     """Windows grow with the span, up to five minutes, and slide inwards at a segment's ends."""
     span_s = stop_s - start_s
     window_s = float(np.clip(span_s // 20, _SPECTROGRAM_SHORTEST_S, WINDOW_S))
-    count = max(_SPECTROGRAM_COLUMNS, int(2 * span_s / window_s))
+    a_step = max(int(np.ceil(span_s / window_s / _SPECTROGRAM_STEPS)), 1)  # so no time is skipped
+    count = a_step * _SPECTROGRAM_STEPS
     centres_s = start_s + (np.arange(count) + 0.5) * span_s / count
     image = np.full((count, len(_frequencies_hz(_SPECTROGRAM_POINTS))), np.nan, np.float32)
     for segment in series.between(start_s - window_s, stop_s + window_s).by_segment():
@@ -134,7 +135,9 @@ def spectrogram(series: NNSeries, start_s: float, stop_s: float) -> Spectrogram:
             image[rows] = _densities(
                 segment, starts_s, fitted_s, _SPECTROGRAM_MOST_INTERPOLATED, _SPECTROGRAM_POINTS
             )
-    return Spectrogram(start_s, stop_s, image)
+    steps = image.reshape(_SPECTROGRAM_STEPS, a_step, -1)
+    known = np.sum(~np.isnan(steps[:, :, :1]), axis=1)
+    return Spectrogram(start_s, stop_s, np.nansum(steps, axis=1) / np.where(known, known, np.nan))
 
 
 def _densities(

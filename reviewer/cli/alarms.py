@@ -7,6 +7,7 @@ from pathlib import Path
 from reviewer.cli import arguments as shared
 from reviewer.cli.batch import Batch, make_folder, warn
 from reviewer.errors import ReviewerError
+from reviewer.formats.atomic import check_output_path
 from reviewer.formats.csv_out import write_csv
 from reviewer.model import alarms
 from reviewer.model.evaluation_alarms import figures_by_kind
@@ -32,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     batch = Batch(arguments.paths)
-    batch.check_output(arguments.out)
+    check_output_path(arguments.out, batch.paths)
     results: dict[str, AlarmResult] = {}
     known = []
     for path, stem in zip(batch.paths, distinct_stems(batch.paths), strict=True):

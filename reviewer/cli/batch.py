@@ -22,10 +22,6 @@ class Batch:
                     found.setdefault(recording.resolve(), recording)
         self.paths = list(found.values())
 
-    def check_output(self, out: Path) -> None:
-        if any(out.resolve() == path.resolve() for path in self.paths):
-            raise ReviewerError(out, "is one of the inputs, and those are never written over")
-
     @contextmanager
     def attempt(self, path: Path) -> Iterator[None]:
         """Report the file's progress, or its error."""

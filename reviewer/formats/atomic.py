@@ -1,8 +1,8 @@
-"""Write a file whole or not at all."""
+"""Write a file whole or not at all, and never over a source."""
 
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -25,3 +25,13 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def check_output_path(path: Path, sources: Iterable[Path]) -> None:
+    """Neither a source nor, by a slip of the extension, its signal, labels or review is lost."""
+    if not path.is_file():
+        return
+    if any(source.exists() and path.samefile(source) for source in sources):
+        raise ReviewerError(path, "is one of the files that are read, and those are never written")
+    if path.suffix.lower() not in (".csv", ".txt"):
+        raise ReviewerError(path, "exists, and only a .csv or .txt file is written over")

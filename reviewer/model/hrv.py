@@ -8,11 +8,20 @@ from algorithms.arrays import Bools, Progress, no_progress
 from algorithms.beats import Beats
 from algorithms.flagging.repair import Repaired
 from algorithms.flagging.table import METHODS
-from algorithms.hrv.indices import indices
+from algorithms.hrv.indices import TITLES, indices
 from algorithms.hrv.series import NNSeries, clean
 from algorithms.hrv.spectrum import LEAST_USED_SHARE, WINDOW_S, Spectrum, spectrum
 from reviewer.model.labels import PeakLabel, Provenance, is_ectopic
 from reviewer.model.snapshot import Snapshot
+
+ROWS = {
+    **TITLES,
+    "used_share": "Time used, %",
+    "intervals": "Intervals",
+    "removed": "Removed",
+    "interpolated": "Interpolated",
+}
+"""What is shown of `Hrv.values`, and under which title."""
 
 
 def edited_beats(snapshot: Snapshot) -> tuple[Beats, Bools]:
@@ -68,6 +77,13 @@ class Hrv:
     def of(cls, series: NNSeries, *, allow_short: bool = False) -> "Hrv":
         power = spectrum(series, allow_short=allow_short)
         return cls({**indices(series, power), "used_share": power.used_share}, power)
+
+    def text(self, name: str) -> str:
+        """One of `ROWS`, in its title's unit."""
+        value = self.values[name] * (100 if ROWS[name].endswith("%") else 1)
+        if np.isnan(value):
+            return "-"
+        return f"{value:,.{0 if isinstance(value, int) else 2 if value < 10 else 1}f}"
 
     @property
     def uses_too_little(self) -> bool:

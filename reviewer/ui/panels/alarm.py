@@ -49,6 +49,9 @@ class AlarmPanel(Panel):
         else:
             self.session.apply(f"Alarm {_words(label)}", [LabelAlarm(label)])
 
+    def shown(self) -> None:
+        self._draw()
+
     def hidden(self) -> None:
         self.session.show_overlay(SignalOverlay())
 

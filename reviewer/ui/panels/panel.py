@@ -33,6 +33,9 @@ class Panel(QObject):
         for signal in signals:
             signal.connect(timer.start)
 
+    def shown(self) -> None:
+        """The panel came into sight: a place to put its drawings back."""
+
     def hidden(self) -> None:
         """The panel went out of sight: a place to take its drawings off the plots."""
 
@@ -41,6 +44,7 @@ class Panel(QObject):
             owed, self._owed = self._owed, {}
             for timer in owed:
                 QTimer.singleShot(0, timer, timer.timeout.emit)
+            QTimer.singleShot(0, self, self.shown)
         elif event.type() == QEvent.Type.Hide and not event.spontaneous():
             self.hidden()
         return False

@@ -46,6 +46,9 @@ class SuggestionsPanel(Panel):
                 return
             self._go_on()
 
+    def shown(self) -> None:
+        self._show()
+
     def hidden(self) -> None:
         self._shown = None
         self.session.withdraw_offer(self)

@@ -1,0 +1,56 @@
+"""`ecg-reviewer repair`."""
+
+import argparse
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from algorithms.flagging.repair import Action
+from algorithms.flagging.table import METHODS
+from reviewer.cli import series_options as shared
+from reviewer.cli.batch import warn
+from reviewer.formats.csv_out import write_csv
+from reviewer.formats.nn_text import write_nn_text
+from reviewer.model.hrv import repaired
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("path", type=Path, metavar="PATH")
+    parser.add_argument(
+        "--method",
+        required=True,
+        choices=list(METHODS),
+        metavar="NAME",
+        help="widjaja, lipponen and twenty_percent mend; the others remove the intervals they flag",
+    )
+    parser.add_argument("--out", required=True, type=Path, metavar="FILE.csv")
+    parser.add_argument("--nn", type=Path, metavar="FILE.txt", help="write NN intervals for Kubios")
+    shared.add_cleaning_options(parser)
+    shared.add_series_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    snapshot, warnings = shared.open_snapshot(arguments.path, arguments)
+    snapshot = shared.with_settings(snapshot, arguments.method, arguments.set)
+    for output in filter(None, (arguments.out, arguments.nn)):
+        shared.prepare_output(output, [arguments.path, snapshot.recording.path, arguments.peaks])
+    result = repaired(snapshot, arguments.method, edited=not arguments.raw)
+    beats, timeline = result.beats, snapshot.detections.timeline
+    names = [action.name.lower() for action in Action]
+    columns = {
+        "segment": beats.segments,
+        "sample": timeline.sample_of(beats.positions),
+        "time_s": timeline.times_s(beats.positions),
+        "rri_ms": beats.rri_ms,
+        "nn_ms": result.nn_ms,
+        "action": np.array(names, object)[result.actions],
+    }
+    write_csv(arguments.out, columns)
+    if arguments.nn:
+        write_nn_text(arguments.nn, result.nn_ms[~np.isnan(result.nn_ms)])
+    warn(arguments.path, warnings)
+    counts = np.bincount(result.actions[~np.isnan(beats.rri_ms)], minlength=len(names))
+    done = ", ".join(f"{count:,} {name}" for count, name in zip(counts, names, strict=True))
+    print(f"{arguments.path}: {len(beats):,} beats; intervals: {done}", file=sys.stderr)
+    return 0

@@ -1,0 +1,96 @@
+"""What `hrv`, `repair` and `karlsson` share: from a path and options to a labelled series."""
+
+import argparse
+import json
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from algorithms.flagging.table import METHODS
+from reviewer.cli import arguments as shared
+from reviewer.cli.batch import make_folder
+from reviewer.errors import ReviewerError
+from reviewer.formats.atomic import check_output_path
+from reviewer.model.opening import open_recording, open_review, raters_of
+from reviewer.model.reference import labelled_by_reference
+from reviewer.model.snapshot import Snapshot
+
+
+def add_series_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--age", type=_age, metavar="YEARS", help="default: the header's")
+    parser.add_argument("--rater", metavar="NAME", help="default: you, or else the only one")
+    parser.add_argument(
+        "--reference", metavar="EXT", help="take the labels from this annotation file, such as atr"
+    )
+    shared.add_detect_options(parser)
+    shared.add_read_options(parser)
+
+
+def add_cleaning_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="SETTING=VALUE",
+        help="one of the method's settings, such as limit_percent=30",
+    )
+    parser.add_argument("--raw", action="store_true", help="ignore all labels")
+
+
+def open_snapshot(path: Path, arguments: argparse.Namespace) -> tuple[Snapshot, list[str]]:
+    """The review as it stands, and warnings. Nothing is left beside the recording."""
+    recording = open_recording(path, shared.read_options(arguments))
+    options = shared.detect_options(arguments)
+    with open_review(recording, arguments.rater, options, write=False) as review:
+        warnings = [*recording.warnings, *review.notices]
+        if review.store is None and arguments.rater and (others := raters_of(recording)):
+            raise ReviewerError(
+                path, f"has no review by {arguments.rater}, only by {', '.join(others)}"
+            )
+        reference = arguments.reference
+        snapshot = (labelled_by_reference(review, reference) if reference else review).snapshot()
+    if arguments.age is not None:
+        snapshot = replace(snapshot, context=replace(snapshot.context, age_years=arguments.age))
+    return snapshot, warnings
+
+
+def with_settings(snapshot: Snapshot, method: str | None, given: Iterable[str]) -> Snapshot:
+    """The review's settings for the method, overridden by those of `--set`."""
+    pairs = (text.removeprefix(f"{method}.").partition("=") for text in given)
+    chosen = {name: value for name, _, value in pairs}
+    if method is None:
+        if chosen:
+            raise ReviewerError(snapshot.recording.path, "--set needs a method: give --clean")
+        return snapshot
+    if method == "karlsson" and "limit_percent" in chosen:
+        chosen.setdefault("by_age", "false")  # or a header's age would overrule it
+    try:
+        settings = METHODS[method].settings_with({**snapshot.settings.get(method, {}), **chosen})
+    except ValueError as error:
+        raise ReviewerError(snapshot.recording.path, f"--set: {error}") from error
+    return replace(snapshot, settings={**snapshot.settings, method: settings})
+
+
+def prepare_output(path: Path, sources: Iterable[Path | None]) -> None:
+    check_output_path(path, [source for source in sources if source])
+    make_folder(path.parent)
+
+
+def as_json(value: Any) -> str:
+    return json.dumps(_with_nulls(value), indent=2, allow_nan=False)
+
+
+def _with_nulls(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_nulls(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_with_nulls(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _age(text: str) -> float:
+    if not 0 <= (years := float(text)) <= 130:
+        raise argparse.ArgumentTypeError(f"{text} is not an age from 0 to 130")
+    return years

@@ -1,0 +1,182 @@
+"""HRV of the raw, the cleaned and the edited series."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog
+
+from algorithms.arrays import Progress
+from algorithms.flagging.table import METHODS
+from algorithms.hrv.indices import per_five_minutes
+from reviewer.formats.atomic import check_output_path
+from reviewer.formats.csv_out import write_csv
+from reviewer.formats.nn_text import write_nn_text
+from reviewer.model.catalogue import free_path
+from reviewer.model.hrv import ROWS, suggestion_warnings
+from reviewer.model.hrv_columns import Column, Recipe, column_of
+from reviewer.model.review import Review
+from reviewer.ui.panels.panel import Panel
+from reviewer.ui.session import Session
+from widgets.hrv_plots import top_log
+from widgets.hrv_view import COLUMNS, HrvView
+from widgets.time_plot import Backdrop
+
+_WHOLE, _EPOCH, _VIEW = _SCOPES = ("the whole recording", "this epoch", "the view")
+_EXPORTS = {".txt": ("NN intervals for Kubios", "nn"), ".csv": ("HRV per 5 minutes", "hrv")}
+_REST_MS = 150
+
+
+class HrvPanel(Panel):
+    def __init__(self, session: Session) -> None:
+        view = self.view = HrvView(session.theme, _SCOPES, list(METHODS))
+        super().__init__(session, view)
+        self._columns: dict[str, Column] = {}
+        self._asked: object = None
+        self._remarks: list[str] = []
+        view.method.setCurrentText("karlsson")
+        view.age.valueChanged.connect(lambda years: session.set_age(years or None))
+        for title in COLUMNS[1:]:
+            view.export_menu.addSection(f"{title}, whole recording")
+            for suffix, (what, _) in _EXPORTS.items():
+                view.export_menu.addAction(f"{title} {what}…", partial(self._export, title, suffix))
+        for plot in (view.before, view.after):
+            plot.pointed.connect(session.go_to_time)
+            plot.panned.connect(lambda by_s: session.navigator.pan(by_s))
+            plot.zoomed.connect(self._zoom)
+        chosen = (
+            view.scope.currentIndexChanged,
+            view.method.currentIndexChanged,
+            view.on_edits.toggled,
+        )
+        changes = (session.opened, session.edited, session.flagged, session.moved, *chosen)
+        session.opened.connect(self._forget)
+        session.jobs.cancelled.connect(self._note_cancelled)
+        self.watch(self._compute, *changes, delay_ms=_REST_MS)
+        self.watch(self._show, session.opened, session.restyled)
+        self.watch(self._show_place, session.moved)
+
+    def _forget(self) -> None:
+        self._columns, self._asked = {}, None
+
+    def _note_cancelled(self) -> None:
+        """What is left on screen would otherwise pass for the answer to the new question."""
+        if self._asked is not None and not self.session.jobs.is_running("hrv"):
+            self._forget()
+            self._show()
+
+    def _span_s(self) -> tuple[float, float]:
+        session, scope = self.session, self.view.scope.currentText()
+        if scope == _EPOCH:
+            return session.ground.epoch_span_s(session.place.epoch)
+        # The last beat of a list of intervals lies at the very end, and spans leave their end out.
+        return session.place.span_s if scope == _VIEW else (0.0, session.ground.duration_s + 0.001)
+
+    def _recipes(self, review: Review) -> dict[str, Recipe]:
+        method, on_edits = self.view.method.currentText(), self.view.on_edits.isChecked()
+        recipes = (
+            Recipe.of(review, None, edited=False),
+            Recipe.of(review, method, edited=on_edits),
+            Recipe.of(review, None, edited=True),
+        )
+        return dict(zip(COLUMNS, recipes, strict=True))
+
+    def _compute(self) -> None:
+        if (review := self.session.review) is None:
+            return
+        self.view.show_age(review.context.age_years)
+        recipes, span_s, earlier = self._recipes(review), self._span_s(), self._columns
+        shown = {title: (column.recipe, column.span_s) for title, column in earlier.items()}
+        wanted = {title: (recipe, span_s) for title, recipe in recipes.items()}
+        if wanted == (self._asked or shown):
+            return
+        snapshot = review.snapshot()
+
+        def work(progress: Progress) -> tuple[dict[str, Column], list[str]]:
+            columns: dict[str, Column] = {}
+            for title, recipe in recipes.items():
+                progress(len(columns) / len(recipes))
+                columns[title] = column_of(snapshot, recipe, span_s, earlier.get(title), progress)
+            return columns, suggestion_warnings(snapshot)
+
+        def take(outcome: tuple[dict[str, Column], list[str]]) -> None:
+            (self._columns, self._remarks), self._asked = outcome, None
+            self._show()
+
+        self._asked = None
+        self.session.jobs.run("hrv", work, take, title="HRV")
+        self._asked = wanted
+        self.view.show_notes(["Computing…"])
+
+    def _show(self) -> None:
+        view, columns = self.view, list(self._columns.values())
+        view.set_theme(self.session.theme)
+        view.export.setEnabled(self.session.review is not None)
+        too_little = any(column.hrv.uses_too_little for column in columns)
+        cells = {
+            title: [column.hrv.text(name) for column in columns] or [""] * len(COLUMNS)
+            for name, title in ROWS.items()
+        }
+        view.show_values(cells, ROWS["used_share"] if too_little else "")
+        view.show_notes(self._notes(), warning=too_little)
+        view.spectra.show_spectra(COLUMNS, [column.hrv.spectrum for column in columns])
+        images = [column.spectrogram for column in columns[:2]]
+        top = top_log(images)
+        for nth, plot in enumerate((view.before, view.after)):
+            plot.show_power(images[nth] if images else None, top)
+        self._show_place()
+
+    def _notes(self) -> list[str]:
+        if not self._columns:
+            waiting = self.session.review is None
+            return ["HRV appears once the peaks are detected." if waiting else "Not computed yet."]
+        concerned: dict[str, list[str]] = {}
+        worst_first = sorted(
+            self._columns.items(), key=lambda item: not item[1].hrv.uses_too_little
+        )
+        for title, column in worst_first:
+            for warning in column.hrv.warnings:
+                concerned.setdefault(warning, []).append(title)
+        notes = [
+            warning if len(titles) == len(COLUMNS) else f"{', '.join(titles)}: {warning}"
+            for warning, titles in concerned.items()
+        ]
+        return notes + self._remarks
+
+    def _show_place(self) -> None:
+        session, view = self.session, self.view
+        start_s, stop_s = self._span_s()
+        backdrop = Backdrop(
+            (start_s, max(stop_s, start_s + 1e-3)), session.clock, session.place.cursor_s
+        )
+        method = self._columns["Cleaned"].recipe.method if self._columns else "cleaning"
+        for plot, title in ((view.before, "Raw"), (view.after, f"After {method}")):
+            plot.pans = view.scope.currentText() == _VIEW
+            plot.show_place(backdrop, session.place.span_s, title)
+
+    def _zoom(self, factor: float, about_s: float) -> None:
+        self.session.navigator.zoom(factor, about_s if self.session.place.shows(about_s) else None)
+
+    def _export(self, title: str, suffix: str) -> None:
+        session = self.session
+        if (review := session.review) is None:
+            return
+        source, (what, short) = review.recording.path, _EXPORTS[suffix]
+        recipe, snapshot = self._recipes(review)[title], review.snapshot()
+        usual = source.with_name(f"{source.stem}.{recipe.method or 'edited'}.{short}{suffix}")
+        name, _ = QFileDialog.getSaveFileName(self.view, what, str(usual), f"*{suffix}")
+        if not name:
+            return
+        out, sources = Path(name), [source, *session.study]
+        if out.suffix.lower() != suffix:  # the dialog has not asked about this longer name
+            out = free_path(out.parent, out.name, suffix)
+
+        def work(progress: Progress) -> str:
+            check_output_path(out, sources)
+            series = recipe.series(snapshot, progress)
+            if suffix == ".txt":
+                write_nn_text(out, series.kept_ms)
+            else:
+                write_csv(out, per_five_minutes(series))
+            return f"Exported {what} to {out}"
+
+        session.jobs.run(f"export {out}", work, session.told.emit, title="Exporting", lasting=True)

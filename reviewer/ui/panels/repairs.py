@@ -1,0 +1,224 @@
+"""Stepping through a method's repairs. None is applied until it is accepted."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from functools import partial
+
+from algorithms.flagging.method import Proposal
+from reviewer.model import repairs
+from reviewer.model.edits import Change
+from reviewer.model.labels import Provenance
+from reviewer.model.place import Place
+from reviewer.model.review import Review
+from reviewer.ui.overlays import Offer
+from reviewer.ui.panels.panel import Panel
+from reviewer.ui.session import Session
+from widgets.repairs_view import RepairsView
+from widgets.row_table import Row
+
+_VIEW, _SELECTION, _EPOCH, _WHOLE = _RANGES = (
+    "the view",
+    "the selection",
+    "this epoch",
+    "the whole recording",
+)
+
+
+class RepairsPanel(Panel):
+    def __init__(self, session: Session) -> None:
+        view = self.view = RepairsView(repairs.REPAIR_METHODS, _RANGES)
+        super().__init__(session, view)
+        self._found: list[Proposal] | None = None
+        self._open: list[Proposal] = []
+        self._rejected: set[int] = set()
+        self._asked: object = None
+        self._owed_step = 0
+        view.method.setCurrentText("widjaja")
+        view.method.currentIndexChanged.connect(self._forget)
+        view.table.chosen.connect(lambda row: session.move(self._place_of(self._open[row])))
+        view.accept.clicked.connect(lambda: self._answer(accepted=True))
+        view.reject.clicked.connect(lambda: self._answer(accepted=False))
+        view.next.clicked.connect(lambda: self.step(1))
+        view.accept_range.clicked.connect(self._accept_range)
+        view.reject_range.clicked.connect(lambda: self._reject(self._in_range()))
+        view.restore.clicked.connect(lambda: self._store_rejected(set()))
+        session.opened.connect(self._forget)
+        changes = (session.opened, session.edited, session.flagged, view.method.currentIndexChanged)
+        self.watch(self._propose, *changes, delay_ms=50)
+        self.watch(self._show_current, session.moved, view.range.currentIndexChanged)
+        self._list()
+
+    @property
+    def _method(self) -> str:
+        return self.view.method.currentText()
+
+    def step(self, direction: int) -> None:
+        """To the next or the previous proposal from the cursor, round the recording's ends."""
+        if self._found is None:
+            self._owed_step = direction
+        elif not self._open:
+            self.session.told.emit(f"{self._method} has no more repairs to propose.")
+        else:
+            on_cursor = self.session.place.shows(self.session.place.cursor_s)
+            row = self._row_from(self._here() + (direction > 0 and on_cursor)) - (direction < 0)
+            self.session.move(self._place_of(self._open[row % len(self._open)]))
+            self._show_current()
+
+    def shown(self) -> None:
+        self._show_current()
+
+    def hidden(self) -> None:
+        self.session.withdraw_offer(self)
+
+    def _forget(self) -> None:
+        self.session.jobs.cancel("repairs")
+        self._found, self._asked, self._owed_step = None, None, 0
+        self._list()
+
+    def _inputs(self, review: Review) -> object:
+        settings = review.settings(self._method)
+        return self._method, settings, review.context.age_years, len(review.history.entries)
+
+    def _propose(self) -> None:
+        if (review := self.session.review) is None or self._asked == self._inputs(review):
+            return
+        asked = self._asked = self._inputs(review)
+        snapshot, method = review.snapshot(), self._method
+
+        def take(found: list[Proposal]) -> None:
+            if asked == self._inputs(review):  # or else a newer search is on its way
+                self._found = found
+                self._list()
+                if owed := self._owed_step:
+                    self._owed_step = 0
+                    self.step(owed)
+
+        self.session.jobs.run("repairs", lambda _: repairs.proposals_of(snapshot, method), take)
+
+    def _list(self) -> None:
+        review, found = self.session.review, self._found
+        self._rejected = repairs.rejected(review, self._method) if review else set()
+        self._open = [proposal for proposal in found or () if proposal.at not in self._rejected]
+        self.view.table.set_rows(len(self._open), self._row)
+        if review is None:
+            state = "Repairs appear once the peaks are detected."
+        elif found is None:
+            state = "Looking for repairs…"
+        elif self._open:
+            state = f"{len(self._open):,} proposed. None is applied until you accept it."
+        else:
+            state = "Nothing more to propose. Another method may find something."
+        self.view.state.setText(state)
+        self._show_current()
+
+    def _row(self, row: int) -> Row:
+        proposal = self._open[row]
+        time = self.session.clock.text(self._time_s(proposal), 0.1)
+        return Row((time, repairs.summary(proposal)), tip=proposal.reason)
+
+    def _show_current(self) -> None:
+        row = self._current_row()
+        current = None if row is None else self._open[row]
+        self.view.show_current(
+            row, f"{repairs.summary(current)}.\n{current.reason}" if current else ""
+        )
+        self.view.show_counts(in_range=len(self._in_range()), rejected=len(self._rejected))
+        if self.widget.isVisible():
+            accept, reject = (partial(self._answer, accepted=answer) for answer in (True, False))
+            self.session.show_offer(Offer(self, self._open, current, accept, reject))
+
+    def _current_row(self) -> int | None:
+        """The proposal in view that is nearest the cursor, or else the next one."""
+        if not self._open:
+            return None
+        here = self._here()
+        after = self._row_from(here)
+        near = [row for row in (after, after - 1) if 0 <= row < len(self._open)]
+        seen = [row for row in near if self.session.place.shows(self._time_s(self._open[row]))]
+        return min(seen, key=lambda row: abs(self._open[row].at - here), default=near[0])
+
+    def _here(self) -> int:
+        place = self.session.place
+        cursor_s = place.cursor_s if place.shows(place.cursor_s) else None
+        return self._position(place.start_s if cursor_s is None else cursor_s)
+
+    def _position(self, time_s: float) -> int:
+        review = self.session.review
+        return review.detections.timeline.position_at(time_s) if review else 0
+
+    def _time_s(self, proposal: Proposal) -> float:
+        review = self.session.review
+        return review.detections.timeline.time_s(proposal.at) if review else 0.0
+
+    def _row_from(self, position: int) -> int:
+        return bisect_left(self._open, position, key=lambda proposal: proposal.at)
+
+    def _place_of(self, proposal: Proposal) -> Place:
+        return self.session.ground.at_time(self.session.place, self._time_s(proposal))
+
+    def _in_range(self) -> list[Proposal]:
+        session, chosen = self.session, self.view.range.currentText()
+        if chosen == _WHOLE:
+            return self._open
+        if chosen == _SELECTION:
+            keys = session.place.selection
+            start, stop = (int(keys[0]), int(keys[-1]) + 1) if len(keys) else (0, 0)
+        else:
+            epoch_s = session.ground.epoch_span_s(session.place.epoch)
+            start, stop = map(self._position, epoch_s if chosen == _EPOCH else session.place.span_s)
+        return self._open[self._row_from(start) : self._row_from(stop)]
+
+    def _answer(self, *, accepted: bool) -> None:
+        session, row = self.session, self._current_row()
+        if (review := session.review) is None or row is None:
+            return
+        proposal, following = self._open[row], self._open[min(row + 1, len(self._open) - 1)]
+        if not session.place.shows(self._time_s(proposal)):  # nothing is answered unseen
+            session.move(self._place_of(proposal))
+        elif not accepted:
+            session.move(self._place_of(following))
+            self._reject([proposal])
+        elif changes := repairs.changes_for(review, [proposal]):
+            title, then = f"{repairs.summary(proposal)} ({self._method})", self._place_of(following)
+            if session.apply(title, changes, then=then):
+                self._drop([proposal])
+        else:
+            session.told.emit("The beats there are marked already. K rejects the proposal.")
+
+    def _accept_range(self) -> None:
+        """In a worker, as each added beat is snapped to its QRS."""
+        session, chosen, method = self.session, self._in_range(), self._method
+        if (review := session.review) is None:
+            return
+        entries = list(review.history.entries)
+
+        def work(_: object) -> list[Change]:
+            copy = Review(
+                review.recording, review.detections, review.signal_hash, review.rater, entries
+            )
+            return repairs.changes_for(copy, chosen)
+
+        def take(changes: list[Change]) -> None:
+            title = f"Accept {len(chosen):,} repair{'s' * (len(chosen) > 1)} ({method})"
+            if len(review.history.entries) != len(entries):
+                session.warned.emit("The labels changed meanwhile, so no repair was accepted.")
+            elif not changes:
+                session.told.emit("The beats there are marked already.")
+            elif session.apply(title, changes, Provenance.BULK):
+                self._drop(chosen)
+
+        session.jobs.run("accept repairs", work, take, title="Accepting repairs")
+
+    def _drop(self, accepted: Sequence[Proposal]) -> None:
+        """At once, so that the next key need not wait for the worker."""
+        done = {proposal.at for proposal in accepted}
+        self._found = self._found and [each for each in self._found if each.at not in done]
+        self._list()
+
+    def _reject(self, proposals: Sequence[Proposal]) -> None:
+        self._store_rejected(self._rejected | {proposal.at for proposal in proposals})
+
+    def _store_rejected(self, positions: set[int]) -> None:
+        if (review := self.session.review) is not None:
+            self.session.attempt(lambda: repairs.set_rejected(review, self._method, positions))
+            self._list()
