@@ -41,7 +41,7 @@ def _review(case: Case, network) -> Review:
     flags = SHAPE.flag(case.beats, context, **settings)
     result = MethodResult(settings, flags.flagged, flags.score, np.empty(0), np.empty(0))
     run = MethodRun(SHAPE, detections, context, result, marks_of(flags))
-    review.flags["shape"] = LiveFlags.compute(run, review.corrections.whole())
+    review.flags["shape"] = LiveFlags.compute(run, review.corrections, review.corrections.whole())
     return review
 
 

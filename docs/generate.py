@@ -53,4 +53,5 @@ if __name__ == "__main__":
     (DOCS / "guide.md").write_text(guide_with_keys(), "utf-8")
     with tempfile.TemporaryDirectory() as home:
         os.environ["ECG_REVIEWER_HOME"] = home
+        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
         save_screenshot()

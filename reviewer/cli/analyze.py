@@ -59,28 +59,27 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _outcomes(paths: list[Path], arguments: argparse.Namespace) -> Iterator[Callable[[], _Outcome]]:
+    processes = min(arguments.jobs, len(paths))
     tasks = [
-        partial(_analyze, path, stem, arguments)
+        partial(_analyze, path, stem, arguments, alone=processes <= 1)
         for path, stem in zip(paths, distinct_stems(paths), strict=True)
     ]
-    if min(arguments.jobs, len(paths)) <= 1:
+    if processes <= 1:
         yield from tasks
         return
     import multiprocessing
     from concurrent.futures import ProcessPoolExecutor
 
     with ExitStack() as stack:
-        pool = ProcessPoolExecutor(
-            min(arguments.jobs, len(paths)), multiprocessing.get_context("spawn")
-        )
+        pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"))
         stack.callback(pool.shutdown, cancel_futures=True)
         yield from [pool.submit(task).result for task in tasks]
 
 
-def _analyze(path: Path, stem: str, arguments: argparse.Namespace) -> _Outcome:
+def _analyze(path: Path, stem: str, arguments: argparse.Namespace, *, alone: bool) -> _Outcome:
     recording = open_recording(path, shared.read_options(arguments))
-    options = replace(shared.detect_options(arguments), workers=2 if arguments.jobs == 1 else 1)
-    detections = detect(recording, options, partial(_show_progress, arguments.jobs == 1))
+    options = replace(shared.detect_options(arguments), workers=2 if alone else 1)
+    detections = detect(recording, options, partial(_show_progress, alone))
     context = context_of(recording, detections, arguments.age)
     results = {}
     for name in arguments.methods:

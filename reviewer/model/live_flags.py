@@ -1,5 +1,6 @@
 """Each method's flags on the corrected series, kept up to date one neighbourhood at a time."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +10,8 @@ from algorithms.beats import Beats
 from algorithms.flagging.method import Flags
 from reviewer.model.method_runs import CLEAR, MethodRun, marks_of
 from reviewer.model.peaks import Corrections, Peaks
+
+_BEATS_AS_SLOW_AS_AN_EDIT = 250
 
 
 @dataclass(eq=False)
@@ -21,10 +24,14 @@ class LiveFlags:
     added: dict[int, int] = field(default_factory=dict)
 
     @classmethod
-    def compute(cls, run: MethodRun, whole: Peaks) -> "LiveFlags":
-        """Slow where beats were edited: the method then runs over all of them again."""
+    def compute(cls, run: MethodRun, corrections: Corrections, whole: Peaks) -> "LiveFlags":
+        """Slow where beats were edited, since the method must run again."""
         live = cls(run, run.marks.copy(), run.result.peak_scores.copy())
-        if not np.array_equal(whole.beats.positions, run.detections.positions):
+        edited = whole.keys[~whole.standing | (whole.indices < 0) | (whole.keys != whole.positions)]
+        if run.method.reads_ecg and len(edited) * _BEATS_AS_SLOW_AS_AN_EDIT < len(whole):
+            for key in edited.tolist():
+                follow([live], corrections, key, key + 1)
+        elif len(edited):
             live._store(whole, live._flag(whole.beats), 0, slice(None))
         return live
 
@@ -38,7 +45,7 @@ class LiveFlags:
         return marks
 
     def follow(self, around: Peaks, start: int, stop: int) -> None:
-        """Flag again near positions whose beats changed. `around` reaches twice as far as we do."""
+        """`around` reaches at least twice as far as the method does."""
         reach = self.run.method.reach_beats
         first, last = np.searchsorted(around.keys[around.standing], [start, stop]).tolist()
         seen = max(first - 2 * reach, 0)
@@ -73,3 +80,12 @@ class LiveFlags:
         self.added.update(
             zip(peaks.keys[which][added].tolist(), marks[added].tolist(), strict=True)
         )
+
+
+def follow(methods: Iterable[LiveFlags], corrections: Corrections, start: int, stop: int) -> None:
+    """Flag again near positions between which the beats have changed."""
+    methods = list(methods)
+    reach = max((live.run.method.reach_beats for live in methods), default=1)
+    around = corrections.between(start, stop, 2 * reach)
+    for live in methods:
+        live.follow(around, start, stop)

@@ -7,6 +7,8 @@ from pathlib import Path
 
 from reviewer.model.folders import data_folder
 
+_PATIENCE_S = 0.5  # this window may itself be letting go of it
+
 
 class WriteLock:
     """An operating-system lock, which ends with its process however that ends.
@@ -23,7 +25,7 @@ class WriteLock:
             folder = data_folder() / "locks"
             folder.mkdir(parents=True, exist_ok=True)
             self._connection = sqlite3.connect(
-                folder / name, timeout=0, isolation_level=None, check_same_thread=False
+                folder / name, timeout=_PATIENCE_S, isolation_level=None, check_same_thread=False
             )
             self._connection.execute("PRAGMA journal_mode = OFF")
             self._connection.execute("BEGIN EXCLUSIVE")

@@ -11,7 +11,7 @@ from reviewer.model.detections import Detections
 from reviewer.model.edits import Change, Edit, Patch
 from reviewer.model.history import Entry, History
 from reviewer.model.labels import Labels, Provenance, Stamp
-from reviewer.model.live_flags import LiveFlags
+from reviewer.model.live_flags import LiveFlags, follow
 from reviewer.model.method_runs import MethodRun, context_of
 from reviewer.model.peaks import Corrections
 from reviewer.model.recording import Recording
@@ -19,6 +19,7 @@ from reviewer.model.snapshot import Snapshot
 from reviewer.model.store import Store
 
 _MOST_BEATS_TO_FOLLOW = 400
+_MOST_EDITS_TO_CATCH_UP = 30
 
 
 class Review:
@@ -49,7 +50,8 @@ class Review:
         """By method, for those that have finished."""
         self.outdated = set(METHODS)
         """The methods whose flags a worker has yet to bring up to date."""
-        self._series_revision = 0
+        self._disturbances: list[tuple[int, int] | None] = []
+        """The positions between which each edit changed the beats; None for anywhere."""
         self._replay(entries)
 
     def __enter__(self) -> Self:
@@ -154,14 +156,17 @@ class Review:
             self.state.get("settings", {}),
             self.alarm,
             {name: live.run for name, live in self.flags.items() if self._holds(live.run)},
-            self._series_revision,
+            len(self._disturbances),
         )
 
     def adopt(self, live: LiveFlags, origin: Snapshot) -> None:
-        """Take a worker's flags. If edits or settings overtook it, the method stays outdated."""
-        name = live.run.method.name
+        """Take a worker's flags and catch them up. If too much has changed, they stay outdated."""
+        name, since = live.run.method.name, self._disturbances[origin.series_revision :]
         self.flags[name] = live
-        if origin.series_revision == self._series_revision and self._holds(live.run):
+        local = [span for span in since if span is not None]
+        if len(local) == len(since) <= _MOST_EDITS_TO_CATCH_UP and self._holds(live.run):
+            for start, stop in local:
+                follow([live], self.corrections, start, stop)
             self.outdated.discard(name)
 
     def _holds(self, run: MethodRun) -> bool:
@@ -174,8 +179,7 @@ class Review:
     def _replay(self, entries: Iterable[Entry]) -> None:
         self.history = History(self.detections, entries, self._is_visible)
         self.corrections = Corrections(self.detections, self.labels)
-        self._series_revision += 1
-        self.outdated.update(METHODS)
+        self._outdate()
 
     def _write(self, entries: Sequence[Entry], state: Mapping[str, Any]) -> None:
         if self.store:
@@ -183,13 +187,14 @@ class Review:
         self.state.update(state)
 
     def _follow(self, patch: Patch) -> None:
-        self._series_revision += 1
         start, stop = min(patch.disturbed), max(patch.disturbed) + 1
         touched = self.detections.between(start, stop)
         if touched.stop - touched.start > _MOST_BEATS_TO_FOLLOW:
-            self.outdated.update(METHODS)
-            return
-        reach = max(method.reach_beats for method in METHODS.values())
-        around = self.corrections.between(start, stop, 2 * reach)
-        for live in self.flags.values():
-            live.follow(around, start, stop)
+            self._outdate()
+        else:
+            self._disturbances.append((start, stop))
+            follow(self.flags.values(), self.corrections, start, stop)
+
+    def _outdate(self) -> None:
+        self._disturbances.append(None)
+        self.outdated.update(METHODS)

@@ -33,9 +33,13 @@ class Snapshot:
     series_revision: int
 
     @cached_property
+    def corrections(self) -> Corrections:
+        return Corrections(self.detections, self.labels)
+
+    @cached_property
     def peaks(self) -> Peaks:
         """The whole corrected series."""
-        return Corrections(self.detections, self.labels).whole()
+        return self.corrections.whole()
 
     def run(self, name: str, progress: Progress = no_progress) -> MethodRun:
         chosen = self.settings.get(name, {})
@@ -44,7 +48,7 @@ class Snapshot:
         )
 
     def live_flags(self, name: str, progress: Progress = no_progress) -> LiveFlags:
-        return LiveFlags.compute(self.run(name, progress), self.peaks)
+        return LiveFlags.compute(self.run(name, progress), self.corrections, self.peaks)
 
     def truth(
         self, methods: Iterable[str] | None = None, progress: Progress = no_progress

@@ -31,6 +31,7 @@ class Opener(QObject):
         self._session, self._window = session, window
         self.detect_options = DetectOptions()
         """For reviews that have yet to start."""
+        self._study_options = ReadOptions()
         session.wanted.connect(self.open_member)
         session.reopening.connect(self.reopen)
 
@@ -43,7 +44,8 @@ class Opener(QObject):
         self._start(lambda: [demo_path()], ReadOptions(), then, keep_study=False)
 
     def open_member(self, path: Path, then: Then = None) -> None:
-        self._start(lambda: [path], ReadOptions(), then, keep_study=path in self._session.study)
+        member = path in self._session.study
+        self._start(lambda: [path], self._study_options if member else ReadOptions(), then, member)
 
     def choose_files(self) -> None:
         names, _ = QFileDialog.getOpenFileNames(self._window, "Open", self._last_folder())
@@ -130,7 +132,7 @@ class Opener(QObject):
                 session.prefer()
             if target.recording is not None:
                 if not keep_study:
-                    session.study = target.study
+                    session.study, self._study_options = target.study, options
                     session.visited_rater = None if session.blind else target.rater
                 session.show(target.recording)
                 self._find_review(target.recording, then, target.review_file)

@@ -303,3 +303,11 @@ def test_frequent_losses_do_not_lower_the_rate(read, lost):
 def test_rows_may_leave_out_their_last_cells(read):
     rows = (f"{n / 250:.3f},{v}" + ",70,800" * (n % 200 == 0) for n, v in enumerate(LONG))
     assert_is_ecg(read(lines("time,ecg,hr,rr", *rows)), values=LONG)
+
+
+def test_coarsely_sampled_converter_counts_are_not_taken_for_intervals(read):
+    counts = 1024 + np.random.default_rng(0).integers(-3, 4, 3000)
+    counts[::97] += np.tile([60, 200], 16)[:31]
+    counts[1::97] += 40
+    with pytest.raises(NeedsChoice, match="--kind"):
+        read(lines(counts))

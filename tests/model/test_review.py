@@ -145,13 +145,18 @@ def test_flags_that_follow_each_edit_equal_flags_computed_afresh(seed):
     for name in ("adarri", "adarri_fa", "berntson", "clifford", "rri_limits", "lipponen"):
         live = review.flags[name]
         assert (
-            live.marks(whole).tolist() == LiveFlags.compute(live.run, whole).marks(whole).tolist()
+            live.marks(whole).tolist()
+            == LiveFlags.compute(live.run, review.corrections, whole).marks(whole).tolist()
         ), name
 
 
-def test_flags_from_a_worker_that_an_edit_overtook_stay_outdated():
-    review = review_of_beats(FAULTY)
+def test_flags_from_a_worker_catch_up_with_edits_but_not_with_new_settings():
+    review = review_of_beats(FAULTY[:8])
     before = review.snapshot()
     review.apply("", [LabelPeaks([3400], PeakLabel.SPURIOUS)])
-    review.adopt(before.live_flags("adarri"), before)
-    assert "adarri" in review.outdated
+    review.set_settings("clifford", {"limit_percent": 30})
+    for name in ("adarri", "clifford"):
+        review.adopt(before.live_flags(name), before)
+    assert review.flags["adarri"].run.marks.any()
+    assert not review.flags["adarri"].detected.any()
+    assert {"adarri", "clifford"} & review.outdated == {"clifford"}
