@@ -140,8 +140,9 @@ class Lanes(QWidget):
             if followed or row % 2 == 0:
                 shade = tint(theme.blue, 0.16) if followed else tint(theme.window)
                 painter.fillRect(QRectF(0, row * row_px, self.width(), row_px), shade)
+        for row, name in enumerate(self.data.names):  # afterwards, or a shade would hide a "_"
             if row_px >= 7:
-                painter.setPen(tint(theme.text if followed else theme.muted))
+                painter.setPen(tint(theme.text if name == self.data.followed else theme.muted))
                 box = QRectF(0, row * row_px - 2, MARGIN_PX - 5, row_px + 4)
                 painter.drawText(
                     box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, name

@@ -1,9 +1,18 @@
 """A table whose rows are asked for only as they come into view."""
 
+import sys
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+    QTimer,
+    Signal,
+)
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
@@ -43,10 +52,17 @@ class _Rows(QAbstractTableModel):
         if role not in (_DISPLAY, _COLOUR, _TIP):
             return None
         number = index.row()
-        row = self.known.get(number) or self.known.setdefault(number, self.row_at(number))
+        row = self.known.get(number) or self.known.setdefault(number, self._made(number))
         if role == _DISPLAY:
             return row.cells[index.column()]
         return row.colour if role == _COLOUR else plain_tip(row.tip)
+
+    def _made(self, number: int) -> Row:
+        try:
+            return self.row_at(number)
+        except Exception as error:  # a second one within one paint would crash PySide
+            QTimer.singleShot(0, self, partial(sys.excepthook, type(error), error, None))
+            return Row([""] * len(self.headers))
 
 
 class RowTable(QTableView):
@@ -81,7 +97,11 @@ class RowTable(QTableView):
             else:
                 self.horizontalHeader().setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
 
+    def clear(self) -> None:
+        self.set_rows(0, lambda row: Row(()))
+
     def set_rows(self, count: int, row_at: Callable[[int], Row]) -> None:
+        """`row_at` is called at any later paint, so it must hold on to what it reads."""
         if count != self._rows.count:
             self._rows.beginResetModel()
             self._rows.count = count

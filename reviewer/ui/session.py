@@ -204,7 +204,10 @@ class Session(QObject):
         review = self.review
         if review is None or not self.attempt(lambda: review.play(entry, **self._stored(then))):
             return False
-        self.move(then)
+        # An added beat that the edit took away cannot stay selected.
+        keys = then.selection
+        there = (review.detections.index_of(keys) >= 0) | np.isin(keys, review.corrections.added)
+        self.move(then if there.all() else replace(then, selection=keys[there]))
         self.edited.emit()
         self.refresh_flags()
         return True

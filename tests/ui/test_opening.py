@@ -225,3 +225,12 @@ def test_a_control_that_has_the_focus_keeps_its_keys_until_escape(user):
     assert (choice.currentText(), user.session.place.epoch) == ("Unreviewed", 0)
     user.press("Esc", "Down")
     assert user.session.place.epoch == 1
+
+
+def test_a_fault_in_a_tables_row_is_reported_and_the_review_carries_on(user):
+    with user.qtbot.capture_exceptions() as faults:
+        user.panel("epochs").view.epochs.set_rows(3, lambda row: {}[row])
+        user.settle(50)
+        user.press("A")
+    assert {kind for kind, _, _ in faults} == {KeyError}
+    assert user.review.labels.epochs[0] == EpochLabel.ARTIFACT

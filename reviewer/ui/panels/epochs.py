@@ -33,6 +33,7 @@ class EpochsPanel(Panel):
         self.view.recordings.chosen.connect(
             lambda row: session.open_then(session.study[row], lambda: None)
         )
+        session.opened.connect(self.view.epochs.clear)
         self.watch(self._list_epochs, self._navigator.reordered)
         # The list follows a moment later, so that a held key is spent on the plots.
         self.watch(self._follow_edit, session.edited, delay_ms=_AFTER_MOVE_MS)
@@ -44,7 +45,7 @@ class EpochsPanel(Panel):
         for hidden in (1, 3):  # an epoch's time and flags would give a blinded rater its label
             self.view.epochs.setColumnHidden(hidden, session.blind)
         if review is None:
-            self.view.epochs.set_rows(0, lambda row: Row(()))
+            self.view.epochs.clear()
         else:
             self.view.fit_times(session.clock.text(session.ground.duration_s, self._time_step_s()))
             self.view.epochs.set_rows(

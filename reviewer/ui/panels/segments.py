@@ -6,8 +6,10 @@ from PySide6.QtCore import Qt
 from algorithms.arrays import Ints
 from algorithms.flagging.table import METHODS
 from reviewer.model.labels import effective_peaks
+from reviewer.model.method_runs import MethodRun
 from reviewer.model.review import Review
 from reviewer.model.segments import FlaggedSegments, flagged_segments
+from reviewer.model.truth import MethodResult
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.session import Session
 from widgets.row_table import Row
@@ -20,12 +22,13 @@ class SegmentsPanel(Panel):
         self.view = SegmentList(list(METHODS))
         super().__init__(session, self.view)
         self._segments: FlaggedSegments | None = None
-        self._source: object = None
+        self._source: MethodRun | None = None
         self._order: Ints = np.empty(0, int)
         self._current: int | None = None
         self.view.method.textActivated.connect(lambda name: session.prefer(followed_method=name))
         self.view.table.chosen.connect(self._go)
         self.view.table.horizontalHeader().sortIndicatorChanged.connect(self._sort)
+        session.opened.connect(self._forget)
         self.watch(self._gather, session.opened, session.flagged, session.restyled)
         self.watch(self.view.table.refresh, session.edited, delay_ms=40)
 
@@ -37,6 +40,10 @@ class SegmentsPanel(Panel):
             self._go(row)
         else:
             self.session.told.emit("There is no further flagged segment.")
+
+    def _forget(self) -> None:
+        self._segments, self._source = None, None
+        self._sort()
 
     def _gather(self) -> None:
         review, method = self.session.review, self.session.followed_method
@@ -64,22 +71,25 @@ class SegmentsPanel(Panel):
             self.session.review,
             self.view.table.horizontalHeader(),
         )
-        if segments is None or review is None:
+        if segments is None or review is None or (run := self._source) is None:
             self._order = np.empty(0, int)
-            self.view.table.set_rows(0, lambda row: Row(()))
+            self.view.table.clear()
             return
         columns = (segments.starts_s, segments.lengths_s, segments.flags, segments.severities)
         sign = -1 if header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder else 1
         order = self._order = np.argsort(
             sign * columns[header.sortIndicatorSection()], kind="stable"
         )
-        self.view.table.set_rows(len(order), lambda row: self._row(review, segments, order[row]))
+        self.view.table.set_rows(
+            len(order), lambda row: self._row(review, run.result, segments, order[row])
+        )
         self.view.table.mark(None)
         self._current = None
 
-    def _row(self, review: Review, segments: FlaggedSegments, index: int) -> Row:
+    def _row(
+        self, review: Review, result: MethodResult, segments: FlaggedSegments, index: int
+    ) -> Row:
         which = slice(segments.firsts[index], segments.lasts[index] + 1)
-        result = review.flags[self.session.followed_method].run.result
         settled = effective_peaks(review.detections, review.labels, which)[0] > 0
         settled |= review.corrections.is_unreadable(review.detections.positions[which])
         done, severity = settled[result.peak_flags[which]].all(), segments.severities[index]
@@ -93,11 +103,11 @@ class SegmentsPanel(Panel):
 
     def _go(self, row: int) -> None:
         review, segments = self.session.review, self._segments
-        if review is None or segments is None:
+        if review is None or segments is None or self._source is None:
             return
         self._current = index = int(self._order[row])
         first, last = int(segments.firsts[index]), int(segments.lasts[index])
-        scores = review.flags[self.session.followed_method].run.result.peak_scores[first : last + 1]
+        scores = self._source.result.peak_scores[first : last + 1]
         worst = first + int(np.nan_to_num(scores, nan=-1).argmax())
         self.session.select([review.detections.positions[worst]])
         self.view.table.mark(row)
