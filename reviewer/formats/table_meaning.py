@@ -158,7 +158,7 @@ def _is_waveform(values: Floats) -> bool:
     all of a height, and found throughout. Odd intervals are lone spikes, whose steps alternate.
     """
     steps = np.diff(values)
-    if len(steps) < 200 or not steps.any():
+    if len(steps) < 200 or not steps.any() or _has_interval_faults(values):
         return False
     sizes = np.abs(steps)
     smoothness = steps[1:] @ steps[:-1] / (steps @ steps)
@@ -172,6 +172,17 @@ def _is_waveform(values: Floats) -> bool:
         or (smoothness > -0.2 and stands_out > 10 and alike)
         or (smoothness > -0.35 and _has_regular_spikes(values, float(np.median(sizes))))
     )
+
+
+def _has_interval_faults(values: Floats) -> bool:
+    """Whether the outliers are mostly intervals cut in two, or two joined: they add up."""
+    usual = np.median(values)
+    odd = np.abs(values / usual - 1) > 0.3
+    cut = np.abs((values[:-1] + values[1:]) / usual - 1) < 0.15
+    adds_up = np.append(cut, False) | np.append(False, cut) | (np.abs(values / usual - 2) < 0.15)
+    # A QRS stays far out for several samples, and a wrong interval for one or two.
+    lasting = odd[2:] & odd[1:-1] & odd[:-2]
+    return bool(odd.any() and adds_up[odd].mean() > 0.6 and lasting.sum() < 0.1 * odd.sum())
 
 
 def _has_regular_spikes(values: Floats, usual_step: float) -> bool:

@@ -307,7 +307,16 @@ def test_rows_may_leave_out_their_last_cells(read):
 
 def test_coarsely_sampled_converter_counts_are_not_taken_for_intervals(read):
     counts = 1024 + np.random.default_rng(0).integers(-3, 4, 3000)
-    counts[::97] += np.tile([60, 200], 16)[:31]
-    counts[1::97] += 40
+    heights = np.linspace(90, 220, 31).astype(int)
+    counts[::97] += heights
+    counts[1::97] += heights // 2
     with pytest.raises(NeedsChoice, match="--kind"):
-        read(lines(counts))
+        read(lines(*counts))
+
+
+@pytest.mark.parametrize("share", [0.5, 0.3, 0.1])
+def test_intervals_with_a_spurious_beat_every_so_often_open_unasked(read, share):
+    intervals = list(800 + np.random.default_rng(0).integers(-9, 10, 3000))
+    for at in range(2900, 0, -100):
+        intervals[at : at + 1] = [round(share * intervals[at]), round((1 - share) * intervals[at])]
+    assert len(read(lines(*intervals)).beats.ticks) == 3030

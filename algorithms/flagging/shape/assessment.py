@@ -20,6 +20,9 @@ from algorithms.flagging.shape.network import CONTEXT_BEATS, OUTPUTS, shipped_ne
 from algorithms.strip import blocks_of
 
 REACH_BEATS = NEARBY_BEATS + CONTEXT_BEATS + 2
+_CONVINCING = 0.5
+_CLOSEST_BEATS_S = 0.2
+_ROOM_BY_RHYTHM = 1.6
 _NOISY = 0.3
 _EARLY = -np.log(0.85)
 _EARLY_IRREGULARITIES = 2.5
@@ -58,7 +61,7 @@ class Assessment:
     missed_chance: Floats
     """That a beat is missing just before it, at `missed_s`."""
     missed_s: Floats
-    """From the beat to the likeliest place of a missed one. NaN with no ECG or no room."""
+    """From the beat to the likeliest place of a missed one. NaN where the ECG does not say."""
     early: Bools
     before_s: Floats
     after_s: Floats
@@ -133,6 +136,10 @@ def _assess_block(beats: Beats, context: Context, calibration: Calibration) -> A
     fault = np.array([Kind.SPURIOUS, Kind.MISSED_BEFORE, Kind.MISSED_AFTER])[faults.argmax(axis=0)]
     at_match = chances["at_match"] > chances["at_hump"]
     missed_s = np.where(at_match, candidates_s[:, 1], candidates_s[:, 0])
+    # Where neither candidate convinces, the rhythm is the better guide to a faded beat.
+    unplaced = np.maximum(chances["at_match"], chances["at_hump"]) < _CONVINCING
+    unplaced |= np.minimum(-missed_s, rhythm.before_s + missed_s) < _CLOSEST_BEATS_S
+    missed_s[unplaced & (rhythm.before_s > _ROOM_BY_RHYTHM * rhythm.expected_s)] = np.nan
     return Assessment(
         suspicion=chances["wrong"],
         epoch_bid=chances["epoch"],
