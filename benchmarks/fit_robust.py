@@ -12,7 +12,7 @@ from benchmarks.annotated import annotated
 from benchmarks.robust_examples import examples
 
 HIDDEN_LAYERS = ((64, 48, 16), (48, 24), (48, 24))
-STRIPS = 3000
+STRIPS = 7000
 PASSES = 8
 BATCH = 512
 # 118 is the source of the noise stress record. The others include the hardest records.

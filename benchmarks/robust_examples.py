@@ -14,9 +14,9 @@ def examples(records, count, random):
     for _ in range(count):
         length_s = random.choice([4, 10, 40, 90, 150], p=[0.1, 0.1, 0.2, 0.3, 0.3])
         kind = random.random()
-        if kind < 0.6:
+        if kind < 0.56:
             record = _real(records[random.integers(len(records))], length_s, random)
-        elif kind < 0.95:
+        elif kind < 0.92:
             record = _synthetic(length_s, random)
         else:
             record = _beatless(length_s, random)
@@ -43,6 +43,8 @@ def _real(record, length_s, random):
     size = _qrs_size(ecg, beats, rate_hz)
     if random.random() < 0.15 and not flutter:
         ecg, beats = _with_pauses(ecg, beats, rate_hz, size, random)
+    elif random.random() < 0.15 and not flutter:
+        ecg, beats = _with_interpolated_beats(ecg, beats, rate_hz, size, random)
     if random.random() < 0.12:
         ecg += _tall_t_waves(len(ecg), beats, rate_hz, size, random)
     return Record(record.name, _spoilt(ecg, rate_hz, size, random)[None], rate_hz, beats, flutter)
@@ -68,6 +70,17 @@ def _with_pauses(ecg, beats, rate_hz, size, random):
     return ecg, beats
 
 
+def _with_interpolated_beats(ecg, beats, rate_hz, size, random):
+    """Ectopic beats that leave the rhythm undisturbed, as an artifact would."""
+    intervals = np.diff(beats)
+    chosen = (intervals > 0.68 * rate_hz) & (random.random(len(intervals)) < random.uniform(0, 0.3))
+    extra = (beats[:-1] + intervals * random.uniform(0.45, 0.58))[chosen].astype(int)
+    shape = _shape(random, 1, wide=random.random() < 0.5, gain=size * _between(0.5, 1.6, random))
+    shapes = {"N": tuple(wave for wave in shape if wave.offset_s > -0.1)}
+    added = synthetic_ecg(extra / rate_hz, rate_hz, duration_s=len(ecg) / rate_hz, shapes=shapes)
+    return ecg + added, np.union1d(beats, extra)
+
+
 def _tall_t_waves(length, beats, rate_hz, size, random):
     height = size * random.uniform(0.4, 1.8) * random.choice([-1, 1])
     shape = (Wave(random.uniform(0.22, 0.36), height, random.uniform(0.032, 0.06)),)
@@ -80,12 +93,14 @@ def _synthetic(length_s, random):
     pace = min(interval_s / 0.8, 1.3) ** 0.6
     wide = random.random() < 0.3 and interval_s > 0.24
     normal = _shape(random, pace, wide=wide, paced=random.random() < (0.4 if wide else 0.03))
+    if random.random() < 0.12:  # a simulator's bare pulses
+        normal = normal[: random.choice([1, 3])]
     shapes = {
         "N": normal,
-        "V": _shape(random, pace, wide=True, gain=_between(0.5, 2.5, random)),
+        "V": _shape(random, pace, wide=random.random() < 0.75, gain=_between(0.5, 2.5, random)),
         "P": tuple(wave for wave in normal if wave.offset_s < -0.1),
     }
-    swing = random.uniform(0, 0.3) * np.sin(times_s * random.uniform(0.8, 2.5))
+    swing = random.choice([0, random.uniform(0, 0.3)]) * np.sin(times_s * random.uniform(0.8, 2.5))
     gains = 1 + swing + (random.random() < 0.08) * 0.35 * (-1) ** np.arange(len(times_s))
     ecg = synthetic_ecg(
         times_s, RATE_HZ, duration_s=length_s, symbols=symbols, shapes=shapes, gains=gains
@@ -93,7 +108,9 @@ def _synthetic(length_s, random):
     if random.random() < 0.12 and interval_s > 0.4:
         ecg += _atrial_waves(len(ecg), random)
     beats = np.rint(times_s[symbols != "P"] * RATE_HZ).astype(int)
-    if random.random() < 0.8:
+    if random.random() < 0.12:
+        return Record("synthetic", ecg[None], RATE_HZ, beats)
+    if random.random() < 0.85:
         ecg += random.normal(0, _between(0.002, 0.06, random), len(ecg))
     return Record("synthetic", _spoilt(ecg, RATE_HZ, 1.2, random)[None], RATE_HZ, beats)
 
@@ -127,7 +144,7 @@ def _rhythm(interval_s, length_s, random):
 
 
 def _shape(random, pace, *, wide, paced=False, gain=1.0):
-    width_s = random.uniform(0.016, 0.042) if wide else _between(0.005, 0.018, random)
+    width_s = random.uniform(0.016, 0.042) if wide else _between(0.004, 0.019, random)
     width_s = min(width_s, 0.05 * pace)
     lobe_s = min(random.uniform(1.8, 3.5) * width_s, 0.085)
     waves = [
@@ -141,7 +158,7 @@ def _shape(random, pace, *, wide, paced=False, gain=1.0):
         for offset_s in (-random.uniform(0.03, 0.09), -0.22)[: random.choice([1, 1, 2])]:
             waves.append(Wave(offset_s, _between(0.3, 5, random) * random.choice([-1, 1]), 0.0015))
     tall = random.random() < 0.35
-    t_height = random.uniform(0.8, 1.8 if wide else 2.8) if tall else random.uniform(0.05, 0.6)
+    t_height = random.uniform(0.8, 1.8 if wide else 3.2) if tall else random.uniform(0.05, 0.6)
     t_width_s = max(random.uniform(0.028, 0.075), max(1.7 * width_s, 0.015) / pace)
     t_sign = -1 if random.random() < (0.8 if wide else 0.25) else 1
     t_offset_s = random.uniform(0.19, 0.36) + 2 * width_s * wide
@@ -164,6 +181,10 @@ def _atrial_waves(length, random):
 def _beatless(length_s, random):
     length = round(length_s * RATE_HZ)
     ecg = sum(_noise(length, RATE_HZ, random, recorded=False) for _ in range(random.integers(1, 3)))
+    if random.random() < 0.2:
+        ecg = np.cumsum(random.normal(0, 0.05, length))
+    if random.random() < 0.6:
+        ecg = ecg + random.normal(0, _between(0.003, 0.1, random), length)
     if random.random() < 0.3:
         ecg = np.rint(ecg / (ecg.std() or 1) * _between(0.3, 3, random))
     return Record("beatless", ecg[None], RATE_HZ, np.empty(0, int))

@@ -5,6 +5,7 @@ import numpy as np
 from algorithms.arrays import Floats, Ints
 from algorithms.detection.baseline import MEDIAN_WIDTHS_S, remove_baseline
 from algorithms.detection.detector import Detector
+from algorithms.detection.filters import windows
 
 _BAND_HZ = (8.0, 20.0)
 _WINDOW_S = 3.0
@@ -12,6 +13,8 @@ _REFRACTORY_S = 0.2
 _NOISY_RMS = 0.18
 _NOISY_THRESHOLD = 0.39
 _QUIET_THRESHOLD = 1.6
+_FLOOR = 0.15
+_FLOOR_WINDOWS = 5  # on either side
 
 
 def _find(ecg: Floats, rate_hz: float) -> Ints:
@@ -41,7 +44,10 @@ def _thresholds(transform: Floats, window: int) -> Floats:
     previous = np.concatenate([maxima[:1], maxima[:-1]])
     trusted = np.where(maxima > 2 * previous, previous, maxima)
     noisy = rms >= _NOISY_RMS * maxima
-    return np.repeat(np.where(noisy, _NOISY_THRESHOLD * trusted, _QUIET_THRESHOLD * rms), lengths)
+    thresholds = np.where(noisy, _NOISY_THRESHOLD * trusted, _QUIET_THRESHOLD * rms)
+    # In a pause, and just after one, the paper's threshold sinks into the noise.
+    usual = np.sort(windows(maxima, _FLOOR_WINDOWS))[:, -3]
+    return np.repeat(np.maximum(thresholds, _FLOOR * usual), lengths)
 
 
 HILBERT = Detector(

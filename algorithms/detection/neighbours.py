@@ -3,7 +3,7 @@
 import numpy as np
 
 from algorithms.arrays import Floats, Ints
-from algorithms.detection.filters import WORKING_RATE_HZ, windows
+from algorithms.detection.filters import WORKING_RATE_HZ
 
 REFRACTORY_S = 0.16
 _REFRACTORY = REFRACTORY_S * WORKING_RATE_HZ
@@ -53,16 +53,16 @@ def neighbour_features(
         np.clip(odds[rows], -12, 12) / 4,
     ]
     for size in (log_heights, *(log_heights + _log_norms(s) for s in (strips, np.diff(slopes)))):
-        usual, spread = _usual(size[beats])
-        columns += [*np.clip(size[rows] - size[others], -3, 3) * present, spread[here]]
-        columns.append(np.clip(size[rows] - usual[here], -4, 4))
+        usual, spread = _usual(size[beats], here)
+        columns += [*np.clip(size[rows] - size[others], -3, 3) * present, spread]
+        columns.append(np.clip(size[rows] - usual, -4, 4))
     return np.array(columns, np.float32).T
 
 
-def _usual(values: Floats) -> tuple[Floats, Floats]:
-    """The running median and interquartile range."""
-    mirrored = np.pad(values, _RHYTHM_BEATS, "symmetric")
-    ordered = np.sort(windows(mirrored, _RHYTHM_BEATS)[_RHYTHM_BEATS:-_RHYTHM_BEATS])
+def _usual(values: Floats, at: Ints) -> tuple[Floats, Floats]:
+    """The median and interquartile range around each index, mirrored at the ends."""
+    around = (at[:, None] + np.arange(-_RHYTHM_BEATS, _RHYTHM_BEATS + 1)) % (2 * len(values))
+    ordered = np.sort(np.concatenate([values, values[::-1]])[around])
     quarter = _RHYTHM_BEATS // 2
     return ordered[:, 2 * quarter], np.minimum(ordered[:, 3 * quarter] - ordered[:, quarter], 2)
 
@@ -71,8 +71,8 @@ def _rhythm(
     places: Ints, beats: Ints, here: Ints, distances: Ints, present: np.ndarray
 ) -> list[Floats]:
     intervals = np.diff(places[beats]) if len(beats) > 1 else np.array([_LONGEST])
-    usual, spread = _usual(np.log(np.minimum(intervals, _LONGEST), dtype=np.float32))
-    usual, spread = usual.take(here, mode="clip"), spread.take(here, mode="clip")
+    log_intervals = np.log(np.minimum(intervals, _LONGEST), dtype=np.float32)
+    usual, spread = _usual(log_intervals, np.minimum(here, len(intervals) - 1))
     far_before, before, after, far_after = distances.astype(np.float32)
     spans = np.stack([far_before - before, before, after, far_after - after, before + after])
     known = np.vstack([present, present[1] & present[2]])
@@ -114,11 +114,11 @@ def _likeness(
 
     of_beats = np.zeros(len(slopes), np.float32)
     of_beats[beats] = correlation(beats, templates)
-    usual, spread = _usual(of_beats[beats])
+    usual, spread = _usual(of_beats[beats], here)
     return [
         correlation(rows, templates[here]),
-        usual[here],
-        spread[here],
+        usual,
+        spread,
         *of_beats[others[1:3]],
         *np.array([correlation(rows, unit[other]) for other in others]) * present,
     ]

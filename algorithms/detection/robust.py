@@ -8,33 +8,41 @@ from collections.abc import Sequence
 import numpy as np
 
 from algorithms.arrays import Floats, Ints
-from algorithms.detection.candidates import LEVEL_BLOCK, find_candidates
+from algorithms.detection.candidates import LEVEL_BLOCK, Candidates, find_candidates
 from algorithms.detection.detector import Detector
 from algorithms.detection.filters import BLOCK, WORKING_RATE_HZ, samples_per_block
 from algorithms.detection.neighbours import REFRACTORY_S, strongest
 from algorithms.detection.network import Network, fitted_networks, judge
 from algorithms.detection.tips import find_tips
 
+_SAME_COMPLEX = 0.14 * WORKING_RATE_HZ
+_LEAST_CHANCE = 0.45
+
 
 def find_beats(ecg: Floats, rate_hz: float, networks: Sequence[Network] | None = None) -> Ints:
     candidates = find_candidates(ecg, rate_hz)
-    verdicts = judge(candidates, networks or fitted_networks())
-    places = candidates.places[verdicts.kept]
-    beats = strongest(places, verdicts.odds)
-    tips = find_tips(candidates.wave, places[beats])
+    places, chances = _complexes(candidates, networks or fitted_networks())
+    likely = chances > _LEAST_CHANCE
+    tips = find_tips(candidates.wave, places[likely])
     # Two humps of one wide complex may lead to the same tip.
-    tips = tips[strongest(tips, verdicts.odds[beats])]
+    tips = tips[strongest(tips, chances[likely])]
     return np.rint(tips * samples_per_block(rate_hz) / BLOCK).astype(np.int64)
 
 
 def beats_and_doubt(ecg: Floats, rate_hz: float) -> tuple[int, float]:
     """How many beats there are, and how many errors the verdicts themselves lead one to expect."""
-    candidates = find_candidates(ecg, rate_hz)
-    verdicts = judge(candidates, fitted_networks())
-    places, odds = candidates.places[verdicts.kept], verdicts.odds
-    contenders = odds[strongest(places, odds, -np.inf)]
-    doubt = (1 / (1 + np.exp(np.minimum(np.abs(contenders), 30)))).sum()
-    return int((contenders > 0).sum()), float(doubt)
+    _, chances = _complexes(find_candidates(ecg, rate_hz), fitted_networks())
+    return int((chances > _LEAST_CHANCE).sum()), float(np.minimum(chances, 1 - chances).sum())
+
+
+def _complexes(candidates: Candidates, networks: Sequence[Network]) -> tuple[Ints, Floats]:
+    """Each complex's best place, and its chance of being a beat, which its humps share."""
+    verdicts = judge(candidates, networks)
+    places = candidates.places[verdicts.kept]
+    best = places[strongest(places, verdicts.odds, -np.inf)]
+    sums = np.cumsum(np.append(0, 1 / (1 + np.exp(-np.clip(verdicts.odds, -30, 30)))))
+    first, stop = np.searchsorted(places, [best - _SAME_COMPLEX, best + _SAME_COMPLEX])
+    return best, np.minimum(sums[stop] - sums[first], 1)
 
 
 ROBUST = Detector(
