@@ -1,7 +1,8 @@
 """Each method's flags on the corrected series, kept up to date one neighbourhood at a time."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -22,6 +23,8 @@ class LiveFlags:
     detected: Ints
     scores: Floats
     added: dict[int, int] = field(default_factory=dict)
+    _latest: dict[int, Callable[[], str]] = field(default_factory=dict)
+    """Reasons round the last edit, where the user is about to ask for one."""
 
     @classmethod
     def compute(cls, run: MethodRun, corrections: Corrections, whole: Peaks) -> "LiveFlags":
@@ -50,7 +53,10 @@ class LiveFlags:
         first, last = np.searchsorted(around.keys[around.standing], [start, stop]).tolist()
         seen = max(first - 2 * reach, 0)
         flags = self._flag(around.beats[seen : last + 2 * reach])
-        self._store(around, flags, seen, slice(max(first - reach, 0) - seen, last + reach - seen))
+        sound = slice(max(first - reach, 0) - seen, last + reach - seen)
+        self._store(around, flags, seen, sound)
+        keys = around.keys[around.standing][seen:][sound].tolist()
+        self._latest = {key: partial(flags.reason, n) for n, key in enumerate(keys, sound.start)}
 
     def reason(self, corrections: Corrections, key: int) -> str:
         """Why the peak is marked now or, failing that, was marked as detected."""
@@ -58,6 +64,8 @@ class LiveFlags:
         around = corrections.between(key, key + 1, reach)
         (here,) = around.find(np.array([key]))
         if self.marks(around)[here] != CLEAR:
+            if key in self._latest:
+                return self._latest[key]()
             return self._flag(around.beats).reason(int(around.standing[:here].sum()))
         index = int(around.indices[here])
         if index < 0 or self.run.marks[index] == CLEAR:

@@ -150,6 +150,14 @@ def test_flags_that_follow_each_edit_equal_flags_computed_afresh(seed):
         ), name
 
 
+def test_a_flags_reason_is_of_the_corrected_series_or_else_says_that_it_is_not():
+    review = review_of_beats(FAULTY)
+    flag_everything(review)
+    review.apply("", [LabelPeaks([3400, 5000], PeakLabel.SPURIOUS)])
+    reasons = [review.flags["adarri"].reason(review.corrections, key) for key in (2000, 4000, 6000)]
+    assert reasons == ["", "before the edits: adRRI 200 ms > 85 ms", "adRRI 1000 ms > 85 ms"]
+
+
 def test_flags_from_a_worker_catch_up_with_edits_but_not_with_new_settings():
     review = review_of_beats(FAULTY[:8])
     before = review.snapshot()
