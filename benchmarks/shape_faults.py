@@ -55,11 +55,23 @@ def disturbed(case: Case, random: Random) -> Case:
             part -= (part - np.median(part)) * taper * random.uniform(0.5, 0.95)
         else:
             part[: round(3 * rate_hz)] = part[0]
+    _add_spikes(ecg, rate_hz, height, random)
     ecg += height * random.choice([0, 0.01, 0.04]) * random.normal(size=len(ecg))
     return replace(case, ecg=ecg.astype(np.float32))
 
 
 _ODDS = (0.36, 0.08, 0.14, 0.12, 0.14, 0.12, 0.04)
+
+
+def _add_spikes(ecg: np.ndarray, rate_hz: float, height: float, random: Random) -> None:
+    """Lone spikes as tall and narrow as a QRS, which only the rhythm and a lack of T give away."""
+    offsets = np.arange(-round(0.15 * rate_hz), round(0.15 * rate_hz))
+    count = round(len(ecg) / rate_hz / 90)
+    for centre in random.integers(len(offsets), len(ecg) - len(offsets), count):
+        widths = offsets / rate_hz / random.uniform(0.004, 0.02)
+        rebound = random.uniform(0, 0.7) * np.exp(-0.5 * (widths / 1.3 - 2) ** 2)
+        size = random.choice([-1, 1]) * height * random.uniform(0.4, 1.5)
+        ecg[centre + offsets] += size * (np.exp(-0.5 * widths**2) - rebound)
 
 
 def with_planted_errors(case: Case, random: Random) -> Case:
