@@ -121,8 +121,9 @@ class DemoEcg:
 
 _DEMO_RATE_HZ = 250.0
 _DEMO_S = 600.0
-_ECTOPIC_S = {"A": (21, 137, 163, 331, 432, 566), "V": (42, 148, 152, 275, 312, 340, 447, 581)}
-# Faults lie in the second, fourth, seventh and ninth minute; the other six are clean.
+_ECTOPIC_S = {"A": (21, 137, 163, 331), "V": (42, 148, 152, 312, 340, 488)}
+# Faults lie in the second, fourth, seventh and ninth minute. Of the six valid ones, three have
+# ectopic beats, which interval rules flag, and three have nothing at all.
 _MOTION_S = ((70, 76), (198, 206), (500, 507))
 _POPS_S = (84, 103, 215, 372, 401, 520)
 _FADES_S = (93, 226, 385, 410, 530)
