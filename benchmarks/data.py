@@ -1,4 +1,4 @@
-"""Where the benchmarks find the real recordings."""
+"""Where the benchmarks and tests find the real recordings."""
 
 import os
 from pathlib import Path

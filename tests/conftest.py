@@ -1,18 +1,17 @@
 import os
-from pathlib import Path
 
 import pytest
 
-os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+from benchmarks.data import DATA
 
-SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 
 @pytest.fixture(scope="session")
 def shared_data():
-    if not SHARED_DATA.is_dir():
-        pytest.skip("the real recordings are not beside this checkout")
-    return SHARED_DATA
+    if not DATA.is_dir():
+        pytest.skip("no real recordings: set ECG_REVIEWER_DATA")
+    return DATA
 
 
 @pytest.fixture(autouse=True)
