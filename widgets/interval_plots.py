@@ -34,8 +34,11 @@ def steady_range_ms(values_ms: Floats, before: tuple[float, float]) -> tuple[flo
 
 
 def round_ticks(range_ms: tuple[float, float]) -> list[list[tuple[float, str]]]:
-    step = next(s for s in (50, 100, 200, 500, 1000) if (range_ms[1] - range_ms[0]) / s <= 4)
-    values = np.arange((range_ms[0] // step + 1) * step, range_ms[1], step)
+    """The coarsest that give a scale, which takes two."""
+    for step in (1000, 500, 200, 100, 50, 25):
+        values = np.arange((range_ms[0] // step + 1) * step, range_ms[1], step)
+        if len(values) > 1:
+            break
     return [[(value, f"{value:.0f}") for value in values.tolist()]]
 
 

@@ -253,7 +253,7 @@ class PlotsPresenter(QObject):
         which, hint = detections.in_epoch(place.epoch), "Click a peak, or press →, to select one."
         if which.start == which.stop:
             return detections.epoch_spans_s[place.epoch, 0] + 2, "This epoch has no detections."
-        if live := review.flags.get(method):
+        if (live := review.flags.get(method)) and live.run.result.peak_flags[which].any():
             worst = which.start + int(
                 np.nan_to_num(live.run.result.peak_scores[which], nan=-1).argmax()
             )

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QToolTip
 from reviewer.model.labels import PeakLabel
 from tests.recordings import faulty, steady, write_edf
 from tests.ui.user import CTRL, SHIFT, pixels_of
+from widgets.interval_plots import round_ticks
 
 
 @pytest.fixture
@@ -184,3 +185,9 @@ def test_the_segments_table_sorts_and_steps_the_plots(user):
     user.click_row(table, 0)
     assert table.texts(0)[3] == "1000 ms"
     assert user.selected_s() == [161.5]
+
+
+def test_an_interval_axis_always_has_a_scale():
+    for low_ms in range(0, 3000, 50):
+        for high_ms in range(low_ms + 100, 3300, 50):
+            assert 2 <= len(round_ticks((low_ms, high_ms))[0]) <= 5
