@@ -19,6 +19,7 @@ from reviewer.model.truth import Truth
 from reviewer.model.truth_sources import CONSENSUS
 
 _SAME_BEAT_S = 0.15
+_ECTOPIC = {PeakLabel.SUPRAVENTRICULAR, PeakLabel.VENTRICULAR, PeakLabel.OTHER}
 
 
 def rater_truths(recording: Recording) -> list[Truth]:
@@ -28,7 +29,7 @@ def rater_truths(recording: Recording) -> list[Truth]:
         if rater != CONSENSUS:
             with open_review(recording, rater, write=False) as review:
                 truth = review.snapshot().truth(methods=())
-            if any(stamp.by_rater for stamp in truth.labels.stamps):  # more than opened it
+            if truth.has_rater_labels:
                 truths.append(truth)
     for part in ("epoch", "peak"):
         _drop_overruled_imports([truth.labels for truth in truths], part)
@@ -125,16 +126,19 @@ def _take_the_rest(
 def ruling(consensus: Review, case: Disagreement) -> str:
     """How the consensus has settled a disagreement, or empty."""
     labels = consensus.labels
+    ruled = consensus.history.was_made_here(int(labels.epoch_stamps[case.epoch]))
     if case.kind == "added":
         reach = round(_SAME_BEAT_S * consensus.detections.timeline.rate_hz)
         near = consensus.corrections.between(case.position - reach, case.position + reach + 1)
         if np.any(near.indices < 0):
             return "added"
-        ruled = consensus.history.was_made_here(int(labels.epoch_stamps[case.epoch]))
         return "not added" if ruled else ""
     if case.kind == "peak":
         index = int(consensus.detections.index_of(case.position))
-        given = effective_peaks(consensus.detections, labels, slice(index, index + 1))[0][0]
+        given = labels.peaks[index]
+        # The adjudicator's "valid" says that a peak is a beat, but not of which class.
+        if not given and ruled and not _ECTOPIC.intersection(case.answers):
+            given = effective_peaks(consensus.detections, labels, slice(index, index + 1))[0][0]
     else:
         given = labels.epochs[case.epoch] if case.kind == "epoch" else labels.alarm.value
     return type(case.answers[0])(given).name.lower().replace("_", " ") if given else ""

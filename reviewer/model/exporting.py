@@ -45,7 +45,8 @@ def truths_of(
             labels = with_suggestions(snapshot.detections, snapshot.labels)
             snapshot = replace(snapshot, labels=labels)
         truths.append(replace(snapshot.truth(), subject=subject))
-    return truths, warnings
+    # Someone who only opened the recording is no rater, and would distort the agreement.
+    return [truth for truth in truths if truth.has_rater_labels] or truths, warnings
 
 
 def _stored(

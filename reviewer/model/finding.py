@@ -71,9 +71,9 @@ def epoch_order(review: Review, shown: str, followed: str, compared: Sequence[st
 
 
 def whole_order(review: Review) -> Ints:
-    """Each rater has a shuffle of their own, and the same one every time."""
+    """Every rater gets the same shuffle, so that those who stop early have epochs in common."""
     count = len(review.detections.epochs)
     if not review.blind:
         return np.arange(count)
-    seed = zlib.crc32(f"{review.signal_hash} {review.rater}".encode(errors="replace"))
+    seed = zlib.crc32(review.signal_hash.encode())
     return np.random.default_rng(seed).permutation(count)

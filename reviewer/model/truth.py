@@ -52,6 +52,11 @@ class Truth:
     alarm: AlarmResult | None = None
     synthetic: bool = False
 
+    @property
+    def has_rater_labels(self) -> bool:
+        """Whether the rater did more than open the recording."""
+        return any(stamp.by_rater for stamp in self.labels.stamps)
+
     @cached_property
     def epoch_artifact(self) -> Ints:
         """1 for an artifact epoch, 0 for a valid one, `LEFT_OUT` for the rest."""

@@ -62,6 +62,34 @@ def test_two_raters_are_adjudicated_into_a_consensus_and_keep_their_own_labels(u
     assert PeakLabel.SPURIOUS not in user.review.labels.peaks
 
 
+def test_a_difference_of_class_in_an_epoch_that_both_call_valid_stays_open(user):
+    for name, verdict in (("ann", "T"), ("bob", "E")):
+        become(user, name)
+        user.press("Right", verdict, "V")
+    view = user.panel("raters").view
+    user.click_button(view.adjudicate)
+    assert "1 of 1 disagreements are open" in view.state.text()
+    user.press("W", "E")
+    user.settle(400)
+    assert "0 of 1" in view.state.text()
+
+
+def test_whoever_only_opened_the_recording_is_not_exported_as_a_rater(user, patient, command):
+    for name in ("ann", "bob"):
+        become(user, name)
+        user.press("A")
+    command("export", patient, "--all-raters", "--out", out := patient.with_name("truth.h5"))
+    assert sorted(truth.rater for truth in read_truth(out)) == ["ann", "bob"]
+
+
+def test_blinded_raters_meet_the_epochs_in_the_same_order(launch, tmp_path):
+    user, orders = launch(write_study(tmp_path / "p.mat", [steady(5)] * 6, [steady(6)] * 6)), []
+    for name in ("ann", "bob"):
+        become(user, name, blind=True)
+        orders.append(user.window.navigator.order.tolist())
+    assert orders[0] == orders[1] != sorted(orders[0])
+
+
 def test_an_imported_label_is_no_raters_answer_against_anothers_own(user):
     become(user, "ann")
     user.press("A")
