@@ -34,7 +34,7 @@ class StartScreen(QWidget):
         self.recent_table = RowTable(["Recent work", "Folder"], ["n" * 30, ""])
         self.recent_table.chosen.connect(lambda row: self.recent_chosen.emit(self._recent[row]))
         card = QWidget()
-        card.setFixedWidth(600)
+        card.setMaximumWidth(600)  # not fixed: the plots that take its place could be no narrower
         layout = QVBoxLayout(card)
         layout.setSpacing(12)
         layout.addLayout(heading)
@@ -47,7 +47,10 @@ class StartScreen(QWidget):
         layout.addLayout(buttons)
         layout.addWidget(self.recent_table)
         layout.addWidget(plain_label("For research use. This is not a medical device."))
-        QVBoxLayout(self).addWidget(card, 0, Qt.AlignmentFlag.AlignCenter)
+        centred = QHBoxLayout(self)
+        centred.addStretch(1)
+        centred.addWidget(card, 100, Qt.AlignmentFlag.AlignVCenter)
+        centred.addStretch(1)
 
     def show_recent(self, paths: Sequence[Path]) -> None:
         recent = self._recent = list(paths)

@@ -15,6 +15,7 @@ from widgets.theme import Theme, tint
 
 MARGIN_PX = 100
 """Left of every time plot and of the lanes, so that their times line up."""
+_MOST_PEAKS_IN_AN_EPOCH = 400  # so that a noisy one shows its detections in a narrow window too
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +88,8 @@ class TimePlot(Plot):
         under.rules += backdrop.rules
         if backdrop.cursor_s is not None:
             under.rules.append(Rules([backdrop.cursor_s], tint(self.theme.blue, 0.8)))
-        marks: list[Marks] = self.points.marks(crowded=len(self.points.keys) > self.width_px / 3)
+        room = max(self.width_px / 3, _MOST_PEAKS_IN_AN_EPOCH)
+        marks: list[Marks] = self.points.marks(crowded=len(self.points.keys) > room)
         over.marks[:0] = marks
         self.under.draw(under)
         self.over.draw(over)
