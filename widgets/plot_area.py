@@ -20,7 +20,7 @@ class _Column(QWidget):
 
     def __init__(self, *parts: tuple[QWidget, int]) -> None:
         super().__init__()
-        layout = QVBoxLayout(self)
+        layout = self.parts = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         for part, stretch in parts:
@@ -67,6 +67,11 @@ class PlotArea(QSplitter):
         self.setStretchFactor(0, 7)
         self.setStretchFactor(1, 2)
         self.setSizes([7000, 2000])
+
+    def make_room_for_ecg(self, has_ecg: bool) -> None:
+        """With no ECG its plot is a row of beats, and the tachogram gets the height."""
+        self.time_column.parts.setStretchFactor(self.ecg, 9 if has_ecg else 3)
+        self.time_column.parts.setStretchFactor(self.tachogram, 4 if has_ecg else 10)
 
     def set_theme(self, theme: Theme) -> None:
         for plot in (self.ecg, self.tachogram, self.adrri, self.close_up, self.poincare):

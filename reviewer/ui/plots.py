@@ -108,6 +108,8 @@ class PlotsPresenter(QObject):
     def _forget(self) -> None:
         self._area.ecg.forget_scales()
         self._area.close_up.forget_scales()
+        recording = self._session.recording
+        self._area.make_room_for_ecg(recording is None or bool(recording.channels))
         self._draw_afresh()
 
     def _restyle(self) -> None:

@@ -19,6 +19,12 @@ def intervals_ms(user):
     return set(user.review.corrections.whole().beats.rri_ms[1:])
 
 
+def test_with_no_ecg_the_tachogram_gets_the_room(user, patient):
+    assert user.plots.tachogram.height() > 2 * user.plots.ecg.height()
+    user.open(patient)
+    assert user.plots.ecg.height() > 2 * user.plots.tachogram.height()
+
+
 def test_repairs_are_proposed_over_the_plots_and_applied_only_when_accepted(user):
     user.press("L")
     user.settle(150)
