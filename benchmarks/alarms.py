@@ -7,7 +7,7 @@ import zlib
 from benchmarks.data import DATA
 from reviewer.formats.readers import read_recording
 from reviewer.model.alarms import alarm_of, decide_alarm, imported_alarm_label
-from reviewer.model.evaluation_alarms import figures_by_kind
+from reviewer.model.evaluation.alarms import figures_by_kind
 
 _ALARM_S = 60.0
 

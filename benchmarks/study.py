@@ -7,10 +7,10 @@ import numpy as np
 
 from algorithms.matching import match_beats
 from benchmarks.data import DATA
-from reviewer.model import evaluation_tables as tables
 from reviewer.model.analysis import DetectOptions
-from reviewer.model.evaluation import evaluate
-from reviewer.model.evaluation_items import TOLERANCE_PEAKS, EvaluationOptions
+from reviewer.model.evaluation import tables
+from reviewer.model.evaluation.items import TOLERANCE_PEAKS, EvaluationOptions
+from reviewer.model.evaluation.scoring import evaluate
 from reviewer.model.exporting import ExportOptions, truths_of
 from reviewer.model.labels import Labels, PeakLabel
 from reviewer.model.opening import open_recording, recordings_at

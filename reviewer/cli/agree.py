@@ -7,8 +7,8 @@ from pathlib import Path
 from reviewer.cli.truth_files import read_all, show
 from reviewer.errors import ReviewerError
 from reviewer.model.agreement import agreement, split_by_rater
-from reviewer.model.evaluation_json import agreement_data
-from reviewer.model.evaluation_tables import agreement_tables
+from reviewer.model.evaluation.plain_data import agreement_data
+from reviewer.model.evaluation.tables import agreement_tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -10,7 +10,7 @@ from reviewer.errors import ReviewerError
 from reviewer.formats.atomic import check_output_path
 from reviewer.formats.csv_out import write_csv
 from reviewer.model import alarms
-from reviewer.model.evaluation_alarms import figures_by_kind
+from reviewer.model.evaluation.alarms import figures_by_kind
 from reviewer.model.exporting import distinct_stems
 from reviewer.model.opening import open_recording
 from reviewer.model.recording import Recording

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from reviewer.cli.truth_files import read_all, show
 from reviewer.errors import ReviewerError
-from reviewer.model import evaluation_tables as tables
-from reviewer.model.evaluation import CIRCULAR, Evaluation, evaluate
-from reviewer.model.evaluation_items import TOLERANCE_PEAKS, EvaluationOptions
-from reviewer.model.evaluation_json import evaluation_data
+from reviewer.model.evaluation import tables
+from reviewer.model.evaluation.items import TOLERANCE_PEAKS, EvaluationOptions
+from reviewer.model.evaluation.plain_data import evaluation_data
+from reviewer.model.evaluation.scoring import CIRCULAR, Evaluation, evaluate
 from reviewer.model.truth import Truth
 
 
@@ -109,7 +109,7 @@ def _parts(evaluation: Evaluation) -> Iterator[tables.Table | str]:
 
 def _write(evaluation: Evaluation, arguments: argparse.Namespace) -> None:
     from reviewer.formats import report
-    from reviewer.model.evaluation_example import example_in
+    from reviewer.model.evaluation.example import example_in
 
     beside = list(dict.fromkeys(path.parent for path in arguments.paths))
     example = example_in(evaluation.truths, beside, search=arguments.recordings)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from reviewer.errors import ReviewerError
 from reviewer.formats.truth_h5 import read_truth
-from reviewer.model.evaluation_tables import Table
+from reviewer.model.evaluation.tables import Table
 from reviewer.model.truth import Truth
 
 

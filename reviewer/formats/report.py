@@ -19,12 +19,12 @@ from reviewer.formats.atomic import replacing
 from reviewer.formats.csv_out import write_csv
 from reviewer.formats.report_figures import Plate, curves_plate, density_plate, example_plate
 from reviewer.formats.report_pages import FONT, WARNING, Pages
-from reviewer.model import evaluation_tables as tables
-from reviewer.model.evaluation import CIRCULAR, Evaluation
-from reviewer.model.evaluation_example import Example
-from reviewer.model.evaluation_json import evaluation_rows
-from reviewer.model.evaluation_levels import LevelScores
-from reviewer.model.evaluation_tables import Table
+from reviewer.model.evaluation import tables
+from reviewer.model.evaluation.example import Example
+from reviewer.model.evaluation.levels import LevelScores
+from reviewer.model.evaluation.plain_data import evaluation_rows
+from reviewer.model.evaluation.scoring import CIRCULAR, Evaluation
+from reviewer.model.evaluation.tables import Table
 from reviewer.model.labels import Provenance
 from reviewer.version import VERSION
 

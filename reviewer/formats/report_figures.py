@@ -11,9 +11,9 @@ from matplotlib.ticker import FuncFormatter
 
 from algorithms.statistics.density import GRID_MS
 from reviewer.formats.report_pages import FONT, WARNING, WIDTH, Draw, printable
-from reviewer.model.evaluation import Evaluation
-from reviewer.model.evaluation_example import Example
-from reviewer.model.evaluation_levels import LevelScores
+from reviewer.model.evaluation.example import Example
+from reviewer.model.evaluation.levels import LevelScores
+from reviewer.model.evaluation.scoring import Evaluation
 from reviewer.model.labels import PeakLabel, Provenance
 from reviewer.model.truth import LEFT_OUT
 from reviewer.model.truth_sources import peak_provenance

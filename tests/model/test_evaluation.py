@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from algorithms.statistics.density import GRID_MS
-from reviewer.model.evaluation import evaluate
-from reviewer.model.evaluation_items import EvaluationOptions
-from reviewer.model.evaluation_json import evaluation_data
+from reviewer.model.evaluation.items import EvaluationOptions
+from reviewer.model.evaluation.plain_data import evaluation_data
+from reviewer.model.evaluation.scoring import evaluate
 from reviewer.model.labels import AlarmLabel, PeakLabel, Stamped
 from reviewer.model.truth import AlarmResult
 from tests.made_truths import (

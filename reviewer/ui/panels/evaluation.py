@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QFileDialog
 
 from algorithms.arrays import Progress
 from algorithms.statistics.density import GRID_MS
-from reviewer.model import evaluation_tables as tables
 from reviewer.model.catalogue import free_path
-from reviewer.model.evaluation import CIRCULAR, Evaluation, evaluate
-from reviewer.model.evaluation_example import example_in
-from reviewer.model.evaluation_items import LEVELS, TOLERANCE_PEAKS, EvaluationOptions
-from reviewer.model.evaluation_levels import LevelScores
-from reviewer.model.evaluation_sources import Gathered, TruthSources, agreement_of_reviews
+from reviewer.model.evaluation import tables
+from reviewer.model.evaluation.example import example_in
+from reviewer.model.evaluation.items import LEVELS, TOLERANCE_PEAKS, EvaluationOptions
+from reviewer.model.evaluation.levels import LevelScores
+from reviewer.model.evaluation.scoring import CIRCULAR, Evaluation, evaluate
+from reviewer.model.evaluation.sources import Gathered, TruthSources, agreement_of_reviews
 from reviewer.ui.panels.evaluation_walk import Walk
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.session import Session

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from reviewer.model.evaluation_levels import Case, Cases
+from reviewer.model.evaluation.levels import Case, Cases
 from reviewer.model.exchange import find_recording
 from reviewer.model.recording import Recording
 from reviewer.ui.session import Session

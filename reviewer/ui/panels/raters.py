@@ -10,7 +10,7 @@ from reviewer.errors import ReviewerError
 from reviewer.model.agreement import Agreement, agreement
 from reviewer.model.consensus import agreed_edits, rater_truths, ruling
 from reviewer.model.disagreements import Disagreement, disagreements
-from reviewer.model.evaluation_tables import agreement_tables
+from reviewer.model.evaluation.tables import agreement_tables
 from reviewer.model.exchange import restore_raters
 from reviewer.model.truth import Truth
 from reviewer.model.truth_sources import CONSENSUS

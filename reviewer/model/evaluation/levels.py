@@ -19,7 +19,7 @@ from algorithms.statistics.curves import (
     curves_of,
 )
 from algorithms.statistics.rates import Counts, Rates, balanced_rates, rates_of
-from reviewer.model.evaluation_items import Items, Level
+from reviewer.model.evaluation.items import Items, Level
 from reviewer.model.labels import Provenance
 from reviewer.model.truth import Truth
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from algorithms.arrays import Bools, Floats, Ints
 from algorithms.statistics.repair_counts import RepairCounts, count_repairs
-from reviewer.model.evaluation_items import EvaluationOptions, items_of
+from reviewer.model.evaluation.items import EvaluationOptions, items_of
 from reviewer.model.labels import EpochLabel, PeakLabel, Provenance, is_true
 from reviewer.model.truth import Truth
 

@@ -7,8 +7,8 @@ from typing import Any
 from algorithms.statistics.rates import DRAWS, Rates, rates_of
 from algorithms.statistics.subjects import RESAMPLES
 from reviewer.model.agreement import Agreement, LevelAgreement, tally_of
-from reviewer.model.evaluation import CIRCULAR, Evaluation
-from reviewer.model.evaluation_levels import LevelScores, MethodFigures
+from reviewer.model.evaluation.levels import LevelScores, MethodFigures
+from reviewer.model.evaluation.scoring import CIRCULAR, Evaluation
 from reviewer.model.truth import Truth
 from reviewer.version import VERSION
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from algorithms.statistics.rates import DRAWS
 from algorithms.statistics.subjects import RESAMPLES
 from reviewer.model.agreement import Agreement, LevelAgreement, tally_of
-from reviewer.model.evaluation import Evaluation
-from reviewer.model.evaluation_levels import LevelScores, MethodFigures
+from reviewer.model.evaluation.levels import LevelScores, MethodFigures
+from reviewer.model.evaluation.scoring import Evaluation
 
 UNDEFINED = "-"
 _RATES = {"se": "SE %", "sp": "SP %", "ppv": "PPV %", "lr_pos": "LR+", "lr_neg": "LR-"}

@@ -8,10 +8,10 @@ import numpy as np
 from algorithms.arrays import Floats, Progress, no_progress
 from algorithms.statistics.density import log_density
 from reviewer.model.agreement import Agreement, agreement, split_by_rater
-from reviewer.model.evaluation_alarms import AlarmScores, score_alarms
-from reviewer.model.evaluation_items import LEVELS, EvaluationOptions, Items, Level, items_of
-from reviewer.model.evaluation_levels import LevelScores, score_method
-from reviewer.model.evaluation_repairs import RepairScores, score_repairs
+from reviewer.model.evaluation.alarms import AlarmScores, score_alarms
+from reviewer.model.evaluation.items import LEVELS, EvaluationOptions, Items, Level, items_of
+from reviewer.model.evaluation.levels import LevelScores, score_method
+from reviewer.model.evaluation.repairs import RepairScores, score_repairs
 from reviewer.model.truth import Truth
 from reviewer.model.truth_sources import one_per_recording
 
