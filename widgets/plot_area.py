@@ -14,6 +14,8 @@ from widgets.poincare_plot import PoincarePlot
 from widgets.text import plain_label
 from widgets.theme import Theme
 
+_ECG_SHARE, _INTERVAL_SHARE, _SPARE_SHARE = 9, 4, 6  # of the column's height
+
 
 class _Column(QWidget):
     resized = Signal()
@@ -50,10 +52,10 @@ class PlotArea(QSplitter):
         self.time_column = _Column(
             (self.overview, 0),
             (self.epoch_line, 0),
-            (self.ecg, 9),
+            (self.ecg, _ECG_SHARE),
             (self.lanes, 0),
-            (self.tachogram, 4),
-            (self.adrri, 4),
+            (self.tachogram, _INTERVAL_SHARE),
+            (self.adrri, _INTERVAL_SHARE),
         )
         self.time_column.resized.connect(self._share_height)
         self.addWidget(self.time_column)
@@ -70,8 +72,9 @@ class PlotArea(QSplitter):
 
     def make_room_for_ecg(self, has_ecg: bool) -> None:
         """With no ECG its plot is a row of beats, and the tachogram gets the height."""
-        self.time_column.parts.setStretchFactor(self.ecg, 9 if has_ecg else 3)
-        self.time_column.parts.setStretchFactor(self.tachogram, 4 if has_ecg else 10)
+        spare = 0 if has_ecg else _SPARE_SHARE
+        self.time_column.parts.setStretchFactor(self.ecg, _ECG_SHARE - spare)
+        self.time_column.parts.setStretchFactor(self.tachogram, _INTERVAL_SHARE + spare)
 
     def set_theme(self, theme: Theme) -> None:
         for plot in (self.ecg, self.tachogram, self.adrri, self.close_up, self.poincare):

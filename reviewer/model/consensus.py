@@ -10,7 +10,7 @@ from reviewer.errors import ReviewerError
 from reviewer.model.detections import Detections
 from reviewer.model.disagreements import Disagreement
 from reviewer.model.edits import Edit
-from reviewer.model.labels import Labels, PeakLabel, Stamped, effective_peaks, is_true
+from reviewer.model.labels import Labels, PeakLabel, Stamped, effective_peaks, is_ectopic, is_true
 from reviewer.model.opening import open_review, raters_of
 from reviewer.model.recording import Recording
 from reviewer.model.restating import as_edits
@@ -19,7 +19,6 @@ from reviewer.model.truth import Truth
 from reviewer.model.truth_sources import CONSENSUS
 
 _SAME_BEAT_S = 0.15
-_ECTOPIC = {PeakLabel.SUPRAVENTRICULAR, PeakLabel.VENTRICULAR, PeakLabel.OTHER}
 
 
 def rater_truths(recording: Recording) -> list[Truth]:
@@ -126,19 +125,24 @@ def _take_the_rest(
 def ruling(consensus: Review, case: Disagreement) -> str:
     """How the consensus has settled a disagreement, or empty."""
     labels = consensus.labels
-    ruled = consensus.history.was_made_here(int(labels.epoch_stamps[case.epoch]))
     if case.kind == "added":
         reach = round(_SAME_BEAT_S * consensus.detections.timeline.rate_hz)
         near = consensus.corrections.between(case.position - reach, case.position + reach + 1)
         if np.any(near.indices < 0):
             return "added"
-        return "not added" if ruled else ""
+        return "not added" if _epoch_was_ruled(consensus, case) else ""
     if case.kind == "peak":
         index = int(consensus.detections.index_of(case.position))
         given = labels.peaks[index]
         # The adjudicator's "valid" says that a peak is a beat, but not of which class.
-        if not given and ruled and not _ECTOPIC.intersection(case.answers):
+        of_class = is_ectopic(np.array(case.answers)).any()
+        if not given and not of_class and _epoch_was_ruled(consensus, case):
             given = effective_peaks(consensus.detections, labels, slice(index, index + 1))[0][0]
     else:
         given = labels.epochs[case.epoch] if case.kind == "epoch" else labels.alarm.value
     return type(case.answers[0])(given).name.lower().replace("_", " ") if given else ""
+
+
+def _epoch_was_ruled(consensus: Review, case: Disagreement) -> bool:
+    """Whether the adjudicator labelled its epoch. This searches the whole history."""
+    return consensus.history.was_made_here(int(consensus.labels.epoch_stamps[case.epoch]))

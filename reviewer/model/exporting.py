@@ -35,18 +35,21 @@ def truths_of(
     `in_hand` is the review that a window has open, which spares flagging it again.
     """
     raters: Sequence[str | None] = raters_of(recording) if options.all_raters else []
-    truths, warnings = [], list(recording.warnings)
+    truths, snapshots, warnings = [], [], list(recording.warnings)
     for rater in raters or [options.rater]:
         if in_hand and in_hand.recording is recording and in_hand.rater == rater:
-            snapshot = in_hand
+            snapshots.append(in_hand)
         else:
-            snapshot = _stored(recording, rater, options, warnings)
+            snapshots.append(_stored(recording, rater, options, warnings))
+    if len(snapshots) > 1:
+        # Someone who only opened the recording is no rater, and would distort the agreement.
+        snapshots = [s for s in snapshots if s.truth(methods=()).has_rater_labels] or snapshots
+    for snapshot in snapshots:
         if options.suggested:
             labels = with_suggestions(snapshot.detections, snapshot.labels)
             snapshot = replace(snapshot, labels=labels)
         truths.append(replace(snapshot.truth(), subject=subject))
-    # Someone who only opened the recording is no rater, and would distort the agreement.
-    return [truth for truth in truths if truth.has_rater_labels] or truths, warnings
+    return truths, warnings
 
 
 def _stored(

@@ -109,7 +109,7 @@ class PlotsPresenter(QObject):
         self._area.ecg.forget_scales()
         self._area.close_up.forget_scales()
         recording = self._session.recording
-        self._area.make_room_for_ecg(recording is None or bool(recording.channels))
+        self._area.make_room_for_ecg(recording is None or recording.beats is None)
         self._draw_afresh()
 
     def _restyle(self) -> None:
