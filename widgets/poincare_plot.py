@@ -86,7 +86,8 @@ class PoincarePlot(Plot):
             return
         self._density = (density, self.theme)
         image = np.empty((*density.shape, 4), np.uint8)
-        image[...] = tint(self.theme.blue).toTuple()
+        blue = tint(self.theme.blue)
+        image[..., :3] = blue.red(), blue.green(), blue.blue()
         # A lone outlier is what the reviewer is after, so even one beat shows plainly.
         depth = np.log1p(density) / np.log1p(max(density.max(), 1))
         image[..., 3] = np.where(density > 0, 90 + 165 * depth, 0)
