@@ -6,14 +6,15 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 from algorithms.arrays import Progress, no_progress
 from reviewer.errors import ReviewerError
 from reviewer.model.folders import data_folder, is_writable
+from reviewer.model.frozen_codec import Header
 from reviewer.model.recording import BeatList, Channel, Recording
 from reviewer.model.scan import signal_hash
-from reviewer.model.store import SUFFIX, Header, Store
+from reviewer.model.state import ReviewState
+from reviewer.model.store import SUFFIX, Store
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Listing:
 
     path: Path
     header: Header
-    state: dict[str, Any]
+    state: ReviewState
     modified_ns: int
 
     @property

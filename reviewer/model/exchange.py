@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from reviewer.model.labels import Labels
 from reviewer.model.opening import load_review, open_recording, start_review
 from reviewer.model.recording import ReadOptions, Recording
 from reviewer.model.restating import as_edits, same_labels
+from reviewer.model.state import AlarmChoice
 from reviewer.model.truth import Truth
 
 
@@ -54,15 +56,14 @@ def restore_review(recording: Recording, truth: Truth) -> str:
     generation = min(generations) - 1 if is_older else max(generations) + 1
     given = as_edits(truth.detections, truth.labels, "Open ground truth", truth.rater)
     with start_review(identity, truth.rater, truth.detections, given, generation=generation) as new:
-        state: dict[str, object] = {
-            "settings": {name: result.settings for name, result in truth.methods.items()}
-        }
+        settings = {name: result.settings for name, result in truth.methods.items()}
+        state = replace(new.state, settings=settings)
         usual = alarm_of(recording)
         if truth.alarm and not (
             usual and (usual.kind, usual.at_s) == (truth.alarm.kind, truth.alarm.at_s)
         ):
-            state["alarm"] = {"kind": truth.alarm.kind, "at_s": truth.alarm.at_s}
-        new.remember(**state)
+            state = replace(state, alarm=AlarmChoice(truth.alarm.kind, truth.alarm.at_s))
+        new.set_state(state)
         if is_older and new.store:
             return _kept_apart(truth, new.store.path)
     if latest and latest[0]:

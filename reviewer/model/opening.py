@@ -21,13 +21,14 @@ from reviewer.model.demo import SYNTHETIC_COMMENT
 from reviewer.model.detections import Detections
 from reviewer.model.edits import Change, Edit, LabelAlarm, LabelEpochs
 from reviewer.model.folders import is_writable
+from reviewer.model.frozen_codec import Header
 from reviewer.model.history import Entry
 from reviewer.model.labels import EpochLabel, Provenance, Stamp
 from reviewer.model.preferences import Preferences
 from reviewer.model.recording import ReadOptions, Recording
 from reviewer.model.reference import reference_edit
 from reviewer.model.review import Review
-from reviewer.model.store import SUFFIX, DamagedReview, Header, Store, create_review_file
+from reviewer.model.store import SUFFIX, DamagedReview, Store, create_review_file
 from reviewer.model.truth_sources import CONSENSUS
 
 
@@ -43,7 +44,7 @@ def open_recording(path: str | Path, options: ReadOptions | None = None) -> Reco
         if earlier is None:
             raise
         given = {name: value for name, value in asdict(options).items() if value is not None}
-        recording = read_recording(path, ReadOptions(**{**earlier.header.read_options, **given}))
+        recording = read_recording(path, replace(earlier.header.read_options, **given))
     synthetic = any(SYNTHETIC_COMMENT in comment for comment in recording.comments)
     return replace(recording, synthetic=True) if synthetic else recording
 
@@ -130,7 +131,7 @@ def start_review(
         identity.samples(channel),
         rater,
         generation,
-        asdict(recording.options),
+        recording.options,
     )
     path = catalogue.new_review_path(recording.path, rater)
     create_review_file(path, header, detections, entries)

@@ -1,12 +1,12 @@
 """Where the user is in a recording: the view, the epoch in hand, the cursor and the selection."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
 from algorithms.arrays import Ints
 from reviewer.model.detections import EPOCH_S, Detections
+from reviewer.model.state import SavedViewport
 
 _NARROWEST_S = 0.25
 _ALARM_VIEW_S = 20.0
@@ -29,12 +29,15 @@ class Place:
     def shows(self, time_s: float | None) -> bool:
         return time_s is not None and self.start_s <= time_s <= self.start_s + self.width_s
 
-    def stored(self) -> dict[str, Any]:
-        return {**vars(self), "selection": self.selection[:_MOST_KEYS_STORED].tolist()}
+    def saved(self) -> SavedViewport:
+        """As a review stores it. Of a large selection, only the start is kept."""
+        selection = tuple(self.selection[:_MOST_KEYS_STORED].tolist())
+        return SavedViewport(self.start_s, self.width_s, self.epoch, self.cursor_s, selection)
 
     @classmethod
-    def restored(cls, stored: dict[str, Any]) -> "Place":
-        return cls(**{**stored, "selection": np.array(stored["selection"], np.int64)})
+    def restored(cls, saved: SavedViewport) -> "Place":
+        selection = np.array(saved.selection, np.int64)
+        return cls(saved.start_s, saved.width_s, saved.epoch, saved.cursor_s, selection)
 
 
 @dataclass(frozen=True, eq=False)

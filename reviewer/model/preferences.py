@@ -2,9 +2,11 @@
 
 import getpass
 import json
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from reviewer.errors import ReviewerError
 from reviewer.formats.atomic import replacing
@@ -38,22 +40,59 @@ class Preferences:
     @classmethod
     def load(cls) -> "Preferences":
         """Whatever cannot be read keeps its default: no preference is worth a failed launch."""
-        preferences = cls()
-        with suppress(OSError, ValueError, AttributeError):
-            for name, value in json.loads(_path().read_text("utf-8")).items():
-                if value is not None and type(value) is type(vars(preferences).get(name)):
-                    setattr(preferences, name, value)
-        return preferences
+        try:
+            return decode_preferences(json.loads(_path().read_text("utf-8")))
+        except (OSError, ValueError, AttributeError):
+            return cls()
 
     def save(self) -> None:
         with suppress(OSError, ReviewerError):
             _path().parent.mkdir(parents=True, exist_ok=True)
             with replacing(_path()) as temporary:
-                temporary.write_text(json.dumps(asdict(self), indent=1), "utf-8")
+                temporary.write_text(json.dumps(encode_preferences(self), indent=1), "utf-8")
 
     def remember(self, path: Path) -> None:
         latest = str(path.absolute())
         self.recent = [latest, *(p for p in self.recent if p != latest)][:_RECENT_FILES]
+
+
+def encode_preferences(preferences: Preferences) -> dict[str, Any]:
+    return {
+        "rater": preferences.rater,
+        "blind": preferences.blind,
+        "dark": preferences.dark,
+        "baseline_filter": preferences.baseline_filter,
+        "paper_grid": preferences.paper_grid,
+        "poincare_whole": preferences.poincare_whole,
+        "wide_intervals": preferences.wide_intervals,
+        "followed_method": preferences.followed_method,
+        "hidden_lanes": preferences.hidden_lanes,
+        "recent": preferences.recent,
+        "open_panels": preferences.open_panels,
+        "layout": preferences.layout,
+    }
+
+
+def decode_preferences(stored: Mapping[str, Any]) -> Preferences:
+    """A value that is missing, or of the wrong type, takes its default."""
+    values = {
+        key: stored[key] if type(stored.get(key)) is type(default) else default
+        for key, default in encode_preferences(Preferences()).items()
+    }
+    return Preferences(
+        rater=values["rater"],
+        blind=values["blind"],
+        dark=values["dark"],
+        baseline_filter=values["baseline_filter"],
+        paper_grid=values["paper_grid"],
+        poincare_whole=values["poincare_whole"],
+        wide_intervals=values["wide_intervals"],
+        followed_method=values["followed_method"],
+        hidden_lanes=values["hidden_lanes"],
+        recent=values["recent"],
+        open_panels=values["open_panels"],
+        layout=values["layout"],
+    )
 
 
 def _path() -> Path:

@@ -1,7 +1,6 @@
 """How far a review, and a study of them, has come."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -10,20 +9,7 @@ from algorithms.arrays import Bools
 from reviewer.model import catalogue
 from reviewer.model.detections import Detections
 from reviewer.model.labels import Labels, effective_peaks
-
-
-@dataclass(frozen=True)
-class Tally:
-    epochs: int
-    epochs_labelled: int
-    epochs_own: int
-    """Labelled by the rater, as opposed to imported."""
-    peaks: int
-    peaks_labelled: int
-
-    @property
-    def finished(self) -> bool:
-        return self.epochs_labelled == self.epochs and self.peaks_labelled == self.peaks
+from reviewer.model.state import LabelCounts
 
 
 def own_epochs(labels: Labels) -> Bools:
@@ -35,8 +21,8 @@ def settled_peaks(detections: Detections, labels: Labels) -> Bools:
     return (effective_peaks(detections, labels)[0] > 0) | labels.is_unreadable(detections.positions)
 
 
-def tally(detections: Detections, labels: Labels) -> Tally:
-    return Tally(
+def tally(detections: Detections, labels: Labels) -> LabelCounts:
+    return LabelCounts(
         len(detections.epochs),
         int(np.count_nonzero(labels.epochs)),
         int(own_epochs(labels).sum()),
@@ -45,11 +31,11 @@ def tally(detections: Detections, labels: Labels) -> Tally:
     )
 
 
-def study_tallies(paths: Sequence[Path], rater: str) -> dict[Path, Tally]:
+def study_tallies(paths: Sequence[Path], rater: str) -> dict[Path, LabelCounts]:
     """As last stored. Found by file name, which spares reading any signal."""
     tallies = {}
     for folder in {path.parent for path in paths}:
         for entry in reversed(catalogue.listings(folder)):
-            if entry.header.rater == rater and "tally" in entry.state:
-                tallies[folder / entry.header.file_name] = Tally(**entry.state["tally"])
+            if entry.header.rater == rater and entry.state.counts:
+                tallies[folder / entry.header.file_name] = entry.state.counts
     return tallies

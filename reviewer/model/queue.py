@@ -6,7 +6,6 @@ corrected series, so it follows every edit and undo.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from reviewer.model.labels import EpochLabel, PeakLabel
 from reviewer.model.method_runs import FLAGGED
 from reviewer.model.progress import settled_peaks
 from reviewer.model.review import Review
+from reviewer.model.state import AuditSample
 
 METHOD = "shape"
 _LEAST_CHANCE_OF_A_FIX = 0.3
@@ -76,13 +76,8 @@ def outcome(review: Review, key: int) -> bool | None:
     return None if label in (PeakLabel.UNREVIEWED, PeakLabel.UNSURE) else False
 
 
-@dataclass(frozen=True)
-class Audit:
-    """A seeded random sample of the places that were unreviewed when it was drawn."""
-
-    seed: int
-    population: int
-    keys: list[int]
+class Audit(AuditSample):
+    """A random sample of the unreviewed detections, which bounds the errors left among them."""
 
     @classmethod
     def draw(cls, review: Review, size: int, seed: int) -> "Audit":

@@ -1,5 +1,7 @@
 """Starting a review anew on other detections, with the labels that still apply."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from algorithms.arrays import Progress, no_progress
@@ -14,8 +16,6 @@ from reviewer.model.recording import Recording
 from reviewer.model.restating import as_edits
 from reviewer.model.review import Review
 
-_KEPT_STATE = ("settings", "age_years", "alarm")
-
 
 def detect_again(
     recording: Recording, rater: str, options: DetectOptions, progress: Progress = no_progress
@@ -28,7 +28,10 @@ def detect_again(
     given = as_edits(detections, labels, "Carry labels over", rater)
     generation = 1 + max((entry.header.generation for entry in identity.reviews()), default=0)
     review = start_review(identity, rater, detections, given, generation=generation)
-    review.remember(**{name: value for name, value in old.state.items() if name in _KEPT_STATE})
+    kept = old.state
+    review.set_state(
+        replace(review.state, settings=kept.settings, age_years=kept.age_years, alarm=kept.alarm)
+    )
     if old.store:
         review.notices.append(
             f"{np.count_nonzero(labels.peaks):,} peak and {np.count_nonzero(labels.epochs):,} "

@@ -16,8 +16,6 @@ from reviewer.model.snapshot import Snapshot
 
 REPAIR_METHODS = [name for name, method in METHODS.items() if method.propose]
 
-_REJECTED = "rejected_repairs"
-
 
 def proposals_of(snapshot: Snapshot, name: str) -> list[Proposal]:
     """In time order. Slow: the method runs over the whole corrected series."""
@@ -66,12 +64,13 @@ def _by_a_rater(peaks: Peaks, labels: Labels) -> np.ndarray:
 
 
 def rejected(review: Review, name: str) -> set[int]:
-    return set(review.state.get(_REJECTED, {}).get(name, ()))
+    return set(review.state.rejected_repairs.get(name, ()))
 
 
 def set_rejected(review: Review, name: str, positions: Iterable[int]) -> None:
     """Kept with the review, but as no label: a wrong repair does not show that a beat is right."""
-    review.remember(**{_REJECTED: {**review.state.get(_REJECTED, {}), name: sorted(positions)}})
+    by_method = {**review.state.rejected_repairs, name: sorted(positions)}
+    review.set_state(replace(review.state, rejected_repairs=by_method))
 
 
 def summary(proposal: Proposal) -> str:

@@ -1,6 +1,7 @@
 """One rater's work on one recording."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any, Self
 
@@ -16,6 +17,7 @@ from reviewer.model.method_runs import MethodRun, context_of
 from reviewer.model.peaks import Corrections
 from reviewer.model.recording import Recording
 from reviewer.model.snapshot import Snapshot
+from reviewer.model.state import ReviewState
 from reviewer.model.store import Store
 
 _MOST_BEATS_TO_FOLLOW = 400
@@ -42,7 +44,7 @@ class Review:
         self.signer = rater
         """Who new labels are stamped with: in a consensus, the adjudicator."""
         self.store = store
-        self.state: dict[str, Any] = store.state() if store else {}
+        self.state = store.state() if store else ReviewState()
         self.notices: list[str] = []
         """What the user should be told of how this review was found."""
         self.blind = False
@@ -79,11 +81,11 @@ class Review:
 
     @property
     def context(self) -> Context:
-        return context_of(self.recording, self.detections, self.state.get("age_years"))
+        return context_of(self.recording, self.detections, self.state.age_years)
 
     @property
     def alarm(self) -> Alarm | None:
-        return alarm_of(self.recording, **self.state.get("alarm", {}))
+        return alarm_of(self.recording, kind=self.state.alarm.kind, at_s=self.state.alarm.at_s)
 
     def stamp(self, provenance: Provenance = Provenance.EXPERT, source: str = "") -> Stamp:
         now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
@@ -119,10 +121,14 @@ class Review:
         self._write(entries, {})
         self._replay([*self.history.entries, *entries])
 
+    def set_state(self, state: ReviewState) -> None:
+        """Store the parts of `state` that were replaced in this review's present one."""
+        self.remember(**state.rows_changed_since(self.state))
+
     def remember(self, **state: Any) -> None:
         """Keep JSON values with the review. A read-only review keeps them in memory."""
         if self.read_only:
-            self.state.update(state)
+            self.state = self.state.with_rows(state)
         else:
             self._write([], state)
 
@@ -133,16 +139,16 @@ class Review:
             self._replay(self.history.entries)
 
     def settings(self, method: str) -> dict[str, SettingValue]:
-        return METHODS[method].settings_with(self.state.get("settings", {}).get(method, {}))
+        return METHODS[method].settings_with(self.state.settings.get(method, {}))
 
     def set_settings(self, method: str, chosen: Mapping[str, SettingValue]) -> None:
         settings = METHODS[method].settings_with({**self.settings(method), **chosen})
-        self.remember(settings={**self.state.get("settings", {}), method: settings})
+        self.set_state(replace(self.state, settings={**self.state.settings, method: settings}))
         self.outdated.add(method)
 
     def set_age(self, age_years: float | None) -> None:
         """None goes back to the age in the file's header."""
-        self.remember(age_years=age_years)
+        self.set_state(replace(self.state, age_years=age_years))
         self.outdated.update(METHODS)
 
     def snapshot(self) -> Snapshot:
@@ -153,7 +159,7 @@ class Review:
             self.signal_hash,
             self.rater,
             self.context,
-            self.state.get("settings", {}),
+            self.state.settings,
             self.alarm,
             {name: live.run for name, live in self.flags.items() if self._holds(live.run)},
             len(self._disturbances),
@@ -184,7 +190,7 @@ class Review:
     def _write(self, entries: Sequence[Entry], state: Mapping[str, Any]) -> None:
         if self.store:
             self.store.write(len(self.history.entries), entries, state)
-        self.state.update(state)
+        self.state = self.state.with_rows(state)
 
     def _follow(self, patch: Patch) -> None:
         start, stop = min(patch.disturbed), max(patch.disturbed) + 1

@@ -5,20 +5,24 @@ import sqlite3
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from reviewer.errors import ReviewerError
 from reviewer.formats.atomic import replacing
-from reviewer.model.detections import Detections, Epochs
+from reviewer.model.detections import Detections
 from reviewer.model.edit_json import decode_edit, encode_edit, to_json
 from reviewer.model.folders import is_writable
+from reviewer.model.frozen_codec import (
+    Header,
+    decode_detections,
+    decode_header,
+    encode_detections,
+    encode_header,
+)
 from reviewer.model.history import Entry
 from reviewer.model.lock import WriteLock
-from reviewer.model.timeline import Timeline
+from reviewer.model.state import ReviewState
 
 SUFFIX = ".ecgreview"
 FORMAT_VERSION = 1
@@ -38,24 +42,10 @@ class DamagedReview(ReviewerError):
     """The file's content is broken, as opposed to out of reach for the moment."""
 
 
-@dataclass(frozen=True)
-class Header:
-    """Whose review this is, and of what."""
-
-    file_name: str
-    signal_hash: str
-    channel: str
-    samples: int
-    rater: str
-    generation: int = 0
-    """Of one rater's reviews of one signal, the highest is the one in use."""
-    read_options: dict[str, Any] = field(default_factory=dict)
-
-
 def create_review_file(
     path: Path, header: Header, detections: Detections, entries: Sequence[Entry]
 ) -> None:
-    parts = {"header": to_json(vars(header)).encode(), **_freeze(detections)}
+    parts = {"header": encode_header(header), **encode_detections(detections)}
     with replacing(path) as temporary, _told(path, "cannot be written"):
         with closing(sqlite3.connect(temporary)) as connection, connection:
             connection.executescript("PRAGMA journal_mode = OFF;" + _SCHEMA)
@@ -96,7 +86,9 @@ class Store:
 
     def detections(self) -> Detections:
         with self._reading():
-            return _thaw({name: self._part(name) for (name,) in self._rows("name FROM frozen")})
+            return decode_detections(
+                {name: self._part(name) for (name,) in self._rows("name FROM frozen")}
+            )
 
     def entries(self) -> list[Entry]:
         with self._reading():
@@ -110,9 +102,10 @@ class Store:
                 entries.append(Entry(kind, decode_edit(edit) if edit else None))
             return entries
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> ReviewState:
         with self._reading():
-            return {name: json.loads(value) for name, value in self._rows("* FROM state")}
+            rows = {name: json.loads(value) for name, value in self._rows("* FROM state")}
+            return ReviewState().with_rows(rows)
 
     def write(self, number: int, entries: Sequence[Entry], state: Mapping[str, Any]) -> None:
         """Commit the entries, numbered from `number`, with the state: all or nothing."""
@@ -139,7 +132,7 @@ class Store:
                     f"has format version {version}, and this release reads up to "
                     f"{FORMAT_VERSION}: upgrade ECG Reviewer to open it",
                 )
-            return Header(**json.loads(self._part("header")))
+            return decode_header(self._part("header"))
 
     def _part(self, name: str) -> bytes:
         ((data, crc),) = self._rows("data, crc FROM frozen WHERE name = ?", name)
@@ -183,44 +176,3 @@ def _insert(connection: sqlite3.Connection, first: int, entries: Sequence[Entry]
     for number, (kind, edit) in enumerate(entries, first):
         row = (number, kind, encode_edit(edit) if edit else "")
         connection.execute("INSERT INTO log VALUES (?, ?, ?, ?)", (*row, _checksum(*row)))
-
-
-def _freeze(detections: Detections) -> dict[str, bytes]:
-    timeline, epochs = detections.timeline, detections.epochs
-    detector = {
-        "name": detections.detector,
-        "settings": detections.detector_settings,
-        "channel": detections.channel,
-        "rate_hz": timeline.rate_hz,
-    }
-    integers = {
-        "positions": detections.positions,
-        "segment_starts": timeline.starts,
-        "segment_stops": timeline.stops,
-        "epoch_segments": epochs.segments,
-        "epoch_starts": epochs.starts,
-        "epoch_stops": epochs.stops,
-    }
-    return {
-        "detector": to_json(detector).encode(),
-        "segment_starts_s": timeline.starts_s.astype("<f8").tobytes(),
-        **{name: values.astype("<i8").tobytes() for name, values in integers.items()},
-    }
-
-
-def _thaw(parts: Mapping[str, bytes]) -> Detections:
-    def integers(*names: str) -> list[np.ndarray]:
-        return [np.frombuffer(parts[name], "<i8") for name in names]
-
-    detector = json.loads(parts["detector"])
-    positions, starts, stops = integers("positions", "segment_starts", "segment_stops")
-    return Detections(
-        positions,
-        Timeline(
-            detector["rate_hz"], starts, stops, np.frombuffer(parts["segment_starts_s"], "<f8")
-        ),
-        Epochs(*integers("epoch_segments", "epoch_starts", "epoch_stops")),
-        detector["name"],
-        detector["channel"],
-        detector["settings"],
-    )

@@ -81,7 +81,7 @@ def _first_readable(paths: list[Path], options: ReadOptions) -> Target:
 
 def _review(path: Path) -> Target:
     header = catalogue.listing(path).header
-    named, options = path.with_name(Path(header.file_name).name), ReadOptions(**header.read_options)
+    named, options = path.with_name(Path(header.file_name).name), header.read_options
     if not named.exists():
         raise ReviewerError(
             path, f"its recording {named.name} is not beside it: open the recording"

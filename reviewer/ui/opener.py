@@ -12,9 +12,10 @@ from reviewer.formats.choice import NeedsChoice
 from reviewer.model.analysis import DetectOptions
 from reviewer.model.demo import demo_path
 from reviewer.model.opening import load_review, open_review
-from reviewer.model.progress import Tally, study_tallies
+from reviewer.model.progress import study_tallies
 from reviewer.model.recording import ReadOptions, Recording
 from reviewer.model.review import Review
+from reviewer.model.state import LabelCounts
 from reviewer.model.targets import Target, resolve
 from reviewer.ui.session import Session
 
@@ -74,7 +75,7 @@ class Opener(QObject):
         session.store_place()
         others, rater = session.study[here + 1 :] + session.study[: max(here, 0)], session.rater
 
-        def go(tallies: dict[Path, Tally]) -> None:
+        def go(tallies: dict[Path, LabelCounts]) -> None:
             left = [path for path in others if path not in tallies or not tallies[path].finished]
             if left:
                 self.open_member(left[0])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -24,6 +24,7 @@ from reviewer.model.preferences import Preferences
 from reviewer.model.progress import tally
 from reviewer.model.recording import Recording
 from reviewer.model.review import Review
+from reviewer.model.state import ReviewState
 from reviewer.ui.jobs import Jobs
 from reviewer.ui.overlays import Offer, SignalOverlay
 from widgets.clock import Clock
@@ -82,7 +83,7 @@ class Session(QObject):
         self.overlay = SignalOverlay()
         self._rest = delayed(self, self.store_place, _REST_MS)
         self._stored_revision = -1
-        self._place_name = "place"
+        self._blind_pass = False
         self.jobs.failed.connect(self.report)
 
     @property
@@ -202,7 +203,11 @@ class Session(QObject):
 
     def play(self, entry: Entry, then: Place) -> bool:
         review = self.review
-        if review is None or not self.attempt(lambda: review.play(entry, **self._stored(then))):
+        if review is None or not self.attempt(
+            lambda: review.play(
+                entry, **self._stored(review, then).rows_changed_since(review.state)
+            )
+        ):
             return False
         # An added beat that the edit took away cannot stay selected.
         keys = then.selection
@@ -269,30 +274,31 @@ class Session(QObject):
         self._rest.stop()
         if (review := self.review) is None:
             return
-        state = self._stored(self.place)
-        if self._stored_revision != len(review.history.entries):
-            state["tally"] = asdict(tally(review.detections, review.labels))
+        state = self._stored(review, self.place)
+        if recounted := self._stored_revision != len(review.history.entries):
+            state = replace(state, counts=tally(review.detections, review.labels))
         with suppress(ReviewerError):  # no label is at stake, and the next edit will say why
-            review.remember(**state)
+            review.set_state(state)
             self._stored_revision = len(review.history.entries)
-        if "tally" in state:
+        if recounted:
             self.study_changed.emit()
 
-    def _stored(self, place: Place) -> dict[str, object]:
-        """A blinded pass keeps a place of its own, as it takes the epochs in another order."""
-        return {self._place_name: place.stored()}
+    def _stored(self, review: Review, place: Place) -> ReviewState:
+        if self._blind_pass:
+            return replace(review.state, blind_viewport=place.saved())
+        return replace(review.state, viewport=place.saved())
 
     def _first_place(self, so_far: Place | None) -> Place:
         """`so_far` is where the user went in this recording while it had no review."""
         review, ground = self.review, self.ground
-        self._place_name = "blind_place" if self.blind else "place"
+        self._blind_pass = self.blind
         if review is None:
             return so_far or Place()
         review.set_blind(self.blind)
         if so_far and so_far.span_s != Place().span_s and not self.blind:
             return Place(so_far.start_s, so_far.width_s, ground.epoch_at(so_far.start_s))
-        with suppress(KeyError, TypeError):
-            return Place.restored(review.state[self._place_name])
+        if saved := review.state.blind_viewport if self.blind else review.state.viewport:
+            return Place.restored(saved)
         if review.alarm:
             return ground.at_alarm(review.alarm.at_s)
         return ground.at_epoch(Place(), int(whole_order(review)[0]))

@@ -10,6 +10,7 @@ from reviewer.model.edits import LabelAlarm
 from reviewer.model.labels import AlarmLabel
 from reviewer.model.other_signals import OtherSignals
 from reviewer.model.review import Review
+from reviewer.model.state import AlarmChoice
 from reviewer.model.truth import AlarmResult
 from reviewer.ui.overlays import SignalOverlay
 from reviewer.ui.panels.panel import Panel
@@ -67,8 +68,8 @@ class AlarmPanel(Panel):
         session, view = self.session, self.view
         if (review := session.review) is None:
             return
-        choice = {"kind": view.kind.currentData(), "at_s": view.at.value() or None}
-        session.attempt(partial(review.remember, alarm=choice))
+        choice = AlarmChoice(view.kind.currentData(), view.at.value() or None)
+        session.attempt(partial(review.set_state, replace(review.state, alarm=choice)))
         self._show_alarm()
         session.overlaid.emit()
         if self._alarm:
@@ -82,13 +83,13 @@ class AlarmPanel(Panel):
         session.jobs.cancel("alarm")
         if (review := session.review) is None:
             return
-        recording, chosen = review.recording, review.state.get("alarm", {})
+        recording, chosen = review.recording, review.state.alarm
         view.kind.setCurrentIndex(
-            max(view.kind.findData(chosen.get("kind") or alarms.stated_kind(recording)), 0)
+            max(view.kind.findData(chosen.kind or alarms.stated_kind(recording)), 0)
         )
         with QSignalBlocker(view.at):
             view.at.setMaximum(recording.duration_s)
-            view.at.setValue(alarm.at_s if alarm else chosen.get("at_s") or 0)
+            view.at.setValue(alarm.at_s if alarm else chosen.at_s or 0)
         if alarm and not session.blind:
             work = partial(
                 alarms.decide_alarm, recording, alarm, retrospective=view.retrospective.isChecked()

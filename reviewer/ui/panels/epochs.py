@@ -7,8 +7,9 @@ import numpy as np
 from reviewer.model.finding import EPOCH_FILTERS
 from reviewer.model.gestures import epoch_contradiction, epoch_peaks, is_own_epoch_label
 from reviewer.model.labels import EpochLabel
-from reviewer.model.progress import Tally, study_tallies
+from reviewer.model.progress import study_tallies
 from reviewer.model.review import Review
+from reviewer.model.state import LabelCounts
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.scenes import epoch_colour
 from reviewer.ui.session import Session
@@ -25,7 +26,7 @@ class EpochsPanel(Panel):
         self.view = EpochList(EPOCH_FILTERS)
         super().__init__(session, self.view)
         self._navigator = session.navigator
-        self._tallies: dict[Path, Tally] = {}
+        self._tallies: dict[Path, LabelCounts] = {}
         self.view.filter.textActivated.connect(self._navigator.filter_epochs)
         self.view.epochs.chosen.connect(
             lambda row: session.go_to_epoch(int(self._navigator.order[row]))
@@ -107,7 +108,7 @@ class EpochsPanel(Panel):
                 "tallies", lambda _: study_tallies(study, rater), self._list_recordings
             )
 
-    def _list_recordings(self, tallies: dict[Path, Tally]) -> None:
+    def _list_recordings(self, tallies: dict[Path, LabelCounts]) -> None:
         self._tallies, study, recording = tallies, list(self.session.study), self.session.recording
         self.view.recordings.set_rows(len(study), lambda row: self._recording_row(study[row]))
         here = recording.path if recording else None

@@ -1,7 +1,7 @@
 """The queue of suspect places, its audit, and accepting the rest."""
 
 import zlib
-from dataclasses import asdict
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtWidgets import QMessageBox
@@ -68,8 +68,8 @@ class QueuePanel(Panel):
 
     @property
     def _audit(self) -> Audit | None:
-        stored = self.session.review.state.get("audit") if self.session.review else None
-        return Audit(**stored) if stored else None
+        stored = self.session.review.state.audit if self.session.review else None
+        return Audit(*stored) if stored else None
 
     def _next_key(self, review: Review) -> int | None:
         find = self._audit.next_key if self._audit else queue.most_suspect
@@ -160,8 +160,8 @@ class QueuePanel(Panel):
         if (review := self.session.review) is None:
             return
         size, seed = self.view.audit_size.currentData(), _seed(review)
-        audit = None if self._audit else asdict(Audit.draw(review, size, seed))
-        if self.session.attempt(partial(review.remember, audit=audit)):
+        audit = None if self._audit else Audit.draw(review, size, seed)
+        if self.session.attempt(partial(review.set_state, replace(review.state, audit=audit))):
             self._key, self._passed_over = None, []
             self._show_counts()
             self.next_place()

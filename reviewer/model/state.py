@@ -1,0 +1,161 @@
+"""What a review keeps besides its labels, and the JSON that each part is stored as."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from algorithms.flagging.method import SettingValue
+
+
+class SavedViewport(NamedTuple):
+    """Where the user was in the recording."""
+
+    start_s: float
+    width_s: float
+    epoch: int
+    cursor_s: float | None
+    selection: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class LabelCounts:
+    """How far a review has come. Stored, so that a study's list need replay no log."""
+
+    epochs: int
+    epochs_labelled: int
+    epochs_own: int
+    """Labelled by the rater, as opposed to imported."""
+    peaks: int
+    peaks_labelled: int
+
+    @property
+    def finished(self) -> bool:
+        return self.epochs_labelled == self.epochs and self.peaks_labelled == self.peaks
+
+
+class AlarmChoice(NamedTuple):
+    """The alarm's type and time as the user gave them. None leaves each to the recording."""
+
+    kind: str | None = None
+    at_s: float | None = None
+
+
+class AuditSample(NamedTuple):
+    """A seeded random sample of the detections that were unreviewed when it was drawn."""
+
+    seed: int
+    population: int
+    keys: list[int]
+
+
+@dataclass(frozen=True, eq=False)
+class ReviewState(Mapping[str, Any]):
+    """The position, progress and settings of a review.
+
+    Change it with `dataclasses.replace` and `Review.set_state`. Read as a mapping, it gives the
+    stored JSON values by name, among them a program's own from `Review.remember`.
+    """
+
+    viewport: SavedViewport | None = None
+    blind_viewport: SavedViewport | None = None
+    """A blinded pass has its own, since it takes the epochs in another order."""
+    counts: LabelCounts | None = None
+    settings: dict[str, dict[str, SettingValue]] = field(default_factory=dict)
+    """By method, for those whose settings the user has changed."""
+    age_years: float | None = None
+    alarm: AlarmChoice = field(default_factory=AlarmChoice)
+    audit: AuditSample | None = None
+    rejected_repairs: dict[str, list[int]] = field(default_factory=dict)
+    """By method, the positions of the proposals that the user turned down."""
+    _rows: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+    def __getitem__(self, name: str) -> Any:
+        return self._rows[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def with_rows(self, rows: Mapping[str, Any]) -> "ReviewState":
+        """This state with stored JSON values taken in. One that cannot be decoded is ignored."""
+        decoded = {}
+        for name in rows.keys() & _CODECS.keys():
+            attribute, _, decode = _CODECS[name]
+            with suppress(KeyError, TypeError, ValueError, AttributeError):
+                stored = rows[name]
+                decoded[attribute] = (
+                    getattr(_EMPTY, attribute) if stored is None else decode(stored)
+                )
+        return replace(self, **decoded, _rows={**self._rows, **rows})
+
+    def rows_changed_since(self, earlier: "ReviewState") -> dict[str, Any]:
+        """The JSON values of the parts that were replaced, by their stored names."""
+        return {
+            name: None if (value := getattr(self, attribute)) is None else encode(value)
+            for name, (attribute, encode, _) in _CODECS.items()
+            if getattr(self, attribute) is not getattr(earlier, attribute)
+        }
+
+
+class _Codec(NamedTuple):
+    attribute: str
+    encode: Callable[[Any], Any]
+    decode: Callable[[Any], Any]
+
+
+def _encode_viewport(saved: SavedViewport) -> dict[str, Any]:
+    return {
+        "start_s": saved.start_s,
+        "width_s": saved.width_s,
+        "epoch": saved.epoch,
+        "cursor_s": saved.cursor_s,
+        "selection": list(saved.selection),
+    }
+
+
+def _decode_viewport(row: Mapping[str, Any]) -> SavedViewport:
+    selection = tuple(row["selection"])
+    return SavedViewport(row["start_s"], row["width_s"], row["epoch"], row["cursor_s"], selection)
+
+
+def _encode_counts(counts: LabelCounts) -> dict[str, int]:
+    return {
+        "epochs": counts.epochs,
+        "epochs_labelled": counts.epochs_labelled,
+        "epochs_own": counts.epochs_own,
+        "peaks": counts.peaks,
+        "peaks_labelled": counts.peaks_labelled,
+    }
+
+
+def _decode_counts(row: Mapping[str, int]) -> LabelCounts:
+    epochs = row["epochs"], row["epochs_labelled"], row["epochs_own"]
+    return LabelCounts(*epochs, row["peaks"], row["peaks_labelled"])
+
+
+def _encode_audit(audit: AuditSample) -> dict[str, Any]:
+    return {"seed": audit.seed, "population": audit.population, "keys": audit.keys}
+
+
+def _decode_audit(row: Mapping[str, Any]) -> AuditSample:
+    return AuditSample(row["seed"], row["population"], row["keys"])
+
+
+_EMPTY = ReviewState()
+_CODECS = {
+    "place": _Codec("viewport", _encode_viewport, _decode_viewport),
+    "blind_place": _Codec("blind_viewport", _encode_viewport, _decode_viewport),
+    "tally": _Codec("counts", _encode_counts, _decode_counts),
+    "settings": _Codec("settings", dict, dict),
+    "age_years": _Codec("age_years", float, float),
+    "alarm": _Codec(
+        "alarm",
+        lambda alarm: {"kind": alarm.kind, "at_s": alarm.at_s},
+        lambda row: AlarmChoice(row.get("kind"), row.get("at_s")),
+    ),
+    "audit": _Codec("audit", _encode_audit, _decode_audit),
+    "rejected_repairs": _Codec("rejected_repairs", dict, dict),
+}
