@@ -42,7 +42,7 @@ def main(arguments: "list[str]") -> int:
 
 
 def provide_qt_libraries(*, for_display: bool) -> None:
-    from reviewer import qt_libraries
+    from reviewer.cli import qt_libraries
 
     on_x11 = for_display and qt_libraries.uses_x11()
     missing = qt_libraries.missing_libraries(on_x11=on_x11)

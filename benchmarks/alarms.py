@@ -4,10 +4,11 @@ import statistics
 import time
 import zlib
 
-from benchmarks.data import DATA
-from reviewer.formats.readers import read_recording
-from reviewer.model.alarms import alarm_of, decide_alarm, imported_alarm_label
-from reviewer.model.evaluation.alarms import figures_by_kind
+from reviewer.evaluation.alarms import figures_by_kind
+from reviewer.formats.readers.registry import read_recording
+from reviewer.model.alarms import alarm_of, imported_alarm_label
+from reviewer.review.alarm_decision import decide_alarm
+from training.data import DATA
 
 _ALARM_S = 60.0
 

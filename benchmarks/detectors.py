@@ -3,9 +3,9 @@
 import time
 
 from algorithms.detection.lead_choice import best_lead
-from algorithms.detection.table import DETECTORS
-from benchmarks.annotated import annotated, f1_percent
-from benchmarks.fit_robust import HELD_OUT
+from algorithms.detection.registry import DETECTORS
+from training.annotated import annotated, f1_percent
+from training.fit_robust import HELD_OUT
 
 
 def _sleepecg(ecg, rate_hz):

@@ -9,19 +9,19 @@ from pathlib import Path
 
 import numpy as np
 
-from algorithms.flagging.table import METHODS
+from algorithms.flagging.registry import METHODS
 from benchmarks.shape import SHAPE, held_out_context
-from benchmarks.shape_cases import Case, annotated_cases
-from benchmarks.shape_fit import cache_folder, held_out_networks
-from reviewer.model import queue
 from reviewer.model.detections import Detections, Epochs
 from reviewer.model.edits import AddBeats, LabelPeaks
 from reviewer.model.labels import PeakLabel
-from reviewer.model.live_flags import LiveFlags
-from reviewer.model.method_runs import MethodRun, marks_of
 from reviewer.model.recording import Channel, Recording
-from reviewer.model.review import Review
 from reviewer.model.truth import MethodResult
+from reviewer.review.guided import queue
+from reviewer.review.live_flags import LiveFlags
+from reviewer.review.method_runs import MethodRun, marks_of
+from reviewer.review.review import Review
+from training.fit_shape import cache_folder, held_out_networks
+from training.shape_cases import Case, annotated_cases
 
 SHARES = (0.95, 0.99)
 

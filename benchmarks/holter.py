@@ -17,7 +17,7 @@ import edfio
 import numpy as np
 import wfdb
 
-from benchmarks.data import DATA
+from training.data import DATA
 
 RATE_HZ = 360
 _SLEEPECG = (

@@ -12,12 +12,12 @@ from pathlib import Path
 import numpy as np
 
 from reviewer.errors import ReviewerError
-from reviewer.formats.truth_h5 import read_truth
-from reviewer.model.demo import demo_path
+from reviewer.formats.truth.file import read_truth
 from reviewer.model.edits import LabelPeaks, SetNote
-from reviewer.model.exporting import write_ground_truth
 from reviewer.model.labels import PeakLabel
-from reviewer.model.opening import open_recording, open_review
+from reviewer.workflows.demo import demo_path
+from reviewer.workflows.exporting import write_ground_truth
+from reviewer.workflows.opening import open_recording, open_review
 
 _RATER = "killed"
 

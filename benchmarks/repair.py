@@ -8,16 +8,16 @@ from functools import partial
 import numpy as np
 
 from algorithms.beats import Beats
-from algorithms.detection.table import DETECTORS
+from algorithms.detection.registry import DETECTORS
 from algorithms.flagging.method import Context
+from algorithms.flagging.registry import METHODS
 from algorithms.flagging.repair import Repaired
-from algorithms.flagging.table import METHODS
 from algorithms.hrv.experiment import plant_ectopics
 from algorithms.hrv.indices import time_domain
 from algorithms.hrv.series import NNSeries, clean
 from algorithms.matching import match_beats
-from benchmarks.data import DATA
-from reviewer.formats.readers import read_beats, read_recording
+from reviewer.formats.readers.registry import read_beats, read_recording
+from training.data import DATA
 
 SEEDS = range(20)
 

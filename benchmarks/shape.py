@@ -9,10 +9,10 @@ from sklearn.metrics import roc_auc_score, roc_curve
 from algorithms.beats import Beats
 from algorithms.families import find_families
 from algorithms.flagging.method import Context
+from algorithms.flagging.registry import METHODS
 from algorithms.flagging.shape.network import Network
-from algorithms.flagging.table import METHODS
-from benchmarks.shape_cases import STUDY_EPOCHS, Case, annotated_cases, study_cases
-from benchmarks.shape_fit import cache_folder, held_out_networks
+from training.fit_shape import cache_folder, held_out_networks
+from training.shape_cases import STUDY_EPOCHS, Case, annotated_cases, study_cases
 
 SHAPE = METHODS["shape"]
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from algorithms.matching import match_beats
-from benchmarks.data import DATA
+from reviewer.evaluation import tables
+from reviewer.evaluation.items import TOLERANCE_PEAKS, EvaluationOptions
+from reviewer.evaluation.scoring import evaluate
 from reviewer.model.analysis import DetectOptions
-from reviewer.model.evaluation import tables
-from reviewer.model.evaluation.items import TOLERANCE_PEAKS, EvaluationOptions
-from reviewer.model.evaluation.scoring import evaluate
-from reviewer.model.exporting import ExportOptions, truths_of
 from reviewer.model.labels import Labels, PeakLabel
-from reviewer.model.opening import open_recording, recordings_at
-from reviewer.model.suggestions import suggest_peaks, with_suggestions
+from reviewer.review.guided.suggestions import suggest_peaks, with_suggestions
+from reviewer.workflows.exporting import ExportOptions, truths_of
+from reviewer.workflows.opening import open_recording, recordings_at
+from training.data import DATA
 
 FIRST_60 = EvaluationOptions(first_epochs=60)
 

@@ -23,7 +23,7 @@ def save_screenshot() -> None:
     from PySide6.QtWidgets import QApplication
 
     from reviewer.model.labels import EpochLabel
-    from reviewer.model.preferences import Preferences
+    from reviewer.storage.preferences import Preferences
     from reviewer.ui.window import MainWindow
 
     application = QApplication([])

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from reviewer.errors import ReviewerError
-    from reviewer.formats.truth_h5 import read_truth, write_truth
-    from reviewer.model.opening import open_recording, open_review
+    from reviewer.formats.truth.file import read_truth, write_truth
     from reviewer.model.recording import ReadOptions
+    from reviewer.workflows.opening import open_recording, open_review
 
 __all__ = [
     "ReadOptions",
@@ -21,10 +21,10 @@ __all__ = [
 _HOMES = {
     "ReadOptions": "model.recording",
     "ReviewerError": "errors",
-    "open_recording": "model.opening",
-    "open_review": "model.opening",
-    "read_truth": "formats.truth_h5",
-    "write_truth": "formats.truth_h5",
+    "open_recording": "workflows.opening",
+    "open_review": "workflows.opening",
+    "read_truth": "formats.truth.file",
+    "write_truth": "formats.truth.file",
 }
 
 

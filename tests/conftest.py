@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from benchmarks.data import DATA
+from training.data import DATA
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 

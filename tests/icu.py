@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from algorithms.alarms.witness import Excerpt
+from algorithms.alarms.beat_evidence import Excerpt
 from algorithms.synthetic import synthetic_ecg
 
 RATE_HZ = 250

@@ -6,7 +6,7 @@ import numpy as np
 
 from reviewer.model.detections import Detections, Epochs
 from reviewer.model.recording import BeatList, Recording
-from reviewer.model.review import Review
+from reviewer.review.review import Review
 
 RATE_HZ = 240
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from algorithms.alarms import rate_rules, ventricular_rules
+from algorithms.alarms.beat_evidence import BeatEvidence, Excerpt, Span
 from algorithms.alarms.fusion import witnesses_of
 from algorithms.alarms.rate_rules import Decision
-from algorithms.alarms.witness import Excerpt, Span, Witness
 
 HISTORY_S = 60.0
 RETROSPECT_S = 30.0
@@ -15,7 +15,7 @@ _AFTERMATH_S = 2.0
 
 
 class _Rule(NamedTuple):
-    decide: Callable[[Sequence[Witness], Span], Decision]
+    decide: Callable[[Sequence[BeatEvidence], Span], Decision]
     span_s: float
     """How far back the event may lie: an alarm follows it within 10 s."""
 

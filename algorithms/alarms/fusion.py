@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
+from algorithms.alarms.beat_evidence import BeatEvidence, Excerpt, Span
 from algorithms.alarms.leads import lead_witness
 from algorithms.alarms.pulses import pulse_witness
-from algorithms.alarms.witness import Excerpt, Span, Witness
 from algorithms.arrays import Floats
 
 _USUAL_TRANSIT_S = {"ecg": 0.0, "abp": 0.2, "ppg": 0.35}
@@ -17,13 +17,13 @@ _LONG_INTERVAL = 1.6
 _SAME_BEAT_S = 0.15
 
 
-def witnesses_of(excerpts: Sequence[Excerpt]) -> list[Witness]:
+def witnesses_of(excerpts: Sequence[Excerpt]) -> list[BeatEvidence]:
     """Leads first, then pressure, then the pulse oximeter: the order in which they are believed."""
     ordered = sorted(excerpts, key=lambda excerpt: _ORDER.index(excerpt.kind))
     return [(lead_witness if e.kind == "ecg" else pulse_witness)(e) for e in ordered]
 
 
-def transit_s(witness: Witness, r_peaks_s: Floats) -> float:
+def transit_s(witness: BeatEvidence, r_peaks_s: Floats) -> float:
     """The usual time from an R peak to this signal's mark of the same beat."""
     marks_s = witness.times_s[witness.good]
     marks_s = marks_s[marks_s > r_peaks_s[0] + 0.05] if len(r_peaks_s) else marks_s[:0]
@@ -37,7 +37,7 @@ def transit_s(witness: Witness, r_peaks_s: Floats) -> float:
     return float(np.median(delays_s[int(later)]))
 
 
-def fused_beats_s(witnesses: Sequence[Witness]) -> Floats:
+def fused_beats_s(witnesses: Sequence[BeatEvidence]) -> Floats:
     """The first signal's trusted beats, with its long intervals filled from each next signal."""
     trusted = [(w, w.times_s[w.good]) for w in witnesses if w.good.sum() > 1]
     if not trusted:
@@ -64,7 +64,7 @@ class Opinion:
     transit_s: float
 
 
-def second_opinion(witness: Witness, r_peaks_s: Floats, span_s: Span) -> Opinion:
+def second_opinion(witness: BeatEvidence, r_peaks_s: Floats, span_s: Span) -> Opinion:
     """Whether this signal saw a beat within a span of the ECG's time."""
     delay_s = transit_s(witness, r_peaks_s)
     start_s, stop_s = span_s[0] + delay_s, span_s[1] + delay_s

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from algorithms.alarms.beat_evidence import BeatEvidence, Excerpt
 from algorithms.alarms.waves import band, cut_out
-from algorithms.alarms.witness import Excerpt, Witness
 from algorithms.arrays import Bools, Floats
 from algorithms.detection.detector import LOWEST_RATE_HZ
-from algorithms.detection.table import DETECTORS
+from algorithms.detection.registry import DETECTORS
 from algorithms.strip import unit_rows
 
 _BEAT_S = np.arange(-0.12, 0.25, 0.008)
@@ -15,15 +15,15 @@ _TWINS = 2
 _TWINS_WITHIN_BEATS = 60
 
 
-def lead_witness(excerpt: Excerpt) -> Witness:
+def lead_witness(excerpt: Excerpt) -> BeatEvidence:
     """A beat is trusted if others nearby have its shape and size: noise does not repeat itself."""
     if excerpt.rate_hz < LOWEST_RATE_HZ:
-        return Witness(excerpt, np.empty(0), np.empty(0, bool))
+        return BeatEvidence(excerpt, np.empty(0), np.empty(0, bool))
     times_s = DETECTORS["robust"].detect(excerpt.samples, excerpt.rate_hz) / excerpt.rate_hz
     waves = cut_out(
         band(excerpt.filled(), excerpt.rate_hz, 3, 25), excerpt.rate_hz, times_s, _BEAT_S
     )
-    return Witness(excerpt, excerpt.start_s + times_s, _has_twins(waves))
+    return BeatEvidence(excerpt, excerpt.start_s + times_s, _has_twins(waves))
 
 
 def _has_twins(waves: Floats) -> Bools:

@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from algorithms.alarms.beat_evidence import BeatEvidence, Excerpt
 from algorithms.alarms.waves import band, cut_out, moving_mean
-from algorithms.alarms.witness import Excerpt, Witness
 from algorithms.arrays import Bools, Floats, Ints
 from algorithms.strip import unit_rows
 
@@ -17,10 +17,10 @@ _LEAST_CORRELATION = 0.86
 _TEMPLATE_PULSES = 15
 
 
-def pulse_witness(excerpt: Excerpt) -> Witness:
+def pulse_witness(excerpt: Excerpt) -> BeatEvidence:
     rate_hz, samples = excerpt.rate_hz, excerpt.filled()
     if len(samples) < rate_hz or not np.ptp(samples):
-        return Witness(excerpt, np.empty(0), np.empty(0, bool))
+        return BeatEvidence(excerpt, np.empty(0), np.empty(0, bool))
     smooth = band(samples, rate_hz, 0, 9)
     onsets, rises = _onsets(smooth, rate_hz)
     good = _is_like_its_neighbours(smooth, rate_hz, onsets, rises)
@@ -29,7 +29,7 @@ def pulse_witness(excerpt: Excerpt) -> Witness:
     missing = np.append(0, np.cumsum(~np.isfinite(excerpt.samples)))
     ends = np.minimum(onsets + round(0.3 * rate_hz), len(samples))
     good &= missing[ends] - missing[onsets] < 0.05 * rate_hz
-    return Witness(excerpt, excerpt.start_s + onsets / rate_hz, good)
+    return BeatEvidence(excerpt, excerpt.start_s + onsets / rate_hz, good)
 
 
 def _onsets(smooth: Floats, rate_hz: float) -> tuple[Ints, Floats]:

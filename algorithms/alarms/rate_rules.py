@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from algorithms.alarms.beat_evidence import BeatEvidence, Span, longest_gap_s
 from algorithms.alarms.fusion import fused_beats_s
-from algorithms.alarms.witness import Span, Witness, longest_gap_s
 
 _LEAST_PAUSE_S = 3.2  # the alarm's 4 s, less a beat's width and the error in placing it
 _SLOW_BPM = 49.0
@@ -21,7 +21,7 @@ class Decision(NamedTuple):
     reason: str
 
 
-def asystole(witnesses: Sequence[Witness], span_s: Span) -> Decision:
+def asystole(witnesses: Sequence[BeatEvidence], span_s: Span) -> Decision:
     gaps_s = {w.name: w.longest_gap_s(span_s) for w in witnesses if w.quality(span_s) >= 0.6}
     felt = any(w.kind != "ecg" and gaps_s.get(w.name, np.inf) < _LEAST_PAUSE_S for w in witnesses)
     # Pacing spikes or P waves may pass for beats in one lead, but they make no pulse.
@@ -34,7 +34,7 @@ def asystole(witnesses: Sequence[Witness], span_s: Span) -> Decision:
     return Decision(True, f"no signal shows a trusted beat for {gaps_s[name]:.1f} s")
 
 
-def _pause_in_two_kinds(witnesses: Sequence[Witness], span_s: Span) -> list[str]:
+def _pause_in_two_kinds(witnesses: Sequence[BeatEvidence], span_s: Span) -> list[str]:
     """Signals of different kinds that were clean before the span, and fall silent in it."""
     silent = {
         w.kind: w.name
@@ -45,7 +45,7 @@ def _pause_in_two_kinds(witnesses: Sequence[Witness], span_s: Span) -> list[str]
     return list(silent.values()) if len(silent) > 1 else []
 
 
-def bradycardia(witnesses: Sequence[Witness], span_s: Span) -> Decision:
+def bradycardia(witnesses: Sequence[BeatEvidence], span_s: Span) -> Decision:
     lowest_bpm = {
         w: min(_running_rates_bpm(w, span_s, _SLOW_INTERVALS), default=0.0) for w in witnesses
     }
@@ -63,7 +63,7 @@ def bradycardia(witnesses: Sequence[Witness], span_s: Span) -> Decision:
     return Decision(keep, f"{words}, {'under' if keep else 'not under'} {_SLOW_BPM:g}")
 
 
-def tachycardia(witnesses: Sequence[Witness], span_s: Span) -> Decision:
+def tachycardia(witnesses: Sequence[BeatEvidence], span_s: Span) -> Decision:
     """Fast beats may eject too little to be felt, so a pulse counts only if it misses none."""
     rates_bpm = {
         w.name: max(
@@ -83,10 +83,10 @@ def tachycardia(witnesses: Sequence[Witness], span_s: Span) -> Decision:
     return Decision(keep, f"{words}, {'not under' if keep else 'under'} {_FAST_BPM:g}")
 
 
-def _running_rates_bpm(witness: Witness, span_s: Span, intervals: int) -> list[float]:
+def _running_rates_bpm(witness: BeatEvidence, span_s: Span, intervals: int) -> list[float]:
     times_s = witness.times_s[witness.within(span_s)]
     return (60 * intervals / (times_s[intervals:] - times_s[:-intervals])).tolist()
 
 
-def _mean_rate_bpm(witness: Witness, span_s: Span) -> float:
+def _mean_rate_bpm(witness: BeatEvidence, span_s: Span) -> float:
     return 60 * int(witness.within(span_s).sum()) / (span_s[1] - span_s[0])

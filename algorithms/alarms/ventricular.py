@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from algorithms.alarms.beat_evidence import BeatEvidence, Span
 from algorithms.alarms.waves import band, cut_out
-from algorithms.alarms.witness import Span, Witness
 from algorithms.arrays import Floats
 from algorithms.strip import unit_rows
 
@@ -36,14 +36,14 @@ class UsualBeats:
     size: float
 
 
-def _resampled(lead: Witness, low_hz: float, high_hz: float) -> Floats:
+def _resampled(lead: BeatEvidence, low_hz: float, high_hz: float) -> Floats:
     excerpt = lead.excerpt
     filtered = band(excerpt.filled(), excerpt.rate_hz, low_hz, high_hz)
     times_s = np.arange(0, excerpt.stop_s - excerpt.start_s, 1 / _RATE_HZ)
     return cut_out(filtered, excerpt.rate_hz, np.zeros(1), times_s)[0]
 
 
-def usual_beats(lead: Witness, before_s: float) -> UsualBeats | None:
+def usual_beats(lead: BeatEvidence, before_s: float) -> UsualBeats | None:
     start_s = lead.excerpt.start_s
     earlier_s = lead.times_s[lead.good & (lead.times_s < before_s)] - start_s
     if len(earlier_s) < _LEAST_TEMPLATE_BEATS:
@@ -86,13 +86,13 @@ class Run:
     start_s: float = 0.0
 
 
-def best_run(lead: Witness, span_s: Span, usual: UsualBeats | None) -> Run:
+def best_run(lead: BeatEvidence, span_s: Span, usual: UsualBeats | None) -> Run:
     """The most regular stretch at a ventricular rate that is not made of the usual beats."""
     runs = (_even_run(lead, span_s, usual), _uneven_run(lead, span_s, usual))
     return max(runs, key=lambda run: run.likeness)
 
 
-def _uneven_run(lead: Witness, span_s: Span, usual: UsualBeats | None) -> Run:
+def _uneven_run(lead: BeatEvidence, span_s: Span, usual: UsualBeats | None) -> Run:
     """Four detected beats in a row, whatever their spacing."""
     times_s = lead.times_s[lead.within(span_s)]
     if len(times_s) < 4:
@@ -113,7 +113,7 @@ def _uneven_run(lead: Witness, span_s: Span, usual: UsualBeats | None) -> Run:
     return Run(float(likeness[best]), float(60 / cycles_s[best]), float(times_s[best]))
 
 
-def _even_run(lead: Witness, span_s: Span, usual: UsualBeats | None) -> Run:
+def _even_run(lead: BeatEvidence, span_s: Span, usual: UsualBeats | None) -> Run:
     """Four cycles of the wave itself, which needs no detector to have found them."""
     start_s = max(span_s[0], lead.excerpt.start_s)
     first = round((start_s - lead.excerpt.start_s) * _RATE_HZ)
@@ -148,7 +148,7 @@ def _sums(values: Floats, width: int) -> Floats:
     return totals[width:] - totals[:-width]
 
 
-def flutter_share(lead: Witness, span_s: Span) -> tuple[float, float]:
+def flutter_share(lead: BeatEvidence, span_s: Span) -> tuple[float, float]:
     """The most of any 3 s of power that lies in one peak at a flutter's rate, and its Hz."""
     first, stop = (max(round((t - lead.excerpt.start_s) * _RATE_HZ), 0) for t in span_s)
     wave = _resampled(lead, 1, 30)[first:stop]

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from algorithms.alarms.beat_evidence import BeatEvidence, Span, longest_gap_s, steady_rate_bpm
 from algorithms.alarms.rate_rules import Decision
 from algorithms.alarms.ventricular import Run, UsualBeats, best_run, flutter_share, usual_beats
-from algorithms.alarms.witness import Span, Witness, longest_gap_s, steady_rate_bpm
 
 _VENTRICULAR_BPM = 100.0
 _RUN_LIKENESS = 0.63
@@ -19,14 +19,14 @@ _FLUTTER_S = 3.0
 
 @dataclass(frozen=True)
 class _Lead:
-    witness: Witness
+    witness: BeatEvidence
     usual: UsualBeats | None
     run: Run
     absent_s: float
     """The longest stretch without the usual beat."""
 
 
-def _leads(witnesses: Sequence[Witness], span_s: Span) -> list[_Lead]:
+def _leads(witnesses: Sequence[BeatEvidence], span_s: Span) -> list[_Lead]:
     leads = []
     for witness in (w for w in witnesses if w.kind == "ecg"):
         usual = usual_beats(witness, span_s[0])
@@ -38,7 +38,9 @@ def _leads(witnesses: Sequence[Witness], span_s: Span) -> list[_Lead]:
     return leads
 
 
-def _steady_pulse(witnesses: Sequence[Witness], span_s: Span, under_bpm: float) -> Decision | None:
+def _steady_pulse(
+    witnesses: Sequence[BeatEvidence], span_s: Span, under_bpm: float
+) -> Decision | None:
     for pulse in (w for w in witnesses if w.kind != "ecg"):
         rate_bpm = steady_rate_bpm(pulse.times_s, span_s)
         if rate_bpm and 35 < rate_bpm < under_bpm and pulse.quality(span_s) >= 0.5:
@@ -46,7 +48,7 @@ def _steady_pulse(witnesses: Sequence[Witness], span_s: Span, under_bpm: float) 
     return None
 
 
-def ventricular_tachycardia(witnesses: Sequence[Witness], span_s: Span) -> Decision:
+def ventricular_tachycardia(witnesses: Sequence[BeatEvidence], span_s: Span) -> Decision:
     leads = _leads(witnesses, span_s)
     best = max(leads, key=lambda lead: lead.run.likeness, default=None)
     has_run = best is not None and best.run.likeness >= _RUN_LIKENESS
@@ -89,7 +91,7 @@ def _without_a_run(leads: list[_Lead], span_s: Span, likeness: float) -> Decisio
     )
 
 
-def ventricular_fibrillation(witnesses: Sequence[Witness], span_s: Span) -> Decision:
+def ventricular_fibrillation(witnesses: Sequence[BeatEvidence], span_s: Span) -> Decision:
     if decision := _steady_pulse(witnesses, span_s, 150):
         return decision
     leads = _leads(witnesses, span_s)

@@ -1,6 +1,6 @@
 """The project's own detector: candidates by energy, verdicts by shape and by the beats around.
 
-docs/detectors.md describes the steps; benchmarks/fit_robust.py fits the weights.
+docs/detectors.md describes the steps; training/fit_robust.py fits the weights.
 """
 
 from collections.abc import Sequence

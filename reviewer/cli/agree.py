@@ -6,9 +6,9 @@ from pathlib import Path
 
 from reviewer.cli.truth_files import read_all, show
 from reviewer.errors import ReviewerError
-from reviewer.model.agreement import agreement, split_by_rater
-from reviewer.model.evaluation.plain_data import agreement_data
-from reviewer.model.evaluation.tables import agreement_tables
+from reviewer.evaluation.plain_data import agreement_data
+from reviewer.evaluation.tables import agreement_tables
+from reviewer.raters.agreement import agreement, split_by_rater
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

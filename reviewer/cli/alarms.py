@@ -7,14 +7,15 @@ from pathlib import Path
 from reviewer.cli import arguments as shared
 from reviewer.cli.batch import Batch, make_folder, warn
 from reviewer.errors import ReviewerError
+from reviewer.evaluation.alarms import figures_by_kind
 from reviewer.formats.atomic import check_output_path
-from reviewer.formats.csv_out import write_csv
+from reviewer.formats.exports.safe_csv import write_csv
 from reviewer.model import alarms
-from reviewer.model.evaluation.alarms import figures_by_kind
-from reviewer.model.exporting import distinct_stems
-from reviewer.model.opening import open_recording
 from reviewer.model.recording import Recording
 from reviewer.model.truth import AlarmResult
+from reviewer.review.alarm_decision import decide_alarm
+from reviewer.workflows.exporting import distinct_stems
+from reviewer.workflows.opening import open_recording
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,9 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
             recording = open_recording(path, shared.read_options(arguments))
             warn(path, recording.warnings)
             alarm = _alarm(recording, arguments)
-            results[stem] = alarms.decide_alarm(
-                recording, alarm, retrospective=arguments.retrospective
-            )
+            results[stem] = decide_alarm(recording, alarm, retrospective=arguments.retrospective)
             label = alarms.imported_alarm_label(recording)
             if label and alarm.kind == alarms.stated_kind(recording):
                 known.append((results[stem], label))

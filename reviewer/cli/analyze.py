@@ -9,15 +9,15 @@ from functools import partial
 from pathlib import Path
 
 from algorithms.flagging.method import SettingValue
-from algorithms.flagging.table import METHODS
+from algorithms.flagging.registry import METHODS
 from reviewer.cli import arguments as shared
 from reviewer.cli.batch import Batch, make_folder, warn
-from reviewer.formats.csv_out import write_csv
-from reviewer.model.analysis import detect
-from reviewer.model.exporting import distinct_stems
-from reviewer.model.method_runs import context_of, run_method
-from reviewer.model.opening import open_recording
-from reviewer.model.tables import epoch_table, peak_table
+from reviewer.formats.exports.analysis_tables import epoch_table, peak_table
+from reviewer.formats.exports.safe_csv import write_csv
+from reviewer.review.method_runs import context_of, run_method
+from reviewer.workflows.detecting import detect
+from reviewer.workflows.exporting import distinct_stems
+from reviewer.workflows.opening import open_recording
 
 _Outcome = tuple[list[str], str]
 """A file's warnings, and what was done."""

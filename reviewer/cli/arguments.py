@@ -4,7 +4,7 @@ import argparse
 import math
 from pathlib import Path
 
-from algorithms.detection.table import DETECTORS
+from algorithms.detection.registry import DETECTORS
 from reviewer.model.analysis import DetectOptions
 from reviewer.model.recording import ReadOptions
 

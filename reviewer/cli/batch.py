@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
-from reviewer.model.opening import recordings_at
+from reviewer.workflows.opening import recordings_at
 
 
 class Batch:

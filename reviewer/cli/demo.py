@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from reviewer.model.demo import demo_path
+from reviewer.workflows.demo import demo_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

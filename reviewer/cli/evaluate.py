@@ -7,10 +7,10 @@ from pathlib import Path
 
 from reviewer.cli.truth_files import read_all, show
 from reviewer.errors import ReviewerError
-from reviewer.model.evaluation import tables
-from reviewer.model.evaluation.items import TOLERANCE_PEAKS, EvaluationOptions
-from reviewer.model.evaluation.plain_data import evaluation_data
-from reviewer.model.evaluation.scoring import CIRCULAR, Evaluation, evaluate
+from reviewer.evaluation import tables
+from reviewer.evaluation.items import TOLERANCE_PEAKS, EvaluationOptions
+from reviewer.evaluation.plain_data import evaluation_data
+from reviewer.evaluation.scoring import CIRCULAR, Evaluation, evaluate
 from reviewer.model.truth import Truth
 
 
@@ -108,15 +108,15 @@ def _parts(evaluation: Evaluation) -> Iterator[tables.Table | str]:
 
 
 def _write(evaluation: Evaluation, arguments: argparse.Namespace) -> None:
-    from reviewer.formats import report
-    from reviewer.model.evaluation.example import example_in
+    from reviewer.reports import evaluation_report
+    from reviewer.workflows.example_strip import example_in
 
     beside = list(dict.fromkeys(path.parent for path in arguments.paths))
     example = example_in(evaluation.truths, beside, search=arguments.recordings)
     if arguments.report:
-        report.write_report(arguments.report, evaluation, example)
+        evaluation_report.write_report(arguments.report, evaluation, example)
     if arguments.tables:
-        report.write_tables(arguments.tables, evaluation)
+        evaluation_report.write_tables(arguments.tables, evaluation)
     if arguments.figures:
-        report.write_figures(arguments.figures, evaluation, example, "png")
-        report.write_figures(arguments.figures, evaluation, example, "svg")
+        evaluation_report.write_figures(arguments.figures, evaluation, example, "png")
+        evaluation_report.write_figures(arguments.figures, evaluation, example, "svg")

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from reviewer.cli import arguments as shared
 from reviewer.cli.batch import Batch, make_folder, warn
-from reviewer.model import exporting
-from reviewer.model.opening import open_recording
 from reviewer.model.truth import Truth
+from reviewer.workflows import exporting
+from reviewer.workflows.opening import open_recording
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -3,13 +3,13 @@
 import argparse
 from pathlib import Path
 
-from algorithms.flagging.table import METHODS
+from algorithms.flagging.registry import METHODS
 from algorithms.hrv.indices import per_five_minutes
 from reviewer.cli import series_options as shared
 from reviewer.cli.batch import warn
-from reviewer.formats.csv_out import write_csv
-from reviewer.formats.nn_text import write_nn_text
-from reviewer.model.hrv import ROWS, Hrv, nn_series, suggestion_warnings
+from reviewer.formats.exports.nn_text import write_nn_text
+from reviewer.formats.exports.safe_csv import write_csv
+from reviewer.workflows.hrv import ROWS, Hrv, nn_series, suggestion_warnings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from reviewer.cli.arguments import add_read_options, read_options
-from reviewer.model.opening import open_recording
 from reviewer.model.recording import Recording
-from reviewer.model.scan import find_segments
+from reviewer.model.signal_scan import find_segments
+from reviewer.workflows.opening import open_recording
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,7 +11,7 @@ from algorithms.hrv.indices import TITLES
 from algorithms.hrv.spectrum import LEAST_USED_SHARE
 from reviewer.cli import series_options as shared
 from reviewer.cli.batch import Batch, warn
-from reviewer.model.hrv import edited_beats
+from reviewer.workflows.hrv import edited_beats
 
 _SHORT_TITLES = {name: title.partition(",")[0] for name, title in TITLES.items()}
 _SETS = {"edited": "edited", "noisy": "with planted ectopics", "unedited": "unedited"}

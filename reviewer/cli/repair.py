@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from algorithms.flagging.registry import METHODS
 from algorithms.flagging.repair import Action
-from algorithms.flagging.table import METHODS
 from reviewer.cli import series_options as shared
 from reviewer.cli.batch import warn
-from reviewer.formats.csv_out import write_csv
-from reviewer.formats.nn_text import write_nn_text
-from reviewer.model.hrv import repaired
+from reviewer.formats.exports.nn_text import write_nn_text
+from reviewer.formats.exports.safe_csv import write_csv
+from reviewer.workflows.hrv import repaired
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

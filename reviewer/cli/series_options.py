@@ -8,14 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from algorithms.flagging.table import METHODS
+from algorithms.flagging.registry import METHODS
 from reviewer.cli import arguments as shared
 from reviewer.cli.batch import make_folder
 from reviewer.errors import ReviewerError
 from reviewer.formats.atomic import check_output_path
-from reviewer.model.opening import open_recording, open_review, raters_of
-from reviewer.model.reference import labelled_by_reference
-from reviewer.model.snapshot import Snapshot
+from reviewer.review.reference import labelled_by_reference
+from reviewer.review.snapshot import Snapshot
+from reviewer.workflows.opening import open_recording, open_review, raters_of
 
 
 def add_series_options(parser: argparse.ArgumentParser) -> None:

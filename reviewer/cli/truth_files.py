@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
-from reviewer.formats.truth_h5 import read_truth
-from reviewer.model.evaluation.tables import Table
+from reviewer.evaluation.tables import Table
+from reviewer.formats.truth.file import read_truth
 from reviewer.model.truth import Truth
 
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from reviewer.cli import arguments as shared
-from reviewer.model.preferences import Preferences
-from reviewer.model.reference import reference_path
-from reviewer.qt_libraries import why_no_window
+from reviewer.cli.qt_libraries import why_no_window
+from reviewer.review.reference import reference_path
+from reviewer.storage.preferences import Preferences
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,1 +1,1 @@
-"""One module a file format, in or out."""
+"""Reading recordings and writing exports. The modules here are what every format shares."""

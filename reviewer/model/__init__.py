@@ -1,1 +1,1 @@
-"""Recordings, reviews and their storage. Nothing here needs a display."""
+"""What things are: recordings, detections, labels, edits and ground truth. No files, no Qt."""

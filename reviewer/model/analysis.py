@@ -1,20 +1,9 @@
-"""From a recording to its detections."""
+"""The user's choices of how a recording's peaks are found."""
 
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
-from algorithms.arrays import Ints, Progress, no_progress
-from algorithms.detection.chunks import detect_in_chunks
-from algorithms.detection.lead_choice import best_lead
-from algorithms.detection.table import DETECTORS
-from reviewer.errors import ReviewerError
-from reviewer.formats.readers import read_beats
-from reviewer.model.detections import Detections, Epochs
-from reviewer.model.recording import Channel, Recording
-from reviewer.model.scan import find_segments
-from reviewer.model.timeline import Timeline
+from reviewer.model.recording import Recording
 
 FROM_FILE = "file"
 """The detector's name where the peaks were read, not detected."""
@@ -34,78 +23,3 @@ class DetectOptions:
 def default_detector(recording: Recording) -> str:
     # A study's labels describe the mistakes of Pan-Tompkins.
     return "pan_tompkins" if recording.is_study else "robust"
-
-
-def detect(
-    recording: Recording, options: DetectOptions | None = None, progress: Progress = no_progress
-) -> Detections:
-    options = options or DetectOptions()
-    if recording.beats is not None:
-        timeline = recording.beats.timeline
-        return Detections(recording.beats.ticks, timeline, Epochs.tiling(timeline), FROM_FILE)
-    name = FROM_FILE if options.peaks_file else options.detector or default_detector(recording)
-    lead = _choose_lead(recording, name, options.channel or recording.options.channel)
-    timeline = find_segments(recording, lead, lambda done: progress(0.1 * done))
-    if options.peaks_file:
-        positions, settings = _read_peaks(options.peaks_file, timeline), {}
-    else:
-        positions = _run(recording, lead, timeline, name, options.workers, progress)
-        settings = dict(DETECTORS[name].settings)
-    epochs = _epochs(recording, lead, timeline)
-    return Detections(positions, timeline, epochs, name, lead.name, settings)
-
-
-def _choose_lead(recording: Recording, detector: str, named: str | None) -> Channel:
-    leads = recording.leads
-    if named is not None:
-        if channel := recording.channel(named):
-            return channel
-        raise ReviewerError(recording.path, f"has no channel named {named!r}")
-    if detector != "robust" or len(leads) == 1:
-        return leads[0]
-    return leads[best_lead([lead.signal for lead in leads], [lead.rate_hz for lead in leads])]
-
-
-def _run(
-    recording: Recording,
-    lead: Channel,
-    timeline: Timeline,
-    name: str,
-    workers: int,
-    progress: Progress,
-) -> Ints:
-    if name not in DETECTORS:
-        raise ValueError(f"no detector is named {name!r}; there are {', '.join(DETECTORS)}")
-    try:
-        return detect_in_chunks(
-            DETECTORS[name],
-            lead.signal,
-            lead.rate_hz,
-            timeline.bounds,
-            workers=workers,
-            progress=lambda done: progress(0.1 + 0.9 * done),
-        )
-    except ValueError as error:
-        raise ReviewerError(recording.path, str(error)) from error
-
-
-def _read_peaks(path: Path, timeline: Timeline) -> Ints:
-    peaks = read_beats(path, rate_hz=timeline.rate_hz)
-    times_s = peaks.ticks / peaks.rate_hz
-    outside = ~timeline.covers(times_s)
-    if np.any(times_s > timeline.stops_s[-1] + 1) or outside.all():
-        raise ReviewerError(
-            path,
-            f"its peaks run from {times_s[0]:.1f} to {times_s[-1]:.1f} s, but the recording "
-            f"ends at {timeline.stops_s[-1]:.1f} s",
-        )
-    return np.unique(timeline.positions_at(times_s[~outside]))
-
-
-def _epochs(recording: Recording, lead: Channel, timeline: Timeline) -> Epochs:
-    if not recording.is_study:
-        return Epochs.tiling(timeline)
-    cells = recording.timeline(lead)
-    whole = len(cells) == len(timeline)
-    segments = np.arange(len(cells)) if whole else np.searchsorted(timeline.starts, cells.starts)
-    return Epochs(segments, cells.starts, cells.stops)

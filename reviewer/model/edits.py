@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -167,3 +167,10 @@ class Edit:
     stamp: Stamp
     epoch: int | None = None
     selection: tuple[int, ...] = ()
+
+
+class Entry(NamedTuple):
+    """A `base` edit is one that the review was given, not one to undo."""
+
+    kind: Literal["base", "edit", "undo", "redo"]
+    edit: Edit | None = None

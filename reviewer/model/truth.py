@@ -11,6 +11,8 @@ from reviewer.model.detections import Detections
 from reviewer.model.labels import EpochLabel, Labels, PeakLabel, effective_peaks, is_true
 
 LEFT_OUT = -1
+CONSENSUS = "consensus"
+"""The rater's name on labels that several raters have settled."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,3 +86,7 @@ class Truth:
         artifact[after[artifact[after] == 0]] = 1
         artifact[self.labels.is_unreadable(detections.positions)] = LEFT_OUT
         return artifact.astype(np.int8)
+
+
+def rater_name(truth: Truth) -> str:
+    return truth.rater or "an unnamed rater"

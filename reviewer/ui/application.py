@@ -8,7 +8,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QApplication
 
-from reviewer.model.preferences import Preferences
+from reviewer.storage.preferences import Preferences
 from reviewer.ui.faults import report_fault
 from reviewer.ui.window import MainWindow
 

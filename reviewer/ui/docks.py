@@ -8,11 +8,11 @@ from PySide6.QtCore import QByteArray, QObject, Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QSplitter, QTabWidget, QWidget
 
 from reviewer.model.alarms import stated_kind
-from reviewer.model.preferences import Preferences
+from reviewer.storage.preferences import Preferences
 from reviewer.ui.panels.panel import Panel
-from reviewer.ui.panels.table import PANELS
+from reviewer.ui.panels.registry import PANELS
 from reviewer.ui.session import Session
-from widgets.plot_area import PlotArea
+from widgets.plots.plot_area import PlotArea
 
 _MOST_OF_WINDOW = {False: 0.52, True: 0.44}  # beside the plots, and below them
 

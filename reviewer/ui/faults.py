@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
-from reviewer.model.folders import data_folder
+from reviewer.storage.folders import data_folder
 from reviewer.version import VERSION
 
 _MOST_LOG_BYTES = 1 << 20

@@ -2,11 +2,11 @@
 
 from PySide6.QtWidgets import QWidget
 
-from reviewer.model import catalogue
-from reviewer.model.truth_sources import CONSENSUS
+from reviewer.model.truth import CONSENSUS
+from reviewer.storage import review_lookup
 from reviewer.ui.opener import Opener
 from reviewer.ui.session import Session
-from widgets.form_dialog import Choice, Switch, ask
+from widgets.common.form_dialog import Choice, Switch, ask
 
 
 class Identity:
@@ -15,7 +15,7 @@ class Identity:
 
     def ask_rater(self) -> None:
         session, current = self._session, self._session.preferences.rater
-        nearby = catalogue.listings(session.recording.path.parent) if session.recording else []
+        nearby = review_lookup.listings(session.recording.path.parent) if session.recording else []
         names = sorted({current, *(entry.header.rater for entry in nearby)} - {CONSENSUS})
         answers = ask(
             self._window,

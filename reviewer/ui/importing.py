@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from reviewer.formats.choice import NeedsChoice
 from reviewer.model.recording import ReadOptions
-from widgets.import_dialog import Answers, ImportDialog
+from widgets.common.import_dialog import Answers, ImportDialog
 
 _COMMAND_LINE_HINT = re.compile(r" \([^()]*--[^()]*\)")
 

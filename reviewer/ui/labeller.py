@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 from PySide6.QtWidgets import QInputDialog, QWidget
 
-from reviewer.model import gestures
-from reviewer.model.edits import Edit, LabelEpochs, LabelPeaks, MarkSpan, SetNote
-from reviewer.model.gestures import Refused
-from reviewer.model.history import Entry
+from reviewer.model.edits import Edit, Entry, LabelEpochs, LabelPeaks, MarkSpan, SetNote
 from reviewer.model.labels import EpochLabel, NoteTarget, PeakLabel
-from reviewer.model.place import Place
-from reviewer.model.review import Review
+from reviewer.review import gestures
+from reviewer.review.gestures import Refused
+from reviewer.review.review import Review
 from reviewer.ui.navigator import Navigator
 from reviewer.ui.session import Session
+from reviewer.view.viewport import Viewport
 
 
 def _on_review(gesture: Callable[..., None]) -> Callable[..., None]:
@@ -175,7 +174,7 @@ class Labeller:
         key, changes = gestures.move_peak(review, key, to)
         self.session.apply("Peak moved", changes, then=self._staying_on(review, key, to))
 
-    def _staying_on(self, review: Review, key: int, position: int) -> Place:
+    def _staying_on(self, review: Review, key: int, position: int) -> Viewport:
         return replace(
             self.session.place,
             epoch=int(review.detections.epochs.of(position)),

@@ -8,12 +8,12 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar
 
-from algorithms.flagging.table import METHODS
+from algorithms.flagging.registry import METHODS
 from reviewer.ui.actions import MENUS, Action
 from reviewer.ui.opener import Opener
+from reviewer.ui.plots.traces import Traces
 from reviewer.ui.session import Session
-from reviewer.ui.traces import Traces
-from widgets.text import plain_menu_text
+from widgets.common.text import plain_menu_text
 
 _MNEMONICS = {"Raters": "Ra&ters", "Results": "Re&sults"}
 

@@ -6,11 +6,12 @@ from PySide6.QtWidgets import QInputDialog, QWidget
 
 from algorithms.arrays import Ints
 from reviewer.model.detections import EPOCH_S
-from reviewer.model.finding import EPOCH_FILTERS, epoch_order, next_flagged, next_peak, whole_order
-from reviewer.model.place import Place
-from reviewer.model.progress import own_epochs
-from reviewer.model.review import Review
+from reviewer.raters.blinding import epoch_sequence
+from reviewer.review.progress import own_epochs
+from reviewer.review.review import Review
 from reviewer.ui.session import Session
+from reviewer.view.search import EPOCH_FILTERS, epoch_order, next_flagged, next_peak
+from reviewer.view.viewport import Viewport
 
 
 class Navigator(QObject):
@@ -24,7 +25,7 @@ class Navigator(QObject):
         """The epochs that are listed and stepped through. A label does not reorder them."""
         self.numbers: Ints = np.empty(0, int)
         """Each epoch's number on screen: its turn, which in a blinded pass is not its index."""
-        self._carried: tuple[Place | None, int] = (None, 0)
+        self._carried: tuple[Viewport | None, int] = (None, 0)
         for signal in (session.opened, session.flagged, session.restyled):
             signal.connect(self._reorder)
 
@@ -32,7 +33,7 @@ class Navigator(QObject):
         self.epoch_filter = shown
         self._reorder()
 
-    def place_after_epoch(self, step: int = 1, among: Ints | None = None) -> Place | None:
+    def place_after_epoch(self, step: int = 1, among: Ints | None = None) -> Viewport | None:
         session, among = self._session, self.order if among is None else among
         ahead = among[step * (self.numbers[among] - self.numbers[session.place.epoch]) > 0]
         if not len(ahead):
@@ -47,7 +48,7 @@ class Navigator(QObject):
     def next_unreviewed_epoch(self) -> None:
         if (review := self._session.review) is None:
             return
-        order = whole_order(review)
+        order = epoch_sequence(review)
         left = order[~own_epochs(review.labels)[order]]
         if len(left):
             session = self._session
@@ -56,7 +57,7 @@ class Navigator(QObject):
         else:
             self._session.told.emit("You have labelled every epoch.")
 
-    def place_after_peak(self, step: int = 1, *, extend: bool = False) -> Place | None:
+    def place_after_peak(self, step: int = 1, *, extend: bool = False) -> Viewport | None:
         session = self._session
         if (review := session.review) is None:
             return None
@@ -65,7 +66,7 @@ class Navigator(QObject):
             return None
         return session.place_at([key, *session.place.selection] if extend else [key], key)
 
-    def place_after_verdict(self, key: int) -> Place | None:
+    def place_after_verdict(self, key: int) -> Viewport | None:
         """The next peak. If that is flagged, a search for the next flag must not pass it by."""
         self._carried = (self.place_after_peak(), key)
         return self._carried[0]
@@ -99,7 +100,7 @@ class Navigator(QObject):
     def fit_epoch(self) -> None:
         ground, place = self._session.ground, self._session.place
         start_s = ground.epoch_span_s(place.epoch)[0]
-        self._session.move(Place(start_s, EPOCH_S, place.epoch, place.cursor_s, place.selection))
+        self._session.move(Viewport(start_s, EPOCH_S, place.epoch, place.cursor_s, place.selection))
 
     def fit_recording(self) -> None:
         ground = self._session.ground
@@ -149,7 +150,7 @@ class Navigator(QObject):
             return key
         return key if review.detections.epochs.of(key) == self._session.place.epoch else None
 
-    def _go(self, place: Place | None, otherwise: str) -> None:
+    def _go(self, place: Viewport | None, otherwise: str) -> None:
         if place is None:
             self._session.told.emit(otherwise)
         else:
@@ -160,7 +161,7 @@ class Navigator(QObject):
         if (review := session.review) is None:
             self.order = self.numbers = np.empty(0, int)
         else:
-            self.numbers = np.argsort(whole_order(review)) + 1
+            self.numbers = np.argsort(epoch_sequence(review)) + 1
             self.order = epoch_order(
                 review, self.epoch_filter, session.followed_method, session.shown_methods
             )

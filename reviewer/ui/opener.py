@@ -10,14 +10,14 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from algorithms.arrays import Progress
 from reviewer.formats.choice import NeedsChoice
 from reviewer.model.analysis import DetectOptions
-from reviewer.model.demo import demo_path
-from reviewer.model.opening import load_review, open_review
-from reviewer.model.progress import study_tallies
 from reviewer.model.recording import ReadOptions, Recording
-from reviewer.model.review import Review
-from reviewer.model.state import LabelCounts
-from reviewer.model.targets import Target, resolve
+from reviewer.review.review import Review
+from reviewer.storage.state import LabelCounts
+from reviewer.storage.study_progress import study_tallies
 from reviewer.ui.session import Session
+from reviewer.workflows.demo import demo_path
+from reviewer.workflows.open_targets import Target, resolve
+from reviewer.workflows.opening import load_review, open_review
 
 Then = Callable[[], object] | None
 

@@ -12,23 +12,22 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from algorithms.arrays import Progress
-from algorithms.flagging.table import METHODS
+from algorithms.flagging.registry import METHODS
 from reviewer.errors import ReviewerError
-from reviewer.model.edits import Change, Edit
-from reviewer.model.finding import whole_order
-from reviewer.model.history import Entry
+from reviewer.model.edits import Change, Edit, Entry
 from reviewer.model.labels import Provenance
-from reviewer.model.live_flags import LiveFlags
-from reviewer.model.place import Ground, Place
-from reviewer.model.preferences import Preferences
-from reviewer.model.progress import tally
 from reviewer.model.recording import Recording
-from reviewer.model.review import Review
-from reviewer.model.state import ReviewState
+from reviewer.raters.blinding import epoch_sequence
+from reviewer.review.live_flags import LiveFlags
+from reviewer.review.progress import tally
+from reviewer.review.review import Review
+from reviewer.storage.preferences import Preferences
+from reviewer.storage.state import ReviewState
 from reviewer.ui.jobs import Jobs
-from reviewer.ui.overlays import Offer, SignalOverlay
-from widgets.clock import Clock
-from widgets.theme import Theme, load_theme
+from reviewer.view.overlays import Offer, SignalOverlay
+from reviewer.view.viewport import ViewBounds, Viewport
+from widgets.common.clock import Clock
+from widgets.common.theme import Theme, load_theme
 
 if TYPE_CHECKING:
     from reviewer.ui.navigator import Navigator
@@ -77,8 +76,8 @@ class Session(QObject):
         self.study: list[Path] = []
         self.visited_rater: str | None = None
         """Whose review is worked in, where that is not the user's own: the consensus, for one."""
-        self.place = Place()
-        self.ground = Ground(0.0)
+        self.place = Viewport()
+        self.ground = ViewBounds(0.0)
         self.offer: Offer | None = None
         self.overlay = SignalOverlay()
         self._rest = delayed(self, self.store_place, _REST_MS)
@@ -138,7 +137,7 @@ class Session(QObject):
         same = recording is self.recording and self.review is None
         self.recording, self.review = recording, review
         self.offer, self.overlay, self._stored_revision = None, SignalOverlay(), -1
-        self.ground = Ground(
+        self.ground = ViewBounds(
             recording.duration_s if recording else 0.0,
             review.detections if review else None,
             bool(self.blind and recording and recording.is_study),
@@ -148,7 +147,7 @@ class Session(QObject):
         self.opened.emit()
         self.refresh_flags()
 
-    def move(self, place: Place) -> None:
+    def move(self, place: Viewport) -> None:
         reselected = not np.array_equal(place.selection, self.place.selection)
         self.place = place
         self._rest.start()
@@ -156,7 +155,7 @@ class Session(QObject):
         if reselected:
             self.selected.emit()
 
-    def place_at(self, keys: ArrayLike, cursor: int | None = None) -> Place:
+    def place_at(self, keys: ArrayLike, cursor: int | None = None) -> Viewport:
         """The place with these peaks selected, and `cursor` (or else the first) in view."""
         selection = np.unique(np.asarray(keys, np.int64))
         if self.review is None or not len(selection):
@@ -191,7 +190,7 @@ class Session(QObject):
         changes: Iterable[Change],
         provenance: Provenance = Provenance.EXPERT,
         *,
-        then: Place | None = None,
+        then: Viewport | None = None,
     ) -> bool:
         """Store one undoable edit, then show it and move on. False, with a message, if it fails."""
         if self.review is None:
@@ -201,7 +200,7 @@ class Session(QObject):
         edit = Edit(title, tuple(changes), stamp, self.place.epoch, selection)
         return self.play(Entry("edit", edit), then or self.place)
 
-    def play(self, entry: Entry, then: Place) -> bool:
+    def play(self, entry: Entry, then: Viewport) -> bool:
         review = self.review
         if review is None or not self.attempt(
             lambda: review.play(
@@ -283,22 +282,22 @@ class Session(QObject):
         if recounted:
             self.study_changed.emit()
 
-    def _stored(self, review: Review, place: Place) -> ReviewState:
+    def _stored(self, review: Review, place: Viewport) -> ReviewState:
         if self._blind_pass:
             return replace(review.state, blind_viewport=place.saved())
         return replace(review.state, viewport=place.saved())
 
-    def _first_place(self, so_far: Place | None) -> Place:
+    def _first_place(self, so_far: Viewport | None) -> Viewport:
         """`so_far` is where the user went in this recording while it had no review."""
         review, ground = self.review, self.ground
         self._blind_pass = self.blind
         if review is None:
-            return so_far or Place()
+            return so_far or Viewport()
         review.set_blind(self.blind)
-        if so_far and so_far.span_s != Place().span_s and not self.blind:
-            return Place(so_far.start_s, so_far.width_s, ground.epoch_at(so_far.start_s))
+        if so_far and so_far.span_s != Viewport().span_s and not self.blind:
+            return Viewport(so_far.start_s, so_far.width_s, ground.epoch_at(so_far.start_s))
         if saved := review.state.blind_viewport if self.blind else review.state.viewport:
-            return Place.restored(saved)
+            return Viewport.restored(saved)
         if review.alarm:
             return ground.at_alarm(review.alarm.at_s)
-        return ground.at_epoch(Place(), int(whole_order(review)[0]))
+        return ground.at_epoch(Viewport(), int(epoch_sequence(review)[0]))

@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QMainWindow, QProgressBar, QSizePolicy, QToolButton
 
 from reviewer.ui.session import Session, delayed
-from widgets.text import Banner, plain_label, plain_tip
+from widgets.common.text import Banner, plain_label, plain_tip
 
 _MESSAGE_MS = 8000
 _HINT = "Label the epoch with V or A, or go to a flag with F and label the peak. F1 lists the keys."

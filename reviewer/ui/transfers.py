@@ -6,20 +6,20 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from algorithms.arrays import Progress
-from algorithms.detection.table import DETECTORS
+from algorithms.detection.registry import DETECTORS
 from reviewer.errors import ReviewerError
-from reviewer.model import exporting
 from reviewer.model.analysis import DetectOptions, default_detector
-from reviewer.model.catalogue import free_path
-from reviewer.model.history import Entry
-from reviewer.model.opening import open_recording
+from reviewer.model.edits import Entry
 from reviewer.model.recording import BeatList
-from reviewer.model.redetecting import detect_again
-from reviewer.model.reference import read_reference, reference_edit, reference_path
 from reviewer.model.truth import Truth
+from reviewer.review.reference import read_reference, reference_edit, reference_path
+from reviewer.storage.review_lookup import free_path
 from reviewer.ui.opener import Opener
 from reviewer.ui.session import Session
-from widgets.form_dialog import Choice, Switch, ask
+from reviewer.workflows import exporting
+from reviewer.workflows.opening import open_recording
+from reviewer.workflows.redetecting import detect_again
+from widgets.common.form_dialog import Choice, Switch, ask
 
 _FORMATS = {"Ground truth (HDF5)": ".h5", "measures.mat": ".mat", "CSV and WFDB annotations": ""}
 _BEST_LEAD = "Automatic"

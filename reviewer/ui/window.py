@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 import resources
-from reviewer.model.preferences import Preferences
+from reviewer.storage.preferences import Preferences
 from reviewer.ui.docks import Docks
 from reviewer.ui.help import Help
 from reviewer.ui.identity import Identity
@@ -24,16 +24,16 @@ from reviewer.ui.labeller import Labeller
 from reviewer.ui.menus import Menus
 from reviewer.ui.navigator import Navigator
 from reviewer.ui.opener import Opener
-from reviewer.ui.panels.table import PANELS
-from reviewer.ui.plots import PlotsPresenter
+from reviewer.ui.panels.registry import PANELS
+from reviewer.ui.plots.presenter import PlotsPresenter
+from reviewer.ui.plots.traces import Traces
 from reviewer.ui.session import Session
 from reviewer.ui.status import Status
-from reviewer.ui.traces import Traces
 from reviewer.ui.transfers import Transfers
-from widgets.plot_area import PlotArea
-from widgets.start_screen import StartScreen
-from widgets.text import Banner
-from widgets.theme import Theme, apply_theme
+from widgets.common.start_screen import StartScreen
+from widgets.common.text import Banner
+from widgets.common.theme import Theme, apply_theme
+from widgets.plots.plot_area import PlotArea
 
 _START_CHOICES = ("Open…", "Open a folder…", "Open the demo")
 _OWN_KEYS = (

@@ -5,8 +5,8 @@ from algorithms.detection import chunks
 from algorithms.detection.baseline import remove_baseline
 from algorithms.detection.chunks import detect_in_chunks
 from algorithms.detection.lead_choice import best_lead
+from algorithms.detection.registry import DETECTORS
 from algorithms.detection.snap import snap_to_qrs
-from algorithms.detection.table import DETECTORS
 from algorithms.matching import match_beats
 from algorithms.synthetic import SHAPES, Wave, demo_ecg, synthetic_ecg
 
@@ -183,7 +183,7 @@ def test_the_demo_misleads_in_both_ways_and_is_mostly_clean(name):
     ("name", "least"), [("pan_tompkins", 98.6), ("hilbert", 98.7), ("robust", 99.4)]
 )
 def test_accuracy_on_mit_bih(shared_data, name, least):
-    from benchmarks.annotated import annotated, f1_percent
+    from training.annotated import annotated, f1_percent
 
     total = sum(r.errors(DETECTORS[name].detect(r.leads[0], 360)) for r in annotated("mitdb"))
     assert f1_percent(total) >= least

@@ -7,8 +7,8 @@ from algorithms.beats import Beats
 from algorithms.flagging.karlsson import limit_for_age_percent
 from algorithms.flagging.method import Context
 from algorithms.flagging.neighbours import Windows
+from algorithms.flagging.registry import METHODS
 from algorithms.flagging.repair import Action
-from algorithms.flagging.table import METHODS
 from algorithms.hrv.series import clean
 
 CALM = [800] * 12

@@ -5,8 +5,8 @@ import pytest
 
 from algorithms.beats import Beats
 from algorithms.flagging.method import Context
+from algorithms.flagging.registry import METHODS
 from algorithms.flagging.repair import Action, Repaired
-from algorithms.flagging.table import METHODS
 from algorithms.hrv.series import clean
 
 NAMES = [name for name, method in METHODS.items() if not method.reads_ecg]

@@ -8,11 +8,11 @@ import h5py
 import numpy as np
 import pytest
 
-from algorithms.flagging.table import METHODS
+from algorithms.flagging.registry import METHODS
 from reviewer import open_recording, open_review, read_truth
 from reviewer.model.edits import AddBeats, LabelEpochs, LabelPeaks, MarkSpan, MovePeak, SetNote
-from reviewer.model.exchange import restore_review
 from reviewer.model.labels import EpochLabel, PeakLabel, Provenance
+from reviewer.workflows.truth_import import restore_review
 from tests.recordings import faulty, steady, write_edf, write_study
 
 
@@ -184,9 +184,9 @@ def test_commands_import_no_qt(patient, tmp_path):
 def test_a_missing_library_or_display_is_a_message_and_not_qts_abort(command, monkeypatch):
     for name in ("QT_QPA_PLATFORM", "DISPLAY", "WAYLAND_DISPLAY"):
         monkeypatch.delenv(name, raising=False)
-    monkeypatch.setattr("reviewer.qt_libraries._loads", lambda name: True)
+    monkeypatch.setattr("reviewer.cli.qt_libraries._loads", lambda name: True)
     assert "no display" in command()[2]
-    monkeypatch.setattr("reviewer.qt_libraries._loads", lambda name: "cursor" not in name)
+    monkeypatch.setattr("reviewer.cli.qt_libraries._loads", lambda name: "cursor" not in name)
     monkeypatch.setattr("shutil.which", lambda name: name == "apt-get")
     status, _, error = command()
     assert (status, error.endswith("sudo apt-get install libxcb-cursor0\n")) == (2, True)

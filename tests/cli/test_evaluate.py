@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from reviewer.formats.truth_h5 import read_truth, write_truth
-from reviewer.model.evaluation.example import example_in
+from reviewer.formats.truth.file import read_truth, write_truth
+from reviewer.workflows.example_strip import example_in
 from tests.made_truths import detections_of, noisy_subject, truth_of, truth_with_everything
 from tests.recordings import steady, write_study
 

@@ -6,7 +6,7 @@ import pytest
 
 from algorithms import Beats
 from algorithms.flagging.method import Context
-from algorithms.flagging.table import METHODS
+from algorithms.flagging.registry import METHODS
 from algorithms.hrv.series import clean
 from reviewer import open_recording, open_review
 from reviewer.model.edits import LabelPeaks

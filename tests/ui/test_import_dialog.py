@@ -3,7 +3,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QLabel
 
 from reviewer.formats.choice import NeedsChoice
-from reviewer.formats.readers import read_recording
+from reviewer.formats.readers.registry import read_recording
 from reviewer.model.recording import ReadOptions
 from reviewer.ui.importing import ask_read_options
 from tests.formats.made_files import ecg_table, write

@@ -6,11 +6,11 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QFileDialog, QLabel
 
-from reviewer.model.finding import EPOCH_FILTERS
 from reviewer.model.labels import EpochLabel
 from reviewer.ui.actions import MENUS
 from reviewer.ui.faults import report_fault
-from reviewer.ui.panels.table import PANELS
+from reviewer.ui.panels.registry import PANELS
+from reviewer.view.search import EPOCH_FILTERS
 from tests.recordings import faulty, spikes, steady, write_edf, write_patient, write_study
 from tests.ui.user import LEFT, PLAIN
 
@@ -74,7 +74,7 @@ def test_the_ecg_is_on_screen_before_detection_ends_and_cancel_stops_it(
             progress(0.5)
 
     with monkeypatch.context() as patch:
-        patch.setattr("reviewer.model.opening.detect", endless)
+        patch.setattr("reviewer.workflows.opening.detect", endless)
         user = launch()
         user.window.opener.open([patient])
         user.qtbot.waitUntil(user.window.status.cancel.isVisible)

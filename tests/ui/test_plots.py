@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QToolTip
 from reviewer.model.labels import PeakLabel
 from tests.recordings import faulty, steady, write_edf
 from tests.ui.user import CTRL, SHIFT, pixels_of
-from widgets.interval_plots import round_ticks
+from widgets.plots.interval_plots import round_ticks
 
 
 @pytest.fixture
@@ -160,7 +160,7 @@ def test_the_axis_gives_clock_time_and_go_to_takes_it(launch, tmp_path):
 def test_a_wide_view_keeps_every_tip_and_the_density_image_takes_a_lasso(
     launch, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr("reviewer.ui.scenes._MOST_PEAKS", 1500)
+    monkeypatch.setattr("reviewer.ui.plots.scenes._MOST_PEAKS", 1500)
     ecg = np.concatenate([np.tile(steady(), 20), faulty(), np.tile(steady(), 19)])
     user = launch(write_edf(tmp_path / "long.edf", ECG=ecg))
     user.session.prefer(followed_method="adarri")

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtWidgets import QFileDialog
 from scipy.io import loadmat
 
-from reviewer.formats.truth_h5 import read_truth
+from reviewer.formats.truth.file import read_truth
 from reviewer.model.labels import EpochLabel, PeakLabel, Provenance
 
 

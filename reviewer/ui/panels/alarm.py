@@ -8,15 +8,16 @@ from PySide6.QtCore import QSignalBlocker
 from reviewer.model import alarms
 from reviewer.model.edits import LabelAlarm
 from reviewer.model.labels import AlarmLabel
-from reviewer.model.other_signals import OtherSignals
-from reviewer.model.review import Review
-from reviewer.model.state import AlarmChoice
 from reviewer.model.truth import AlarmResult
-from reviewer.ui.overlays import SignalOverlay
+from reviewer.review.alarm_decision import decide_alarm, witness_channels
+from reviewer.review.other_signals import OtherSignals
+from reviewer.review.review import Review
+from reviewer.storage.state import AlarmChoice
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.session import Session
-from reviewer.ui.wording import source_of
-from widgets.alarm_view import AlarmView
+from reviewer.view.descriptions import source_of
+from reviewer.view.overlays import SignalOverlay
+from widgets.panels.alarm_view import AlarmView
 
 _VERDICTS = {
     AlarmLabel.TRUE: ("True", "Shift+T"),
@@ -92,7 +93,7 @@ class AlarmPanel(Panel):
             view.at.setValue(alarm.at_s if alarm else chosen.at_s or 0)
         if alarm and not session.blind:
             work = partial(
-                alarms.decide_alarm, recording, alarm, retrospective=view.retrospective.isChecked()
+                decide_alarm, recording, alarm, retrospective=view.retrospective.isChecked()
             )
             session.jobs.run("alarm", lambda _: work(), self._show_decision)
 
@@ -111,7 +112,7 @@ class AlarmPanel(Panel):
         session, signals = self.session, self._signals
         if (review := session.review) is None:
             return
-        if len(alarms.witness_channels(review.recording)) < 2:
+        if len(witness_channels(review.recording)) < 2:
             self.view.quality.setText("This recording has no second lead, pressure or oximeter.")
             self.view.opinion.clear()
             return

@@ -4,19 +4,19 @@ from pathlib import Path
 
 import numpy as np
 
-from reviewer.model.finding import EPOCH_FILTERS
-from reviewer.model.gestures import epoch_contradiction, epoch_peaks, is_own_epoch_label
 from reviewer.model.labels import EpochLabel
-from reviewer.model.progress import study_tallies
-from reviewer.model.review import Review
-from reviewer.model.state import LabelCounts
+from reviewer.review.gestures import epoch_contradiction, epoch_peaks, is_own_epoch_label
+from reviewer.review.review import Review
+from reviewer.storage.state import LabelCounts
+from reviewer.storage.study_progress import study_tallies
 from reviewer.ui.panels.panel import Panel
-from reviewer.ui.scenes import epoch_colour
+from reviewer.ui.plots.scenes import epoch_colour
 from reviewer.ui.session import Session
-from reviewer.ui.wording import describe_epoch
-from widgets.epoch_list import EpochList
-from widgets.row_table import Row
-from widgets.theme import tint
+from reviewer.view.descriptions import describe_epoch
+from reviewer.view.search import EPOCH_FILTERS
+from widgets.common.row_table import Row
+from widgets.common.theme import tint
+from widgets.panels.epoch_list import EpochList
 
 _AFTER_MOVE_MS = 40
 

@@ -10,18 +10,18 @@ from PySide6.QtWidgets import QFileDialog
 
 from algorithms.arrays import Progress
 from algorithms.statistics.density import GRID_MS
-from reviewer.model.catalogue import free_path
-from reviewer.model.evaluation import tables
-from reviewer.model.evaluation.example import example_in
-from reviewer.model.evaluation.items import LEVELS, TOLERANCE_PEAKS, EvaluationOptions
-from reviewer.model.evaluation.levels import LevelScores
-from reviewer.model.evaluation.scoring import CIRCULAR, Evaluation, evaluate
-from reviewer.model.evaluation.sources import Gathered, TruthSources, agreement_of_reviews
+from reviewer.evaluation import tables
+from reviewer.evaluation.items import LEVELS, TOLERANCE_PEAKS, EvaluationOptions
+from reviewer.evaluation.levels import LevelScores
+from reviewer.evaluation.scoring import CIRCULAR, Evaluation, evaluate
+from reviewer.storage.review_lookup import free_path
 from reviewer.ui.panels.evaluation_walk import Walk
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.session import Session
-from widgets.evaluation_view import EvaluationView
-from widgets.score_plots import Curve
+from reviewer.workflows.example_strip import example_in
+from reviewer.workflows.truth_sources import Gathered, TruthSources, agreement_of_reviews
+from widgets.panels.evaluation_view import EvaluationView
+from widgets.plots.score_plots import Curve
 
 _REST_MS = 500
 _SOURCES = ("This review", "The whole study", "Ground-truth files…")
@@ -84,7 +84,7 @@ class EvaluationPanel(Panel):
         at_hand, from_reviews = self.session.recording, self._source != _Source.FILES
 
         def write(progress: Progress) -> None:
-            from reviewer.formats import report
+            from reviewer.reports import evaluation_report
 
             evaluation, gathered = work(progress)
             paths = list(gathered.paths.values())
@@ -94,11 +94,13 @@ class EvaluationPanel(Panel):
             example = example_in(evaluation.truths, folders, at_hand=at_hand)
             progress(1.0)
             if kind == "pdf":
-                report.write_report(out, evaluation, example)
+                evaluation_report.write_report(out, evaluation, example)
             elif kind == "csv":
-                report.write_tables(out, evaluation)
+                evaluation_report.write_tables(out, evaluation)
             else:
-                report.write_figures(out, evaluation, example, "png" if kind == "png" else "svg")
+                evaluation_report.write_figures(
+                    out, evaluation, example, "png" if kind == "png" else "svg"
+                )
 
         def saved(_: None) -> None:
             self.session.told.emit(f"Saved the evaluation to {out}")

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from reviewer.model.evaluation.levels import Case, Cases
-from reviewer.model.exchange import find_recording
+from reviewer.evaluation.levels import Case, Cases
 from reviewer.model.recording import Recording
 from reviewer.ui.session import Session
-from widgets.evaluation_view import WalkBar
+from reviewer.workflows.truth_import import find_recording
+from widgets.panels.evaluation_view import WalkBar
 
 
 class Walk:

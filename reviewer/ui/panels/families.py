@@ -7,12 +7,12 @@ import numpy as np
 from algorithms.arrays import Floats, Ints, Progress, Signal
 from algorithms.families import Family, find_families
 from reviewer.model.labels import effective_peaks
-from reviewer.model.review import Review
+from reviewer.review.review import Review
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.session import Session
-from widgets.family_view import FamilyView
-from widgets.strip_grid import Tile
-from widgets.symbols import Symbol
+from widgets.panels.family_view import FamilyView
+from widgets.plots.strip_grid import Tile
+from widgets.plots.symbols import Symbol
 
 _STRIP_S = (-0.25, 0.4)
 _STRIP_POINTS = 120

@@ -6,20 +6,20 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog
 
 from algorithms.arrays import Progress
-from algorithms.flagging.table import METHODS
+from algorithms.flagging.registry import METHODS
 from algorithms.hrv.indices import per_five_minutes
 from reviewer.formats.atomic import check_output_path
-from reviewer.formats.csv_out import write_csv
-from reviewer.formats.nn_text import write_nn_text
-from reviewer.model.catalogue import free_path
-from reviewer.model.hrv import ROWS, suggestion_warnings
-from reviewer.model.hrv_columns import Column, Recipe, column_of
-from reviewer.model.review import Review
+from reviewer.formats.exports.nn_text import write_nn_text
+from reviewer.formats.exports.safe_csv import write_csv
+from reviewer.review.review import Review
+from reviewer.storage.review_lookup import free_path
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.session import Session
-from widgets.hrv_plots import top_log
-from widgets.hrv_view import COLUMNS, HrvView
-from widgets.time_plot import Backdrop
+from reviewer.workflows.hrv import ROWS, suggestion_warnings
+from reviewer.workflows.hrv_columns import Column, Recipe, column_of
+from widgets.panels.hrv_view import COLUMNS, HrvView
+from widgets.plots.hrv_plots import top_log
+from widgets.plots.time_plot import Backdrop
 
 _WHOLE, _EPOCH, _VIEW = _SCOPES = ("the whole recording", "this epoch", "the view")
 _EXPORTS = {".txt": ("NN intervals for Kubios", "nn"), ".csv": ("HRV per 5 minutes", "hrv")}

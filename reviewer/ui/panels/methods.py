@@ -3,10 +3,10 @@
 from functools import partial
 
 from algorithms.flagging.method import SettingValue
-from algorithms.flagging.table import METHODS
+from algorithms.flagging.registry import METHODS
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.session import Session
-from widgets.method_settings import MethodSettings
+from widgets.panels.method_settings import MethodSettings
 
 
 class MethodsPanel(Panel):

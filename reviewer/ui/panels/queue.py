@@ -7,15 +7,15 @@ from functools import partial
 from PySide6.QtWidgets import QMessageBox
 
 from algorithms.flagging.method import Proposal
-from reviewer.model import queue
 from reviewer.model.labels import Provenance
-from reviewer.model.progress import settled_peaks
-from reviewer.model.queue import Audit
-from reviewer.model.review import Review
-from reviewer.ui.overlays import Offer
+from reviewer.review.guided import queue
+from reviewer.review.guided.audit import Audit
+from reviewer.review.progress import settled_peaks
+from reviewer.review.review import Review
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.session import Session
-from widgets.queue_view import QueueView
+from reviewer.view.overlays import Offer
+from widgets.panels.queue_view import QueueView
 
 _LAST_STRETCH = 25
 _BEGIN = "Press Q to go to the most suspect place that has no label."

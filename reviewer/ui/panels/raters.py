@@ -7,18 +7,18 @@ from PySide6.QtWidgets import QFileDialog
 
 from algorithms.arrays import Progress
 from reviewer.errors import ReviewerError
-from reviewer.model.agreement import Agreement, agreement
-from reviewer.model.consensus import agreed_edits, rater_truths, ruling
-from reviewer.model.disagreements import Disagreement, disagreements
-from reviewer.model.evaluation.tables import agreement_tables
-from reviewer.model.exchange import restore_raters
-from reviewer.model.truth import Truth
-from reviewer.model.truth_sources import CONSENSUS
+from reviewer.evaluation.tables import agreement_tables
+from reviewer.model.truth import CONSENSUS, Truth
+from reviewer.raters.agreement import Agreement, agreement
+from reviewer.raters.consensus import agreed_edits, ruling
+from reviewer.raters.disagreements import Disagreement, disagreements
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.session import Session
-from widgets.rater_view import RaterView
-from widgets.row_table import Row
-from widgets.theme import tint
+from reviewer.workflows.rater_reviews import rater_truths
+from reviewer.workflows.truth_import import restore_raters
+from widgets.common.row_table import Row
+from widgets.common.theme import tint
+from widgets.panels.rater_view import RaterView
 
 _Compared = tuple[list[Truth], Agreement | None, list[Disagreement]]
 

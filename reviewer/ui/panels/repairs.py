@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from functools import partial
 
 from algorithms.flagging.method import Proposal
-from reviewer.model import repairs
 from reviewer.model.edits import Change
 from reviewer.model.labels import Provenance
-from reviewer.model.place import Place
-from reviewer.model.review import Review
-from reviewer.ui.overlays import Offer
+from reviewer.review.guided import repairs
+from reviewer.review.review import Review
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.session import Session
-from widgets.repairs_view import RepairsView
-from widgets.row_table import Row
+from reviewer.view.overlays import Offer
+from reviewer.view.viewport import Viewport
+from widgets.common.row_table import Row
+from widgets.panels.repairs_view import RepairsView
 
 _VIEW, _SELECTION, _EPOCH, _WHOLE = _RANGES = (
     "the view",
@@ -153,7 +153,7 @@ class RepairsPanel(Panel):
     def _row_from(self, position: int) -> int:
         return bisect_left(self._open, position, key=lambda proposal: proposal.at)
 
-    def _place_of(self, proposal: Proposal) -> Place:
+    def _place_of(self, proposal: Proposal) -> Viewport:
         return self.session.ground.at_time(self.session.place, self._time_s(proposal))
 
     def _in_range(self) -> list[Proposal]:

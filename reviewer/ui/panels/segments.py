@@ -4,17 +4,17 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from algorithms.arrays import Ints
-from algorithms.flagging.table import METHODS
+from algorithms.flagging.registry import METHODS
 from reviewer.model.labels import effective_peaks
-from reviewer.model.method_runs import MethodRun
-from reviewer.model.review import Review
-from reviewer.model.segments import FlaggedSegments, flagged_segments
 from reviewer.model.truth import MethodResult
+from reviewer.review.guided.flagged_segments import FlaggedSegments, flagged_segments
+from reviewer.review.method_runs import MethodRun
+from reviewer.review.review import Review
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.session import Session
-from widgets.row_table import Row
-from widgets.segment_list import SegmentList
-from widgets.theme import tint
+from widgets.common.row_table import Row
+from widgets.common.theme import tint
+from widgets.panels.segment_list import SegmentList
 
 
 class SegmentsPanel(Panel):

@@ -5,13 +5,13 @@ import numpy as np
 from algorithms.flagging.method import Proposal
 from algorithms.three_step import Feature
 from reviewer.model.edits import LabelPeaks
-from reviewer.model.gestures import accept_proposals
 from reviewer.model.labels import PeakLabel
-from reviewer.model.suggestions import Suggestions, suggest_peaks
-from reviewer.ui.overlays import Offer
+from reviewer.review.gestures import accept_proposals
+from reviewer.review.guided.suggestions import Suggestions, suggest_peaks
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.session import Session
-from widgets.suggestion_view import SuggestionView
+from reviewer.view.overlays import Offer
+from widgets.panels.suggestion_view import SuggestionView
 
 _FEATURES: dict[str, Feature] = {"log adRRI, as the paper": "adrri", "log RRI": "rri"}
 

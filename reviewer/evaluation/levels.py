@@ -1,0 +1,177 @@
+"""Every method's figures at one level, epoch or peak."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from algorithms.arrays import Floats, Ints
+from algorithms.statistics import subjects
+from algorithms.statistics.curves import (
+    THRESHOLDS_MS,
+    THRESHOLDS_UNITLESS,
+    BestThreshold,
+    Curves,
+    Scores,
+    best_threshold,
+    curves_of,
+)
+from algorithms.statistics.rates import Counts, Rates, balanced_rates, rates_of
+from reviewer.evaluation.items import Items, Level
+from reviewer.model.labels import Provenance
+from reviewer.model.truth import Truth
+
+Mistake = Literal["fp", "fn"]
+
+
+@dataclass(frozen=True, eq=False)
+class MethodFigures:
+    counts: Counts
+    """Over all scored items, not balanced."""
+    rates: Rates
+    curves: Curves | None
+    best: BestThreshold | None
+    score_unit: str
+    by_subject: dict[int, Counts]
+    """By index into `Evaluation.truths`, for the recordings that have scored items."""
+    quartiles: dict[str, tuple[float, ...]]
+    """For each of `Rates`' fields: the lower quartile, median and upper quartile over subjects."""
+    intervals: dict[str, tuple[float, ...]]
+    """For each of `Rates`' fields and `auc`. Empty with fewer than two subjects."""
+
+    @property
+    def auc(self) -> float:
+        return self.curves.auc if self.curves else np.nan
+
+
+class Case(NamedTuple):
+    truth: Truth
+    epoch: int
+    position: int | None
+    """The peak's. None for a whole epoch."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cases:
+    """A method's false positives or false negatives, by recording and then in time order."""
+
+    items: Sequence[Items]
+    recordings: Ints
+    indices: Ints
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+    def __getitem__(self, nth: int) -> Case:
+        items, index = self.items[self.recordings[nth]], int(self.indices[nth])
+        if items.level == "epoch":
+            return Case(items.truth, index, None)
+        detections = items.truth.detections
+        epoch, position = detections.epoch_of_peak[index], detections.positions[index]
+        return Case(items.truth, int(epoch), int(position))
+
+
+@dataclass(frozen=True, eq=False)
+class LevelScores:
+    level: Level
+    items: Sequence[Items]
+    methods: dict[str, MethodFigures]
+
+    @property
+    def artifacts(self) -> int:
+        return sum(int(np.count_nonzero(items.artifact)) for items in self.items)
+
+    @property
+    def scored(self) -> int:
+        return sum(len(items.indices) for items in self.items)
+
+    @property
+    def blind(self) -> int:
+        return sum(items.blind for items in self.items)
+
+    @property
+    def left_out(self) -> dict[str, int]:
+        total: Counter[str] = Counter()
+        for items in self.items:
+            total.update(items.left_out)
+        return dict(total)
+
+    @property
+    def provenance(self) -> dict[str, int]:
+        return {
+            source.name.lower(): sum(
+                int(np.count_nonzero(i.provenance == source)) for i in self.items
+            )
+            for source in list(Provenance)[1:]
+        }
+
+    @property
+    def circular(self) -> bool:
+        """Whether labels that were suggested from the intervals are scored."""
+        return any(np.any(items.provenance == Provenance.SUGGESTED) for items in self.items)
+
+    @property
+    def missing(self) -> str:
+        """What must be labelled before every figure is defined, or empty."""
+        good = "valid" if self.level == "epoch" else "true"
+        bad = "artifact" if self.level == "epoch" else "spurious"
+        or_add = "" if self.level == "epoch" else ", or add missed beats"
+        if not self.scored:
+            hidden = sum(self.left_out.get(reason, 0) for reason in ("bulk", "suggested"))
+            state = "is left to score" if hidden else "is labelled yet"
+            return f"No {self.level} {state}. Label some {good} and some {bad}{or_add}."
+        if not self.artifacts:
+            known = f"Only {good} {self.level}s are labelled, so only SP is known."
+            return f"{known} Label some {bad}{or_add}."
+        if self.artifacts == self.scored:
+            return (
+                f"Only artifact {self.level}s are labelled, so only SE is known. Label some {good}."
+            )
+        return ""
+
+    def cases(self, method: str, mistake: Mistake) -> Cases:
+        found = [np.empty(0, np.int64)] * len(self.items)
+        for recording in self.methods[method].by_subject:
+            items = self.items[recording]
+            wrong = items.flags(method) != items.artifact
+            found[recording] = items.indices[wrong & (items.artifact == (mistake == "fn"))]
+        recordings = np.repeat(np.arange(len(found)), list(map(len, found)))
+        return Cases(self.items, recordings, np.concatenate(found))
+
+
+def score_method(method: str, every: Sequence[Items], seed: int) -> MethodFigures:
+    """Over the recordings that hold the method's flags, of which there must be one."""
+    having = {at: items for at, items in enumerate(every) if method in items.truth.methods}
+    unit = next(iter(having.values())).truth.methods[method].score_unit
+    scored = {at: items for at, items in having.items() if len(items.indices)}
+    by_subject = {
+        at: Counts.of(items.artifact, items.flags(method)) for at, items in scored.items()
+    }
+    counts = np.array(list(by_subject.values()), np.int64).reshape(-1, 4)
+    total = Counts(*counts.sum(axis=0).tolist())
+    scores = [Scores.of(items.artifact, items.scores(method)) for items in scored.values()]
+    thresholds = THRESHOLDS_MS if unit == "ms" else THRESHOLDS_UNITLESS
+    return MethodFigures(
+        total,
+        balanced_rates(total, seed),
+        curves_of(Scores.pooled(scores)) if scores else None,
+        best_threshold(scores, thresholds) if scores else None,
+        unit,
+        by_subject,
+        {name: subjects.quantiles(own, (0.25, 0.5, 0.75)) for name, own in _named(counts).items()},
+        _intervals(counts, scores, seed),
+    )
+
+
+def _named(counts: Ints | Floats) -> dict[str, Floats]:
+    return dict(zip(Rates._fields, rates_of(counts).T, strict=True))
+
+
+def _intervals(counts: Ints, scores: Sequence[Scores], seed: int) -> dict[str, tuple[float, ...]]:
+    if len(counts) < 2:
+        return {}
+    weights = subjects.resample_subjects(len(counts), seed)
+    resampled = _named(weights @ counts) | {"auc": subjects.resampled_auc(scores, weights)}
+    return {name: subjects.interval(values) for name, values in resampled.items()}

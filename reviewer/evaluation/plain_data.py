@@ -1,0 +1,178 @@
+"""An evaluation and an agreement as plain data, for JSON and CSV. Undefined is None."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from algorithms.statistics.rates import DRAWS, Rates, rates_of
+from algorithms.statistics.subjects import RESAMPLES
+from reviewer.evaluation.levels import LevelScores, MethodFigures
+from reviewer.evaluation.scoring import CIRCULAR, Evaluation
+from reviewer.model.truth import Truth
+from reviewer.raters.agreement import Agreement, LevelAgreement, tally_of
+from reviewer.version import VERSION
+
+Data = dict[str, Any]
+
+
+def evaluation_data(evaluation: Evaluation) -> Data:
+    levels, repairs = evaluation.levels, evaluation.repairs
+    data: Data = {
+        level: {name: _method(own, scores.circular) for name, own in scores.methods.items()}
+        for level, scores in levels.items()
+    }
+    data["circular"] = evaluation.circular
+    data["labels"] = {level: _labels(scores) for level, scores in levels.items()}
+    data["repair"] = {
+        name: counts._asdict()
+        | {"error_before": counts.error_before, "error_after": counts.error_after}
+        | {"epochs": repairs.epochs, "circular": repairs.circular}
+        for name, counts in repairs.methods.items()
+    }
+    data["alarms"] = evaluation.alarms.figures
+    data["agreement"] = evaluation.agreement and agreement_data(evaluation.agreement)
+    data["recordings"] = [_recording(truth) for truth in evaluation.truths]
+    data["options"] = asdict(evaluation.options) | {"draws": DRAWS, "resamples": RESAMPLES}
+    data["notes"] = [*[CIRCULAR] * evaluation.circular, *evaluation.notes]
+    data["version"] = VERSION
+    return dict(_defined(data))
+
+
+def agreement_data(agreement: Agreement) -> Data:
+    added = [
+        {"raters": [agreement.raters[rater] for rater in pair], **counts._asdict()}
+        for pair, counts in agreement.added.items()
+    ]
+    data = {
+        "peak": _level_agreement(agreement.peak, agreement.raters),
+        "epoch": _level_agreement(agreement.epoch, agreement.raters),
+        "added": added,
+        "raters": agreement.raters,
+        "recordings": agreement.recordings,
+        "kappa_kind": "fleiss" if len(agreement.raters) > 2 else "cohen",
+        "notes": agreement.notes,
+    }
+    return dict(_defined(data))
+
+
+def evaluation_rows(evaluation: Evaluation) -> dict[str, list[Data]]:
+    """Flat tables by name, without the empty ones."""
+    data, levels = evaluation_data(evaluation), evaluation.levels
+    tables = {
+        "methods": [
+            {"level": level, "method": name, **own}
+            for level in levels
+            for name, own in data[level].items()
+        ],
+        "subjects": [row for scores in levels.values() for row in _subject_rows(scores)],
+        "labels": [{"level": level, **own} for level, own in data["labels"].items()],
+        "repair": [{"method": name, **own} for name, own in data["repair"].items()],
+        "alarms": [{"alarm": kind, **own} for kind, own in data["alarms"].items()],
+        "agreement": agreement_rows(evaluation.agreement) if evaluation.agreement else [],
+    }
+    return {name: [_flat(row) for row in rows] for name, rows in tables.items() if rows}
+
+
+def agreement_rows(agreement: Agreement) -> list[Data]:
+    return [
+        {"level": name, "first": agreement.raters[pair[0]], "second": agreement.raters[pair[1]]}
+        | asdict(tally_of(table))
+        | dict(
+            zip(
+                ("both_good", "second_bad", "first_bad", "both_bad"),
+                table.ravel().tolist(),
+                strict=True,
+            )
+        )
+        for name, level in (("epoch", agreement.epoch), ("peak", agreement.peak))
+        for pair, table in level.tables.items()
+    ]
+
+
+def _method(figures: MethodFigures, circular: bool) -> Data:
+    return {
+        **figures.rates._asdict(),
+        "n": sum(figures.counts),
+        "auc": figures.auc,
+        "pr_auc": figures.curves and figures.curves.pr_auc,
+        **figures.counts._asdict(),
+        "circular": circular,
+        "subjects": len(figures.by_subject),
+        "best_threshold": figures.best and {**asdict(figures.best), "unit": figures.score_unit},
+        "ci95": {name: _keyed(own, "low", "high") for name, own in figures.intervals.items()},
+        "over_subjects": {
+            n: _keyed(own, "q1", "median", "q3") for n, own in figures.quartiles.items()
+        },
+    }
+
+
+def _labels(scores: LevelScores) -> Data:
+    return {
+        "n": scores.scored,
+        "artifact": scores.artifacts,
+        "valid": scores.scored - scores.artifacts,
+        "provenance": scores.provenance,
+        "blind": scores.blind,
+        "left_out": scores.left_out,
+        "circular": scores.circular,
+        "missing": scores.missing or None,
+    }
+
+
+def _recording(truth: Truth) -> Data:
+    return {
+        "subject": truth.subject,
+        "rater": truth.rater,
+        "signal_hash": truth.signal_hash,
+        "detector": truth.detections.detector,
+        "synthetic": truth.synthetic,
+    }
+
+
+def _subject_rows(scores: LevelScores) -> list[Data]:
+    circular = scores.circular
+    return [
+        {"level": scores.level, "method": name, "subject": scores.items[recording].truth.subject}
+        | counts._asdict()
+        | _defined(Rates(*rates_of(counts).tolist())._asdict())
+        | {"circular": circular}
+        for name, figures in scores.methods.items()
+        for recording, counts in figures.by_subject.items()
+    ]
+
+
+def _level_agreement(level: LevelAgreement, raters: tuple[str, ...]) -> Data:
+    pairs = [
+        {"raters": [raters[rater] for rater in pair], "table": table.tolist()}
+        | asdict(tally_of(table))
+        for pair, table in level.tables.items()
+    ]
+    return {
+        **asdict(level.overall),
+        "left_out": level.left_out,
+        "expert_only": asdict(level.expert_only),
+        "provenance": dict(zip(raters, level.provenance, strict=True)),
+        "categories": level.categories,
+        "pairs": pairs,
+    }
+
+
+def _keyed(values: tuple[float, ...], *keys: str) -> Data:
+    return dict(zip(keys, values, strict=True))
+
+
+def _flat(row: Data, prefix: str = "") -> Data:
+    flat: Data = {}
+    for key, value in row.items():
+        flat |= (
+            _flat(value, f"{prefix}{key}_") if isinstance(value, dict) else {prefix + key: value}
+        )
+    return flat
+
+
+def _defined(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _defined(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_defined(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,1 @@
+"""The files written for other programs: CSV, text, MATLAB and WFDB annotations."""

@@ -1,0 +1,119 @@
+"""Ground truth as three CSV files: peaks, epochs and unreadable spans."""
+
+from enum import IntEnum
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from algorithms.arrays import Ints
+from reviewer.formats.exports.safe_csv import write_csv
+from reviewer.model.labels import EpochLabel, PeakLabel, Provenance, effective_peaks
+from reviewer.model.truth import LEFT_OUT, Truth
+
+_ADDED = -1
+
+
+class PeakRows(NamedTuple):
+    """Detections and added beats together, in the order of their corrected positions."""
+
+    positions: Ints
+    keys: Ints
+    """The positions before any move."""
+    detections: Ints
+    """Each one's index among the detections, or -1 for an added beat."""
+    labels: Ints
+    stamps: Ints
+
+
+def peak_rows(truth: Truth) -> PeakRows:
+    detections, labels = truth.detections, truth.labels
+    peaks, stamps = effective_peaks(detections, labels)
+    added = np.array([(at, *beat) for at, beat in labels.added.items()], np.int64).reshape(-1, 3)
+    keys = np.concatenate([detections.positions, added[:, 0]])
+    positions = keys.copy()
+    moved = detections.index_of(list(labels.moved))
+    positions[moved[moved >= 0]] = np.array([to for to, _ in labels.moved.values()])[moved >= 0]
+    columns = (
+        positions,
+        keys,
+        np.concatenate([np.arange(len(detections)), np.full(len(added), _ADDED)]),
+        np.concatenate([peaks, added[:, 1]]),
+        np.concatenate([stamps, added[:, 2]]),
+    )
+    order = np.argsort(positions, kind="stable")
+    return PeakRows(*(column[order] for column in columns))
+
+
+def write_truth_csv(folder: Path, stem: str, truth: Truth) -> None:
+    """Writes `<stem>.peaks.csv`, `<stem>.epochs.csv` and `<stem>.spans.csv`."""
+    for name, columns in (("peaks", _peaks), ("epochs", _epochs), ("spans", _spans)):
+        write_csv(folder / f"{stem}.{name}.csv", columns(truth))
+
+
+def _peaks(truth: Truth) -> dict[str, Any]:
+    rows, timeline, notes = peak_rows(truth), truth.detections.timeline, truth.labels.notes
+    added, moved = rows.detections == _ADDED, rows.positions != rows.keys
+
+    def of_detections(values: np.ndarray) -> list[str]:
+        return _known(np.append(values.astype(np.int8), LEFT_OUT)[rows.detections])
+
+    return {
+        "segment": timeline.segment_of(rows.positions),
+        "sample": timeline.sample_of(rows.positions),
+        "time_s": timeline.times_s(rows.positions),
+        "epoch": truth.detections.epochs.of(rows.positions),
+        "origin": np.select([added, moved], ["added", "moved"], "detected").tolist(),
+        "detected_sample": _known(np.where(added, LEFT_OUT, timeline.sample_of(rows.keys))),
+        "label": _names(PeakLabel, rows.labels),
+        "unreadable": truth.labels.is_unreadable(rows.positions),
+        "artifact": of_detections(truth.peak_artifact),
+        **_stamps(truth, rows.stamps),
+        "note": [notes.get(("peak", key), "") for key in rows.keys.tolist()],
+        **{name: of_detections(result.peak_flags) for name, result in truth.methods.items()},
+    }
+
+
+def _epochs(truth: Truth) -> dict[str, Any]:
+    detections, labels = truth.detections, truth.labels
+    return {
+        "segment": detections.epochs.segments,
+        "start_s": detections.epoch_spans_s[:, 0],
+        "stop_s": detections.epoch_spans_s[:, 1],
+        "peaks": detections.count_by_epoch(),
+        "label": _names(EpochLabel, labels.epochs),
+        **_stamps(truth, labels.epoch_stamps),
+        "note": [labels.notes.get(("epoch", n), "") for n in range(len(detections.epochs))],
+        **{name: result.epoch_flags for name, result in truth.methods.items()},
+    }
+
+
+def _spans(truth: Truth) -> dict[str, Any]:
+    timeline = truth.detections.timeline
+    spans = sorted((start, *span) for start, span in truth.labels.unreadable.items())
+    starts, stops, stamps = np.array(spans, np.int64).reshape(-1, 3).T
+    return {
+        "segment": timeline.segment_of(starts),
+        "start_s": timeline.times_s(starts),
+        "stop_s": timeline.times_s(stops - 1) + 1 / timeline.rate_hz,
+        "label": ["unreadable"] * len(spans),
+        **_stamps(truth, stamps),
+    }
+
+
+def _known(values: Ints) -> list[str]:
+    return ["" if value == LEFT_OUT else str(value) for value in values.tolist()]
+
+
+def _names(kind: type[IntEnum], values: Ints) -> list[str]:
+    names = {member.value: member.name.lower() for member in kind}
+    return [names[value] for value in values.tolist()]
+
+
+def _stamps(truth: Truth, indices: Ints) -> dict[str, list[str]]:
+    stamps = [truth.labels.stamps[index] for index in indices.tolist()]
+    return {
+        "provenance": _names(Provenance, truth.labels.provenance_of(indices)),
+        "rater": [stamp.rater for stamp in stamps],
+        "labelled_at": [stamp.time for stamp in stamps],
+    }

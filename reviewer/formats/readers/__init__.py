@@ -1,0 +1,1 @@
+"""One module a kind of recording file, and the registry that picks among them."""

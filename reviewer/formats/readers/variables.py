@@ -1,0 +1,122 @@
+"""The named arrays of a MATLAB, HDF5 or NumPy file as a recording."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from algorithms.arrays import Signal
+from reviewer.errors import ReviewerError
+from reviewer.formats import limits
+from reviewer.formats.channels import index_named, kind_of, listed, unique_names, words
+from reviewer.formats.choice import NeedsChoice
+from reviewer.formats.tables.columns import PREVIEW_ROWS, RATE_NAME, Column, Table
+from reviewer.formats.tables.ecg import is_rising
+from reviewer.formats.tables.meaning import recording_of
+from reviewer.model.recording import Channel, ReadOptions, Recording
+
+_LAZY_FROM = 2**22  # more values than the longest list of beats
+_JUDGED_VALUES = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Vector:
+    name: str
+    length: int
+    read: Callable[[slice], np.ndarray]
+    """At full precision, which times need."""
+    signal: Signal | None = None
+    """The same values, where they can stay in the file."""
+    rate_hz: float | None = None
+    unit: str = ""
+
+    def column(self, count: int | None = None) -> Column:
+        values = np.array(self.read(slice(0, count)), np.float64)
+        values[np.isinf(values)] = np.nan
+        return Column(self.name, values, unit=self.unit)
+
+
+def series_in(name: str, shape: Sequence[int]) -> tuple[int, list[str]]:
+    """The axis of time, and a name for each series along it. No names if there is no series."""
+    if not 1 <= len(shape) <= 2 or max(shape) < 2 or not min(shape):
+        return 0, []
+    count = min(shape) if len(shape) == 2 else 1
+    if count > limits.MAX_CHANNELS:
+        return 0, []
+    numbered = [f"{name} {n + 1}" for n in range(count)]
+    return int(np.argmax(shape)), [name] if count == 1 else numbered
+
+
+def vectors_of(name: str, array: np.ndarray) -> list[Vector]:
+    axis, names = series_in(name, array.shape)
+    if array.dtype.kind not in "iuf" or not names:
+        return []
+    series = np.moveaxis(array, axis, -1).reshape(len(names), -1)
+    return [Vector(n, len(s), s.__getitem__) for n, s in zip(names, series, strict=True)]
+
+
+def rate_among(scalars: Mapping[str, object]) -> float | None:
+    """The sampling rate, if the values named as one agree."""
+    rates = set()
+    for name, value in scalars.items():
+        if RATE_NAME.fullmatch(words(name.replace(".", "/").rpartition("/")[2])):
+            array = np.asarray(value)
+            if array.size == 1 and array.dtype.kind in "iuf" and array.item() > 0:
+                rates.add(float(array.item()))
+    return rates.pop() if len(rates) == 1 else None
+
+
+def recording_of_vectors(path: Path, vectors: list[Vector], options: ReadOptions) -> Recording:
+    if not vectors:
+        raise ReviewerError(
+            path, f"holds no array of numbers with up to {limits.MAX_CHANNELS} channels"
+        )
+    names = unique_names([vector.name for vector in vectors])
+    vectors = [replace(vector, name=name) for vector, name in zip(vectors, names, strict=True)]
+    main = _main_vector(path, vectors, options)
+    if options.channel:
+        options = replace(options, channel=main.name)
+    together = [v for v in vectors if v.length == main.length and v.rate_hz in (None, main.rate_hz)]
+    limits.check_channels(path, len(together))
+    if main.length >= _LAZY_FROM and options.kind in (None, "ecg"):
+        starts = [vector.column(_JUDGED_VALUES) for vector in together]
+        if all(v.signal for v in together) and not any(map(is_rising, starts)):
+            return _lazy_recording(
+                Table(path, tuple(starts), np.arange(0)), together, main, options
+            )
+    limits.check_loaded_size(path, 8 * main.length * len(together))
+    columns = tuple(vector.column() for vector in together)
+    return recording_of(Table(path, columns, np.arange(1, main.length + 1), main.rate_hz), options)
+
+
+def _main_vector(path: Path, vectors: list[Vector], options: ReadOptions) -> Vector:
+    names = [vector.name for vector in vectors]
+    if options.channel:
+        return vectors[index_named(path, names, options.channel)]
+    roles = [Column(name, np.empty(0)).role for name in names]
+    for role in (options.kind, "ecg", "rr"):
+        if found := [v for v, own in zip(vectors, roles, strict=True) if own == role]:
+            return max(found, key=lambda vector: vector.length)
+    if len({vector.length for vector in vectors}) == 1:
+        return vectors[0]
+    shown = vectors[: limits.MAX_CHANNELS]
+    cells = [[f"{x:.10g}" for x in v.column(PREVIEW_ROWS).values] for v in shown]
+    preview = [[c[row] if row < len(c) else "" for c in cells] for row in range(PREVIEW_ROWS)]
+    question = f"no array is named as an ECG ({listed(names)})"
+    raise NeedsChoice(path, question, ["channel"], names[: len(shown)], preview)
+
+
+def _lazy_recording(
+    starts: Table, vectors: list[Vector], main: Vector, options: ReadOptions
+) -> Recording:
+    if not (rate_hz := options.rate_hz or main.rate_hz):
+        raise starts.ask("it states no sampling rate", "rate", kind="ecg")
+    differs = main.rate_hz not in (None, rate_hz)
+    warning = f"read at {rate_hz:g} Hz as asked; the file says {main.rate_hz} Hz"
+    channels = tuple(
+        Channel(vector.name, rate_hz, vector.unit, vector.signal, kind_of(vector.name))
+        for vector in vectors
+        if vector.signal
+    )
+    return Recording(starts.path, channels, warnings=(warning,) * differs, options=options)

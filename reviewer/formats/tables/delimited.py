@@ -1,0 +1,236 @@
+"""CSV, TSV and other text tables."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, islice
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+
+from algorithms.arrays import Floats
+from reviewer.errors import ReviewerError
+from reviewer.formats import limits
+from reviewer.formats.channels import unique_names, words
+from reviewer.formats.tables.cells import (
+    bare,
+    clock_s,
+    clock_time,
+    clocks_s,
+    is_missing,
+    number,
+    unit_in,
+)
+from reviewer.formats.tables.columns import PREVIEW_ROWS, Column, Table
+from reviewer.formats.tables.layout import Layout, find_layout, is_comment, split
+from reviewer.formats.text import is_text, open_text
+
+_LAYOUT_LINES = 500
+_LONGEST_LINE = 2**23
+_LINES_A_BLOCK = 2048
+_SPARE_COLUMNS = 8  # for times and counters
+_MOST_LABELS = 300
+_MOST_STRAYS = 10_000
+_SUMMARY = re.compile(r"\W*(total|sum|summe|mean|average|median)\b", re.IGNORECASE)
+
+
+def is_delimited(path: Path, head: bytes) -> bool:
+    return is_text(head)
+
+
+def read_delimited(path: Path) -> Table:
+    with open_text(path) as file:
+        return table_of_lines(path, _lines(path, file))
+
+
+def holds_numbers(path: Path) -> bool:
+    with open_text(path) as file:
+        return find_layout(file.read(2**14).splitlines()[:_LAYOUT_LINES]) is not None
+
+
+def _lines(path: Path, file: TextIO) -> Iterator[str]:
+    first = file.readline(_LONGEST_LINE)
+    if len(first) == _LONGEST_LINE:
+        raise ReviewerError(path, "has a line too long to be a row of a table")
+    return chain([first], file)
+
+
+def table_of_lines(path: Path, lines: Iterator[str]) -> Table:
+    first = list(islice(lines, _LAYOUT_LINES))
+    if down := _single_row(first):
+        first, lines = down[:_LAYOUT_LINES], iter(down[_LAYOUT_LINES:])
+    for line in first[len(first) // 2 :][:1]:  # before the layout, which would look at every cell
+        separator = next((sep for sep in "\t;|," if sep in line), " ")
+        _check_width(path, sum(map(bool, split(line, separator))))
+    if (layout := find_layout(first)) is None:
+        raise ReviewerError(path, "is text, but holds no table of numbers")
+    return read_rows(path, chain(first[layout.start :], lines), layout)
+
+
+def _check_width(path: Path, columns: int) -> None:
+    if columns > limits.MAX_CHANNELS + _SPARE_COLUMNS:
+        raise ReviewerError(
+            path,
+            f"has {columns} columns, and the limit is {limits.MAX_CHANNELS} channels "
+            "(samples must run down the columns)",
+        )
+
+
+def _single_row(lines: list[str]) -> list[str]:
+    """A series that was written across one line, as a cell a line."""
+    filled = [line for line in lines if line.strip()]
+    if len(filled) != 1:
+        return []
+    line = filled[0].strip().strip("[]")
+    cells = split(line, next((sep for sep in (";", "\t", ",") if sep in line), " "))
+    return cells if len(cells) > 4 and math.isfinite(number(cells[1])) else []
+
+
+def read_rows(path: Path, lines: Iterable[str], layout: Layout) -> Table:
+    """`lines` begin at `layout.start`."""
+    _check_width(path, len(layout.types))
+    rows, lines, at = _Rows(layout), iter(lines), layout.start + 1
+    while block := list(islice(lines, _LINES_A_BLOCK)):
+        if not (rows.preview and rows.add_regular(block, at)):
+            rows.add_each(block, at)
+        at += len(block)
+        limits.check_loaded_size(path, 4 * at * len(layout.types))
+        if len(rows.strays) > max(_MOST_STRAYS, at // 2):
+            break
+    count = sum(map(len, rows.lines))
+    if not count or len(rows.strays) > max(count, 3):
+        raise ReviewerError(path, "is text, but most of its lines are not rows of numbers")
+    table = rows.table(path)
+    table.warn(rows.strays, "skipped, not a row of the table")
+    return table
+
+
+class _Rows:
+    """Gathers rows: whole blocks by NumPy where they are regular, else a cell at a time."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.lines: list[np.ndarray] = []
+        self.strays: list[int] = []
+        self.preview: list[list[str]] = []
+        self._blocks: list[list[Floats]] = [[] for _ in layout.types]
+        self._faults: list[list[int]] = [[] for _ in layout.types]
+        self._labels: list[dict[str, tuple[int, str]]] = [{} for _ in layout.types]
+        self._seen = [False] * len(layout.types)
+
+    def add_regular(self, block: list[str], first_line: int) -> bool:
+        separator, types = self.layout.separator, self.layout.types
+        text = "".join(block)
+        if not text.strip() or text.count('"') % 2:
+            return False
+        if separator != "," and "," in text and "text" not in types:
+            block = [line.replace(",", ".") for line in block]
+        numeric = [kind == "number" and seen for kind, seen in zip(types, self._seen, strict=True)]
+        if not any(numeric):
+            return False  # nothing would show up a stray line
+        if self.layout.ragged and separator != " ":
+            last = len(types) - 1
+            block = [row.rstrip("\n") + separator * (last - row.count(separator)) for row in block]
+        try:
+            parsed = np.loadtxt(
+                block,
+                dtype=[(str(n), "f8" if plain else "O") for n, plain in enumerate(numeric)],
+                delimiter=None if separator == " " else separator,
+                comments=None,
+                quotechar='"',
+                ndmin=1,
+            )
+        except ValueError:
+            return False
+        if len(parsed) != len(block) or (not numeric[0] and _SUMMARY.match(block[-1])):
+            return False
+        lines = np.arange(first_line, first_line + len(block))
+        for n, plain in enumerate(numeric):
+            cells = parsed[str(n)]
+            self._blocks[n].append(
+                cells.copy() if plain else self._values(n, cells.tolist(), lines)
+            )
+        self.lines.append(lines)
+        return True
+
+    def add_each(self, block: list[str], first_line: int) -> None:
+        width, rows, numbers = len(self.layout.types), [], []
+        for line_number, line in enumerate(block, first_line):
+            cells = split(line, self.layout.separator)
+            if not line.strip(" \t\n,;|\0\x1a\xa0\ufeff") or is_comment(line):
+                continue
+            if self._is_row(cells):
+                rows.append(cells if len(cells) == width else (cells + [""] * width)[:width])
+                numbers.append(line_number)
+            else:
+                self.strays.append(line_number)
+        self.preview += [list(map(bare, row)) for row in rows[: PREVIEW_ROWS - len(self.preview)]]
+        self.lines.append(lines := np.array(numbers, np.int64))
+        for n, column in enumerate(zip(*rows, strict=True)):
+            self._blocks[n].append(self._values(n, column, lines))
+
+    def _is_row(self, cells: list[str]) -> bool:
+        types = self.layout.types
+        if not cells or _SUMMARY.match(cells[0]):
+            return False
+        if len(cells) > len(types) and any(map(bare, cells[len(types) :])):
+            return self.layout.separator == " " and types[0] == "clock"  # a remark may follow
+        if not self.layout.ragged and any(self._seen[len(cells) :]):
+            return False
+        if not self.layout.ragged and 2 * len(cells) <= len(types) - 1:
+            return False
+        valued = [(cell, kind) for cell, kind in zip(cells, types, strict=False) if kind != "text"]
+        for cell, kind in valued:
+            if math.isfinite(number(cell) if kind == "number" else clock_s(cell)):
+                return True
+        return all(is_missing(cell) for cell, _ in valued) and (
+            len(types) == 1 or any(map(bare, cells))
+        )
+
+    def _values(self, column: int, cells: Iterable[str], lines: np.ndarray) -> Floats:
+        kind, cells = self.layout.types[column], list(cells)
+        if kind == "text":
+            labels = self._labels[column]
+            codes = dict.fromkeys(cells, math.nan)
+            for cell in codes if len(labels) < _MOST_LABELS or len(codes) < _MOST_LABELS else ():
+                label = cell.strip() if len(cell.strip()) == 1 else bare(cell)
+                # Names match in any case, but a WFDB symbol's case is part of its meaning.
+                key = (words(label) if len(label) > 1 else label) or label
+                if key and (len(labels) < _MOST_LABELS or key in labels):
+                    codes[cell] = labels.setdefault(key, (len(labels), label))[0]
+            return np.array([codes[cell] for cell in cells], float)
+        values = clocks_s(cells) if kind == "clock" else np.array(list(map(number, cells)), float)
+        unread = np.flatnonzero(~np.isfinite(values)).tolist()
+        self._faults[column] += [
+            int(lines[n]) for n in unread if cells[n] and not is_missing(cells[n])
+        ]
+        self._seen[column] |= len(unread) < len(values) / 2
+        return values
+
+    def table(self, path: Path) -> Table:
+        types, given = self.layout.types, self.layout.names
+        if len(given) == len(types) - 1 > 0 and self._seen[-1]:
+            given = ("row", *given)  # R leaves its row names without a heading
+        names = unique_names([*given, *[""] * len(types)][: len(types)], "column")
+        columns, kept = [], []
+        for n, (name, kind) in enumerate(zip(names, types, strict=True)):
+            values = np.concatenate(self._blocks[n])
+            self._blocks[n].clear()
+            values[np.isinf(values)] = np.nan
+            if np.isnan(values).all() and not any(given[n : n + 1]):
+                continue
+            first = self.preview[0][n]
+            column = Column(name, values, unit=unit_in(first), faults=tuple(self._faults[n]))
+            if kind == "clock":
+                column = replace(column, is_clock=True, start_time=clock_time(first))
+            elif kind == "text":
+                column = replace(
+                    column, labels=tuple(label for _, label in self._labels[n].values())
+                )
+            columns.append(column)
+            kept.append(n)
+        preview = [[row[n] for n in kept] for row in self.preview]
+        lines = np.concatenate(self.lines)
+        return Table(path, tuple(columns), lines, self.layout.rate_hz, preview=preview)

@@ -1,0 +1,203 @@
+"""A table of ECG samples as a recording."""
+
+import re
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from algorithms.arrays import Floats
+from reviewer.errors import ReviewerError
+from reviewer.formats import limits
+from reviewer.formats.channels import kind_of
+from reviewer.formats.lazy import as_samples
+from reviewer.formats.tables.columns import Column, Table
+from reviewer.formats.tables.sample_times import Sampling, find_sampling, roundest_rate, stamps_of
+from reviewer.model.recording import Channel, ReadOptions, Recording, Run
+
+UNITS_S = {"s": 1.0, "ms": 1e-3}
+_UNIX_TIME = (9e8, 4e9)
+_USUAL_RATES_HZ = (50.0, 10_000.0)
+_RATE_IN_NAME = re.compile(r"^\w+ ?[(\[@] ?(\d+\.?\d*) ?hz\W?$", re.IGNORECASE)
+_SAME_RATE = 0.01
+_JUDGED_VALUES = 100_000
+
+
+def is_rising(column: Column) -> bool:
+    steps = np.diff(column.known)
+    return bool(len(steps) > 1 and np.mean(steps >= 0) > 0.98 and np.mean(steps > 0) > 0.3)
+
+
+def is_counter(column: Column) -> bool:
+    """A row number, perhaps one that wraps round."""
+    steps = np.diff(column.known[:10_000])
+    return bool(len(steps) > 1 and np.mean(steps == 1) > 0.9)
+
+
+def time_column(table: Table, besides: Column | None = None) -> Column | None:
+    """A device's own clock is preferred to that of the phone which received its packets."""
+    named = [column for column in table.having("time") if column is not besides]
+    if named:
+        return min(named, key=lambda c: (not is_rising(c), c.is_clock, c.unit_s is None))
+    numbers = [c for c in table.having("unknown", "ecg", "rr") if not is_counter(c)]
+    rising = [c for c in numbers if c.role == "unknown" and c is not besides and is_rising(c)]
+    return rising[0] if rising and len(numbers) > 1 else None
+
+
+def signal_recording(table: Table, lead: Column | None, options: ReadOptions) -> Recording:
+    time = time_column(table, lead)
+    signals = _signal_columns(table, time, lead)
+    main = lead or next((column for column in signals if column.role == "ecg"), signals[0])
+    _check_plain(table, time, main)
+    if time and not (kept := _rows_with_samples(table, time, main)).all():
+        places = [table.columns.index(column) for column in (time, *signals)]
+        table = table.rows(kept)
+        time, *signals = (table.columns[place] for place in places)
+    table.warn(main.faults, f"{main.name} is not a number, and is left as a gap")
+    rate_hz, runs = _timing(table, time, options)
+    channels = []
+    for column in signals:
+        samples = as_samples(column.values)
+        kind, has_nan = kind_of(column.name), bool(np.isnan(samples).any())
+        channels.append(Channel(column.name, rate_hz, column.signal_unit, samples, kind, has_nan))
+    return Recording(
+        table.path,
+        tuple(channels),
+        runs=runs,
+        start_time=table.start_time or next((c.start_time for c in table.having("time")), None),
+        warnings=tuple(table.warnings),
+        options=replace(options, channel=lead.name if lead else None),
+    )
+
+
+def _signal_columns(table: Table, time: Column | None, lead: Column | None) -> list[Column]:
+    for column in [lead] if lead else [c for c in table.columns if c.role == "ecg"][:1]:
+        if not len(column.known) and (lead or not table.having("ecg")):
+            raise ReviewerError(table.path, f"its column {column.name!r} holds no numbers")
+    signals = [
+        column
+        for column in table.having("ecg", "unknown", "other", "counter", "time", "rr", "beats")
+        if column is lead
+        or column.role == "ecg"
+        or (column.role in ("unknown", "other") and column is not time and not is_counter(column))
+        or (column.role == "counter" and len(table.columns) <= 2 and not is_rising(column))
+    ]
+    if not signals:
+        raise ReviewerError(table.path, "has no column of ECG samples")
+    return signals
+
+
+def _check_plain(table: Table, time: Column | None, main: Column) -> None:
+    """Two ways in which a column of good numbers can still be no single, true signal."""
+    values = main.known[:_JUDGED_VALUES]
+    sizes = np.abs(values)
+    broken = sizes[sizes != np.rint(sizes)]
+    if len(broken) and broken.min() > 1 and broken.max() < 33 and 300 < sizes.max() < 1000:
+        raise ReviewerError(
+            table.path,
+            f"{main.name} seems to have thousands separators (as in {broken[0]:.3f}): "
+            "save it without them",
+        )
+    if time and len(values) > 50 and np.mean(np.diff(time.values[:_JUDGED_VALUES]) == 0) > 0.4:
+        apart = [np.mean(np.abs(values[lag:] - values[:-lag])) for lag in range(1, 13)]
+        if min(apart) < apart[0] / 3:
+            raise ReviewerError(
+                table.path, f"{main.name} alternates between signals, and no column says which"
+            )
+
+
+def _rows_with_samples(table: Table, time: Column, main: Column) -> np.ndarray:
+    missing = np.isnan(main.values)
+    if np.count_nonzero(np.diff(missing)) > max(len(missing) / 5, 20):
+        return ~missing  # the rows between belong to a faster column
+    repeated = np.append(False, (np.diff(time.values) == 0) & (np.diff(main.values) == 0))
+    if np.count_nonzero(np.diff(time.values) <= 0) > len(missing) / 100:
+        return np.ones(len(missing), bool)
+    table.warn(table.lines[repeated], "skipped, a repeat of the row before")
+    return ~repeated
+
+
+def _stated_rate(table: Table) -> float | None:
+    stated = [c.known[0] for c in table.having("rate") if np.ptp(c.known) == 0]
+    named = (_RATE_IN_NAME.search(column.name) for column in table.having("ecg"))
+    stated += [float(found[1]) for found in named if found and float(found[1]) >= 100]
+    return table.rate_hz or next((float(r) for r in stated if r >= limits.MIN_RATE_HZ), None)
+
+
+def _timing(
+    table: Table, time: Column | None, options: ReadOptions
+) -> tuple[float, tuple[Run, ...]]:
+    stated = _stated_rate(table)
+    rate_hz = options.rate_hz or stated
+    stamps = stamps_of(time) if time else np.empty(0)
+    sampling = find_sampling(stamps)
+    if time and sampling:
+        table.warn(time.faults, f"{time.name} is not a time, and is taken from the rows around")
+        timed = _timed_rate(table, time, stamps, sampling, options, rate_hz)
+        if timed and stated and not options.rate_hz and abs(timed / stated - 1) > _SAME_RATE:
+            question = f"its header says {stated:g} Hz, but {time.name} runs at {timed:g} Hz"
+            raise table.ask(question, "rate", kind="ecg")
+        rate_hz, stated = rate_hz or timed, timed or stated
+    if not rate_hz:
+        raise table.ask("it states no sampling rate and has no usable time column", "rate")
+    if stated and abs(stated / rate_hz - 1) > _SAME_RATE:
+        table.warnings.append(f"read at {rate_hz:g} Hz as asked; the file says {stated:g} Hz")
+    return rate_hz, _runs(table, stamps, sampling, rate_hz, stated or rate_hz)
+
+
+def _timed_rate(
+    table: Table,
+    time: Column,
+    stamps: Floats,
+    sampling: Sampling,
+    options: ReadOptions,
+    known_hz: float | None,
+) -> float | None:
+    """What the time column says. If it is unclear the rate is asked for, unless it is known."""
+    back = sampling.breaks[stamps[sampling.breaks] < stamps[sampling.breaks - 1]]
+    unit_s = time.unit_s or UNITS_S.get(options.unit or "") or _evident_unit_s(time, sampling)
+    rate_hz = 1 / (sampling.period * unit_s) if unit_s else 0.0
+    if len(back):
+        doubt = f"{time.name} goes back at line {table.lines[back[0]]}"
+    elif not sampling.is_even:
+        doubt = f"the steps of {time.name} are too uneven to give a sampling rate"
+    elif not unit_s:
+        doubt = f"{time.name} has no unit (--unit s|ms), so the sampling rate is unknown"
+    elif rate_hz < limits.MIN_RATE_HZ:
+        doubt = f"{time.name} gives {rate_hz:.4g} Hz, too low to hold an ECG"
+    else:
+        return roundest_rate(rate_hz, sampling.doubt)
+    if not known_hz:
+        raise table.ask(doubt, "rate")
+    if unit_s or len(back):
+        table.warnings.append(doubt)
+    return None
+
+
+def _evident_unit_s(time: Column, sampling: Sampling) -> float | None:
+    """Units are a thousand times apart, so at most one gives a rate at which ECG is sampled."""
+    for unit_s in (1.0, 1e-3, 1e-6, 1e-9):
+        if (
+            _UNIX_TIME[0] < time.known[0] * unit_s < _UNIX_TIME[1]
+            and sampling.period * unit_s < 0.05
+        ):
+            return unit_s
+    if abs(sampling.period - 1) < 1e-3:
+        return None  # milliseconds at 1,000 Hz, or a count of samples at any rate
+    low, high = _USUAL_RATES_HZ
+    units = (1.0, 1e-3, 1e-6, 1e-9)
+    return next((u for u in units if 0.99 * low <= 1 / (sampling.period * u) <= high), None)
+
+
+def _runs(
+    table: Table, stamps: Floats, sampling: Sampling | None, rate_hz: float, stamps_hz: float
+) -> tuple[Run, ...]:
+    if sampling is None or not len(sampling.breaks):
+        return ()
+    runs, end_s = [], 0.0
+    for start, stop in pairwise([0, *sampling.breaks.tolist(), len(stamps)]):
+        start_s = max(float(stamps[start] / sampling.period / stamps_hz), end_s)
+        runs.append(Run(start_s, (stop - start) / rate_hz))
+        end_s = start_s + (stop - start) / rate_hz
+    table.warn(table.lines[sampling.breaks], "time jumps, which is kept as a gap")
+    return tuple(runs)

@@ -1,0 +1,270 @@
+"""What a table holds: an ECG, intervals or beat times. Where that is unclear, the user is asked."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from algorithms.arrays import Floats
+from reviewer.errors import ReviewerError
+from reviewer.formats.channels import index_named, listed, words
+from reviewer.formats.choice import Missing
+from reviewer.formats.tables.beats import (
+    beat_symbols,
+    beats_of_intervals,
+    beats_of_times,
+    interval_unit_s,
+)
+from reviewer.formats.tables.columns import Column, Content, Table
+from reviewer.formats.tables.ecg import is_counter, is_rising, signal_recording, time_column
+from reviewer.model.recording import BeatList, ReadOptions, Recording
+
+_SOURCE = re.compile(r"source|channel|lead|signal|sensor|stream|variable|type")
+_HEART_RATE = re.compile(r"\b(hr|bpm|heart ?rate)\b")
+_MOST_SOURCES = 32
+_JUDGED_VALUES = 20_000
+
+
+def recording_of(table: Table, options: ReadOptions) -> Recording:
+    table, source = _widened(table, options)
+    column = _named(table, source or options.channel)
+    kind = options.kind or _content(table, column, options)
+    if kind == "ecg":
+        return signal_recording(table, column, options)
+    chosen = column or _column_of(table, kind)
+    read = beats_of_intervals if kind == "rr" else beats_of_times
+    beats = read(table, chosen, options)
+    return Recording(
+        table.path,
+        beats=beats,
+        start_time=table.start_time or next((c.start_time for c in table.having("time")), None),
+        warnings=tuple(table.warnings),
+        options=replace(options, channel=column.name if column else None),
+    )
+
+
+def beats_of(table: Table, options: ReadOptions, signal_hz: float | None) -> BeatList:
+    """The table is known to hold beats: as times or samples if it can, else as intervals."""
+    column = _named(table, options.channel)
+    numbers = table.having("beats", "time", "counter", "unknown")
+    timed = any(_may_be_beats(c) for c in ([column] if column else numbers))
+    if options.kind == "beats" or (not options.kind and timed and not table.having("ecg")[1:]):
+        return beats_of_times(table, column or _column_of(table, "beats"), options, signal_hz)
+    if (beats := recording_of(table, options).beats) is None:
+        raise ReviewerError(table.path, "holds a signal, not a list of beats")
+    return beats
+
+
+def _may_be_beats(column: Column) -> bool:
+    steps = np.diff(column.known)
+    if len(steps) and np.all(steps == 1) and not column.unit_s:
+        return False  # the beats' numbers
+    if column.role == "beats" or not len(steps):
+        return True
+    return bool(np.mean(steps > 0) > 0.7 and np.median(steps) > 0.1)
+
+
+def _named(table: Table, name: str | None) -> Column | None:
+    if not name:
+        return None
+    column = table.columns[index_named(table.path, table.names, name)]
+    if column.role == "text":
+        raise ReviewerError(table.path, f"its column {column.name!r} holds text, not numbers")
+    return column
+
+
+def _unnamed(table: Table) -> list[Column]:
+    """The columns that may hold the data, where no name says so."""
+    time = time_column(table)
+    return [c for c in table.having("unknown") if c is not time and not is_counter(c)]
+
+
+def _content(table: Table, column: Column | None, options: ReadOptions) -> Content:
+    roles = [column.role] if column else [c.role for c in table.columns]
+    if "ecg" in roles:
+        return "ecg"
+    if not column and {"segment", "sample", "time_s"} <= set(table.names):
+        return "beats"  # our own
+    if "rr" in roles:
+        return "rr"
+    if "beats" in roles and any(is_rising(c) and _may_be_beats(c) for c in table.having("beats")):
+        return "beats"
+    candidates = [column] if column else _unnamed(table)
+    if (
+        not column
+        and beat_symbols(table) is not None
+        and all(np.ptp(c.known) == 0 for c in candidates)
+    ):
+        return "beats"
+    if candidates:
+        return _content_by_values(table, candidates, options)
+    if any(_HEART_RATE.search(words(name)) for name in table.names):
+        raise ReviewerError(table.path, "holds heart rates, not an ECG or beat-to-beat intervals")
+    if any(map(_may_be_beats, table.having("time", "counter", "beats"))):
+        return "beats"
+    if table.having("other") or any(not is_rising(c) for c in table.having("counter")):
+        return "ecg"  # whose reader asks for the channel
+    raise ReviewerError(
+        table.path, f"has no column of ECG, intervals or beats ({listed(table.names)})"
+    )
+
+
+def _content_by_values(table: Table, candidates: list[Column], options: ReadOptions) -> Content:
+    column, time = candidates[0], time_column(table, candidates[0])
+    values = column.known[:_JUDGED_VALUES]
+    if time and len(time.known) > 2 and not _may_be_beats(time) and not is_counter(time):
+        return "ecg"
+    climbs = is_rising(column) and (values[-1] > 2 * values[0] or not _are_intervals(values))
+    if climbs and len(candidates) == 1 and _may_be_beats(column):
+        return "beats"
+    if climbs or len(candidates) > 1 or not _are_intervals(values):
+        unclear = values.min(initial=1) > 0 and not _is_waveform(values)
+        if unclear and not (options.rate_hz or table.rate_hz or time):
+            missing: list[Missing] = ["kind", "channel"] if candidates[1:] else ["kind"]
+            raise table.ask("it is unclear what it holds (an ECG also needs --rate)", *missing)
+        return "ecg"
+    if time and (pace := _pace(time, values)) is not None:
+        return "rr" if pace else "ecg"
+    if options.rate_hz and not options.unit:
+        if not _is_waveform(values):
+            table.warnings.append("read as an ECG, though it may be intervals (--kind rr)")
+        return "ecg"
+    if _is_waveform(values) and table.rate_hz:
+        return "ecg"
+    if (_is_waveform(values) or table.rate_hz) and not (options.unit or column.unit_s):
+        raise table.ask("it may be intervals, or an ECG (which also needs --rate)", "kind")
+    return "rr"
+
+
+def _pace(time: Column, values: Floats) -> bool | None:
+    """Whether time passes by about one value a row. None if the times cannot tell."""
+    if is_counter(time) and not time.unit_s:
+        return None
+    interval_s = np.median(values) * (interval_unit_s(values) or 1)
+    steps = np.diff(time.known)
+    step = np.mean(np.minimum(steps, np.quantile(steps, 0.95))) if len(steps) else 0
+    units = [time.unit_s] if time.unit_s else [1.0, 1e-3]
+    return any(0.6 < step * unit_s / interval_s < 1.6 for unit_s in units)
+
+
+def _are_intervals(values: Floats) -> bool:
+    if np.mean(values > 0) < 0.9 - 1 / len(values) or np.mean(values < 0) > 0.01:
+        return False
+    return interval_unit_s(values[values > 0]) is not None
+
+
+def _is_waveform(values: Floats) -> bool:
+    """A converter's counts can lie where intervals do, but an ECG has QRS complexes: steep,
+    all of a height, and found throughout. Odd intervals are lone spikes, whose steps alternate.
+    """
+    steps = np.diff(values)
+    if len(steps) < 200 or not steps.any() or _has_interval_faults(values):
+        return False
+    sizes = np.abs(steps)
+    smoothness = steps[1:] @ steps[:-1] / (steps @ steps)
+    parts = np.array_split(sizes, max(6, len(sizes) // 1200))
+    low, high = np.quantile([part.max() for part in parts], [0.2, 0.8])
+    stands_out = low / max(np.quantile(sizes, 0.6), sizes[sizes > 0].min())
+    alike = low > 0.7 * high
+    return bool(
+        (smoothness > 0.5 and stands_out > 5)
+        or (smoothness > 0.25 and stands_out > 7)
+        or (smoothness > -0.2 and stands_out > 10 and alike)
+        or (smoothness > -0.35 and _has_regular_spikes(values, float(np.median(sizes))))
+    )
+
+
+def _has_interval_faults(values: Floats) -> bool:
+    """Whether the outliers are mostly intervals cut in two, or two joined: they add up."""
+    usual = np.median(values)
+    odd = np.abs(values / usual - 1) > 0.3
+    cut = np.abs((values[:-1] + values[1:]) / usual - 1) < 0.15
+    adds_up = np.append(cut, False) | np.append(False, cut) | (np.abs(values / usual - 2) < 0.15)
+    # A QRS stays far out for several samples, and a wrong interval for one or two.
+    lasting = odd[2:] & odd[1:-1] & odd[:-2]
+    return bool(odd.any() and adds_up[odd].mean() > 0.6 and lasting.sum() < 0.1 * odd.sum())
+
+
+def _has_regular_spikes(values: Floats, usual_step: float) -> bool:
+    """Coarse sampling makes a QRS a lone spike too, but unlike ectopic beats they keep time."""
+    around = np.median(np.lib.stride_tricks.sliding_window_view(values, 15), axis=1)
+    heights = np.abs(values[7:-7] - around)
+    tall = np.quantile(heights, 0.99)
+    spacings = np.diff(np.flatnonzero(np.diff((heights > tall / 2).astype(int)) == 1))
+    spacings = spacings[spacings > 15]
+    if len(spacings) < 6 or tall < 10 * usual_step:
+        return False
+    return bool(np.quantile(spacings, 0.9) < 2.5 * np.quantile(spacings, 0.2))
+
+
+def _column_of(table: Table, kind: Content) -> Column:
+    if kind == "rr":
+        found = table.having("rr") or _unnamed(table)
+        if not found and any(c.role == "rr" for c in table.columns):
+            raise ReviewerError(table.path, "its column of intervals is empty")
+        found = found or table.having("ecg", "time", "other")
+    else:
+        ranked = (table.having(role) for role in ("beats", "time", "counter", "unknown"))
+        usable = (
+            [c for c in columns if _may_be_beats(c) and (is_rising(c) or len(c.known) < 50)]
+            for columns in ranked
+        )
+        found = next((c for c in usable if c), table.having("beats", "time", "unknown"))
+        found = found[:1] if found and found[0].role != "unknown" else found
+    if len(found) != 1:
+        what = "intervals" if kind == "rr" else "beats"
+        raise table.ask(f"which of {listed(table.names)} holds the {what}", "channel", kind=kind)
+    return found[0]
+
+
+def _widened(table: Table, options: ReadOptions) -> tuple[Table, str | None]:
+    """A long table (time, source, value) as that of one source, and those sampled with it."""
+    if (found := _long_format(table)) is None:
+        return table, None
+    source, value, names = found
+    parts = [
+        Column(
+            name, value.values[source.values == code], unit=value.signal_unit, faults=value.faults
+        )
+        for code, name in names.items()
+    ]
+    most = max(len(part.values) for part in parts)
+    roles = ("rr",) if options.kind == "rr" else ("ecg", "rr")
+    usual = [part for part in parts if len(part.values) > min(1, most - 1)]
+    wanted = [part for role in roles for part in usual if part.role == role]
+    if options.channel:
+        wanted = [parts[index_named(table.path, list(names.values()), options.channel)]]
+    if not wanted and len(parts) > 1:
+        whole = replace(
+            table, columns=tuple(replace(p, values=p.values[:0]) for p in parts), preview=()
+        )
+        raise whole.ask(f"no source is named as an ECG ({listed(whole.names)})", "channel")
+    main = (wanted or parts)[0]
+    common = [code for code, part in zip(names, parts, strict=True) if len(part.values) > 1]
+    table.warn(table.lines[~np.isin(source.values, common)], "skipped, its source is unknown")
+    rows = {part: source.values == code for part, code in zip(parts, names, strict=True)}
+    own, times = table.rows(rows[main]), table.having("time")
+    alongside = [
+        part
+        for part in parts
+        if len(part.values) == len(main.values)
+        and all(np.array_equal(t.values[rows[part]], t.values[rows[main]], True) for t in times)
+    ]
+    columns = (*own.having("time"), *alongside)
+    return replace(own, columns=columns, preview=()), main.name if options.channel else None
+
+
+def _long_format(table: Table) -> tuple[Column, Column, dict[float, str]] | None:
+    for source in table.having("text", "unknown"):
+        is_named = _SOURCE.fullmatch(words(source.name))
+        if source.labels is None and not (is_named and table.having("time")):
+            continue
+        codes = np.unique(source.known)
+        values = [c for c in _unnamed(table) if c is not source]
+        if len(values) != 1 or len(codes) > min(_MOST_SOURCES, len(source.known) / 2):
+            continue
+        names = {c: source.labels[int(c)] if source.labels else f"{c:g}" for c in codes.tolist()}
+        telling = any(Column(n, codes).role in ("ecg", "rr") for n in names.values() if n != "V")
+        if telling or (is_named and not set(names.values()) <= set("NVSAFQ")):
+            return source, values[0], names
+    return None

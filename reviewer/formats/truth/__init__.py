@@ -1,0 +1,1 @@
+"""The ground-truth HDF5 file."""

@@ -1,0 +1,139 @@
+"""WFDB annotation files, in the MIT format."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from reviewer.errors import ReviewerError
+from reviewer.formats import limits
+from reviewer.formats.age import age_in
+from reviewer.formats.choice import NeedsChoice
+from reviewer.formats.lazy import read_at
+from reviewer.formats.text import is_text
+from reviewer.formats.wfdb.header import Header, header_beside, read_header
+from reviewer.model.recording import BeatList, ReadOptions, Recording
+
+BEAT_CODES = {
+    **{symbol: code for code, symbol in enumerate("NLRaVFJASEj/Q", 1)},
+    **{"B": 25, "?": 30, "e": 34, "n": 35, "f": 38, "r": 41},
+}
+NOISE, NOTE, SKIP, NUMBER, SUBTYPE, CHANNEL, TEXT = 14, 22, 59, 60, 61, 62, 63
+GAP_NOTE = b"gap in the recording"
+SUFFIXES = (".atr", ".ecg", ".qrs", ".ann", ".rev", ".wqrs", ".sqrs", ".gqrs", ".xqrs", ".qrsc")
+
+_SYMBOLS = {code: symbol for symbol, code in BEAT_CODES.items()}
+_LAST_TYPE = 49
+_MAX_BYTES = 2**27
+_RESOLUTION = re.compile(rb"## time resolution: *(\d+\.?\d*)")
+
+
+@dataclass
+class _Marks:
+    ticks: list[int] = field(default_factory=list)
+    codes: list[int] = field(default_factory=list)
+    gaps: list[int] = field(default_factory=list)
+    rate_hz: float | None = None
+    ended: bool = False
+    valid: bool = True
+
+
+def _parse(raw: bytes) -> _Marks:
+    words = np.frombuffer(raw, "<u2", len(raw) // 2).tolist()
+    marks, at, tick = _Marks(), 0, 0
+    while at < len(words):
+        code, value = divmod(words[at], 1024)
+        at += 1
+        if not code and not value:
+            marks.ended, marks.valid = True, not any(words[at:])
+            break
+        if code <= _LAST_TYPE:
+            tick += value
+            if code in _SYMBOLS:
+                marks.ticks.append(tick)
+                marks.codes.append(code)
+        elif code == SKIP:
+            high, low = [*words[at : at + 2], 0, 0][:2]
+            tick += (high << 16 | low) - (high >> 15 << 32)
+            at += 2
+        elif code == TEXT:
+            text = raw[2 * at : 2 * at + value]
+            if found := _RESOLUTION.match(text):
+                marks.rate_hz = float(found[1])
+            elif text == GAP_NOTE:
+                marks.gaps.append(tick)
+            at += (value + 1) // 2
+        elif code < SKIP:
+            marks.valid = False
+            break
+    return marks
+
+
+def is_annotations(path: Path, head: bytes) -> bool:
+    """They have no signature: a file must parse, and end as they do or be named as they are."""
+    size, marks = path.stat().st_size, _parse(head)
+    if not marks.valid or size > _MAX_BYTES:
+        return False
+    named = path.suffix.lower() in SUFFIXES
+    closed = size % 2 == 0 and size >= 2 and read_at(path, size - 2, 2) == b"\0\0"
+    beats = len(marks.ticks)
+    if is_text(head) and marks.rate_hz is None:  # as a steady paced rhythm can seem to be
+        return closed and beats > 0 and b"\0" not in read_at(path, size - 3, 1)
+    if closed:
+        return named or beats > 0
+    return marks.rate_hz is not None or (named and beats > len(head) // 4)
+
+
+def read_annotated_beats(path: Path, rate_hz: float | None) -> BeatList:
+    """For use as a reference, which is wrong about every beat after a cut, so none is allowed."""
+    beats, ended = _beats(path, _header(path), rate_hz)
+    if not ended:
+        raise ReviewerError(path, "is truncated: the mark that ends WFDB annotations is missing")
+    return beats
+
+
+def read_annotations(path: Path, options: ReadOptions) -> Recording:
+    header = _header(path)
+    beats, ended = _beats(path, header, options.rate_hz)
+    warnings = [] if ended else [f"the file is truncated after {len(beats.ticks)} beats"]
+    if options.rate_hz not in (None, beats.rate_hz):
+        warnings.append(f"the file's own rate of {beats.rate_hz:g} Hz is used")
+    return Recording(
+        path,
+        beats=beats,
+        start_time=header.start_time if header else None,
+        age_years=age_in(header.comments) if header else None,
+        comments=header.comments if header else (),
+        warnings=tuple(warnings),
+        options=ReadOptions(rate_hz=beats.rate_hz if options.rate_hz else None),
+    )
+
+
+def _header(path: Path) -> Header | None:
+    with suppress(ReviewerError):  # the rate is then asked for
+        if beside := header_beside(path):
+            return read_header(beside)
+    return None
+
+
+def _beats(path: Path, header: Header | None, given_hz: float | None) -> tuple[BeatList, bool]:
+    marks = _parse(read_at(path, 0, _MAX_BYTES))
+    if not marks.valid:
+        raise ReviewerError(path, f"its annotations are damaged after {len(marks.ticks)} beats")
+    ticks, firsts = np.unique(np.array(marks.ticks, np.int64), return_index=True)
+    if not len(ticks):
+        raise ReviewerError(path, "holds no beat annotations")
+    if ticks[0] < 0:
+        raise ReviewerError(path, "its annotations are damaged: one lies before the record starts")
+    symbols = tuple(_SYMBOLS[marks.codes[n]] for n in firsts.tolist())
+    rate_hz = marks.rate_hz or (header.rate_hz if header else None) or given_hz
+    if not rate_hz:
+        rows = [(str(tick), symbol) for tick, symbol in zip(ticks[:12], symbols, strict=False)]
+        question = f"its sampling rate is neither in it nor in a header {path.stem}.hea"
+        raise NeedsChoice(path, question, ["rate"], ("sample", "beat"), rows, "beats")
+    limits.check_duration(path, ticks[-1] / rate_hz)
+    after = np.unique(np.searchsorted(ticks, marks.gaps)).tolist()
+    breaks = tuple(index for index in after if 0 < index < len(ticks))
+    return BeatList(ticks, rate_hz, symbols, breaks), marks.ended

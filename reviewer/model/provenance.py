@@ -1,0 +1,36 @@
+"""Whose word a piece of ground truth rests on."""
+
+import numpy as np
+
+from algorithms.arrays import Ints
+from reviewer.model.labels import PeakLabel, Provenance, effective_peaks
+from reviewer.model.truth import Truth
+
+
+def epoch_provenance(truth: Truth) -> Ints:
+    return truth.labels.provenance_of(truth.labels.epoch_stamps)
+
+
+def peak_provenance(truth: Truth) -> Ints:
+    """The provenance of `Truth.peak_artifact`.
+
+    A true detection that is an artifact only through a suggested or bulk-accepted missed beat
+    takes that beat's provenance, so that neither passes as an expert's.
+    """
+    detections, labels = truth.detections, truth.labels
+    peaks, stamps = effective_peaks(detections, labels)
+    provenance = labels.provenance_of(stamps)
+    added = {at: beat for at, beat in labels.added.items() if beat.value != PeakLabel.UNSURE}
+    if not added:
+        return provenance
+    positions = np.array(list(added), np.int64)
+    sources = labels.provenance_of(np.array([beat.stamp for beat in added.values()]))
+    standing = np.flatnonzero(peaks != PeakLabel.SPURIOUS)
+    nexts = np.searchsorted(detections.positions[standing], positions)
+    followed = nexts < len(standing)
+    after, sources = standing[nexts[followed]], sources[followed]
+    counts = (truth.peak_artifact[after] == 1) & (provenance[after] != Provenance.SUGGESTED)
+    counts &= ~np.isin(after, after[np.isin(sources, (Provenance.EXPERT, Provenance.IMPORTED))])
+    for weak in (Provenance.BULK, Provenance.SUGGESTED):
+        provenance[after[counts & (sources == weak)]] = weak
+    return provenance

@@ -1,0 +1,1 @@
+"""Several raters on one recording: agreement, consensus and blinding."""

@@ -1,0 +1,190 @@
+"""An evaluation as a PDF report, as PNG or SVG figures, and as CSV tables.
+
+Importing this module imports matplotlib, which is slow: do it late.
+"""
+
+import threading
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+import matplotlib
+from matplotlib.backends.backend_pdf import PdfPages
+
+from algorithms.flagging.method import SettingValue
+from algorithms.statistics.rates import DRAWS
+from algorithms.statistics.subjects import RESAMPLES
+from reviewer.errors import ReviewerError
+from reviewer.evaluation import tables
+from reviewer.evaluation.levels import LevelScores
+from reviewer.evaluation.plain_data import evaluation_rows
+from reviewer.evaluation.scoring import CIRCULAR, Evaluation
+from reviewer.evaluation.tables import Table
+from reviewer.formats.atomic import replacing
+from reviewer.formats.exports.safe_csv import write_csv
+from reviewer.model.labels import Provenance
+from reviewer.reports.example import Example
+from reviewer.reports.figures import Plate, curves_plate, density_plate, example_plate
+from reviewer.reports.pages import FONT, WARNING, Pages
+from reviewer.version import VERSION
+
+# Journals refuse Type 3 fonts; and a user's matplotlibrc must not pass names to TeX.
+_STYLE: Any = {"pdf.fonttype": 42, "font.family": FONT, "text.usetex": False}
+_DRAWING = threading.Lock()  # matplotlib's settings and fonts are shared between threads
+_SOFTWARE = f"ECG Reviewer {VERSION}"
+_NO_EXAMPLE = (
+    "There is no example strip, because no recording with an ECG was at hand. Put one beside "
+    "the ground-truth file, or name its folder with --recordings."
+)
+
+
+def write_report(path: Path, evaluation: Evaluation, example: Example | None = None) -> None:
+    _make_folder(path.parent)
+    with _DRAWING, matplotlib.rc_context(_STYLE), replacing(path) as temporary:
+        pages = Pages()
+        _summary(pages, evaluation)
+        if example:
+            _plate(pages, example_plate(example))
+        else:
+            pages.note(_NO_EXAMPLE)
+        for scores in evaluation.levels.values():
+            _level(pages, scores)
+        _plate(pages, density_plate(evaluation))
+        for table in (tables.repairs_table(evaluation), tables.alarms_table(evaluation)):
+            if table.rows:
+                pages.table(table)
+        _agreement(pages, evaluation)
+        _settings(pages, evaluation)
+        warning = "Circular: suggested labels are scored" * evaluation.circular
+        about = {"Title": "Evaluation of artifact methods", "Creator": _SOFTWARE}
+        with temporary.open("wb") as file, PdfPages(file, metadata=about) as pdf:
+            for page in pages.finish(_SOFTWARE, warning):
+                pdf.savefig(page)
+
+
+def write_figures(
+    folder: Path, evaluation: Evaluation, example: Example | None, kind: Literal["png", "svg"]
+) -> list[Path]:
+    """Each figure that the labels allow."""
+    plates = [example_plate(example) if example else None, density_plate(evaluation)]
+    plates += map(curves_plate, evaluation.levels.values())
+    _make_folder(folder)
+    written = []
+    for plate in filter(None, plates):
+        written.append(folder / f"{plate.name}.{kind}")
+        with _DRAWING, matplotlib.rc_context(_STYLE), replacing(written[-1]) as temporary:
+            plate.alone().savefig(temporary, format=kind, dpi=300)
+    return written
+
+
+def write_tables(folder: Path, evaluation: Evaluation) -> list[Path]:
+    _make_folder(folder)
+    written = []
+    for name, rows in evaluation_rows(evaluation).items():
+        written.append(folder / f"{name}.csv")
+        keys = dict.fromkeys(key for row in rows for key in row)
+        write_csv(written[-1], {key: [row.get(key) for row in rows] for key in keys})
+    return written
+
+
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ReviewerError(folder, f"cannot be made: {error.strerror}") from error
+
+
+def _summary(pages: Pages, evaluation: Evaluation) -> None:
+    truths = evaluation.truths
+    raters = ", ".join(dict.fromkeys(truth.rater or "unnamed" for truth in truths))
+    pages.heading("Evaluation of artifact methods", 17)
+    pages.paragraph(
+        f"Recordings: {len(truths):,}. Exported as the labels of: {raters}. A detection is an "
+        "artifact if it is spurious, or is the first true detection after a missed beat. "
+        "Table and figure numbers are those of Rebergen et al. 2018 (ADARRI)."
+    )
+    if evaluation.circular:
+        pages.paragraph(CIRCULAR, color=WARNING, weight="bold")
+    for note in evaluation.notes:
+        pages.paragraph(note)
+    pages.table(tables.labels_table(evaluation))
+
+
+def _level(pages: Pages, scores: LevelScores) -> None:
+    pages.heading(f"{scores.level.capitalize()} level", keep=3.6 if scores.scored else 0.6)
+    pages.paragraph(f"{tables.labels_summary(scores)} {scores.missing}")
+    if scores.circular:
+        pages.paragraph(CIRCULAR, color=WARNING)
+    if not scores.scored:
+        return
+    pages.table(tables.overall_table(scores))
+    _plate(pages, curves_plate(scores))
+    if not scores.missing:
+        pages.table(tables.thresholds_table(scores))
+    pages.table(tables.subjects_table(scores))
+    if any(figures.intervals for figures in scores.methods.values()):
+        pages.table(tables.intervals_table(scores))
+    else:
+        pages.note("Confidence intervals need two subjects or more.")
+
+
+def _plate(pages: Pages, plate: Plate | None) -> None:
+    if plate:
+        pages.heading(plate.title, 8.5, keep=plate.height + 0.2)
+        pages.figure(plate.draw, plate.height)
+        pages.note(plate.caption)
+
+
+def _agreement(pages: Pages, evaluation: Evaluation) -> None:
+    pages.heading("Agreement between raters")
+    if evaluation.agreement is None:
+        pages.paragraph("No recording here was labelled by two raters.")
+        return
+    for table in tables.agreement_tables(evaluation.agreement):
+        pages.table(table)
+
+
+def _settings(pages: Pages, evaluation: Evaluation) -> None:
+    options, truths = evaluation.options, evaluation.truths
+    pages.heading("Settings")
+    pages.paragraph(
+        f"Tolerance: {options.tolerance_peaks} peaks. "
+        f"Epochs a class: {options.first_epochs or 'all'}. "
+        f"Bulk-accepted labels: {'left out' if options.without_bulk else 'scored'}. "
+        f"Suggested labels: {'left out' if options.without_suggested else 'scored'}. "
+        f"Seed: {options.seed}. Balanced draws: {DRAWS}. Bootstrap resamples: {RESAMPLES:,}."
+    )
+    users: dict[str, list[str]] = {}
+    for truth in truths:
+        detections = truth.detections
+        lines = [_described(f"Detector {detections.detector}", detections.detector_settings)]
+        lines += [_described(name, result.settings) for name, result in truth.methods.items()]
+        stamps = (s for s in truth.labels.stamps if s.provenance == Provenance.SUGGESTED)
+        lines += dict.fromkeys(f"Suggestions: {stamp.rater}" for stamp in stamps)
+        for line in lines:
+            users.setdefault(line, []).append(truth.subject)
+    for line, subjects in users.items():
+        pages.note(line if len(subjects) == len(truths) else f"{line} ({', '.join(subjects)})")
+    pages.table(_recordings(evaluation))
+
+
+def _described(name: str, settings: Mapping[str, SettingValue]) -> str:
+    values = ", ".join(f"{key} = {value}" for key, value in settings.items())
+    return f"{name}: {values or 'no settings'}"
+
+
+def _recordings(evaluation: Evaluation) -> Table:
+    rows: list[Sequence[str]] = [
+        (
+            truth.subject,
+            truth.rater,
+            truth.detections.channel or tables.UNDEFINED,
+            f"{truth.detections.timeline.rate_hz:g}",
+            f"{len(truth.detections.epochs):,}",
+            f"{len(truth.detections):,}",
+            truth.signal_hash[:12],
+        )
+        for truth in evaluation.truths
+    ]
+    header = ("Subject", "Rater", "Channel", "Hz", "Epochs", "Peaks", "Signal hash")
+    return Table("Recordings", header, rows)

@@ -1,0 +1,187 @@
+"""The ADARRI paper's figures, drawn with matplotlib and no display. Lengths are in inches."""
+
+from dataclasses import dataclass
+from functools import partial
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from algorithms.statistics.density import GRID_MS
+from reviewer.evaluation.levels import LevelScores
+from reviewer.evaluation.scoring import Evaluation
+from reviewer.model.labels import PeakLabel, Provenance
+from reviewer.model.provenance import peak_provenance
+from reviewer.model.truth import LEFT_OUT
+from reviewer.reports.example import Example
+from reviewer.reports.pages import FONT, WARNING, WIDTH, Draw, printable
+
+# Okabe and Ito's colours; line styles and markers tell the methods apart in grey too.
+_COLOURS = _BLUE, _RED, *_ = (
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#e69f00",
+    "#cc79a7",
+    "#56b4e9",
+    "#000000",
+)
+_MARKERS = "osD^vP<>X*phd"
+_SIZE_PT = 7.5
+
+
+@dataclass(frozen=True)
+class Plate:
+    name: str
+    title: str
+    caption: str
+    height: float
+    draw: Draw
+
+    def alone(self) -> Figure:
+        figure = Figure((WIDTH + 0.2, self.height + 0.4))
+        figure.suptitle(printable(self.title), size=9, family=FONT, parse_math=False)
+        self.draw(figure, 0.1, 0.35)
+        return figure
+
+
+def example_plate(example: Example) -> Plate:
+    truth = example.truth
+    shown = peak_provenance(truth)[truth.detections.between(example.start, example.stop)]
+    suggested = " (suggested labels)" * bool(np.any(shown == Provenance.SUGGESTED))
+    title = f"An example from {truth.subject} (Figure 1){suggested}"
+    caption = "The ECG with its labels, the interval that ends at each detection, and its adRRI."
+    return Plate("example", title, caption, 3.9, partial(_draw_example, example))
+
+
+def curves_plate(scores: LevelScores) -> Plate | None:
+    if not any(figures.curves for figures in scores.methods.values()):
+        return None
+    number = 3 if scores.level == "epoch" else 4
+    title = f"{scores.level.capitalize()}s: ROC and PR curves (Figure {number})"
+    caption = "Each marker is the method at its own settings. Precision is on balanced classes."
+    return Plate(f"{scores.level}_curves", title, caption, 4.1, partial(_draw_curves, scores))
+
+
+def density_plate(evaluation: Evaluation) -> Plate | None:
+    if not any(density.any() for density in evaluation.densities.values()):
+        return None
+    title = "Density of log adRRI for true and artifact peaks (Figure 2)"
+    caption = "Each class has an area of 1. An adRRI of 0 stands at half a sample."
+    return Plate("adrri_density", title, caption, 2.6, partial(_draw_density, evaluation))
+
+
+def _axes(figure: Figure, box: tuple[float, float, float, float], x: str, y: str) -> Axes:
+    left, top, width, height = box
+    across, down = figure.get_size_inches()
+    axes = figure.add_axes(
+        (left / across, 1 - (top + height) / down, width / across, height / down)
+    )
+    axes.set_xlabel(x, size=_SIZE_PT)
+    axes.set_ylabel(printable(y), size=_SIZE_PT, parse_math=False)
+    axes.tick_params(labelsize=_SIZE_PT)
+    axes.spines[["top", "right"]].set_visible(False)
+    return axes
+
+
+def _mark_circular(axes: Axes, scores: LevelScores) -> None:
+    if scores.circular:
+        axes.set_title(
+            "Circular: suggested labels", size=_SIZE_PT, color=WARNING, loc="right", pad=5
+        )
+
+
+def _legend(axes: Axes, corner: tuple[float, float], columns: int) -> None:
+    legend = axes.legend(
+        loc="upper left",
+        bbox_to_anchor=corner,
+        ncols=columns,
+        frameon=False,
+        fontsize=_SIZE_PT - 0.5,
+    )
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+
+
+def _draw_curves(scores: LevelScores, figure: Figure, left: float, top: float) -> None:
+    roc = _axes(figure, (left + 0.5, top + 0.2, 2.9, 2.6), "1 - specificity", "Sensitivity")
+    pr = _axes(figure, (left + 4.1, top + 0.2, 2.9, 2.6), "Sensitivity", "Precision (PPV)")
+    looks = zip(scores.methods.items(), cycle(_COLOURS), cycle(_MARKERS), strict=False)
+    for nth, ((name, figures), colour, marker) in enumerate(looks):
+        if curves := figures.curves:
+            dashes, rates = "--" if nth >= len(_COLOURS) else "-", figures.rates
+            label = f"{printable(name)}  {curves.auc:.3f}"
+            for axes, line, point in (
+                (roc, (curves.false_rate, curves.se), (1 - rates.sp, rates.se)),
+                (pr, (curves.se, curves.precision), (rates.se, rates.ppv)),
+            ):
+                axes.plot(*line, dashes, color=colour, linewidth=0.8)
+                axes.plot(
+                    *point,
+                    dashes + marker,
+                    color=colour,
+                    ms=5,
+                    mec="white",
+                    mew=0.4,
+                    lw=0.8,
+                    label=label,
+                    zorder=3,
+                    clip_on=False,
+                )
+    roc.plot([0, 1], [0, 1], ":", color="grey", linewidth=0.5)
+    roc.set(xlim=(-0.01, 1), ylim=(0, 1.01))
+    pr.set(xlim=(0, 1.01))
+    pr.set_ylim(min(pr.get_ylim()[0], 0.48), 1.005)
+    roc.set_title("ROC (AUC in the legend)", size=_SIZE_PT, loc="left", pad=5)
+    _mark_circular(pr, scores)
+    _legend(roc, (-0.12, -0.17), 4)
+
+
+def _draw_density(evaluation: Evaluation, figure: Figure, left: float, top: float) -> None:
+    axes = _axes(figure, (left + 0.5, top + 0.2, 5.3, 1.9), "adRRI (ms)", "Density per decade")
+    for (name, density), colour, dashes in zip(
+        evaluation.densities.items(), (_BLUE, _RED), ("-", "--"), strict=True
+    ):
+        if density.any():
+            axes.plot(GRID_MS, density, dashes, color=colour, linewidth=1.2, label=f"{name} peaks")
+            axes.fill_between(GRID_MS, density, color=colour, alpha=0.15, linewidth=0)
+    shown = GRID_MS[np.max(list(evaluation.densities.values()), axis=0) > 1e-3]
+    axes.set(xscale="log", xlim=(shown[0], shown[-1]), ylim=(0, None))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.tick_params(which="minor", labelbottom=False)
+    _mark_circular(axes, evaluation.levels["peak"])
+    _legend(axes, (1, 1), 1)
+
+
+def _draw_example(example: Example, figure: Figure, left: float, top: float) -> None:
+    truth, detections = example.truth, example.truth.detections
+    timeline, inside = detections.timeline, detections.between(example.start, example.stop)
+    unit = f" ({example.unit[:12]})" if example.unit else ""
+    ecg = _axes(figure, (left + 0.65, top + 0.3, 6.3, 1.4), "", f"ECG{unit}")
+    rri = _axes(figure, (left + 0.65, top + 1.85, 6.3, 0.7), "", "RRI (ms)")
+    adrri = _axes(figure, (left + 0.65, top + 2.7, 6.3, 0.7), "Time (s)", "adRRI (ms)")
+    times_s = timeline.times_s(np.arange(example.start, example.stop))
+    ecg.plot(times_s, example.ecg, color="#333333", linewidth=0.5)
+    positions, artifact = detections.positions[inside], truth.peak_artifact[inside]
+    spurious = truth.labels.peaks[inside] == PeakLabel.SPURIOUS
+    added = [at for at in truth.labels.added if example.start <= at < example.stop]
+    for name, which, marker, colour in (
+        ("true", positions[(artifact != LEFT_OUT) & ~spurious], "o", _BLUE),
+        ("spurious", positions[(artifact != LEFT_OUT) & spurious], "x", _RED),
+        ("missed", np.array(added, np.int64), "^", _RED),
+        ("detected, not labelled", positions[artifact == LEFT_OUT], "s", "grey"),
+    ):
+        if len(which):
+            at = which - example.start
+            ecg.plot(times_s[at], example.ecg[at], marker, color=colour, ms=4.5, label=name)
+    _legend(ecg, (0, 1.22), 4)
+    for axes, values in ((rri, detections.beats.rri_ms), (adrri, detections.beats.adrri_ms)):
+        peaks_s = detections.times_s[inside]
+        axes.plot(peaks_s, values[inside], ".-", color=_BLUE, linewidth=0.8, ms=4)
+        axes.plot(peaks_s[artifact == 1], values[inside][artifact == 1], "o", color=_RED, ms=4)
+    for axes in (ecg, rri, adrri):
+        axes.set_xlim(times_s[0], times_s[-1] + 1 / timeline.rate_hz)
+        axes.tick_params(labelbottom=axes is adrri)
+        axes.ticklabel_format(useOffset=False)

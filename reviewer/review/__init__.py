@@ -1,0 +1,1 @@
+"""An open review: its history, snapshots, corrected series and live flags."""

@@ -1,0 +1,137 @@
+"""The corrected series: detections with the expert's edits, built for one stretch at a time."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from algorithms.arrays import Bools, Floats, Ints
+from algorithms.beats import Beats
+from reviewer.model.detections import Detections
+from reviewer.model.labels import Labels, PeakLabel, Stamped, effective_peaks
+
+
+@dataclass(frozen=True, eq=False)
+class Peaks:
+    """Detections, spurious ones too, and added beats, in time order."""
+
+    source: Detections
+    keys: Ints
+    """The position that names each peak in edits and selections; a move leaves it as it is."""
+    positions: Ints
+    indices: Ints
+    """Into the frozen detections; -1 for an added beat."""
+    labels: Ints
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    @cached_property
+    def times_s(self) -> Floats:
+        return self.source.timeline.times_s(self.positions)
+
+    @cached_property
+    def standing(self) -> Bools:
+        """The peaks that make up the corrected series."""
+        return self.labels != PeakLabel.SPURIOUS
+
+    @cached_property
+    def beats(self) -> Beats:
+        return self.source.timeline.beats(self.positions[self.standing])
+
+    @cached_property
+    def rri_ms(self) -> Floats:
+        """Corrected; a spurious peak keeps the interval that it was detected with."""
+        return self._filled(self.beats.rri_ms, self.source.beats.rri_ms)
+
+    @cached_property
+    def adrri_ms(self) -> Floats:
+        return self._filled(self.beats.adrri_ms, self.source.beats.adrri_ms)
+
+    @cached_property
+    def previous_rri_ms(self) -> Floats:
+        """With `rri_ms`, each peak's Poincaré point. A spurious peak has none."""
+        previous = np.full(len(self), np.nan)
+        previous[np.flatnonzero(self.standing)[1:]] = self.beats.rri_ms[:-1]
+        return previous
+
+    def find(self, keys: Ints) -> Ints:
+        """Where those of `keys` that are here stand in these arrays."""
+        if not len(self):
+            return np.empty(0, np.int64)
+        nearest = np.minimum(np.searchsorted(self.keys, keys), len(self) - 1)
+        return nearest[self.keys[nearest] == keys]
+
+    def _filled(self, corrected: Floats, frozen: Floats) -> Floats:
+        values = np.empty(len(self))
+        values[self.standing] = corrected
+        values[~self.standing] = frozen[self.indices[~self.standing]]
+        return values
+
+
+class CorrectedSeries:
+    """Labels with their sparse parts sorted, so that a stretch costs the same in any recording."""
+
+    def __init__(self, detections: Detections, labels: Labels) -> None:
+        self._detections, self._labels = detections, labels
+        self.added, self._added_labels = _sorted(labels.added)
+        self._moved_from, self._moved_to = _sorted(labels.moved)
+        self.unreadable_starts, self.unreadable_stops = _sorted(labels.unreadable)
+
+    def whole(self) -> Peaks:
+        return self.between(0, np.iinfo(np.int64).max)
+
+    def between(self, start: int, stop: int, margin_beats: int = 0) -> Peaks:
+        """The peaks from `start` to before `stop`, and some standing beats more on either side."""
+        detections = self._detections
+        if margin_beats:
+            start, stop = self._widened(start, stop, margin_beats)
+        which = detections.between(start, stop)
+        keys = positions = detections.positions[which]
+        indices = np.arange(which.start, which.stop)
+        labels, _ = effective_peaks(detections, self._labels, which)
+        moved = slice(*np.searchsorted(self._moved_from, [start, stop]))
+        if moved.stop > moved.start:
+            positions = keys.copy()
+            positions[np.searchsorted(keys, self._moved_from[moved])] = self._moved_to[moved]
+        added = slice(*np.searchsorted(self.added, [start, stop]))
+        if added.stop > added.start:
+            new = self.added[added]
+            at = np.searchsorted(keys, new)
+            keys, positions = np.insert(keys, at, new), np.insert(positions, at, new)
+            indices = np.insert(indices, at, -1)
+            labels = np.insert(labels, at, self._added_labels[added])
+        return Peaks(detections, keys, positions, indices, labels)
+
+    def is_unreadable(self, positions: Ints) -> Bools:
+        begun = np.searchsorted(self.unreadable_starts, positions, "right")
+        return begun > np.searchsorted(self.unreadable_stops, positions, "right")
+
+    def _widened(self, start: int, stop: int, beats: int) -> tuple[int, int]:
+        positions, peaks = self._detections.positions, self._labels.peaks
+        inside = self._detections.between(start, stop)
+        before = _reach(peaks[: inside.start][::-1], beats)
+        after = _reach(peaks[inside.stop :], beats)
+        return (
+            0 if before is None else int(positions[inside.start - 1 - before]),
+            np.iinfo(np.int64).max if after is None else int(positions[inside.stop + after]) + 1,
+        )
+
+
+def _reach(labels: Ints, beats: int) -> int | None:
+    """The index of the `beats`-th peak that is not spurious, if there are so many."""
+    length = 2 * beats
+    while True:
+        standing = np.flatnonzero(labels[:length] != PeakLabel.SPURIOUS)
+        if len(standing) >= beats:
+            return int(standing[beats - 1])
+        if length >= len(labels):
+            return None
+        length *= 8
+
+
+def _sorted(entries: dict[int, Stamped]) -> tuple[Ints, Ints]:
+    keys = np.fromiter(entries, np.int64, len(entries))
+    values = np.array([entry[0] for entry in entries.values()], np.int64)
+    order = np.argsort(keys)
+    return keys[order], values[order]

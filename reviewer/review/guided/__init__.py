@@ -1,0 +1,1 @@
+"""What leads the expert to the errors: the queue, repairs and suggestions."""

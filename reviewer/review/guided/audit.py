@@ -1,0 +1,42 @@
+"""A random audit of the detections that the queue has left."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from algorithms.statistics.audit import highest_error_rate
+from reviewer.review.guided.queue import outcome
+from reviewer.review.progress import settled_peaks
+from reviewer.review.review import Review
+from reviewer.storage.state import AuditSample
+
+
+class Audit(AuditSample):
+    """A random sample of the unreviewed detections, which bounds the errors left among them."""
+
+    @classmethod
+    def draw(cls, review: Review, size: int, seed: int) -> "Audit":
+        rest = review.detections.positions[~settled_peaks(review.detections, review.labels)]
+        keys = np.random.default_rng(seed).choice(rest, min(size, len(rest)), replace=False)
+        return cls(seed, len(rest), keys.tolist())
+
+    def next_key(self, review: Review, passed_over: Sequence[int] = ()) -> int | None:
+        settled = settled_peaks(review.detections, review.labels)[
+            review.detections.index_of(self.keys)
+        ]
+        left = (key for key, done in zip(self.keys, settled, strict=True) if not done)
+        return next((key for key in left if key not in passed_over), None)
+
+    def result(self, review: Review) -> tuple[int, int, int]:
+        """Places judged, errors among them, and with 95% confidence the most errors left."""
+        detections = review.detections
+        touched = settled_peaks(detections, review.labels)[detections.index_of(self.keys)]
+        outcomes = [outcome(review, key) for key in np.array(self.keys, int)[touched].tolist()]
+        # A place that the expert is unsure of may be an error, so the bound counts it as one.
+        judged, errors = len(outcomes), sum(found is not False for found in outcomes)
+        return (
+            judged,
+            errors,
+            math.ceil(highest_error_rate(errors, judged) * (self.population - judged)),
+        )

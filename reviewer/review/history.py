@@ -1,0 +1,78 @@
+"""Labels as the outcome of a log of edits, undos and redos."""
+
+from collections.abc import Callable, Iterable
+
+from reviewer.model.detections import Detections
+from reviewer.model.edits import Edit, Entry, Patch
+from reviewer.model.labels import Labels, Stamp
+
+
+class History:
+    """Edits whose stamp is not `visible` keep their place in the log but change nothing."""
+
+    def __init__(
+        self,
+        detections: Detections,
+        entries: Iterable[Entry] = (),
+        visible: Callable[[Stamp], bool] = lambda stamp: True,
+    ) -> None:
+        self.labels = Labels.blank(detections)
+        self.entries: list[Entry] = []
+        self._detections = detections
+        self._visible = visible
+        self._stamp_numbers = {Stamp(): 0}
+        self._done: list[tuple[Edit, Patch]] = []
+        self._undone: list[Edit] = []
+        for entry in entries:
+            self.play(entry)
+
+    @property
+    def next_undo(self) -> Edit | None:
+        return self._done[-1][0] if self._done else None
+
+    @property
+    def next_redo(self) -> Edit | None:
+        return self._undone[-1] if self._undone else None
+
+    def was_made_here(self, stamp: int) -> bool:
+        """Whether a stamp is that of an edit that can be undone, as opposed to a given one."""
+        return any(patch.stamp == stamp for _, patch in reversed(self._done))
+
+    def play(self, entry: Entry, store: Callable[[], None] = lambda: None) -> Patch:
+        """Carry out an entry. If that or `store` fails, nothing has changed."""
+        if entry.kind == "undo":
+            edit, patch = self._done[-1]
+            store()
+            patch.revert()
+            self._done.pop()
+            self._undone.append(edit)
+        else:
+            edit = entry.edit or self._undone[-1]
+            patch = self._apply(edit, store)
+            if entry.kind == "redo":
+                self._undone.pop()
+            else:
+                self._undone.clear()
+            if entry.kind != "base":
+                self._done.append((edit, patch))
+        self.entries.append(entry)
+        return patch
+
+    def _apply(self, edit: Edit, store: Callable[[], None]) -> Patch:
+        visible = self._visible(edit.stamp)
+        patch = Patch(self._detections, self.labels, self._number(edit.stamp) if visible else 0)
+        try:
+            # Applied before it is stored, so that the log never holds an edit that cannot replay.
+            for change in edit.changes if visible else ():
+                change.apply(patch)
+            store()
+        except BaseException:
+            patch.revert()
+            raise
+        return patch
+
+    def _number(self, stamp: Stamp) -> int:
+        if stamp not in self._stamp_numbers:
+            self._stamp_numbers[stamp] = len(self.labels.stamps)
+            self.labels.stamps.append(stamp)
+        return self._stamp_numbers[stamp]

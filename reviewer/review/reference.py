@@ -1,0 +1,85 @@
+"""Labels that follow from a reference annotation file."""
+
+from pathlib import Path
+
+import numpy as np
+
+from algorithms.arrays import Ints
+from algorithms.matching import match_beats
+from reviewer.errors import ReviewerError
+from reviewer.formats.readers.registry import read_beats
+from reviewer.model.detections import Detections
+from reviewer.model.edits import AddBeats, Change, Edit, Entry, LabelEpochs, LabelPeaks
+from reviewer.model.labels import EpochLabel, PeakLabel, Provenance, Stamp, effective_peaks
+from reviewer.model.recording import BeatList
+from reviewer.review.review import Review
+
+# The AAMI classes of WFDB's beat symbols. Fusion, paced and unknown beats are "other".
+_CLASSES = {
+    **dict.fromkeys("NLRBej", PeakLabel.NORMAL),
+    **dict.fromkeys("AaJSn", PeakLabel.SUPRAVENTRICULAR),
+    **dict.fromkeys("VEr", PeakLabel.VENTRICULAR),
+    "?": PeakLabel.UNSURE,
+}
+_SAME_BEAT_S = 0.15
+
+
+def reference_path(recording: Path, extension: str) -> Path:
+    return recording.with_name(f"{recording.stem}.{extension.lstrip('.')}")
+
+
+def read_reference(path: Path, detections: Detections) -> BeatList:
+    beats = read_beats(path, rate_hz=detections.timeline.rate_hz)
+    if not detections.timeline.covers(beats.ticks / beats.rate_hz).any():
+        raise ReviewerError(path, "none of its beats lies within the recording")
+    return beats
+
+
+def reference_edit(review: Review, beats: BeatList, source: str) -> Edit:
+    """Labels for every peak and epoch that has none yet."""
+    detections, labels = review.detections, review.labels
+    times_s = beats.ticks / beats.rate_hz
+    symbols = beats.symbols or "N" * len(times_s)
+    classes = np.array([_CLASSES.get(symbol, PeakLabel.OTHER) for symbol in symbols])
+    found, true = match_beats(detections.times_s, times_s)
+    peaks = np.full(len(detections), PeakLabel.SPURIOUS)
+    peaks[found] = classes[true]
+    missed = detections.timeline.covers(times_s)
+    missed[true] = False
+    added = detections.timeline.positions_at(times_s[missed])
+    artifact = detections.count_by_epoch(peaks == PeakLabel.SPURIOUS) > 0
+    artifact[detections.epochs.of(added)] = True
+    doubtful = detections.count_by_epoch(peaks == PeakLabel.UNSURE) > 0
+
+    peaks[effective_peaks(detections, labels)[0] != PeakLabel.UNREVIEWED] = PeakLabel.UNREVIEWED
+    new = _not_yet_added(review, added) & (
+        labels.epochs[detections.epochs.of(added)] != EpochLabel.VALID
+    )
+    unlabelled = labels.epochs == EpochLabel.UNREVIEWED
+    changes: list[Change] = [
+        LabelEpochs(np.flatnonzero(unlabelled & ~doubtful), EpochLabel.VALID),
+        LabelEpochs(np.flatnonzero(unlabelled & doubtful), EpochLabel.UNSURE),
+        LabelEpochs(np.flatnonzero(unlabelled & artifact), EpochLabel.ARTIFACT),
+    ]
+    for label in list(PeakLabel)[1:]:
+        changes.append(LabelPeaks(detections.positions[peaks == label], label))
+        changes.append(AddBeats(added[new & (classes[missed] == label)], label))
+    return Edit("Import reference labels", tuple(changes), Stamp(Provenance.IMPORTED, source))
+
+
+def labelled_by_reference(review: Review, extension: str) -> Review:
+    """A review in memory, of the same detections, that holds the reference's labels alone."""
+    path = reference_path(review.recording.path, extension)
+    beats = read_reference(path, review.detections)
+    fresh = Review(review.recording, review.detections, review.signal_hash, review.rater)
+    fresh.state = review.state
+    fresh.play(Entry("base", reference_edit(fresh, beats, path.name)))
+    return fresh
+
+
+def _not_yet_added(review: Review, positions: Ints) -> np.ndarray:
+    timeline = review.detections.timeline
+    known, _ = match_beats(
+        timeline.times_s(positions), timeline.times_s(review.corrections.added), _SAME_BEAT_S
+    )
+    return ~np.isin(np.arange(len(positions)), known)

@@ -1,0 +1,73 @@
+"""A review at one moment, for a worker to read while the labelling goes on."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from algorithms.arrays import Progress, no_progress
+from algorithms.flagging.method import Context, SettingValue
+from algorithms.flagging.registry import METHODS
+from reviewer.model.alarms import Alarm
+from reviewer.model.detections import Detections
+from reviewer.model.labels import Labels
+from reviewer.model.recording import Recording
+from reviewer.model.stamp_order import with_tidy_stamps
+from reviewer.model.truth import Truth
+from reviewer.review.alarm_decision import decide_alarm
+from reviewer.review.corrected_series import CorrectedSeries, Peaks
+from reviewer.review.live_flags import LiveFlags
+from reviewer.review.method_runs import MethodRun, run_method
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    recording: Recording
+    detections: Detections
+    labels: Labels
+    signal_hash: str
+    rater: str
+    context: Context
+    settings: dict[str, dict[str, SettingValue]]
+    alarm: Alarm | None
+    runs: dict[str, MethodRun]
+    """Those that are finished and still hold."""
+    series_revision: int
+
+    @cached_property
+    def corrections(self) -> CorrectedSeries:
+        return CorrectedSeries(self.detections, self.labels)
+
+    @cached_property
+    def peaks(self) -> Peaks:
+        """The whole corrected series."""
+        return self.corrections.whole()
+
+    def run(self, name: str, progress: Progress = no_progress) -> MethodRun:
+        chosen = self.settings.get(name, {})
+        return self.runs.get(name) or run_method(
+            METHODS[name], self.detections, self.context, chosen, progress
+        )
+
+    def live_flags(self, name: str, progress: Progress = no_progress) -> LiveFlags:
+        return LiveFlags.compute(self.run(name, progress), self.corrections, self.peaks)
+
+    def truth(
+        self, methods: Iterable[str] | None = None, progress: Progress = no_progress
+    ) -> Truth:
+        """Slow while a method has yet to run. `methods` defaults to all."""
+        names = list(METHODS if methods is None else methods)
+        results = {}
+        for done, name in enumerate(names):
+            progress(done / len(names))
+            results[name] = self.run(name).result_with_repairs
+        return Truth(
+            file_name=self.recording.path.name,
+            subject=self.recording.path.stem,
+            signal_hash=self.signal_hash,
+            rater=self.rater,
+            detections=self.detections,
+            labels=with_tidy_stamps(self.labels),
+            methods=results,
+            alarm=decide_alarm(self.recording, self.alarm) if self.alarm else None,
+            synthetic=self.recording.synthetic,
+        )

@@ -1,0 +1,1 @@
+"""Review files and preferences: their codecs, locks and folders."""

@@ -1,0 +1,99 @@
+"""What the application remembers of its user between runs."""
+
+import getpass
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from reviewer.errors import ReviewerError
+from reviewer.formats.atomic import replacing
+from reviewer.storage.folders import data_folder
+
+_RECENT_FILES = 10
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError):
+        return "rater"
+
+
+@dataclass
+class Preferences:
+    rater: str = field(default_factory=_login_name)
+    blind: bool = False
+    dark: bool = False
+    baseline_filter: bool = True
+    paper_grid: bool = False
+    poincare_whole: bool = False
+    wide_intervals: bool = False
+    followed_method: str = "shape"
+    hidden_lanes: list[str] = field(default_factory=list)
+    recent: list[str] = field(default_factory=list)
+    open_panels: list[str] = field(default_factory=lambda: ["epochs"])
+    layout: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def load(cls) -> "Preferences":
+        """Whatever cannot be read keeps its default: no preference is worth a failed launch."""
+        try:
+            return decode_preferences(json.loads(_path().read_text("utf-8")))
+        except (OSError, ValueError, AttributeError):
+            return cls()
+
+    def save(self) -> None:
+        with suppress(OSError, ReviewerError):
+            _path().parent.mkdir(parents=True, exist_ok=True)
+            with replacing(_path()) as temporary:
+                temporary.write_text(json.dumps(encode_preferences(self), indent=1), "utf-8")
+
+    def remember(self, path: Path) -> None:
+        latest = str(path.absolute())
+        self.recent = [latest, *(p for p in self.recent if p != latest)][:_RECENT_FILES]
+
+
+def encode_preferences(preferences: Preferences) -> dict[str, Any]:
+    return {
+        "rater": preferences.rater,
+        "blind": preferences.blind,
+        "dark": preferences.dark,
+        "baseline_filter": preferences.baseline_filter,
+        "paper_grid": preferences.paper_grid,
+        "poincare_whole": preferences.poincare_whole,
+        "wide_intervals": preferences.wide_intervals,
+        "followed_method": preferences.followed_method,
+        "hidden_lanes": preferences.hidden_lanes,
+        "recent": preferences.recent,
+        "open_panels": preferences.open_panels,
+        "layout": preferences.layout,
+    }
+
+
+def decode_preferences(stored: Mapping[str, Any]) -> Preferences:
+    """A value that is missing, or of the wrong type, takes its default."""
+    values = {
+        key: stored[key] if type(stored.get(key)) is type(default) else default
+        for key, default in encode_preferences(Preferences()).items()
+    }
+    return Preferences(
+        rater=values["rater"],
+        blind=values["blind"],
+        dark=values["dark"],
+        baseline_filter=values["baseline_filter"],
+        paper_grid=values["paper_grid"],
+        poincare_whole=values["poincare_whole"],
+        wide_intervals=values["wide_intervals"],
+        followed_method=values["followed_method"],
+        hidden_lanes=values["hidden_lanes"],
+        recent=values["recent"],
+        open_panels=values["open_panels"],
+        layout=values["layout"],
+    )
+
+
+def _path() -> Path:
+    return data_folder() / "preferences.json"

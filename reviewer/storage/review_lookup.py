@@ -1,0 +1,126 @@
+"""Where review files lie, what they are called, and which belong to a recording."""
+
+import itertools
+import re
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from algorithms.arrays import Progress, no_progress
+from reviewer.errors import ReviewerError
+from reviewer.model.recording import BeatList, Channel, Recording
+from reviewer.model.signal_scan import signal_hash
+from reviewer.storage.folders import data_folder, is_writable
+from reviewer.storage.frozen_codec import Header
+from reviewer.storage.review_file import SUFFIX, ReviewFile
+from reviewer.storage.state import ReviewState
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A review file, as far as it is known without replaying it."""
+
+    path: Path
+    header: Header
+    state: ReviewState
+    modified_ns: int
+
+    @property
+    def rank(self) -> tuple[int, int]:
+        return self.header.generation, self.modified_ns
+
+
+def fallback_folder() -> Path:
+    return data_folder() / "reviews"
+
+
+def listing(path: Path) -> Listing:
+    try:
+        status = path.stat()
+    except OSError as error:
+        raise ReviewerError(path, f"cannot be opened: {error.strerror}") from error
+    return _listing(path, status.st_mtime_ns, status.st_size)
+
+
+@lru_cache(maxsize=4096)
+def _listing(path: Path, modified_ns: int, size: int) -> Listing:
+    with closing(ReviewFile(path, write=False)) as store:
+        return Listing(path, store.header, store.state(), modified_ns)
+
+
+def review_paths(folder: Path) -> list[Path]:
+    """Those in `folder`, and in the user's own for folders that are read-only."""
+    places = dict.fromkeys((folder, fallback_folder()))
+    found = (path for place in places for path in sorted(place.glob(f"*{SUFFIX}")))
+    return [path for path in found if not path.name.startswith("._")]  # macOS side files
+
+
+def listings(folder: Path) -> list[Listing]:
+    """The readable reviews, the highest in rank first."""
+    found = []
+    for path in review_paths(folder):
+        with suppress(ReviewerError):  # told of when the recording that it is named for opens
+            found.append(listing(path))
+    return sorted(found, key=lambda entry: entry.rank, reverse=True)
+
+
+def paths_named_for(recording: Path, rater: str | None) -> list[Path]:
+    """By file name alone, for reviews that cannot be read. None stands for any rater."""
+    who = ".+" if rater is None else re.escape(name_for_files(rater))
+    name = re.compile(rf"{re.escape(_shortened(recording.name))}\.{who}(\.\d+)?{SUFFIX}")
+    return [path for path in review_paths(recording.parent) if name.fullmatch(path.name)]
+
+
+def new_review_path(recording: Path, rater: str) -> Path:
+    folder = recording.parent if is_writable(recording.parent) else fallback_folder()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ReviewerError(folder, f"cannot hold the review: {error.strerror}") from error
+    return free_path(folder, f"{_shortened(recording.name)}.{name_for_files(rater)}", SUFFIX)
+
+
+def free_path(folder: Path, stem: str, suffix: str) -> Path:
+    names = (f"{stem}{f'.{n}' if n > 1 else ''}{suffix}" for n in itertools.count(1))
+    return next(folder / name for name in names if not (folder / name).exists())
+
+
+def name_for_files(rater: str) -> str:
+    return re.sub(r"[^\w-]", "_", rater)[:24]
+
+
+def _shortened(name: str) -> str:
+    return name.encode(errors="replace")[:120].decode(errors="ignore")  # names end at 255 bytes
+
+
+class Identity:
+    """Tells whether a review is of this recording, hashing each lead at most once."""
+
+    def __init__(self, recording: Recording, progress: Progress = no_progress) -> None:
+        self.recording = recording
+        self._progress = progress
+        self._hashes: dict[int, str] = {}
+
+    def hash(self, channel: str) -> str:
+        source = self._source(channel)
+        if id(source) not in self._hashes:
+            self._hashes[id(source)] = signal_hash(source, self._progress)
+        return self._hashes[id(source)]
+
+    def samples(self, channel: str) -> int:
+        source = self._source(channel)
+        return len(source.ticks if isinstance(source, BeatList) else source.signal)
+
+    def matches(self, header: Header) -> bool:
+        same_length = header.samples == self.samples(header.channel)
+        return same_length and header.signal_hash == self.hash(header.channel)
+
+    def reviews(self) -> list[Listing]:
+        """Every rater's, under whatever name, the highest in rank first."""
+        found = [e for e in listings(self.recording.path.parent) if self.matches(e.header)]
+        return sorted(found, key=lambda entry: entry.header.file_name != self.recording.path.name)
+
+    def _source(self, channel: str) -> Channel | BeatList:
+        recording = self.recording
+        return recording.beats or recording.channel(channel) or recording.leads[0]

@@ -1,0 +1,98 @@
+"""Which channels the ECG plot shows, and their traces for a span of time."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from algorithms.arrays import Signal as Samples
+from reviewer.errors import ReviewerError
+from reviewer.model.recording import Channel
+from reviewer.model.timeline import Timeline
+from reviewer.ui.session import Session
+from reviewer.view.traces import Envelope, WithoutBaseline, needs_envelope, trace
+from widgets.plots.ecg_plot import Trace
+
+_MOST_ROWS_AT_FIRST = 4
+_ENVELOPE_FROM_S = 90.0
+
+
+class Traces(QObject):
+    changed = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._session = session
+        self.gain = 1.0
+        self.shown: list[Channel] = []
+        """The lead that the peaks were detected on comes first."""
+        self._timelines: dict[Channel, Timeline] = {}
+        self._envelopes: dict[tuple[Channel, bool], Envelope] = {}
+        session.opened.connect(self._reset)
+
+    def scale(self, factor: float) -> None:
+        self.gain = float(np.sign(self.gain * factor) * np.clip(abs(self.gain * factor), 0.1, 20))
+        self.changed.emit()
+
+    def toggle(self, channel: Channel) -> None:
+        if channel not in self.shown:
+            self.shown.append(channel)
+        elif channel is not self.shown[0]:
+            self.shown.remove(channel)
+        self.changed.emit()
+
+    def between(
+        self, span_s: tuple[float, float], pixels: int, *, rows: int | None = None
+    ) -> list[Trace]:
+        try:
+            return [self._trace(channel, span_s, pixels) for channel in self.shown[:rows]]
+        except ReviewerError as error:  # the drive that it is on may have gone
+            self._session.failed.emit(str(error))
+            return []
+
+    def _trace(self, channel: Channel, span_s: tuple[float, float], pixels: int) -> Trace:
+        filtered = self._session.preferences.baseline_filter and channel.kind == "ecg"
+        signal = WithoutBaseline(channel.signal, channel.rate_hz) if filtered else channel.signal
+        envelope = self._envelopes.get((channel, filtered))
+        if envelope is None and span_s[1] - span_s[0] > _ENVELOPE_FROM_S and needs_envelope(signal):
+            self._build_envelope(channel, filtered, signal)
+        times_s, values = trace(signal, self._timelines[channel], envelope, span_s, pixels)
+        overlay = self._session.overlay
+        onsets_s = overlay.onsets_s.get(channel.name, np.empty(0))
+        onsets_s = onsets_s[slice(*np.searchsorted(onsets_s, span_s))]
+        return Trace(
+            channel.name,
+            channel.unit,
+            times_s,
+            values,
+            self.gain if channel is self.shown[0] else 1.0,
+            onsets_s[: 0 if len(onsets_s) > pixels / 3 else None],
+            overlay.bad_spans_s.get(channel.name, np.empty((0, 2))),
+        )
+
+    def _build_envelope(self, channel: Channel, filtered: bool, signal: Samples) -> None:
+        """Begun as the user starts to zoom out, so that it is there when it is needed."""
+        key, jobs = f"envelope {channel.name} {filtered}", self._session.jobs
+
+        def keep(envelope: Envelope) -> None:
+            self._envelopes.pop((channel, not filtered), None)
+            self._envelopes[channel, filtered] = envelope
+            self.changed.emit()
+
+        if not jobs.is_running(key):
+            jobs.run(key, partial(Envelope.of, signal), keep, title="Preparing the wide view")
+
+    def _reset(self) -> None:
+        recording, review = self._session.recording, self._session.review
+        channels = recording.channels if recording else ()
+        if recording and tuple(self._timelines) != channels:
+            self._timelines = {channel: recording.timeline(channel) for channel in channels}
+            self._envelopes, self.gain = {}, 1.0
+            pulses = [channel for channel in channels if channel.kind in ("abp", "ppg")]
+            leads = recording.leads[: max(min(3, _MOST_ROWS_AT_FIRST - len(pulses)), 1)]
+            self.shown = list(dict.fromkeys([*leads, *pulses[:2]]))
+        elif not recording:
+            self._timelines, self._envelopes, self.shown = {}, {}, []
+        if lead := recording and review and recording.channel(review.detections.channel):
+            self.shown = [lead, *(channel for channel in self.shown if channel is not lead)]
+        self.changed.emit()

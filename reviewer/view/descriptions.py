@@ -1,0 +1,68 @@
+"""Epochs and peaks, described in words."""
+
+import numpy as np
+
+from reviewer.model.labels import EpochLabel, PeakLabel, Provenance, Stamp, effective_peaks
+from reviewer.review.gestures import epoch_contradiction
+from reviewer.review.review import Review
+
+_PEAK_WORDS = {
+    PeakLabel.NORMAL: "true",
+    PeakLabel.SUPRAVENTRICULAR: "true, supraventricular",
+    PeakLabel.VENTRICULAR: "true, ventricular",
+    PeakLabel.OTHER: "true, other class",
+}
+
+
+def source_of(stamp: Stamp) -> str:
+    return {
+        Provenance.NONE: "",
+        Provenance.EXPERT: f" (by {stamp.rater}{', blind' * stamp.blind})",
+        Provenance.BULK: f" (accepted in bulk by {stamp.rater})",
+        Provenance.IMPORTED: f" (imported from {stamp.rater})",
+        Provenance.SUGGESTED: " (suggested)",
+    }[stamp.provenance]
+
+
+def describe_epoch(review: Review, epoch: int) -> str:
+    labels = review.labels
+    parts = [
+        EpochLabel(labels.epochs[epoch]).name.lower()
+        + source_of(labels.stamps[labels.epoch_stamps[epoch]])
+    ]
+    if contradiction := epoch_contradiction(review, epoch):
+        parts.append(f"⚠ {contradiction}")
+    if note := labels.notes.get(("epoch", epoch)):
+        parts.append(f"Note: {note}")
+    return "   ".join(parts)
+
+
+def describe_peak(review: Review, key: int) -> str:
+    """Empty if there is no such peak any more."""
+    around, labels = review.corrections.between(key, key + 1, 2), review.labels
+    if not len(found := around.find(np.array([key]))):
+        return ""
+    here, index = found[0], int(around.indices[found[0]])
+    label = PeakLabel(around.labels[here])
+    if index < 0:
+        how, stamp = "Added beat", labels.added[key].stamp
+    else:
+        how = "Moved peak" if key in labels.moved else "Peak"
+        stamp = effective_peaks(review.detections, labels, slice(index, index + 1))[1][0]
+    lines = [
+        f"{how}: {_PEAK_WORDS.get(label, label.name.lower())}{source_of(labels.stamps[stamp])}"
+    ]
+    numbers = {"RR": around.rri_ms[here], "adRRI": around.adrri_ms[here]}
+    lines.append(
+        ", ".join(f"{name} {ms:.0f} ms" for name, ms in numbers.items() if np.isfinite(ms))
+    )
+    if note := labels.notes.get(("peak", key)):
+        lines.append(f"Note: {note}")
+    return "\n".join(filter(None, lines))
+
+
+def flag_reason(review: Review, method: str, key: int) -> str:
+    live = review.flags.get(method)
+    exists = key in review.labels.added or review.detections.index_of(key) >= 0
+    reason = live.reason(review.corrections, key) if live and exists else ""
+    return f"{method}: {reason}" if reason else ""

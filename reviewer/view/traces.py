@@ -1,0 +1,112 @@
+"""A channel made ready to draw at any zoom, with no QRS tip lost."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from algorithms.arrays import Floats, Progress, Signal, no_progress
+from reviewer.model.signal_scan import blocks
+from reviewer.model.timeline import Timeline
+
+_FINEST_BIN = 128
+_LEVEL_FACTOR = 8
+_MOST_SAMPLES_READ = 1 << 19
+_BASELINE_STEP_S = 0.08
+_BASELINE_STEPS = 11
+
+
+class WithoutBaseline:
+    """A signal less its running median over about 0.9 s. For display only."""
+
+    def __init__(self, signal: Signal, rate_hz: float) -> None:
+        self._signal = signal
+        self._step = max(round(_BASELINE_STEP_S * rate_hz), 1)
+
+    def __len__(self) -> int:
+        return len(self._signal)
+
+    def __getitem__(self, span: slice, /) -> Floats:
+        start, stop, _ = span.indices(len(self))
+        step, half = self._step, _BASELINE_STEPS // 2
+        # Knots stand at fixed positions, so the trace does not shiver as the view moves.
+        first = max(start // step - half - 1, 0) * step
+        raw = self._signal[first : min(stop + (half + 2) * step, len(self))]
+        if len(raw) < step:
+            return raw[start - first : stop - first] - (raw[0] if len(raw) else 0)
+        means = raw[: len(raw) // step * step].reshape(-1, step).mean(axis=1)
+        known = np.isfinite(means)
+        if not known.all():
+            knots = np.arange(len(means))
+            means = np.interp(knots, knots[known], means[known]) if known.any() else 0 * knots
+        windows = sliding_window_view(np.pad(means, half, "edge"), _BASELINE_STEPS)
+        medians = np.sort(windows, axis=1)[:, half].astype(np.float32)
+        ramps = medians[:-1, None] + np.diff(medians)[:, None] * np.arange(step, dtype="f4") / step
+        baseline = np.pad(np.append(ramps, medians[-1]), (step // 2, 2 * step), "edge")
+        return raw[start - first : stop - first] - baseline[start - first : stop - first]
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """Lows and highs of ever longer bins."""
+
+    levels: list[tuple[int, Floats, Floats]]
+
+    @classmethod
+    def of(cls, signal: Signal, progress: Progress = no_progress) -> "Envelope":
+        lows, highs = np.empty((2, -(-len(signal) // _FINEST_BIN)), np.float32)
+        for start, block in blocks(signal, progress):
+            low, high = _extremes(block, block, _FINEST_BIN)
+            into = slice(start // _FINEST_BIN, start // _FINEST_BIN + len(low))
+            lows[into], highs[into] = low, high
+        levels = [(_FINEST_BIN, lows, highs)]
+        while len(levels[-1][1]) > 4096:
+            size, lows, highs = levels[-1]
+            levels.append((size * _LEVEL_FACTOR, *_extremes(lows, highs, _LEVEL_FACTOR)))
+        return cls(levels)
+
+
+def _extremes(lows: Floats, highs: Floats, size: int) -> tuple[Floats, Floats]:
+    edges = np.arange(0, len(lows), size)
+    return np.fmin.reduceat(lows, edges), np.fmax.reduceat(highs, edges)
+
+
+def needs_envelope(signal: Signal) -> bool:
+    return len(signal) > _MOST_SAMPLES_READ
+
+
+def trace(
+    signal: Signal,
+    timeline: Timeline,
+    envelope: Envelope | None,
+    span_s: tuple[float, float],
+    pixels: int,
+) -> tuple[Floats, Floats]:
+    """Times and values of about two points a pixel, with NaN where the line breaks."""
+    start, stop = timeline.positions_at(span_s).tolist()
+    start, stop = max(start - 1, 0), min(stop + 2, len(signal))
+    size = (stop - start) // max(pixels, 1)
+    usable = [level for level in envelope.levels if level[0] <= size] if envelope else []
+    if stop <= start or (not usable and stop - start > _MOST_SAMPLES_READ * (2 if envelope else 1)):
+        return np.empty(0), np.empty(0)
+    if size < 3:
+        positions, values = np.arange(start, stop), signal[start:stop]
+    else:
+        unit, lows, highs = usable[-1] if usable else (1, signal, signal)
+        size = size // unit * unit
+        start -= start % size
+        bins = slice(start // unit, -(-stop // unit))
+        low = lows[bins]
+        low, high = _extremes(low, low if highs is lows else highs[bins], size // unit)
+        positions = np.repeat(
+            np.minimum(start + np.arange(len(low)) * size + size // 2, stop - 1), 2
+        )
+        values = np.column_stack([low, high])
+        # Low to high, then high to low: half the strokes, which is most of the cost of painting.
+        values[1::2] = values[1::2, ::-1]
+        values = values.ravel()
+    times_s = timeline.times_s(positions)
+    breaks = np.flatnonzero(np.diff(timeline.segment_of(positions))) + 1
+    if len(breaks) and len(breaks) < pixels // 4:
+        return np.insert(times_s, breaks, times_s[breaks]), np.insert(values, breaks, np.nan)
+    return times_s, values

@@ -1,0 +1,89 @@
+"""Finding a recording, and a clear error in it, for a report's example strip."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from reviewer.errors import ReviewerError
+from reviewer.formats.readers.registry import recordings_in
+from reviewer.model.recording import ReadOptions, Recording
+from reviewer.model.truth import Truth
+from reviewer.reports.example import Example
+from reviewer.storage.review_lookup import Identity
+from reviewer.workflows.opening import open_recording
+
+_STRIP_S = 10.0
+_PLAINLY_LARGE_MS = 300.0
+_MOST_CANDIDATES = 20_000
+
+
+def example_in(
+    truths: Iterable[Truth],
+    folders: Sequence[Path],
+    *,
+    search: Path | None = None,
+    at_hand: Recording | None = None,
+) -> Example | None:
+    """From the first recording found with its truth's signal, those with labelled errors first.
+
+    Files are looked for by name, in `search` and `folders`; in `search` under other names too.
+    """
+    with_ecg = (truth for truth in truths if truth.detections.channel and len(truth.detections))
+    ranked = sorted(with_ecg, key=lambda truth: not np.any(truth.peak_artifact == 1))
+    for truth, identity in _candidates(ranked, folders, search, at_hand):
+        recording, channel = identity.recording, truth.detections.channel
+        with suppress(ReviewerError):
+            if recording.leads and identity.hash(channel) == truth.signal_hash:
+                lead = recording.channel(channel) or recording.leads[0]
+                start, stop = _strip(truth)
+                return Example(truth, start, np.array(lead.signal[start:stop]), lead.unit)
+    return None
+
+
+def _candidates(
+    truths: Sequence[Truth], folders: Sequence[Path], search: Path | None, at_hand: Recording | None
+) -> Iterator[tuple[Truth, Identity]]:
+    for truth in truths:
+        if at_hand and at_hand.path.name == truth.file_name:
+            yield truth, Identity(at_hand)
+        for folder in (search, *folders) if search else folders:
+            for identity in _opened(folder / Path(truth.file_name).name, truth):
+                yield truth, identity
+    for path in recordings_in(search) if search and truths else ():
+        for identity in _opened(path, truths[0]):
+            yield from ((truth, identity) for truth in truths)
+
+
+def _opened(path: Path, truth: Truth) -> Iterator[Identity]:
+    """As the file reads unaided, and then with the truth's channel and rate."""
+    hints = ReadOptions(truth.detections.channel, truth.detections.timeline.rate_hz)
+    for options in (ReadOptions(), hints):
+        try:
+            recording = open_recording(path, options)
+        except (ReviewerError, OSError):
+            continue
+        yield Identity(recording)
+
+
+def _strip(truth: Truth) -> tuple[int, int]:
+    timeline = truth.detections.timeline
+    centre, length = _centre(truth), round(_STRIP_S * timeline.rate_hz)
+    first, last = timeline.bounds[timeline.segment_of(centre)].tolist()
+    start = max(min(centre - length // 2, last - length), first)
+    return start, min(start + length, last)
+
+
+def _centre(truth: Truth) -> int:
+    """A clear case: a large adRRI among calm ones, at an error or else in an artifact epoch."""
+    detections = truth.detections
+    kinds = truth.peak_artifact, truth.epoch_artifact[detections.epoch_of_peak]
+    anywhere = np.ones(len(detections), bool)
+    wanted = np.flatnonzero(next((kind == 1 for kind in kinds if np.any(kind == 1)), anywhere))
+    wanted = wanted[:_MOST_CANDIDATES]
+    around = np.clip(wanted[:, None] + np.arange(-6, 7), 0, len(detections) - 1)
+    adrri_ms = detections.beats.adrri_ms[around]
+    own_ms = np.minimum(np.nan_to_num(adrri_ms[:, 6]), _PLAINLY_LARGE_MS)
+    unrest_ms = np.quantile(np.nan_to_num(adrri_ms, nan=_PLAINLY_LARGE_MS), 0.6, axis=1)
+    return int(detections.positions[wanted[np.argmax(own_ms - unrest_ms)]])

@@ -1,0 +1,109 @@
+"""A review's NN series (raw, cleaned, edited) and their HRV, for the window and the commands."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from algorithms.arrays import Bools, Progress, no_progress
+from algorithms.beats import Beats
+from algorithms.flagging.registry import METHODS
+from algorithms.flagging.repair import Repaired
+from algorithms.hrv.indices import TITLES, indices
+from algorithms.hrv.series import NNSeries, clean
+from algorithms.hrv.spectrum import LEAST_USED_SHARE, WINDOW_S, Spectrum, spectrum
+from reviewer.model.labels import PeakLabel, Provenance, is_ectopic
+from reviewer.review.snapshot import Snapshot
+
+ROWS = {
+    **TITLES,
+    "used_share": "Time used, %",
+    "intervals": "Intervals",
+    "removed": "Removed",
+    "interpolated": "Interpolated",
+}
+"""What is shown of `Hrv.values`, and under which title."""
+
+
+def edited_beats(snapshot: Snapshot) -> tuple[Beats, Bools]:
+    """The corrected series, and the intervals that the labels take out of HRV.
+
+    Those are the two of an ectopic or unsure beat, and any that touches an unreadable span.
+    """
+    beats, labels = snapshot.peaks.beats, snapshot.peaks.labels[snapshot.peaks.standing]
+    doubted = is_ectopic(labels) | (labels == PeakLabel.UNSURE)
+    spans = snapshot.labels.unreadable
+    starts, stops = sorted(spans), sorted(stop.value for stop in spans.values())
+    begun = np.searchsorted(starts, beats.positions, "right")
+    over = np.searchsorted(stops, np.roll(beats.positions, 1), "right")
+    return beats, (doubted | np.roll(doubted, 1) | (begun > over)) & ~np.isnan(beats.rri_samples)
+
+
+def repaired(
+    snapshot: Snapshot, method: str | None, *, edited: bool, progress: Progress = no_progress
+) -> Repaired:
+    """The detections or the edited series, cleaned by a method if one is named."""
+    detected = snapshot.detections.beats
+    beats, excluded = (
+        edited_beats(snapshot) if edited else (detected, np.zeros(len(detected), bool))
+    )
+    if method is None:
+        return Repaired.untouched(beats).without(excluded)
+    context = replace(snapshot.context, progress=progress)
+    return clean(METHODS[method], beats, excluded, context, **snapshot.settings.get(method, {}))
+
+
+def nn_series(
+    snapshot: Snapshot, method: str | None, *, edited: bool, progress: Progress = no_progress
+) -> NNSeries:
+    result = repaired(snapshot, method, edited=edited, progress=progress)
+    return NNSeries.of(result, snapshot.detections.timeline.times_s(result.beats.positions))
+
+
+def suggestion_warnings(snapshot: Snapshot) -> list[str]:
+    """Suggested labels shape the edited series too, and must not pass as an expert's."""
+    labels = snapshot.labels
+    stamps = labels.peak_stamps[labels.peaks > PeakLabel.NORMAL].tolist()
+    stamps += [beat.stamp for beat in labels.added.values()]
+    count = np.sum(labels.provenance_of(np.array(stamps, int)) == Provenance.SUGGESTED)
+    return [f"{count:,} of the edits are an algorithm's suggestions."] if count else []
+
+
+@dataclass(frozen=True, eq=False)
+class Hrv:
+    values: dict[str, float]
+    spectrum: Spectrum
+
+    @classmethod
+    def of(cls, series: NNSeries, *, allow_short: bool = False) -> "Hrv":
+        power = spectrum(series, allow_short=allow_short)
+        return cls({**indices(series, power), "used_share": power.used_share}, power)
+
+    def text(self, name: str) -> str:
+        """One of `ROWS`, in its title's unit."""
+        value = self.values[name] * (100 if ROWS[name].endswith("%") else 1)
+        if np.isnan(value):
+            return "-"
+        return f"{value:,.{0 if isinstance(value, int) else 2 if value < 10 else 1}f}"
+
+    @property
+    def uses_too_little(self) -> bool:
+        return self.spectrum.used_share < LEAST_USED_SHARE
+
+    @property
+    def warnings(self) -> list[str]:
+        power, warnings = self.spectrum, []
+        if not self.values["intervals"]:
+            return ["There is no NN interval."]
+        if not power.windows:
+            return [
+                f"No spectrum: 0% of the time is used, under {LEAST_USED_SHARE:.0%}. It needs "
+                f"{power.window_s:.0f} s on end with at most 4% interpolated."
+            ]
+        if self.uses_too_little:
+            warnings.append(
+                f"The spectrum uses only {int(power.used_share * 100)}% of the time, "
+                f"under {LEAST_USED_SHARE:.0%}."
+            )
+        if power.window_s < WINDOW_S:
+            warnings.append(f"The spectrum is from windows of {power.window_s:.0f} s, not 5 min.")
+        return warnings

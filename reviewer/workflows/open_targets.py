@@ -1,0 +1,119 @@
+"""What the paths that a user opens stand for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from algorithms.arrays import Progress, no_progress
+from reviewer.errors import ReviewerError
+from reviewer.formats.choice import NeedsChoice
+from reviewer.model.recording import ReadOptions, Recording
+from reviewer.storage import review_lookup
+from reviewer.storage.review_file import SUFFIX
+from reviewer.workflows.opening import open_recording, recordings_at
+from reviewer.workflows.truth_import import find_recording, restore_review
+
+
+@dataclass(frozen=True)
+class Target:
+    study: list[Path]
+    recording: Recording | None
+    """The one to show. None for ground truth whose recordings are not at hand."""
+    origin: Path | None = None
+    """What to list among the recent files."""
+    rater: str | None = None
+    """Whose labels were opened, where they are not the user's."""
+    review_file: Path | None = None
+    truth_files: list[Path] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+
+def resolve(
+    paths: Sequence[Path], options: ReadOptions, rater: str, progress: Progress = no_progress
+) -> Target:
+    paths = [path.absolute() for path in paths]
+    if paths[0].suffix == SUFFIX:
+        return _review(paths[0])
+    if truth_files := [path for path in paths if _is_truth(path)]:
+        return _ground_truth(truth_files, rater, progress)
+    study = list(dict.fromkeys(found for path in paths for found in recordings_at(path)))
+    target = _first_readable(_latest_first(study, rater), options)
+    shown = [target.recording.path] if target.recording and len(study) == 1 else study
+    return replace(target, study=shown, origin=paths[0])
+
+
+def _is_truth(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            if file.read(4) != b"\x89HDF":
+                return False
+    except OSError:
+        return False  # the readers say why
+    from reviewer.formats.truth.file import is_truth_file
+
+    return is_truth_file(path)
+
+
+def _latest_first(study: list[Path], rater: str) -> list[Path]:
+    """A study opens at the recording that the rater last worked on."""
+    if len(study) == 1:
+        return study
+    worked = {
+        study[0].parent / entry.header.file_name: entry.modified_ns
+        for entry in reversed(review_lookup.listings(study[0].parent))
+        if entry.header.rater == rater
+    }
+    return sorted(study, key=lambda path: -worked.get(path, 0))
+
+
+def _first_readable(paths: list[Path], options: ReadOptions) -> Target:
+    errors = []
+    for path in paths:
+        try:
+            recording = open_recording(path, options)
+        except ReviewerError as error:
+            errors.append(error)
+        else:
+            warnings = [f"{path.name}: {warning}" for warning in recording.warnings]
+            return Target([], recording, notices=[*map(str, errors), *warnings])
+    raise next((error for error in errors if isinstance(error, NeedsChoice)), errors[0])
+
+
+def _review(path: Path) -> Target:
+    header = review_lookup.listing(path).header
+    named, options = path.with_name(Path(header.file_name).name), header.read_options
+    if not named.exists():
+        raise ReviewerError(
+            path, f"its recording {named.name} is not beside it: open the recording"
+        )
+    recording = open_recording(named, options)
+    if not review_lookup.Identity(recording).matches(header):
+        raise ReviewerError(path, f"the signal in {named.name} has changed since it was labelled")
+    return Target([named], recording, path, header.rater, path)
+
+
+def _ground_truth(files: list[Path], rater: str, progress: Progress) -> Target:
+    from reviewer.formats.truth.file import read_truth
+
+    truths = [(file, truth) for file in files for truth in read_truth(file)]
+    found: dict[Path, Recording] = {}
+    notices, raters = [], []
+    for done, (file, truth) in enumerate(truths):
+        progress(done / len(truths))
+        if (recording := find_recording(truth, [file.parent])) is None:
+            notices.append(
+                f"{file.name}: the signal of {truth.file_name} is not beside it, so its labels can "
+                "be evaluated but not edited."
+            )
+        else:
+            notices.append(restore_review(recording, truth))
+            found.setdefault(recording.path, recording)
+            raters.append(truth.rater)
+    visited = raters[0] if raters and rater not in raters else None
+    if visited:
+        notices.append(
+            f"These are the labels of {visited}; any that you make here are stamped with your own "
+            "name. To label the same detections by yourself, choose Raters ▸ Change rater."
+        )
+    first = next(iter(found.values()), None)
+    return Target(list(found), first, files[0], visited, None, files, list(filter(None, notices)))

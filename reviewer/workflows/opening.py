@@ -1,0 +1,234 @@
+"""Opening a recording, and finding or starting its review."""
+
+import shutil
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import numpy as np
+
+from algorithms.arrays import Progress, no_progress
+from reviewer.errors import ReviewerError
+from reviewer.formats.atomic import replacing
+from reviewer.formats.choice import NeedsChoice
+from reviewer.formats.readers.registry import read_recording, recordings_in
+from reviewer.model.alarms import imported_alarm_label
+from reviewer.model.analysis import DetectOptions
+from reviewer.model.detections import Detections
+from reviewer.model.edits import Change, Edit, Entry, LabelAlarm, LabelEpochs
+from reviewer.model.labels import EpochLabel, Provenance, Stamp
+from reviewer.model.recording import ReadOptions, Recording
+from reviewer.model.truth import CONSENSUS
+from reviewer.review.reference import reference_edit
+from reviewer.review.review import Review
+from reviewer.storage import review_lookup
+from reviewer.storage.folders import is_writable
+from reviewer.storage.frozen_codec import Header
+from reviewer.storage.preferences import Preferences
+from reviewer.storage.review_file import SUFFIX, DamagedReview, ReviewFile, create_review_file
+from reviewer.storage.review_lookup import Identity, Listing
+from reviewer.workflows.demo import SYNTHETIC_COMMENT
+from reviewer.workflows.detecting import detect
+
+
+def open_recording(path: str | Path, options: ReadOptions | None = None) -> Recording:
+    """Read a file. What it leaves open is taken from `options`, or else from its review."""
+    path, options = Path(path), options or ReadOptions()
+    try:
+        recording = read_recording(path, options)
+    except NeedsChoice:
+        # Only a review beside the file: one elsewhere may be of another file of the same name.
+        beside = (e for e in review_lookup.listings(path.parent) if e.path.parent == path.parent)
+        earlier = next((e for e in beside if e.header.file_name == path.name), None)
+        if earlier is None:
+            raise
+        given = {name: value for name, value in asdict(options).items() if value is not None}
+        recording = read_recording(path, replace(earlier.header.read_options, **given))
+    synthetic = any(SYNTHETIC_COMMENT in comment for comment in recording.comments)
+    return replace(recording, synthetic=True) if synthetic else recording
+
+
+def recordings_at(path: Path) -> list[Path]:
+    """The file itself, or the recordings in a folder."""
+    if not path.is_dir():
+        return [path]
+    if found := recordings_in(path):
+        return found
+    raise ReviewerError(path, "holds no recording")
+
+
+def open_review(
+    recording: Recording,
+    rater: str | None = None,
+    options: DetectOptions | None = None,
+    *,
+    write: bool = True,
+    progress: Progress = no_progress,
+) -> Review:
+    """The rater's review; a new one shares other raters' detections, or else detects.
+
+    With `write` off nothing is created, locked or moved, and a new review stays in memory.
+    """
+    options = options or DetectOptions()
+    identity = Identity(recording, progress)
+    found = identity.reviews()
+    notices = _check_named_files(identity, rater, write)
+    rater = rater or _likely_rater(recording, found, write)
+    for entry in (entry for entry in found if entry.header.rater == rater):
+        try:
+            review = load_review(recording, entry.path, write=write)
+        except DamagedReview as error:
+            notices.append(_set_aside(error, write))
+            found = [other for other in found if other is not entry]
+        else:
+            break
+    else:
+        detections = _shared_detections(found) or detect(recording, options, progress)
+        given = [] if rater == CONSENSUS else file_labels(recording, detections)
+        review = start_review(identity, rater, detections, given, write=write)
+    review.notices[:0] = notices + _unmet(review, options)
+    return review
+
+
+def load_review(recording: Recording, path: Path, *, write: bool) -> Review:
+    stuck = write and not (is_writable(path) and is_writable(path.parent))
+    store = ReviewFile(_copy_to_fallback(path) if stuck else path, write=write)
+    try:
+        header, detections = store.header, store.detections()
+        if detections.channel and recording.channel(detections.channel) is None:
+            detections = replace(detections, channel=recording.leads[0].name)  # since renamed
+        review = Review(
+            recording, detections, header.signal_hash, header.rater, store.entries(), store
+        )
+    except BaseException:
+        store.close()
+        raise
+    if stuck:
+        review.notices.append(f"{path} is read-only, so the review goes on in {store.path}.")
+    if write and review.read_only:
+        review.notices.append(f"This review is read-only because {review.read_only}.")
+    return review
+
+
+def start_review(
+    identity: Identity,
+    rater: str,
+    detections: Detections,
+    given: Sequence[Edit],
+    *,
+    generation: int = 0,
+    write: bool = True,
+) -> Review:
+    recording, channel = identity.recording, detections.channel
+    entries = [Entry("base", edit) for edit in given]
+    if not write:
+        return Review(recording, detections, identity.hash(channel), rater, entries)
+    header = Header(
+        recording.path.name,
+        identity.hash(channel),
+        channel,
+        identity.samples(channel),
+        rater,
+        generation,
+        recording.options,
+    )
+    path = review_lookup.new_review_path(recording.path, rater)
+    create_review_file(path, header, detections, entries)
+    return load_review(recording, path, write=True)
+
+
+def file_labels(recording: Recording, detections: Detections) -> list[Edit]:
+    """The labels that the recording's own file gives."""
+    if recording.beats and recording.beats.symbols:
+        blank = Review(recording, detections, "", "")
+        return [reference_edit(blank, recording.beats, recording.path.name)]
+    changes: list[Change] = []
+    if recording.run_is_artifact is not None:
+        artifact = np.array(recording.run_is_artifact, bool)
+        changes.append(LabelEpochs(np.flatnonzero(~artifact), EpochLabel.VALID))
+        changes.append(LabelEpochs(np.flatnonzero(artifact), EpochLabel.ARTIFACT))
+    if alarm := imported_alarm_label(recording):
+        changes.append(LabelAlarm(alarm))
+    stamp = Stamp(Provenance.IMPORTED, "study file" if recording.is_study else "header")
+    return [Edit("Import the file's labels", tuple(changes), stamp)] if changes else []
+
+
+def raters_of(recording: Recording) -> list[str]:
+    return sorted({entry.header.rater for entry in Identity(recording).reviews()})
+
+
+def _likely_rater(recording: Recording, found: list[Listing], write: bool) -> str:
+    usual = Preferences.load().rater
+    raters = sorted({entry.header.rater for entry in found})
+    if write or not raters or usual in raters:
+        return usual
+    if len(raters) > 1:
+        raise ReviewerError(recording.path, f"has reviews by {', '.join(raters)}: give --rater")
+    return raters[0]
+
+
+def _check_named_files(identity: Identity, rater: str | None, write: bool) -> list[str]:
+    """Account for reviews that bear this recording's name but cannot be used."""
+    notices, path = [], identity.recording.path
+    for named in review_lookup.paths_named_for(path, rater):
+        try:
+            header = review_lookup.listing(named).header
+        except DamagedReview as error:
+            notices.append(_set_aside(error, write))
+            continue
+        if named.parent == path.parent and not identity.matches(header):
+            notices.append(
+                f"The labels in {named.name} are not used: the signal in {path.name} is not the "
+                "one that they were made on. That file is kept as it is."
+            )
+    return notices
+
+
+def _set_aside(error: DamagedReview, write: bool) -> str:
+    path = Path(error.path)
+    if not write:
+        raise error
+    aside = review_lookup.free_path(path.parent, path.name, ".damaged")
+    if not is_writable(path.parent):
+        return f"{path.name} {error.cause}. It is left as it is, and its labels are not used."
+    try:
+        path.rename(aside)
+    except OSError as failure:
+        raise error from failure
+    return f"{path.name} {error.cause}. It was set aside as {aside.name}; its labels are not used."
+
+
+def _shared_detections(found: list[Listing]) -> Detections | None:
+    for entry in found:
+        try:
+            with closing(ReviewFile(entry.path, write=False)) as store:
+                return store.detections()
+        except DamagedReview:
+            continue  # its own rater is told on opening it
+    return None
+
+
+def _copy_to_fallback(path: Path) -> Path:
+    copy = review_lookup.free_path(review_lookup.fallback_folder(), path.stem, SUFFIX)
+    try:
+        copy.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ReviewerError(copy.parent, f"cannot hold the review: {error.strerror}") from error
+    with replacing(copy) as temporary:
+        shutil.copyfile(path, temporary)
+    return copy
+
+
+def _unmet(review: Review, options: DetectOptions) -> list[str]:
+    frozen = review.detections
+    channel = options.channel or review.recording.options.channel
+    detector = "file" if options.peaks_file else options.detector
+    if not frozen.channel or (
+        detector in (None, frozen.detector) and channel in (None, frozen.channel)
+    ):
+        return []
+    return [
+        f"The review keeps its frozen detections ({frozen.detector} on {frozen.channel}). "
+        "Choose Detect again in the window to change them."
+    ]

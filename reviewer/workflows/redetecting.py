@@ -1,0 +1,108 @@
+"""Starting a review anew on other detections, with the labels that still apply."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from algorithms.arrays import Progress, no_progress
+from algorithms.matching import match_beats
+from reviewer.model.analysis import DetectOptions
+from reviewer.model.detections import Detections
+from reviewer.model.labels import EpochLabel, Labels, PeakLabel, Stamped, is_true
+from reviewer.model.labels_to_edits import labels_to_edits
+from reviewer.model.recording import Recording
+from reviewer.review.corrected_series import CorrectedSeries
+from reviewer.review.review import Review
+from reviewer.storage.review_lookup import Identity
+from reviewer.workflows.detecting import detect
+from reviewer.workflows.opening import open_review, start_review
+
+
+def detect_again(
+    recording: Recording, rater: str, options: DetectOptions, progress: Progress = no_progress
+) -> Review:
+    """The old review file stays as it is; the new one takes its place as the one in use."""
+    detections = detect(recording, options, progress)
+    identity = Identity(recording, progress)
+    with open_review(recording, rater, write=False) as old:
+        labels = carried_over(old.detections, old.labels, detections)
+    given = labels_to_edits(detections, labels, "Carry labels over", rater)
+    generation = 1 + max((entry.header.generation for entry in identity.reviews()), default=0)
+    review = start_review(identity, rater, detections, given, generation=generation)
+    kept = old.state
+    review.set_state(
+        replace(review.state, settings=kept.settings, age_years=kept.age_years, alarm=kept.alarm)
+    )
+    if old.store:
+        review.notices.append(
+            f"{np.count_nonzero(labels.peaks):,} peak and {np.count_nonzero(labels.epochs):,} "
+            f"epoch labels were carried over. The earlier review is kept as {old.store.path.name}."
+        )
+    return review
+
+
+def carried_over(old: Detections, labels: Labels, new: Detections) -> Labels:
+    """Peak labels go to detections within 150 ms, and true beats that are now missed are added.
+
+    An epoch's label is about its detections, so it is kept only where those are the same.
+    """
+    carried = Labels.blank(new)
+    carried.stamps, carried.alarm = labels.stamps, labels.alarm
+    before = CorrectedSeries(old, labels).whole()
+    stamps = np.zeros(len(before), np.int32)
+    detected = before.indices >= 0
+    epoch_stamps = labels.epoch_stamps[old.epoch_of_peak]
+    stamps[detected] = np.where(labels.peaks > 0, labels.peak_stamps, epoch_stamps)
+    stamps[~detected] = [labels.added[key].stamp for key in before.keys[~detected].tolist()]
+    stamps[before.labels == PeakLabel.UNREVIEWED] = 0
+
+    ours, theirs = match_beats(new.times_s, before.times_s)
+    same_epochs = _same_epochs(old, new)
+    for was, now in same_epochs.items():
+        carried.epochs[now], carried.epoch_stamps[now] = (
+            labels.epochs[was],
+            labels.epoch_stamps[was],
+        )
+    own = np.ones(len(before), bool)
+    own[detected] = labels.peaks > 0
+    inherits = ~own[theirs] & (carried.epochs[new.epoch_of_peak[ours]] == EpochLabel.VALID)
+    carried.peaks[ours[~inherits]] = before.labels[theirs[~inherits]]
+    carried.peak_stamps[ours[~inherits]] = stamps[theirs[~inherits]]
+
+    keys = new.timeline.positions_at(before.times_s)
+    keys[theirs] = new.positions[ours]
+    lost = is_true(before.labels) & new.timeline.covers(before.times_s)
+    lost[theirs] = False
+    for index in np.flatnonzero(lost):
+        carried.added[int(keys[index])] = Stamped(int(before.labels[index]), int(stamps[index]))
+    for start, (stop, stamp) in labels.unreadable.items():
+        first, last = new.timeline.positions_at(old.timeline.times_s([start, stop - 1])).tolist()
+        carried.unreadable[first] = Stamped(last + 1, stamp)
+    for (target, key), text in labels.notes.items():
+        found = before.find(np.array([key] if target == "peak" else [], np.int64))
+        if len(found) and (lost[found[0]] or found[0] in theirs):
+            carried.notes["peak", int(keys[found[0]])] = text
+        else:
+            time_s = old.epoch_spans_s[key, 0] if target == "epoch" else old.timeline.time_s(key)
+            same = target == "epoch" and len(old.epochs) == len(new.epochs)
+            epoch = key if same else int(new.epochs.of(new.timeline.position_at(time_s)))
+            carried.notes["epoch", epoch] = (
+                f"{carried.notes.get(('epoch', epoch), '')} {text}".strip()
+            )
+    return carried
+
+
+def _same_epochs(old: Detections, new: Detections) -> dict[int, int]:
+    """Old epochs to the new ones that cover the same time and hold the same beats."""
+    ours, theirs = match_beats(new.times_s, old.times_s)
+    changed_new = new.count_by_epoch(~np.isin(np.arange(len(new)), ours)) > 0
+    changed_old = old.count_by_epoch(~np.isin(np.arange(len(old)), theirs)) > 0
+    spans = {tuple(span): now for now, span in enumerate(new.epoch_spans_s.round(2).tolist())}
+    pairs = {
+        was: spans.get(tuple(span)) for was, span in enumerate(old.epoch_spans_s.round(2).tolist())
+    }
+    return {
+        was: now
+        for was, now in pairs.items()
+        if now is not None and not changed_old[was] and not changed_new[now]
+    }

@@ -1,0 +1,94 @@
+"""Taking a ground-truth file's labels back in, beside their recording."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from reviewer.errors import ReviewerError
+from reviewer.formats.readers.registry import recordings_in
+from reviewer.model.alarms import alarm_of
+from reviewer.model.labels import Labels
+from reviewer.model.labels_to_edits import labels_to_edits
+from reviewer.model.recording import ReadOptions, Recording
+from reviewer.model.stamp_order import same_labels
+from reviewer.model.truth import Truth
+from reviewer.storage.review_lookup import Identity
+from reviewer.storage.state import AlarmChoice
+from reviewer.workflows.opening import load_review, open_recording, start_review
+
+
+def find_recording(truth: Truth, folders: Sequence[Path]) -> Recording | None:
+    """The recording with this signal: under its old name if it still has it, or any other."""
+    named = [folder / Path(truth.file_name).name for folder in folders]
+    detections = truth.detections
+    hints = ReadOptions(detections.channel or None, detections.timeline.rate_hz)
+    for candidates in (named, (path for folder in folders for path in recordings_in(folder))):
+        for path in candidates:
+            for options in (ReadOptions(), hints):
+                with suppress(ReviewerError):
+                    recording = open_recording(path, options)
+                    if Identity(recording).hash(detections.channel) == truth.signal_hash:
+                        return recording
+    return None
+
+
+def restore_review(recording: Recording, truth: Truth) -> str:
+    """Make the truth its rater's review. Returns what the user should know, or empty.
+
+    A review that the rater already has is never changed: whichever of the two was worked on
+    last is the one in use, and the other stays in a file of its own.
+    """
+    identity = Identity(recording)
+    if identity.hash(truth.detections.channel) != truth.signal_hash:
+        raise ReviewerError(recording.path, "is not the signal that these labels were made on")
+    existing = [entry for entry in identity.reviews() if entry.header.rater == truth.rater]
+    latest = []
+    for entry in existing:
+        with load_review(recording, entry.path, write=False) as review:
+            same = np.array_equal(review.detections.positions, truth.detections.positions)
+            if same and same_labels(review.labels, truth.labels):
+                return "" if entry is existing[0] else _kept_apart(truth, entry.path)
+            latest.append(_last_change(review.labels))
+    is_older = bool(latest) and _last_change(truth.labels) <= latest[0] != ""
+    generations = [entry.header.generation for entry in existing] or [-1]
+    generation = min(generations) - 1 if is_older else max(generations) + 1
+    given = labels_to_edits(truth.detections, truth.labels, "Open ground truth", truth.rater)
+    with start_review(identity, truth.rater, truth.detections, given, generation=generation) as new:
+        settings = {name: result.settings for name, result in truth.methods.items()}
+        state = replace(new.state, settings=settings)
+        usual = alarm_of(recording)
+        if truth.alarm and not (
+            usual and (usual.kind, usual.at_s) == (truth.alarm.kind, truth.alarm.at_s)
+        ):
+            state = replace(state, alarm=AlarmChoice(truth.alarm.kind, truth.alarm.at_s))
+        new.set_state(state)
+        if is_older and new.store:
+            return _kept_apart(truth, new.store.path)
+    if latest and latest[0]:
+        return f"The earlier review by {truth.rater} is kept as {existing[0].path.name}."
+    return ""
+
+
+def _kept_apart(truth: Truth, path: Path) -> str:
+    return (
+        f"The review by {truth.rater} here has later labels than the file, so it stays in use. "
+        f"To work on the file's labels, open {path.name}."
+    )
+
+
+def _last_change(labels: Labels) -> str:
+    return max(stamp.time for stamp in labels.stamps)
+
+
+def restore_raters(recording: Recording, path: Path) -> list[str]:
+    """Restore each of a ground-truth file's reviews of this recording. Returns notices."""
+    from reviewer.formats.truth.file import read_truth
+
+    identity = Identity(recording)
+    truths = [t for t in read_truth(path) if identity.hash(t.detections.channel) == t.signal_hash]
+    if not truths:
+        raise ReviewerError(path, f"holds no labels made on the signal in {recording.path.name}")
+    return [notice for truth in truths if (notice := restore_review(recording, truth))]

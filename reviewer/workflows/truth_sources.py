@@ -1,0 +1,124 @@
+"""Ground truth for a window to evaluate, kept so that an edit redoes only its own recording."""
+
+import threading
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+from algorithms.arrays import Progress
+from reviewer.errors import ReviewerError
+from reviewer.formats.truth.file import read_truth
+from reviewer.model.truth import Truth
+from reviewer.raters.agreement import Agreement, agreement, split_by_rater
+from reviewer.review.guided.suggestions import with_suggestions
+from reviewer.review.snapshot import Snapshot
+from reviewer.storage import review_lookup
+from reviewer.workflows.exporting import ExportOptions, distinct_stems, truths_of
+from reviewer.workflows.opening import open_recording
+from reviewer.workflows.rater_reviews import rater_truths
+
+
+@dataclass
+class Gathered:
+    truths: list[Truth] = field(default_factory=list)
+    paths: dict[str, Path] = field(default_factory=dict)
+    """By signal hash: where each recording is, or should be."""
+    problems: list[str] = field(default_factory=list)
+
+
+class TruthSources:
+    """Workers gather one at a time; `forget` may be called from any thread."""
+
+    def __init__(self) -> None:
+        self._kept: dict[Path, tuple[Hashable, list[Truth]]] = {}
+        self._lock = threading.Lock()
+
+    def forget(self, path: Path) -> None:
+        self._kept.pop(path, None)
+
+    def from_files(self, files: Sequence[Path], progress: Progress) -> Gathered:
+        def truths_in(file: Path) -> list[Truth]:
+            return self._recall(file, _versions([file]), partial(read_truth, file))
+
+        return self._gather(
+            files, truths_in, lambda file, t: file.parent / Path(t.file_name).name, progress
+        )
+
+    def from_reviews(
+        self,
+        recordings: Sequence[Path],
+        in_hand: Snapshot,
+        progress: Progress,
+        *,
+        suggested: bool = False,
+    ) -> Gathered:
+        """The reviews by the rater of the one in hand. A recording with none is detected."""
+        subjects = dict(zip(recordings, distinct_stems(recordings), strict=True))
+
+        def stored(path: Path) -> list[Truth]:
+            return truths_of(open_recording(path), subjects[path], ExportOptions(in_hand.rater))[0]
+
+        def truths_in(path: Path) -> list[Truth]:
+            if path == in_hand.recording.path:
+                truths = [
+                    replace(in_hand.truth(progress=lambda _: progress(0)), subject=subjects[path])
+                ]
+            else:
+                files = [path, *review_lookup.paths_named_for(path, in_hand.rater)]
+                truths = self._recall(
+                    path, (in_hand.rater, _versions(files)), partial(stored, path)
+                )
+            if not suggested:
+                return truths
+            return [replace(t, labels=with_suggestions(t.detections, t.labels)) for t in truths]
+
+        return self._gather(recordings, truths_in, lambda path, _: path, progress)
+
+    def _gather(
+        self,
+        paths: Sequence[Path],
+        truths_in: Callable[[Path], list[Truth]],
+        recording_of: Callable[[Path, Truth], Path],
+        progress: Progress,
+    ) -> Gathered:
+        gathered = Gathered()
+        with self._lock:
+            for unwanted in set(self._kept) - set(paths):
+                self.forget(unwanted)
+            for done, path in enumerate(paths):
+                progress(done / len(paths))
+                try:
+                    truths = truths_in(path)
+                except ReviewerError as error:
+                    gathered.problems.append(f"Left out: {Path(error.path).name} {error.cause}.")
+                    continue
+                gathered.truths += truths
+                gathered.paths |= {truth.signal_hash: recording_of(path, truth) for truth in truths}
+        return gathered
+
+    def _recall(
+        self, path: Path, version: Hashable, load: Callable[[], list[Truth]]
+    ) -> list[Truth]:
+        kept = self._kept.get(path)
+        if kept is None or kept[0] != version:
+            kept = self._kept[path] = version, load()
+        return kept[1]
+
+
+def agreement_of_reviews(recordings: Sequence[Path]) -> Agreement | None:
+    """Between all who have reviewed these recordings. None if no two have the same one."""
+    truths: list[Truth] = []
+    for path in recordings:
+        with suppress(ReviewerError):  # the evaluation has already told of it
+            truths += rater_truths(open_recording(path))
+    found = agreement(split_by_rater(truths))
+    return found if found.recordings else None
+
+
+def _versions(files: Sequence[Path]) -> Hashable:
+    try:
+        return tuple((file, file.stat().st_mtime_ns, file.stat().st_size) for file in files)
+    except OSError:
+        return object()  # equal to none before it, so the file is read and its reader says why

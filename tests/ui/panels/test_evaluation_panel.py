@@ -1,0 +1,150 @@
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QFileDialog
+
+from reviewer.formats.truth.file import write_truth
+from tests.made_truths import noisy_subject
+from tests.recordings import faulty, steady, write_study
+from tests.ui.user import LEFT, PLAIN, pixels_of
+
+RESTED_MS = 600
+
+
+def cell(panel, title, method="adarri"):
+    return panel.view.table.cell(method, title).text()
+
+
+def click_cell(user, panel, title, method="adarri"):
+    table = panel.view.table
+    QTest.mouseClick(
+        table.viewport(), LEFT, PLAIN, table.visualItemRect(table.cell(method, title)).center()
+    )
+    user.settle()
+
+
+def step_down(user, box):
+    box.showPopup()
+    for key in (Qt.Key.Key_Down, Qt.Key.Key_Return):
+        QTest.keyClick(box.view(), key)
+    user.settle()
+
+
+def tick(user, switch):
+    QTest.mouseClick(switch, LEFT, PLAIN, QPoint(6, switch.height() // 2))
+    user.settle()
+
+
+@pytest.fixture
+def mislabelled(tmp_path):
+    """Its second valid epoch is faulty, and its artifact epoch is not."""
+    return write_study(tmp_path / "patient_002.mat", [steady(), faulty()], [steady()])
+
+
+def test_it_shows_table_1_and_curves_for_the_review_in_hand(user):
+    panel = user.panel("evaluation")
+    assert [cell(panel, title) for title in ("SE %", "SP %", "AUC", "TP")] == [
+        "100.0",
+        "100.0",
+        "1.000",
+        "2",
+    ]
+    assert "Best threshold" in panel.view.detail.text()
+    assert pixels_of(panel.view.roc, user.session.theme.blue) > 50
+
+
+def test_it_says_what_is_missing_and_follows_the_labelling(user):
+    panel = user.panel("evaluation")
+    step_down(user, panel.view.level)
+    assert "Label some spurious" in panel.view.warning.text()
+    user.session.go_to_epoch(2)
+    user.press("Right", "S")
+    user.settle(RESTED_MS)
+    assert not panel.view.warning.isVisible()
+    assert int(cell(panel, "TP")) + int(cell(panel, "FN")) == 1
+
+
+def test_hidden_it_does_no_work_and_catches_up_when_shown(user):
+    panel = user.panel("evaluation")
+    before = panel.evaluation
+    user.press("Ctrl+8", "A")
+    user.settle(RESTED_MS)
+    assert panel.evaluation is before
+    user.press("Ctrl+8")
+    assert cell(panel, "FN") == "1"
+
+
+def test_a_click_on_a_count_walks_through_its_cases_across_the_study(launch, patient, mislabelled):
+    user = launch(patient.parent)
+    panel = user.panel("evaluation")
+    step_down(user, panel.view.source)
+    assert (cell(panel, "FP"), cell(panel, "FN"), cell(panel, "TN")) == ("1", "1", "3")
+    click_cell(user, panel, "FN")
+    assert (user.session.recording.path, user.session.place.epoch) == (mislabelled, 2)
+    step_down(user, panel.view.level)
+    click_cell(user, panel, "FP")
+    assert user.selected_s() == [80.0]
+    user.click_button(panel.view.walk.on)
+    assert user.selected_s() > [80.0]
+    assert "false positive 2 of" in panel.view.walk.label.text()
+    user.press("Shift+H")
+    assert user.selected_s() == [80.0]
+
+
+def test_a_label_made_in_a_recording_still_counts_after_leaving_it(launch, patient, mislabelled):
+    user = launch(patient.parent)
+    panel = user.panel("evaluation")
+    step_down(user, panel.view.source)
+    user.press("Ctrl+Down", "A", "Ctrl+Up")
+    user.settle(RESTED_MS)
+    assert cell(panel, "FN") == "2"
+
+
+def test_suggestions_are_scored_only_when_asked_and_marked_circular(user):
+    panel = user.panel("evaluation")
+    step_down(user, panel.view.level)
+    assert "Circular" not in panel.view.warning.text()
+    tick(user, panel.view.suggested)
+    assert "Circular" in panel.view.warning.text()
+    assert cell(panel, "TP") == "4"
+
+
+def test_ground_truth_opens_without_its_recordings(launch, tmp_path):
+    write_truth(tmp_path / "t.h5", [noisy_subject("<b>s</b>", 0)])
+    (tmp_path / "bad.h5").write_text("no")
+    user = launch(tmp_path / "t.h5")
+    panel = user.panel("evaluation")
+    assert cell(panel, "TP") == "4"
+    click_cell(user, panel, "FP")
+    assert "to see this case" in user.status
+    panel.show_files([tmp_path / "bad.h5"])
+    user.settle()
+    assert "bad.h5 is not a ground-truth file" in panel.view.warning.text()
+    assert not panel.view.tabs.isVisible()
+
+
+def test_with_nothing_open_it_says_what_to_do(launch):
+    assert "Open a recording" in launch().panel("evaluation").view.summary.text()
+
+
+def test_epochs_with_no_beats_or_a_few_are_scored(launch, tmp_path):
+    path = write_study(tmp_path / "few.mat", [steady(1), steady(2)], [[0.0] * 2400])
+    assert cell(launch(path).panel("evaluation"), "FN") == "1"
+
+
+def test_blinded_mode_hides_it_and_drops_its_figures(user):
+    panel = user.panel("evaluation")
+    user.press("Ctrl+B", "Ctrl+8")
+    assert not panel.widget.isVisible()
+    assert panel.evaluation is None
+
+
+def test_the_save_menu_writes_the_report_and_the_tables(user, tmp_path, monkeypatch):
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "r"), ""))
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path))
+    report, *_, tables = user.panel("evaluation").view.save_menu.actions()
+    for action in (report, tables):
+        action.trigger()
+        user.settle()
+    assert (tmp_path / "r.pdf").read_bytes().startswith(b"%PDF")
+    assert "epoch,adarri,1.0,1.0" in (tmp_path / "evaluation-csv" / "methods.csv").read_text()

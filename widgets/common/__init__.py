@@ -1,0 +1,1 @@
+"""Text, tables, dialogs and themes that any view may use."""

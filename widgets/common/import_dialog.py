@@ -1,0 +1,151 @@
+"""Asks what an ambiguous file holds, over a preview of its rows."""
+
+import math
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QLineEdit,
+    QTableWidget,
+    QTableWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from widgets.common.text import plain_label
+
+_KINDS = {"ecg": "ECG samples", "rr": "Intervals between beats", "beats": "Beat times"}
+_UNITS = {"s": "Seconds", "ms": "Milliseconds"}
+_LONGEST_TEXT = 60
+
+
+class Answers(NamedTuple):
+    """None leaves the matter to the file."""
+
+    kind: str | None = None
+    channel: str | None = None
+    rate_hz: float | None = None
+    unit: str | None = None
+
+
+class ImportDialog(QDialog):
+    """`missing` names what must be answered: any of kind, channel, rate and unit."""
+
+    def __init__(
+        self,
+        parent: QWidget | None,
+        question: str,
+        columns: Sequence[str],
+        rows: Sequence[Sequence[str]],
+        missing: Collection[str],
+        given: Answers,
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Import")
+        self._missing = missing
+        self.preview = _preview(columns, rows)
+        self.kind = _choices(_KINDS, given.kind, "kind" in missing)
+        self.channel = _choices({c: c for c in columns}, given.channel, "channel" in missing)
+        self.unit = _choices(_UNITS, given.unit, "unit" in missing)
+        self.rate = QLineEdit(f"{given.rate_hz:.10g}" if given.rate_hz else "")
+        self.rate.setPlaceholderText("" if "rate" in missing else "If the file has none")
+        self._needed = plain_label()
+        kinds = QDialogButtonBox.StandardButton
+        buttons = QDialogButtonBox(kinds.Open | kinds.Cancel)
+        self.open_button = buttons.button(kinds.Open)
+        self._lay_out(question, buttons)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.preview.cellClicked.connect(lambda _, column: self._choose_column(column))
+        self.preview.horizontalHeader().sectionClicked.connect(self._choose_column)
+        for box in (self.kind, self.channel, self.unit):
+            box.currentIndexChanged.connect(self._refresh)
+        self.rate.textChanged.connect(self._refresh)
+        self._refresh()
+        inputs = {"kind": self.kind, "channel": self.channel, "unit": self.unit}
+        next((box for name, box in inputs.items() if name in missing), self.rate).setFocus()
+
+    def answers(self) -> Answers:
+        rate_hz = self._rate_hz()
+        kind, channel, unit = (box.currentData() for box in (self.kind, self.channel, self.unit))
+        return Answers(kind, channel, rate_hz, unit)
+
+    def _lay_out(self, question: str, buttons: QDialogButtonBox) -> None:
+        form = QFormLayout()
+        form.addRow("&Holds", self.kind)
+        form.addRow("Co&lumn", self.channel)
+        form.addRow("Sampling &rate (Hz)", self.rate)
+        form.addRow("&Unit of time", self.unit)
+        layout = QVBoxLayout(self)
+        layout.addWidget(plain_label(question))
+        layout.addWidget(self.preview, 1)
+        layout.addLayout(form)
+        layout.addWidget(self._needed)
+        layout.addWidget(buttons)
+        self.preview.setVisible(self.preview.rowCount() > 0)
+        self.resize(540, 480 if self.preview.rowCount() else 0)
+
+    def _choose_column(self, column: int) -> None:
+        self.channel.setCurrentIndex(column + 1)
+
+    def _rate_hz(self) -> float | None:
+        try:
+            rate_hz = float(self.rate.text().lower().removesuffix("hz").replace(",", "."))
+        except ValueError:
+            return None
+        return rate_hz if 0 < rate_hz < math.inf else None
+
+    def _refresh(self) -> None:
+        needed = self._still_needed()
+        self._needed.setText(needed)
+        self.open_button.setEnabled(not needed)
+        self.preview.clearSelection()
+        for row in range(self.preview.rowCount()):
+            if item := self.preview.item(row, self.channel.currentIndex() - 1):
+                item.setSelected(True)
+
+    def _still_needed(self) -> str:
+        kind, channel, rate_hz, unit = self.answers()
+        if self.rate.text().strip() and not rate_hz:
+            return "The sampling rate must be a number above 0."
+        if "kind" in self._missing and not kind:
+            return "Choose what the file holds."
+        if "channel" in self._missing and not channel:
+            return "Choose a column."
+        if "rate" in self._missing and not (rate_hz or unit or kind == "rr"):
+            return "Type the sampling rate. A wrong one makes every interval wrong."
+        if "unit" in self._missing and not (unit or kind == "ecg"):
+            return "Choose the unit."
+        return ""
+
+
+def _choices(titles: dict[str, str], chosen: str | None, required: bool) -> QComboBox:
+    box = QComboBox()
+    box.addItem("Choose…" if required else "As the file says", None)
+    for value, title in titles.items():
+        box.addItem(title[:_LONGEST_TEXT], value)
+    box.setCurrentIndex(max(box.findData(chosen), 0) if chosen else 0)
+    return box
+
+
+def _preview(columns: Sequence[str], rows: Sequence[Sequence[str]]) -> QTableWidget:
+    table = QTableWidget(len(rows), len(columns))
+    table.setHorizontalHeaderLabels([name[:_LONGEST_TEXT] for name in columns])
+    table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+    table.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectColumns)
+    table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    table.verticalHeader().hide()
+    table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 6)
+    table.horizontalHeader().setMinimumSectionSize(90)
+    for row, cells in enumerate(rows):
+        for column, text in enumerate(cells):
+            item = QTableWidgetItem(text[:_LONGEST_TEXT])
+            item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            table.setItem(row, column, item)
+    table.resizeColumnsToContents()
+    return table

@@ -1,0 +1,1 @@
+"""The pyqtgraph plots, and what is drawn on them."""

@@ -1,0 +1,110 @@
+"""Overlaid HRV spectra, and a spectrogram against the recording's time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QMouseEvent
+
+from algorithms.arrays import Floats
+from algorithms.hrv.spectrum import BANDS, TOP_HZ, Spectrogram, Spectrum
+from widgets.common.theme import Theme, tint
+from widgets.plots.layer import Caption, Drawing, Rules
+from widgets.plots.plot import Drag, Plot
+from widgets.plots.time_plot import Backdrop, TimePlot
+
+_BAND_EDGES_HZ = [BANDS["lf"].low_hz, BANDS["hf"].low_hz]
+_DECADES = 4
+_DECADE_TEXTS = ("0.1", "1", "10", "100", "1k", "10k", "100k", "1M", "10M")
+_STYLES = (Qt.PenStyle.SolidLine, Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine)
+_KEYS = ("—", "—", "- -")
+
+
+def _logarithm(density: Floats) -> Floats:
+    return np.log10(np.maximum(density, 0.01))
+
+
+class SpectraPlot(Plot):
+    """Raw, cleaned and edited, on a log scale."""
+
+    def __init__(self, theme: Theme) -> None:
+        super().__init__(theme)
+        self.curves = [self.add_curve() for _ in _STYLES]
+        self.plotItem.getAxis("left").setWidth(36)
+        self.plotItem.getAxis("bottom").setHeight(18)
+        self.plotItem.getAxis("bottom").setTicks(
+            [[(0.04, "0.04"), (0.15, "0.15"), (0.4, "0.4 Hz")]]
+        )
+        self.plotItem.getAxis("left").setTicks([list(enumerate(_DECADE_TEXTS, -1))])
+        self.setToolTip("Power density in ms²/Hz; the dashed lines part VLF, LF and HF")
+
+    def show_spectra(self, titles: Sequence[str], spectra: Sequence[Spectrum]) -> None:
+        theme = self.theme
+        colours = (theme.orange, theme.blue, theme.text)
+        heights = [_logarithm(spectrum.density_ms2_hz) for spectrum in spectra]
+        known = np.concatenate([[], *(height for height in heights if not np.isnan(height[0]))])
+        low, high = (np.quantile(known, 0.02) - 0.3, known.max() + 0.3) if len(known) else (0, 4)
+        over = Drawing()
+        for nth, curve in enumerate(self.curves):
+            curve.setVisible(nth < len(spectra) and spectra[nth].windows > 0)
+            if curve.isVisible():
+                pen = pg.mkPen(colours[nth], style=_STYLES[nth])
+                curve.setData(spectra[nth].frequencies_hz, heights[nth], pen=pen)
+                at = high - (high - low) * 0.1 * len(over.captions)
+                text = f"{titles[nth]} {_KEYS[nth]}"
+                over.captions.append(Caption(TOP_HZ, at, text, tint(colours[nth])))
+        if not over.captions:
+            over.captions.append(Caption(0.2, 2.2, "No spectrum", tint(theme.muted)))
+        self.set_ranges((0, TOP_HZ), (float(low), float(high)))
+        self.under.draw(Drawing(rules=[Rules(_BAND_EDGES_HZ, tint(theme.line), dashed=True)]))
+        self.over.draw(over)
+
+
+class SpectrogramPlot(TimePlot):
+    """A click or a drag points at a time, unless the plot `pans` with the view."""
+
+    def __init__(self, theme: Theme) -> None:
+        super().__init__(theme)
+        self.pans = False
+        self.image = pg.ImageItem(axisOrder="col-major")
+        self.image.setLookupTable(pg.colormap.get("viridis").getLookupTable(nPts=256))
+        self.image.setZValue(-20)
+        self.view_box.addItem(self.image, ignoreBounds=True)
+        axis = self.plotItem.getAxis("left")
+        axis.setWidth(46)
+        axis.setTicks([[(0.15, "0.15"), (0.4, "0.4 Hz")]])
+
+    def show_power(self, spectrogram: Spectrogram | None, top_log: float) -> None:
+        """`top_log` is the logarithm of the density that gets the brightest colour."""
+        if spectrogram is None or np.isnan(spectrogram.density_ms2_hz).all():
+            self.image.clear()
+            return
+        self.image.setImage(
+            _logarithm(spectrogram.density_ms2_hz), levels=(top_log - _DECADES, top_log)
+        )
+        width_s = spectrogram.stop_s - spectrogram.start_s
+        self.image.setRect(QRectF(spectrogram.start_s, 0, width_s, TOP_HZ))
+
+    def show_place(self, backdrop: Backdrop, view_s: tuple[float, float], title: str) -> None:
+        theme, over = self.theme, Drawing()
+        if view_s != backdrop.span_s:
+            over.rules.append(Rules(view_s, tint(theme.vermillion)))
+        backing = tint(theme.background, 0.8)
+        over.captions.append(Caption(backdrop.span_s[0], TOP_HZ, title, tint(theme.text), backing))
+        self.compose(backdrop, (0, TOP_HZ), Drawing(), over)
+
+    def begin_drag(self, event: QMouseEvent) -> Drag | None:
+        origin = self.to_data(event.position())
+        if self.pans:
+            return lambda at, done: self.panned.emit(origin.x() - at.x())
+        return lambda at, done: self.pointed.emit(at.x())
+
+
+def top_log(spectrograms: Sequence[Spectrogram]) -> float:
+    """One colour scale for before and after, set by the last of them that has any power."""
+    for spectrogram in reversed(spectrograms):
+        sample = spectrogram.density_ms2_hz[::3, ::2]
+        if len(known := sample[~np.isnan(sample)]):
+            return max(float(_logarithm(np.quantile(known, [0.995]))[0]), _DECADES)
+    return _DECADES

@@ -1,0 +1,150 @@
+"""The tachogram and the adRRI plot."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QMouseEvent
+
+from algorithms.arrays import Floats
+from widgets.common.theme import Theme, tint
+from widgets.plots.layer import Caption, Drawing, Rules
+from widgets.plots.plot import Drag, Points
+from widgets.plots.time_plot import Backdrop, TimePlot
+
+Line = tuple[Floats, Floats]
+"""Times in s and values in ms, with NaN where the line breaks."""
+
+NO_LINE: Line = (np.empty(0), np.empty(0))
+_LONGEST_MS = 3000
+_ADRRI_RANGE = (-0.15, 3.85)
+
+
+def steady_range_ms(values_ms: Floats, before: tuple[float, float]) -> tuple[float, float]:
+    """A round range that holds the intervals; it changes only when it must."""
+    known = np.minimum(values_ms[np.isfinite(values_ms)], _LONGEST_MS)
+    if not len(known):
+        return before
+    low, high = float(known.min()), float(known.max())
+    room = max(0.08 * (high - low), 30)
+    fitted = (low - room) // 50 * 50, -(-(high + room) // 50) * 50
+    holds = before[0] <= low - room / 2 and high + room / 2 <= before[1]
+    return before if holds and fitted[1] - fitted[0] > 0.45 * (before[1] - before[0]) else fitted
+
+
+def round_ticks(range_ms: tuple[float, float]) -> list[list[tuple[float, str]]]:
+    """The coarsest that give a scale, which takes two."""
+    for step in (1000, 500, 200, 100, 50, 25):
+        values = np.arange((range_ms[0] // step + 1) * step, range_ms[1], step)
+        if len(values) > 1:
+            break
+    return [[(value, f"{value:.0f}") for value in values.tolist()]]
+
+
+class _IntervalPlot(TimePlot):
+    def __init__(self, theme: Theme, title: str) -> None:
+        super().__init__(theme)
+        self._detected, self._corrected = self.add_curve(), self.add_curve()
+        self._title = pg.TextItem(title, anchor=(0, 0))
+        self._title.setParentItem(self.plotItem)
+        self._title.setFont(self.plotItem.getAxis("left").style["tickFont"])
+
+    def _show_lines(self, corrected: Line, detected: Line) -> None:
+        if self._title.color.name() != self.theme.text:
+            self._title.setColor(self.theme.text)
+        self.show_line(self._corrected, *corrected, tint(self.theme.trace))
+        self.show_line(self._detected, *detected, tint(self.theme.vermillion, 0.5))
+
+
+class Tachogram(_IntervalPlot):
+    def __init__(self, theme: Theme) -> None:
+        super().__init__(theme, "RR\nms")
+        self._fused = self.add_curve()
+        self._range_ms = (0.0, 0.0)
+
+    def show_intervals(
+        self,
+        backdrop: Backdrop,
+        points: Points,
+        corrected: Line,
+        detected: Line,
+        fused: Line,
+        extras: Drawing,
+    ) -> None:
+        """`detected` is the series before the edits. Long pauses stand at the top edge."""
+        shown = np.concatenate([corrected[1], points.y])
+        range_ms = steady_range_ms(shown, self._range_ms if self._range_ms[1] else (400, 1200))
+        if range_ms != self._range_ms:
+            self._range_ms = range_ms
+            self.plotItem.getAxis("left").setTicks(round_ticks(range_ms))
+        self.points = replace(points, y=np.minimum(points.y, _LONGEST_MS))
+        self._show_lines((corrected[0], np.minimum(corrected[1], _LONGEST_MS)), detected)
+        self.show_line(self._fused, *fused, tint(self.theme.sky))
+        marks = [each._replace(y=np.clip(each.y, *range_ms)) for each in extras.marks]
+        top = Rules([range_ms[1] - 1e-3], tint(self.theme.line), horizontal=True)
+        self.compose(backdrop, range_ms, Drawing(rules=[top]), replace(extras, marks=marks))
+
+
+class AdrriPlot(_IntervalPlot):
+    """On a log scale from 1 ms, where an adRRI of 0 is drawn too."""
+
+    threshold_dragged = Signal(str, float)
+
+    def __init__(self, theme: Theme) -> None:
+        super().__init__(theme, "adRRI\nms")
+        self.plotItem.getAxis("left").setTicks([[(n, f"{10**n}") for n in range(4)]])
+        self._thresholds_ms: dict[str, float] = {}
+        self._backdrop = Backdrop((0, 1))
+
+    def show_differences(
+        self, backdrop: Backdrop, points: Points, line: Line, thresholds_ms: dict[str, float]
+    ) -> None:
+        self.points = replace(points, y=_log(points.y))
+        self._show_lines((line[0], _log(line[1])), NO_LINE)
+        self._backdrop, self._thresholds_ms = backdrop, dict(thresholds_ms)
+        self._compose()
+
+    def begin_drag(self, event: QMouseEvent) -> Drag | None:
+        name = self._threshold_at(event.position())
+        if name is None or event.modifiers():
+            return super().begin_drag(event)
+
+        def drag(at: QPointF, done: bool) -> None:
+            self._thresholds_ms[name] = round(10 ** min(max(at.y(), 0), 3.3))
+            self._compose()
+            if done:
+                self.threshold_dragged.emit(name, self._thresholds_ms[name])
+
+        return drag
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        near = self._threshold_at(event.position()) is not None
+        self.viewport().setCursor(
+            Qt.CursorShape.SizeVerCursor if near else Qt.CursorShape.ArrowCursor
+        )
+
+    def _threshold_at(self, pixel: QPointF) -> str | None:
+        away = {
+            name: abs(self.to_pixel(self._backdrop.span_s[0], np.log10(max(ms, 1))).y() - pixel.y())
+            for name, ms in self._thresholds_ms.items()
+        }
+        nearest = min(away, key=away.__getitem__, default=None)
+        return nearest if nearest and away[nearest] <= 4 else None
+
+    def _compose(self) -> None:
+        theme, over = self.theme, Drawing()
+        highest = max(self._thresholds_ms.values(), default=0)
+        for name, ms in self._thresholds_ms.items():
+            y, colour = float(np.log10(max(ms, 1))), tint(theme.vermillion)
+            over.rules.append(Rules([y], colour, horizontal=True, dashed=True))
+            backing, text = tint(theme.background, 0.75), f"{name} {ms:g} ms"
+            end_s = self._backdrop.span_s[1]
+            over.captions.append(Caption(end_s, y, text, colour, backing, above=ms == highest))
+        top = Rules([_ADRRI_RANGE[1] - 1e-3], tint(theme.line), horizontal=True)
+        self.compose(self._backdrop, _ADRRI_RANGE, Drawing(rules=[top]), over)
+
+
+def _log(values_ms: Floats) -> Floats:
+    return np.log10(np.clip(values_ms, 1, 5000))

@@ -1,0 +1,155 @@
+"""One graphics item for all that is laid over or under a plot's curves."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen, QTransform
+
+from widgets.common.theme import Theme, small_font
+from widgets.plots.symbols import SYMBOL_PX, Symbol, symbol_pixmap
+
+_MOST_SYMBOLS = 1500
+
+
+class Bands(NamedTuple):
+    """Stretches of x, filled between two fractions of the height from the top."""
+
+    starts: ArrayLike
+    stops: ArrayLike
+    colour: QColor
+    top: float = 0.0
+    bottom: float = 1.0
+    hatched: bool = False
+
+
+class Rules(NamedTuple):
+    at: ArrayLike
+    colour: QColor
+    horizontal: bool = False
+    dashed: bool = False
+
+
+class Marks(NamedTuple):
+    x: ArrayLike
+    y: ArrayLike
+    symbol: Symbol
+
+
+class Caption(NamedTuple):
+    """Plain text whose top left corner is at a point, kept inside the plot."""
+
+    x: float
+    y: float
+    text: str
+    colour: QColor
+    backing: QColor | None = None
+    above: bool = False
+
+
+@dataclass
+class Drawing:
+    bands: list[Bands] = field(default_factory=list)
+    rules: list[Rules] = field(default_factory=list)
+    marks: list[Marks] = field(default_factory=list)
+    captions: list[Caption] = field(default_factory=list)
+
+
+class Layer(pg.GraphicsObject):
+    """An item for each label would make scrolling slower the more there are."""
+
+    def __init__(self, theme: Theme) -> None:
+        super().__init__()
+        self.theme = theme
+        self.drawing = Drawing()
+        self._font = small_font()
+
+    def draw(self, drawing: Drawing) -> None:
+        self.drawing = drawing
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        view = self.getViewBox()
+        return QRectF() if view is None else view.viewRect()
+
+    def viewTransformChanged(self) -> None:
+        self.prepareGeometryChange()
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        to_pixels = painter.worldTransform()
+        area = to_pixels.mapRect(self.boundingRect())
+        painter.setWorldTransform(QTransform())
+        for bands in self.drawing.bands:
+            _paint_bands(painter, to_pixels, area, bands)
+        for rules in self.drawing.rules:
+            _paint_rules(painter, to_pixels, area, rules)
+        for marks in self.drawing.marks:
+            self._paint_marks(painter, to_pixels, marks)
+        painter.setFont(self._font)
+        for caption in self.drawing.captions:
+            _paint_caption(painter, to_pixels, area, caption)
+        painter.setWorldTransform(to_pixels)
+
+    def _paint_marks(self, painter: QPainter, to_pixels: QTransform, marks: Marks) -> None:
+        x, y = _xs(to_pixels, marks.x), _ys(to_pixels, marks.y)
+        corners = np.column_stack([x, y])[np.isfinite(y + x)] - SYMBOL_PX / 2
+        if len(corners) > _MOST_SYMBOLS:  # those that fall together are drawn once
+            cells = (corners // 4).astype(np.int64)
+            corners = corners[np.unique(cells[:, 0] * 65536 + cells[:, 1], return_index=True)[1]]
+        pixmap = symbol_pixmap(marks.symbol, self.theme, painter.device().devicePixelRatioF())
+        draw = painter.drawPixmap
+        for left, top in np.rint(np.clip(corners, -99, 1e5)).astype(int).tolist():
+            draw(left, top, pixmap)
+
+
+def _xs(to_pixels: QTransform, x: ArrayLike) -> np.ndarray:
+    return np.asarray(x, float) * to_pixels.m11() + to_pixels.dx()
+
+
+def _ys(to_pixels: QTransform, y: ArrayLike) -> np.ndarray:
+    return np.asarray(y, float) * to_pixels.m22() + to_pixels.dy()
+
+
+def _paint_bands(painter: QPainter, to_pixels: QTransform, area: QRectF, bands: Bands) -> None:
+    lefts = np.clip(_xs(to_pixels, bands.starts), area.left() - 2, area.right()).round()
+    rights = np.clip(_xs(to_pixels, bands.stops), area.left() - 2, area.right()).round()
+    if not len(lefts):
+        return
+    apart = np.flatnonzero(lefts[1:] > rights[:-1]) + 1  # touching bands are filled as one
+    lefts, rights = lefts[np.append(0, apart)], rights[np.append(apart - 1, -1)]
+    top, height = area.top() + bands.top * area.height(), (bands.bottom - bands.top) * area.height()
+    brush = pg.mkBrush(bands.colour)
+    if bands.hatched:
+        brush.setStyle(Qt.BrushStyle.BDiagPattern)
+    for left, right in zip(lefts.tolist(), rights.tolist(), strict=True):
+        painter.fillRect(QRectF(left, top, max(right - left, 1), height), brush)
+
+
+def _paint_rules(painter: QPainter, to_pixels: QTransform, area: QRectF, rules: Rules) -> None:
+    if rules.horizontal:
+        ys = _ys(to_pixels, rules.at).tolist()
+        lines = [QLineF(area.left(), y, area.right(), y) for y in ys]
+    else:
+        xs = np.clip(_xs(to_pixels, rules.at), -9, 1e5).tolist()
+        lines = [QLineF(x, area.top(), x, area.bottom()) for x in xs]
+    if lines:
+        style = Qt.PenStyle.DashLine if rules.dashed else Qt.PenStyle.SolidLine
+        painter.setPen(QPen(rules.colour, 0, style))
+        painter.drawLines(lines)
+
+
+def _paint_caption(
+    painter: QPainter, to_pixels: QTransform, area: QRectF, caption: Caption
+) -> None:
+    metrics = painter.fontMetrics()
+    width, height = metrics.horizontalAdvance(caption.text) + 6, metrics.height()
+    corner = to_pixels.map(QPointF(caption.x, caption.y))
+    left = max(min(corner.x(), area.right() - width), area.left()) + 1
+    top = max(min(corner.y() - height * caption.above, area.bottom() - height), area.top())
+    if caption.backing:
+        painter.fillRect(QRectF(left, top, width, height), caption.backing)
+    painter.setPen(caption.colour)
+    painter.drawText(QPointF(left + 3, top + metrics.ascent()), caption.text)

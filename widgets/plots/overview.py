@@ -1,0 +1,129 @@
+"""The whole recording in one strip."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QLineF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap
+from PySide6.QtWidgets import QWidget
+
+from algorithms.arrays import Floats
+from widgets.common.clock import Clock
+from widgets.common.theme import Theme, small_font, tint
+from widgets.plots.time_plot import MARGIN_PX
+
+HEIGHT_PX = 56
+_RATE_PX = (2, 30)
+_FLAGS_PX = (32, 43)
+_REVIEWED_PX = (46, 54)
+
+
+@dataclass(frozen=True, eq=False)
+class OverviewData:
+    """Equal bins over the recording. Shares run from 0 to 1; a bin with no beat has NaN."""
+
+    heart_rates_bpm: Floats
+    flagged_shares: Floats
+    reviewed_shares: Floats
+    unreadable_spans_s: Floats
+
+
+class Overview(QWidget):
+    pointed = Signal(float)
+
+    def __init__(self, theme: Theme) -> None:
+        super().__init__()
+        self.theme = theme
+        self.data: OverviewData | None = None
+        self._duration_s, self._clock, self._view_s = 1.0, Clock(), (0.0, 1.0)
+        self._drawn: tuple[object, QPixmap] = (None, QPixmap())
+        self.setFixedHeight(HEIGHT_PX)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+
+    def show_overview(
+        self,
+        data: OverviewData | None,
+        duration_s: float,
+        clock: Clock,
+        view_s: tuple[float, float],
+    ) -> None:
+        self.data, self._clock, self._view_s = data, clock, view_s
+        self._duration_s = max(duration_s, 1e-3)
+        self.update()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        share = (event.position().x() - MARGIN_PX) / (self.width() - MARGIN_PX)
+        self.pointed.emit(min(max(share, 0), 1) * self._duration_s)
+
+    mouseMoveEvent = mousePressEvent
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        ratio = self.devicePixelRatioF()
+        key = (self.data, self.width(), self.theme, ratio, self._duration_s, self._clock)
+        if key != self._drawn[0]:
+            pixmap = QPixmap(self.size() * ratio)
+            pixmap.setDevicePixelRatio(ratio)
+            pixmap.fill(tint(self.theme.background))
+            with QPainter(pixmap) as painter:
+                self._paint_recording(painter)
+            self._drawn = (key, pixmap)
+        left, right = (max(self._x(time_s), MARGIN_PX) for time_s in self._view_s)
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._drawn[1])
+            painter.setPen(tint(self.theme.blue))
+            painter.setBrush(tint(self.theme.blue, 0.2))
+            painter.drawRect(QRectF(left - 1, 0, max(right - left, 3), HEIGHT_PX - 2))
+
+    def _x(self, time_s: float) -> float:
+        return MARGIN_PX + time_s / self._duration_s * (self.width() - MARGIN_PX)
+
+    def _paint_recording(self, painter: QPainter) -> None:
+        theme, font = self.theme, small_font()
+        font.setPixelSize(10)
+        painter.setFont(font)
+        painter.fillRect(QRectF(0, HEIGHT_PX - 1, self.width(), 1), tint(theme.line))
+        rate = "heart rate"
+        if self.data is not None:
+            rate += self._paint_data(painter, self.data)
+        step_s, ticks_s = self._clock.ticks(0, self._duration_s, (self.width() - MARGIN_PX) / 1.6)
+        painter.setPen(tint(theme.muted))
+        for tick_s in ticks_s:
+            box = QRectF(self._x(tick_s) + 3, 0, 90, 12)
+            painter.fillRect(QRectF(box.left() - 3, 0, 1, 10), tint(theme.muted))
+            painter.drawText(box, self._clock.text(tick_s, step_s))
+        right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        for (top, bottom), name in (
+            (_RATE_PX, rate),
+            (_FLAGS_PX, "flags"),
+            (_REVIEWED_PX, "reviewed"),
+        ):
+            painter.drawText(QRectF(0, top - 3, MARGIN_PX - 5, bottom - top + 6), right, name)
+
+    def _paint_data(self, painter: QPainter, data: OverviewData) -> str:
+        """Returns the heart rate's range, as a line of text."""
+        theme, count = self.theme, len(data.flagged_shares)
+        step = (self.width() - MARGIN_PX) / count
+        lefts = MARGIN_PX + np.arange(count) * step
+
+        def bars(shares: Floats, row: tuple[int, int], colour: QColor) -> None:
+            for left, share in zip(lefts[shares > 0], shares[shares > 0], strict=True):
+                height = max(share * (row[1] - row[0]), 2)
+                painter.fillRect(QRectF(left, row[1] - height, max(step, 1), height), colour)
+
+        bars(np.sqrt(data.flagged_shares), _FLAGS_PX, tint(theme.vermillion))
+        bars(data.reviewed_shares, _REVIEWED_PX, tint(theme.green))
+        for start_s, stop_s in data.unreadable_spans_s.tolist():
+            width = max(self._x(stop_s) - self._x(start_s), 1.5)
+            painter.fillRect(QRectF(self._x(start_s), 0, width, HEIGHT_PX), tint(theme.muted, 0.5))
+        rates = data.heart_rates_bpm
+        if not np.isfinite(rates).any():
+            return ""
+        low, high = np.nanpercentile(rates, [0.5, 99.5]) + np.array([-2, 2])
+        ys = _RATE_PX[1] - np.clip((rates - low) / (high - low), 0, 1) * (_RATE_PX[1] - 11)
+        joined = np.flatnonzero(np.isfinite(ys[1:] + ys[:-1]))
+        xs = lefts + step / 2
+        painter.setPen(tint(theme.trace, 0.8))
+        if len(joined):
+            painter.drawLines([QLineF(xs[n], ys[n], xs[n + 1], ys[n + 1]) for n in joined])
+        return f"\n{low:.0f}–{high:.0f} bpm"

@@ -1,0 +1,105 @@
+"""ROC and PR curves, and the densities of adRRI."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QSize, Qt, Signal
+
+from algorithms.arrays import Floats
+from widgets.common.text import plain_tip
+from widgets.common.theme import Theme, small_font, tint
+
+
+class Curve(NamedTuple):
+    x: Floats
+    y: Floats
+    point: tuple[float, float]
+    """Where the method stands at its own settings."""
+
+
+class _StillPlot(pg.PlotWidget):
+    def __init__(self, x_title: str, y_title: str) -> None:
+        super().__init__(enableMenu=False)
+        self._titles = {"bottom": x_title, "left": y_title}
+        self.setMouseEnabled(False, False)
+        self.hideButtons()
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setAcceptDrops(False)
+        self.setMinimumSize(120, 130)
+
+    def sizeHint(self) -> QSize:
+        """A scroll area would otherwise give it pyqtgraph's 600 by 480, and scroll."""
+        return self.minimumSize()
+
+    def _style(self, theme: Theme) -> None:
+        self.setBackground(theme.background)
+        for side, title in self._titles.items():
+            axis = self.getAxis(side)
+            axis.enableAutoSIPrefix(False)
+            axis.setTickFont(small_font())
+            axis.setPen(theme.line)
+            axis.setTextPen(theme.muted)
+            axis.setLabel(title, color=theme.muted)
+            axis.label.setFont(small_font())
+
+
+class CurvePlot(_StillPlot):
+    """Every method's curve and operating point, one of them in front."""
+
+    picked = Signal(str)
+
+    def __init__(self, x_title: str, y_title: str) -> None:
+        super().__init__(x_title, y_title)
+        self.others = pg.PlotCurveItem(connect="finite", antialias=True)
+        self.front = pg.PlotCurveItem(antialias=True)
+        self.points = pg.ScatterPlotItem(hoverable=True, tip=lambda x, y, data: plain_tip(data))
+        for item in (self.others, self.front, self.points):
+            self.addItem(item, ignoreBounds=True)
+        self.points.sigClicked.connect(lambda _, points, event: self.picked.emit(points[0].data()))
+        self.setRange(xRange=(0, 1), yRange=(0, 1), padding=0.04)
+        for side in ("left", "bottom"):
+            self.getAxis(side).setTicks([[(at / 4, f"{at * 25}") for at in range(5)]])
+
+    def show_curves(self, curves: Mapping[str, Curve], chosen: str, theme: Theme) -> None:
+        self._style(theme)
+        lines = [np.append(curve[:2], [[np.nan]] * 2, axis=1) for curve in curves.values()]
+        x, y = np.concatenate([np.empty((2, 0)), *lines], axis=1)
+        self.others.setData(x, y, pen=tint(theme.muted, 0.35), connect="finite")
+        front = curves[chosen][:2] if chosen in curves else (np.empty(0), np.empty(0))
+        self.front.setData(*front, pen=tint(theme.blue))
+        spots = [
+            {"pos": curves[name].point, "data": name, "pen": tint(theme.background)}
+            | {"size": 11 if name == chosen else 7}
+            | {"brush": tint(theme.blue if name == chosen else theme.muted)}
+            for name in sorted(curves, key=lambda name: name == chosen)
+            if np.isfinite(curves[name].point).all()
+        ]
+        self.points.setData(spots)
+
+
+class DensityPlot(_StillPlot):
+    def __init__(self) -> None:
+        super().__init__("adRRI (ms)", "Density per decade")
+        self.true, self.artifact = pg.PlotCurveItem(), pg.PlotCurveItem()
+        self._legend = self.addLegend(offset=(-4, 4))
+        for curve, name in ((self.true, "true peaks"), (self.artifact, "artifact peaks")):
+            self.addItem(curve)
+            self._legend.addItem(curve, name)
+        self.getAxis("bottom").setTicks([[(power, f"{10**power:g}") for power in range(-1, 6)]])
+        self.setXRange(-0.3, 4, padding=0)
+
+    def show_densities(self, grid_ms: Floats, true: Floats, artifact: Floats, theme: Theme) -> None:
+        self._style(theme)
+        for _, label in self._legend.items:
+            label.setText(label.text, color=theme.text)
+        for curve, density, colour, line in (
+            (self.true, true, theme.blue, Qt.PenStyle.SolidLine),
+            (self.artifact, artifact, theme.vermillion, Qt.PenStyle.DashLine),
+        ):
+            pen, fill = pg.mkPen(colour, style=line), tint(colour, 0.2)
+            curve.setData(
+                np.log10(grid_ms), density, pen=pen, brush=fill, fillLevel=0, antialias=True
+            )
+        self.setYRange(0, max(float(true.max()), float(artifact.max()), 0.1), padding=0.04)

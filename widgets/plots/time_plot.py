@@ -1,0 +1,151 @@
+"""A plot against the recording's time."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QWheelEvent
+from PySide6.QtWidgets import QGraphicsRectItem
+
+from widgets.common.clock import Clock
+from widgets.common.theme import Theme, tint
+from widgets.plots.layer import Bands, Drawing, Marks, Rules
+from widgets.plots.plot import Drag, Plot
+
+MARGIN_PX = 100
+"""Left of every time plot and of the lanes, so that their times line up."""
+_MOST_PEAKS_IN_AN_EPOCH = 400  # so that a noisy one shows its detections in a narrow window too
+
+
+@dataclass(frozen=True, eq=False)
+class Backdrop:
+    """What every time plot shows behind its own data."""
+
+    span_s: tuple[float, float]
+    clock: Clock = field(default_factory=Clock)
+    cursor_s: float | None = None
+    bands: list[Bands] = field(default_factory=list)
+    rules: list[Rules] = field(default_factory=list)
+
+
+class TimeAxis(pg.AxisItem):
+    def __init__(self) -> None:
+        super().__init__("bottom")
+        self.clock = Clock()
+        self.setHeight(18)
+
+    def updateAutoSIPrefix(self) -> None:
+        """Times take no prefix, and pyqtgraph would lay out a hidden label on every scroll."""
+        self.picture = None
+        self.update()
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        return [self.clock.ticks(low, high, size)]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [self.clock.text(value, spacing) for value in values]
+
+
+class TimePlot(Plot):
+    pointed = Signal(float)
+    """A click where there is no peak."""
+    double_clicked = Signal(float)
+    panned = Signal(float)
+    zoomed = Signal(float, float)
+    """A factor on the width, and the time that stays where it is."""
+    boxed = Signal(object)
+    """The keys of the peaks in a dragged box or range."""
+    span_marked = Signal(float, float)
+
+    selects_by_height = True
+
+    def __init__(self, theme: Theme) -> None:
+        self.time_axis = TimeAxis()
+        super().__init__(theme, {"bottom": self.time_axis})
+        self.plotItem.getAxis("left").setWidth(MARGIN_PX)
+        self._outline = QGraphicsRectItem()
+        self._outline.hide()
+        self.view_box.addItem(self._outline, ignoreBounds=True)
+
+    @property
+    def width_px(self) -> int:
+        return max(int(self.view_box.width()), 50)
+
+    def show_time_axis(self, shown: bool) -> None:
+        if shown != self.time_axis.isVisible():
+            self.time_axis.setHeight(18 if shown else 0)
+            self.time_axis.setVisible(shown)
+
+    def compose(
+        self, backdrop: Backdrop, y_range: tuple[float, float], under: Drawing, over: Drawing
+    ) -> None:
+        """Draw the backdrop, the plot's own drawings and `points`."""
+        if backdrop.clock != self.time_axis.clock:
+            self.time_axis.clock, self.time_axis.picture = backdrop.clock, None
+        self.set_ranges(backdrop.span_s, y_range)
+        under.bands += backdrop.bands
+        under.rules += backdrop.rules
+        if backdrop.cursor_s is not None:
+            under.rules.append(Rules([backdrop.cursor_s], tint(self.theme.blue, 0.8)))
+        room = max(self.width_px / 3, _MOST_PEAKS_IN_AN_EPOCH)
+        marks: list[Marks] = self.points.marks(crowded=len(self.points.keys) > room)
+        over.marks[:0] = marks
+        self.under.draw(under)
+        self.over.draw(over)
+
+    def begin_drag(self, event: QMouseEvent) -> Drag | None:
+        origin = self.to_data(event.position())
+        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            return lambda at, done: self._box(origin, at, done)
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            return lambda at, done: self._mark_span(origin, at, done)
+        return lambda at, done: self.panned.emit(origin.x() - at.x())
+
+    def click(self, event: QMouseEvent) -> None:
+        index = self.point_at(event.position(), y_weight=0.15)
+        if index is None:
+            self.pointed.emit(self.to_data(event.position()).x())
+        else:
+            self.picked.emit(int(self.points.keys[index]), bool(event.modifiers()))
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        super().mouseDoubleClickEvent(event)
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.double_clicked.emit(self.to_data(event.position()).x())
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        across, up = event.angleDelta().x() / 120, event.angleDelta().y() / 120
+        if abs(across) > abs(up) or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self.panned.emit(-(across + up) * self.view_box.viewRect().width() / 10)
+        elif up:
+            self.zoomed.emit(0.8**up, self.to_data(event.position()).x())
+
+    def outline(self, box: QRectF | None, colour: str = "") -> None:
+        """Show what a drag has covered so far."""
+        self._outline.setVisible(box is not None)
+        if box is not None:
+            self._outline.setPen(pg.mkPen(colour))
+            self._outline.setBrush(tint(colour, 0.15))
+            self._outline.setRect(box)
+
+    def full_height(self, first: float, second: float) -> QRectF:
+        view = self.view_box.viewRect()
+        return QRectF(min(first, second), view.top(), abs(second - first), view.height())
+
+    def _box(self, origin: QPointF, at: QPointF, done: bool) -> None:
+        box = QRectF(origin, at).normalized()
+        box = box if self.selects_by_height else self.full_height(origin.x(), at.x())
+        self.outline(None if done else box, self.theme.blue)
+        if done:
+            x, y = self.points.x, self.points.y
+            inside = (x >= box.left()) & (x <= box.right())
+            if self.selects_by_height:
+                inside &= (y >= box.top()) & (y <= box.bottom())
+            self.boxed.emit(np.asarray(self.points.keys[inside]))
+
+    def _mark_span(self, origin: QPointF, at: QPointF, done: bool) -> None:
+        box = self.full_height(origin.x(), at.x())
+        self.outline(None if done else box, self.theme.muted)
+        if done:
+            self.span_marked.emit(box.left(), box.right())
