@@ -5,11 +5,14 @@ from numpy.typing import ArrayLike
 
 from algorithms.arrays import Floats, Ints
 
+SAME_BEAT_S = 0.15
+"""Two marks this close are of the same beat (ANSI/AAMI EC57)."""
+
 _ROUNDING_S = 1e-7  # far above the error of a time in a month of float64, far below a sample
 
 
 def match_beats(
-    detected_s: ArrayLike, reference_s: ArrayLike, tolerance_s: float = 0.15
+    detected_s: ArrayLike, reference_s: ArrayLike, tolerance_s: float = SAME_BEAT_S
 ) -> tuple[Ints, Ints]:
     """The indices of paired detections and reference beats, in time order.
 

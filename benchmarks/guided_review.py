@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from algorithms.flagging.registry import METHODS
+from algorithms.matching import SAME_BEAT_S
 from benchmarks.shape import SHAPE, held_out_context
 from reviewer.model.detections import Detections, Epochs
 from reviewer.model.edits import AddBeats, LabelPeaks
@@ -55,7 +56,9 @@ def _decide(case: Case, review: Review, key: int) -> tuple[int, bool]:
     if spurious[index] or len(added):
         fix = queue.proposed_fix(review, key)
         same = bool(fix.remove) == spurious[index] and len(fix.add) == len(added)
-        right = same and bool(np.all(np.abs(np.array(fix.add) - added) <= 0.15 * case.rate_hz))
+        right = same and bool(
+            np.all(np.abs(np.array(fix.add) - added) <= SAME_BEAT_S * case.rate_hz)
+        )
     label = PeakLabel.SPURIOUS if spurious[index] else PeakLabel.NORMAL
     review.apply("", [LabelPeaks([key], label), AddBeats(added)])
     return int(spurious[index]) + len(added), right

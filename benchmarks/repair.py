@@ -15,7 +15,7 @@ from algorithms.flagging.repair import Repaired
 from algorithms.hrv.experiment import plant_ectopics
 from algorithms.hrv.indices import time_domain
 from algorithms.hrv.series import NNSeries, clean
-from algorithms.matching import match_beats
+from algorithms.matching import SAME_BEAT_S, match_beats
 from reviewer.formats.readers.registry import read_beats, read_recording
 from training.data import DATA
 
@@ -27,7 +27,7 @@ def cleaned(name: str, beats: Beats, excluded=None, age_years=None) -> Repaired:
     return clean(METHODS[name], beats, excluded, Context(age_years=age_years))
 
 
-def errors(found: Beats, true: Beats, tolerance_s: float = 0.15) -> int:
+def errors(found: Beats, true: Beats, tolerance_s: float = SAME_BEAT_S) -> int:
     """Spurious and missed beats together."""
     found_s, true_s = found.positions / found.rate_hz, true.positions / true.rate_hz
     return len(found) + len(true) - 2 * len(match_beats(found_s, true_s, tolerance_s)[0])
@@ -110,7 +110,7 @@ def planted_peaks(true: Beats) -> bool:
     worst = {}
     for name in ("widjaja", "lipponen"):
         mended = [cleaned(name, with_spurious(true, 0.0109, seed)).beats for seed in SEEDS]
-        for tolerance_s in (0.15, 0.0):
+        for tolerance_s in (SAME_BEAT_S, 0.0):
             rates = [errors(beats, true, tolerance_s) / len(true) for beats in mended]
             worst[name, tolerance_s] = max(rates)
             print(
@@ -118,7 +118,7 @@ def planted_peaks(true: Beats) -> bool:
                 f"{min(rates):.4%} to {max(rates):.4%}"
             )
         print(f"{name:<9} with none planted: {errors(cleaned(name, true).beats, true)} errors")
-    return worst["widjaja", 0.15] <= 0.000624
+    return worst["widjaja", SAME_BEAT_S] <= 0.000624
 
 
 def real_errors() -> None:

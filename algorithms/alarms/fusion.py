@@ -10,11 +10,11 @@ from algorithms.alarms.beat_evidence import BeatEvidence, Excerpt, Span
 from algorithms.alarms.leads import lead_witness
 from algorithms.alarms.pulses import pulse_witness
 from algorithms.arrays import Floats
+from algorithms.matching import SAME_BEAT_S
 
 _USUAL_TRANSIT_S = {"ecg": 0.0, "abp": 0.2, "ppg": 0.35}
 _ORDER = ("ecg", "abp", "ppg")
 _LONG_INTERVAL = 1.6
-_SAME_BEAT_S = 0.15
 
 
 def witnesses_of(excerpts: Sequence[Excerpt]) -> list[BeatEvidence]:
@@ -51,7 +51,7 @@ def fused_beats_s(witnesses: Sequence[BeatEvidence]) -> Floats:
         after = np.searchsorted(edges_s, times_s)
         since_s, until_s = times_s - edges_s[after - 1], edges_s[after] - times_s
         in_long_interval = since_s + until_s > _LONG_INTERVAL * usual_s
-        is_new = np.minimum(since_s, until_s) > max(0.4 * usual_s, _SAME_BEAT_S)
+        is_new = np.minimum(since_s, until_s) > max(0.4 * usual_s, SAME_BEAT_S)
         fused_s = np.union1d(fused_s, times_s[in_long_interval & is_new])
     return fused_s
 
@@ -80,8 +80,8 @@ def second_opinion(witness: BeatEvidence, r_peaks_s: Floats, span_s: Span) -> Op
 
 
 def around_peak(time_s: float) -> Span:
-    return time_s - _SAME_BEAT_S, time_s + _SAME_BEAT_S
+    return time_s - SAME_BEAT_S, time_s + SAME_BEAT_S
 
 
 def between_peaks(first_s: float, second_s: float) -> Span:
-    return first_s + _SAME_BEAT_S, second_s - _SAME_BEAT_S
+    return first_s + SAME_BEAT_S, second_s - SAME_BEAT_S

@@ -11,12 +11,12 @@ import numpy as np
 
 from algorithms.arrays import Ints, Progress, Signal, no_progress
 from algorithms.detection.detector import Detector, check_rate
+from algorithms.matching import SAME_BEAT_S
 
 _CHUNK_S = 1800.0
 _CHUNK_SAMPLES = 1_000_000  # shortens the chunks of fast recordings
 _MARGIN_S = 45.0  # read on both sides, so that filters and thresholds have settled at the border
 _SEAM_REACH_S = 10.0
-_SAME_BEAT_S = 0.15
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def _detections(
 
 def _stitch(before: Ints, after: Ints, border: int, rate_hz: float) -> tuple[Ints, Ints]:
     """Cut two overlapping chunks at a beat that both found, so that it is kept exactly once."""
-    reach, slack = _SEAM_REACH_S * rate_hz, _SAME_BEAT_S * rate_hz
+    reach, slack = _SEAM_REACH_S * rate_hz, SAME_BEAT_S * rate_hz
     near = before[np.abs(before - border) <= reach]
     agreed = near[(np.abs(near[:, None] - after[after <= border + 2 * reach]) < slack).any(axis=1)]
     seam = agreed[np.abs(agreed - border).argmin()] if len(agreed) else border

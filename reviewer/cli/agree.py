@@ -1,13 +1,13 @@
 """`ecg-reviewer agree`."""
 
 import argparse
-import json
 from pathlib import Path
 
 from reviewer.cli.truth_files import read_all, show
 from reviewer.errors import ReviewerError
 from reviewer.evaluation.plain_data import agreement_data
 from reviewer.evaluation.tables import agreement_tables
+from reviewer.formats.exports.safe_json import as_json
 from reviewer.raters.agreement import agreement, split_by_rater
 
 
@@ -31,7 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
         files = ", ".join(map(str, arguments.paths))
         raise ReviewerError(files, "no two raters have the same recording, going by its signal")
     if arguments.json:
-        print(json.dumps(agreement_data(found), indent=2, allow_nan=False))
+        print(as_json(agreement_data(found)))
     else:
         show([*agreement_tables(found), "\n".join(found.notes)])
     return status

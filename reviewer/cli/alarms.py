@@ -5,10 +5,10 @@ import math
 from pathlib import Path
 
 from reviewer.cli import arguments as shared
-from reviewer.cli.batch import Batch, make_folder, warn
+from reviewer.cli.batch import Batch, warn
 from reviewer.errors import ReviewerError
 from reviewer.evaluation.alarms import figures_by_kind
-from reviewer.formats.atomic import check_output_path
+from reviewer.formats.atomic import check_output_path, make_folder
 from reviewer.formats.exports.safe_csv import write_csv
 from reviewer.model import alarms
 from reviewer.model.recording import Recording

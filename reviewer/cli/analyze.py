@@ -11,7 +11,8 @@ from pathlib import Path
 from algorithms.flagging.method import SettingValue
 from algorithms.flagging.registry import METHODS
 from reviewer.cli import arguments as shared
-from reviewer.cli.batch import Batch, make_folder, warn
+from reviewer.cli.batch import Batch, warn
+from reviewer.formats.atomic import make_folder
 from reviewer.formats.exports.analysis_tables import epoch_table, peak_table
 from reviewer.formats.exports.safe_csv import write_csv
 from reviewer.review.method_runs import context_of, run_method
@@ -42,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="such as adarri.peak_threshold_ms=100",
     )
     parser.add_argument("--age", type=shared.positive, metavar="YEARS", help="for karlsson")
-    parser.add_argument("--jobs", type=_count, default=1, metavar="N", help="files at a time")
+    parser.add_argument("--jobs", type=shared.count, default=1, metavar="N", help="files at a time")
     shared.add_detect_options(parser)
     shared.add_read_options(parser)
 
@@ -114,9 +115,3 @@ def _setting(text: str) -> tuple[str, str, SettingValue]:
         return method, setting, METHODS[method].settings_with({setting: value})[setting]
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from error
-
-
-def _count(text: str) -> int:
-    if not text.isdigit() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"{text} is not a whole number above 0")
-    return int(text)

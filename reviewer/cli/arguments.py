@@ -15,6 +15,20 @@ def positive(text: str) -> float:
     return value
 
 
+def whole_number(text: str, least: int = 0) -> int:
+    if not text.isdecimal() or int(text) < least:
+        raise argparse.ArgumentTypeError(f"{text} is not a whole number of {least} or more")
+    return int(text)
+
+
+def count(text: str) -> int:
+    return whole_number(text, least=1)
+
+
+def add_rater_option(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument("--rater", metavar="NAME", help="default: you, or else the only one")
+
+
 def add_read_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading a file")
     group.add_argument("--channel", metavar="NAME", help="the ECG channel, or a table's column")

@@ -43,10 +43,3 @@ class Batch:
 def warn(path: Path, warnings: Iterable[str]) -> None:
     for warning in warnings:
         print(f"ecg-reviewer: warning: {path}: {warning}", file=sys.stderr)
-
-
-def make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise ReviewerError(folder, f"cannot be made: {error.strerror}") from error

@@ -1,16 +1,17 @@
 """`ecg-reviewer evaluate`."""
 
 import argparse
-import json
 from collections.abc import Iterator
 from pathlib import Path
 
+from reviewer.cli.arguments import count, whole_number
 from reviewer.cli.truth_files import read_all, show
 from reviewer.errors import ReviewerError
 from reviewer.evaluation import tables
 from reviewer.evaluation.items import TOLERANCE_PEAKS, EvaluationOptions
 from reviewer.evaluation.plain_data import evaluation_data
 from reviewer.evaluation.scoring import CIRCULAR, Evaluation, evaluate
+from reviewer.formats.exports.safe_json import as_json
 from reviewer.model.truth import Truth
 
 
@@ -22,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--rater", metavar="NAME", help="default: the consensus, or who labelled most"
     )
     group.add_argument(
-        "--first-epochs", type=_count, metavar="N", help="of each class in each recording"
+        "--first-epochs", type=count, metavar="N", help="of each class in each recording"
     )
     group.add_argument(
         "--tolerance",
@@ -35,7 +36,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--without-suggested", action="store_true", help="leave out suggested labels"
     )
-    group.add_argument("--seed", type=_seed, default=0, help="of the draws and the bootstrap")
+    group.add_argument(
+        "--seed", type=whole_number, default=0, help="of the draws and the bootstrap"
+    )
     group = parser.add_argument_group("what is written")
     group.add_argument("--report", type=Path, metavar="FILE.pdf")
     group.add_argument("--tables", type=Path, metavar="DIR", help="the tables as CSV")
@@ -67,20 +70,10 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.report or arguments.tables or arguments.figures:
         _write(evaluation, arguments)
     if arguments.json:
-        print(json.dumps(evaluation_data(evaluation), indent=2, allow_nan=False))
+        print(as_json(evaluation_data(evaluation)))
     else:
         show(_parts(evaluation))
     return status
-
-
-def _count(text: str, least: int = 1) -> int:
-    if not text.isdecimal() or int(text) < least:
-        raise argparse.ArgumentTypeError(f"{text} is not a whole number of {least} or more")
-    return int(text)
-
-
-def _seed(text: str) -> int:
-    return _count(text, 0)
 
 
 def _of_rater(truths: list[Truth], arguments: argparse.Namespace) -> list[Truth]:

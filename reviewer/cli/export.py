@@ -4,7 +4,8 @@ import argparse
 from pathlib import Path
 
 from reviewer.cli import arguments as shared
-from reviewer.cli.batch import Batch, make_folder, warn
+from reviewer.cli.batch import Batch, warn
+from reviewer.formats.atomic import make_folder
 from reviewer.model.truth import Truth
 from reviewer.workflows import exporting
 from reviewer.workflows.opening import open_recording
@@ -14,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="files or folders")
     parser.add_argument("--out", required=True, type=Path, metavar="FILE.h5|FILE.mat")
     whose = parser.add_mutually_exclusive_group()
-    whose.add_argument("--rater", metavar="NAME", help="default: you, or else the only one")
+    shared.add_rater_option(whose)
     whose.add_argument("--all-raters", action="store_true", help="every rater, and the consensus")
     parser.add_argument(
         "--reference", metavar="EXT", help="take this annotation file as the truth, such as atr"

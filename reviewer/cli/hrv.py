@@ -9,6 +9,7 @@ from reviewer.cli import series_options as shared
 from reviewer.cli.batch import warn
 from reviewer.formats.exports.nn_text import write_nn_text
 from reviewer.formats.exports.safe_csv import write_csv
+from reviewer.formats.exports.safe_json import as_json
 from reviewer.workflows.hrv import ROWS, Hrv, nn_series, suggestion_warnings
 
 
@@ -47,7 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
             "settings": snapshot.settings.get(arguments.clean, {}),
             "age_years": snapshot.context.age_years,
         }
-        print(shared.as_json({**hrv.values, **how, "warnings": warnings}))
+        print(as_json({**hrv.values, **how, "warnings": warnings}))
     else:
         print("\n".join(f"{title:<14}{hrv.text(name):>12}" for name, title in ROWS.items()))
     warn(arguments.path, warnings)

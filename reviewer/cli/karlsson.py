@@ -10,7 +10,9 @@ from algorithms.hrv.experiment import FILTERS, UNFILTERED, limit_percent, run_ex
 from algorithms.hrv.indices import TITLES
 from algorithms.hrv.spectrum import LEAST_USED_SHARE
 from reviewer.cli import series_options as shared
+from reviewer.cli.arguments import whole_number
 from reviewer.cli.batch import Batch, warn
+from reviewer.formats.exports.safe_json import as_json
 from reviewer.workflows.hrv import edited_beats
 
 _SHORT_TITLES = {name: title.partition(",")[0] for name, title in TITLES.items()}
@@ -19,7 +21,7 @@ _SETS = {"edited": "edited", "noisy": "with planted ectopics", "unedited": "uned
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="files or folders")
-    parser.add_argument("--seed", type=_seed, default=0, metavar="N")
+    parser.add_argument("--seed", type=whole_number, default=0, metavar="N")
     parser.add_argument(
         "--percent", type=_percent, default=1.0, help="of the beats to make ectopic; default 1"
     )
@@ -35,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
     tests = _equivalence([each["indices"] for each in recordings if each["in_tost"]])
     if recordings and arguments.json:
         how = {"seed": arguments.seed, "percent": arguments.percent}
-        print(shared.as_json({**how, "recordings": recordings, "tost": tests}))
+        print(as_json({**how, "recordings": recordings, "tost": tests}))
     elif recordings:
         print("\n\n".join([*map(_changes_text, recordings), _tost_text(tests)]))
     return batch.status
@@ -143,12 +145,6 @@ def _tost_text(tests: list[dict[str, Any]]) -> str:
         cells = [_signed(test["ratio"] - 1) + ("=" if test["equivalent"] else " ") for test in row]
         lines.append(_line(_filter_text(row[0]["filter"]), cells))
     return "\n".join(lines)
-
-
-def _seed(text: str) -> int:
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"{text} is not a whole number of 0 or more")
-    return int(text)
 
 
 def _percent(text: str) -> float:

@@ -1,18 +1,14 @@
 """What `hrv`, `repair` and `karlsson` share: from a path and options to a labelled series."""
 
 import argparse
-import json
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from algorithms.flagging.registry import METHODS
 from reviewer.cli import arguments as shared
-from reviewer.cli.batch import make_folder
 from reviewer.errors import ReviewerError
-from reviewer.formats.atomic import check_output_path
+from reviewer.formats.atomic import check_output_path, make_folder
 from reviewer.review.reference import labelled_by_reference
 from reviewer.review.snapshot import Snapshot
 from reviewer.workflows.opening import open_recording, open_review, raters_of
@@ -20,7 +16,7 @@ from reviewer.workflows.opening import open_recording, open_review, raters_of
 
 def add_series_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--age", type=_age, metavar="YEARS", help="default: the header's")
-    parser.add_argument("--rater", metavar="NAME", help="default: you, or else the only one")
+    shared.add_rater_option(parser)
     parser.add_argument(
         "--reference", metavar="EXT", help="take the labels from this annotation file, such as atr"
     )
@@ -76,18 +72,6 @@ def with_settings(snapshot: Snapshot, method: str | None, given: Iterable[str]) 
 def prepare_output(path: Path, sources: Iterable[Path | None]) -> None:
     check_output_path(path, [source for source in sources if source])
     make_folder(path.parent)
-
-
-def as_json(value: Any) -> str:
-    return json.dumps(_with_nulls(value), indent=2, allow_nan=False)
-
-
-def _with_nulls(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _with_nulls(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_with_nulls(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _age(text: str) -> float:

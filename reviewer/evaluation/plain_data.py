@@ -1,6 +1,5 @@
 """An evaluation and an agreement as plain data, for JSON and CSV. Undefined is None."""
 
-import math
 from dataclasses import asdict
 from typing import Any
 
@@ -8,6 +7,7 @@ from algorithms.statistics.rates import DRAWS, Rates, rates_of
 from algorithms.statistics.subjects import RESAMPLES
 from reviewer.evaluation.levels import LevelScores, MethodFigures
 from reviewer.evaluation.scoring import CIRCULAR, Evaluation
+from reviewer.formats.exports.safe_json import with_nulls
 from reviewer.model.truth import Truth
 from reviewer.raters.agreement import Agreement, LevelAgreement, tally_of
 from reviewer.version import VERSION
@@ -35,7 +35,7 @@ def evaluation_data(evaluation: Evaluation) -> Data:
     data["options"] = asdict(evaluation.options) | {"draws": DRAWS, "resamples": RESAMPLES}
     data["notes"] = [*[CIRCULAR] * evaluation.circular, *evaluation.notes]
     data["version"] = VERSION
-    return dict(_defined(data))
+    return dict(with_nulls(data))
 
 
 def agreement_data(agreement: Agreement) -> Data:
@@ -52,7 +52,7 @@ def agreement_data(agreement: Agreement) -> Data:
         "kappa_kind": "fleiss" if len(agreement.raters) > 2 else "cohen",
         "notes": agreement.notes,
     }
-    return dict(_defined(data))
+    return dict(with_nulls(data))
 
 
 def evaluation_rows(evaluation: Evaluation) -> dict[str, list[Data]]:
@@ -134,7 +134,7 @@ def _subject_rows(scores: LevelScores) -> list[Data]:
     return [
         {"level": scores.level, "method": name, "subject": scores.items[recording].truth.subject}
         | counts._asdict()
-        | _defined(Rates(*rates_of(counts).tolist())._asdict())
+        | with_nulls(Rates(*rates_of(counts).tolist())._asdict())
         | {"circular": circular}
         for name, figures in scores.methods.items()
         for recording, counts in figures.by_subject.items()
@@ -168,11 +168,3 @@ def _flat(row: Data, prefix: str = "") -> Data:
             _flat(value, f"{prefix}{key}_") if isinstance(value, dict) else {prefix + key: value}
         )
     return flat
-
-
-def _defined(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _defined(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_defined(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,5 +1,6 @@
 """Write a file whole or not at all, and never over a source."""
 
+import itertools
 import os
 import uuid
 from collections.abc import Iterable, Iterator
@@ -35,3 +36,16 @@ def check_output_path(path: Path, sources: Iterable[Path]) -> None:
         raise ReviewerError(path, "is one of the files that are read, and those are never written")
     if path.suffix.lower() not in (".csv", ".txt"):
         raise ReviewerError(path, "exists, and only a .csv or .txt file is written over")
+
+
+def make_folder(folder: Path, failure: str = "cannot be made") -> None:
+    """Make the folder and its parents, or raise a `ReviewerError` that begins with `failure`."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ReviewerError(folder, f"{failure}: {error.strerror}") from error
+
+
+def free_path(folder: Path, stem: str, suffix: str) -> Path:
+    names = (f"{stem}{f'.{n}' if n > 1 else ''}{suffix}" for n in itertools.count(1))
+    return next(folder / name for name in names if not (folder / name).exists())

@@ -89,6 +89,10 @@ class Detections:
         nearest = np.minimum(np.searchsorted(self.positions, wanted), len(self) - 1)
         return np.where(self.positions[nearest] == wanted, nearest, -1)
 
+    def same_as(self, other: "Detections") -> bool:
+        """Whether both have their peaks at the same positions, so that labels line up."""
+        return np.array_equal(self.positions, other.positions)
+
     def count_by_epoch(self, peaks: Bools | None = None) -> Ints:
         epochs = self.epoch_of_peak if peaks is None else self.epoch_of_peak[peaks]
         return np.bincount(epochs, minlength=len(self.epochs))

@@ -5,6 +5,7 @@ from enum import IntEnum
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from algorithms.arrays import Bools, Ints
 from reviewer.model.detections import Detections
@@ -41,6 +42,16 @@ class Provenance(IntEnum):
     SUGGESTED = 3
     BULK = 4
     """Accepted by the expert in bulk, not looked at."""
+
+
+def label_in_words(label: IntEnum) -> str:
+    return label.name.lower().replace("_", " ")
+
+
+def within_spans(positions: Ints, starts: ArrayLike, stops: ArrayLike) -> Bools:
+    """Which positions lie in spans that are sorted and do not overlap."""
+    begun = np.searchsorted(np.asarray(starts), positions, "right")
+    return begun > np.searchsorted(np.asarray(stops), positions, "right")
 
 
 def is_true(labels: Ints) -> Bools:
@@ -120,12 +131,16 @@ class Labels:
         return np.array([self.stamps[n].by_rater for n in distinct.tolist()], bool)[inverse]
 
     def is_unreadable(self, positions: Ints) -> Bools:
-        edges = sorted(edge for start, span in self.unreadable.items() for edge in (start, span[0]))
-        return np.searchsorted(edges, positions, "right") % 2 == 1
+        stops = sorted(span.value for span in self.unreadable.values())
+        return within_spans(positions, sorted(self.unreadable), stops)
+
+    def position_of(self, key: int) -> int:
+        """Where the peak with this key lies now, after any move."""
+        return self.moved[key].value if key in self.moved else key
 
 
 def effective_peaks(
-    detections: Detections, labels: Labels, which: slice = slice(None)
+    detections: Detections, labels: Labels, which: slice | Ints = slice(None)
 ) -> tuple[Ints, Ints]:
     """Labels and stamps, with a valid epoch's unreviewed peaks true under that epoch's stamp."""
     epochs = detections.epoch_of_peak[which]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from algorithms.arrays import Ints
-from reviewer.model.labels import PeakLabel, Provenance, effective_peaks
+from reviewer.model.labels import Provenance, effective_peaks
 from reviewer.model.truth import Truth
 
 
@@ -18,17 +18,11 @@ def peak_provenance(truth: Truth) -> Ints:
     takes that beat's provenance, so that neither passes as an expert's.
     """
     detections, labels = truth.detections, truth.labels
-    peaks, stamps = effective_peaks(detections, labels)
-    provenance = labels.provenance_of(stamps)
-    added = {at: beat for at, beat in labels.added.items() if beat.value != PeakLabel.UNSURE}
-    if not added:
-        return provenance
-    positions = np.array(list(added), np.int64)
-    sources = labels.provenance_of(np.array([beat.stamp for beat in added.values()]))
-    standing = np.flatnonzero(peaks != PeakLabel.SPURIOUS)
-    nexts = np.searchsorted(detections.positions[standing], positions)
-    followed = nexts < len(standing)
-    after, sources = standing[nexts[followed]], sources[followed]
+    provenance = labels.provenance_of(effective_peaks(detections, labels)[1])
+    missed, after = truth.after_missed_beats
+    sources = labels.provenance_of(
+        np.array([labels.added[at].stamp for at in missed.tolist()], int)
+    )
     counts = (truth.peak_artifact[after] == 1) & (provenance[after] != Provenance.SUGGESTED)
     counts &= ~np.isin(after, after[np.isin(sources, (Provenance.EXPERT, Provenance.IMPORTED))])
     for weak in (Provenance.BULK, Provenance.SUGGESTED):

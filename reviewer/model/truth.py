@@ -67,6 +67,23 @@ class Truth:
         return np.select(known, [1, 0], LEFT_OUT).astype(np.int8)
 
     @cached_property
+    def after_missed_beats(self) -> tuple[Ints, Ints]:
+        """The positions of missed beats, and the index of the detection that follows each.
+
+        That is the next one in the same segment that is not spurious. An unreviewed detection
+        may well be the first true one, so it ends the search too.
+        """
+        detections, labels = self.detections, self.labels
+        standing = np.flatnonzero(labels.peaks != PeakLabel.SPURIOUS)
+        missed = np.array(
+            [at for at, beat in labels.added.items() if beat.value != PeakLabel.UNSURE], np.int64
+        )
+        nth = np.searchsorted(detections.positions[standing], missed)
+        missed, after = missed[nth < len(standing)], standing[nth[nth < len(standing)]]
+        same = detections.timeline.segment_of(missed) == detections.beats.segments[after]
+        return missed[same], after[same]
+
+    @cached_property
     def peak_artifact(self) -> Ints:
         """1 if spurious or the first true detection after a missed beat, 0 if otherwise true.
 
@@ -75,14 +92,7 @@ class Truth:
         detections = self.detections
         peaks, _ = effective_peaks(detections, self.labels)
         artifact = np.select([peaks == PeakLabel.SPURIOUS, is_true(peaks)], [1, 0], LEFT_OUT)
-        # An unreviewed detection may well be the first true one, so it ends the search too.
-        standing = np.flatnonzero(peaks != PeakLabel.SPURIOUS)
-        missed = np.array(
-            [at for at, beat in self.labels.added.items() if beat.value != PeakLabel.UNSURE], int
-        )
-        after = np.searchsorted(detections.positions[standing], missed)
-        missed, after = missed[after < len(standing)], standing[after[after < len(standing)]]
-        after = after[detections.timeline.segment_of(missed) == detections.beats.segments[after]]
+        _, after = self.after_missed_beats
         artifact[after[artifact[after] == 0]] = 1
         artifact[self.labels.is_unreadable(detections.positions)] = LEFT_OUT
         return artifact.astype(np.int8)

@@ -199,10 +199,9 @@ def _added(shared: list[_Reviews], pair: Pair) -> AddedBeats:
 def _pairing_notes(recordings: Iterable[_Reviews]) -> list[str]:
     notes, alone = [], []
     for first, *others in (recording.values() for recording in recordings):
-        positions = first.detections.positions
         if not others:
             alone.append(first.subject)
-        elif any(not np.array_equal(other.detections.positions, positions) for other in others):
+        elif not all(other.detections.same_as(first.detections) for other in others):
             notes.append(
                 f"The raters of {first.subject} reviewed different detections: only peaks at the "
                 "same sample, and epochs with the same peaks, are compared."

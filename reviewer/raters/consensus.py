@@ -5,17 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from algorithms.arrays import Ints
-from algorithms.matching import match_beats
+from algorithms.matching import SAME_BEAT_S, match_beats
 from reviewer.errors import ReviewerError
 from reviewer.model.detections import Detections
 from reviewer.model.edits import Edit
-from reviewer.model.labels import Labels, PeakLabel, Stamped, effective_peaks, is_ectopic, is_true
+from reviewer.model.labels import (
+    Labels,
+    PeakLabel,
+    Stamped,
+    effective_peaks,
+    is_ectopic,
+    is_true,
+    label_in_words,
+)
 from reviewer.model.labels_to_edits import labels_to_edits
 from reviewer.model.truth import CONSENSUS, Truth
 from reviewer.raters.disagreements import Disagreement
 from reviewer.review.review import Review
-
-_SAME_BEAT_S = 0.15
 
 
 def agreed_edits(consensus: Review, truths: Sequence[Truth]) -> list[Edit]:
@@ -25,7 +31,7 @@ def agreed_edits(consensus: Review, truths: Sequence[Truth]) -> list[Edit]:
     """
     detections, have = consensus.detections, consensus.labels
     for truth in truths:
-        if not np.array_equal(truth.detections.positions, detections.positions):
+        if not truth.detections.same_as(detections):
             raise ReviewerError(
                 consensus.recording.path,
                 f"{truth.rater} reviewed other detections ({truth.detections.detector} on "
@@ -100,7 +106,7 @@ def ruling(consensus: Review, case: Disagreement) -> str:
     """How the consensus has settled a disagreement, or empty."""
     labels = consensus.labels
     if case.kind == "added":
-        reach = round(_SAME_BEAT_S * consensus.detections.timeline.rate_hz)
+        reach = round(SAME_BEAT_S * consensus.detections.timeline.rate_hz)
         near = consensus.corrections.between(case.position - reach, case.position + reach + 1)
         if np.any(near.indices < 0):
             return "added"
@@ -114,7 +120,7 @@ def ruling(consensus: Review, case: Disagreement) -> str:
             given = effective_peaks(consensus.detections, labels, slice(index, index + 1))[0][0]
     else:
         given = labels.epochs[case.epoch] if case.kind == "epoch" else labels.alarm.value
-    return type(case.answers[0])(given).name.lower().replace("_", " ") if given else ""
+    return label_in_words(type(case.answers[0])(given)) if given else ""
 
 
 def _epoch_was_ruled(consensus: Review, case: Disagreement) -> bool:

@@ -9,7 +9,14 @@ import numpy as np
 
 from algorithms.arrays import Bools, Ints
 from algorithms.matching import match_beats
-from reviewer.model.labels import AlarmLabel, EpochLabel, PeakLabel, Provenance, effective_peaks
+from reviewer.model.labels import (
+    AlarmLabel,
+    EpochLabel,
+    PeakLabel,
+    Provenance,
+    effective_peaks,
+    label_in_words,
+)
 from reviewer.model.truth import Truth
 
 NOT_ADDED = -1
@@ -28,7 +35,7 @@ class Disagreement:
     def answers_in_words(self) -> tuple[str, ...]:
         if self.kind == "added":
             return tuple("missed beat" if answer else "not added" for answer in self.answers)
-        return tuple(answer.name.lower().replace("_", " ") for answer in self.answers)
+        return tuple(map(label_in_words, self.answers))
 
 
 def disagreements(truths: Sequence[Truth]) -> list[Disagreement]:
@@ -40,7 +47,7 @@ def disagreements(truths: Sequence[Truth]) -> list[Disagreement]:
     if len(truths) < 2:
         return []
     detections = truths[0].detections
-    if any(not np.array_equal(t.detections.positions, detections.positions) for t in truths):
+    if not all(truth.detections.same_as(detections) for truth in truths):
         raise ValueError("the raters reviewed different detections")
     epochs = np.array([_given(t, t.labels.epochs, t.labels.epoch_stamps) for t in truths])
     peaks = np.array([_given(t, *effective_peaks(detections, t.labels)) for t in truths])

@@ -8,7 +8,8 @@ import numpy as np
 from algorithms.arrays import Bools, Floats, Ints
 from algorithms.beats import Beats
 from reviewer.model.detections import Detections
-from reviewer.model.labels import Labels, PeakLabel, Stamped, effective_peaks
+from reviewer.model.epoch_rule import EpochFaults, count_faults
+from reviewer.model.labels import Labels, PeakLabel, Stamped, effective_peaks, within_spans
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,8 +105,14 @@ class CorrectedSeries:
         return Peaks(detections, keys, positions, indices, labels)
 
     def is_unreadable(self, positions: Ints) -> Bools:
-        begun = np.searchsorted(self.unreadable_starts, positions, "right")
-        return begun > np.searchsorted(self.unreadable_stops, positions, "right")
+        return within_spans(positions, self.unreadable_starts, self.unreadable_stops)
+
+    def epoch_faults(self, which: slice = slice(None)) -> EpochFaults:
+        """The errors and doubts that the labels show in a run of epochs."""
+        epochs = self._detections.epochs
+        peaks = self.between(int(epochs.starts[which][0]), int(epochs.stops[which][-1]))
+        unreadable = self.unreadable_starts, self.unreadable_stops
+        return count_faults(epochs, peaks.keys, peaks.labels, peaks.indices < 0, unreadable, which)
 
     def _widened(self, start: int, stop: int, beats: int) -> tuple[int, int]:
         positions, peaks = self._detections.positions, self._labels.peaks

@@ -6,12 +6,13 @@ import numpy as np
 
 from algorithms.detection.snap import snap_to_qrs
 from algorithms.flagging.method import Proposal
+from algorithms.matching import SAME_BEAT_S
 from reviewer.model.edits import AddBeats, Change, LabelEpochs, LabelPeaks, MovePeak
+from reviewer.model.epoch_rule import EpochFaults
 from reviewer.model.labels import EpochLabel, PeakLabel, is_true
 from reviewer.review.corrected_series import Peaks
 from reviewer.review.review import Review
 
-_SAME_BEAT_S = 0.15  # as in ANSI/AAMI EC57
 _CLOSEST_BEATS_S = 0.06
 _SNAP_CONTEXT_S = 0.5
 
@@ -27,11 +28,13 @@ def epoch_peaks(review: Review, epoch: int) -> Peaks:
 
 def epoch_contradiction(review: Review, epoch: int) -> str:
     """How the epoch's label disagrees with its peaks, or empty."""
-    label, peaks = review.labels.epochs[epoch], epoch_peaks(review, epoch)
-    errors = _errors(review, epoch, peaks)
-    if label == EpochLabel.VALID and errors:
-        return f"Labelled valid, but it has {' and '.join(errors)}."
-    if label == EpochLabel.ARTIFACT and not errors and len(peaks) and is_true(peaks.labels).all():
+    label = review.labels.epochs[epoch]
+    if label not in (EpochLabel.VALID, EpochLabel.ARTIFACT):
+        return ""
+    errors = _in_words(review.corrections.epoch_faults(slice(epoch, epoch + 1)))
+    if label == EpochLabel.VALID:
+        return f"Labelled valid, but it has {' and '.join(errors)}." if errors else ""
+    if not errors and len(peaks := epoch_peaks(review, epoch)) and is_true(peaks.labels).all():
         return "Labelled artifact, but every peak is true and none is missed."
     return ""
 
@@ -45,11 +48,8 @@ def rest_is_true(review: Review, epoch: int) -> list[Change]:
         LabelPeaks(rest[~review.corrections.is_unreadable(rest)], PeakLabel.NORMAL)
     ]
     if not is_own_epoch_label(review, epoch) and len(peaks):
-        unsure = (peaks.labels == PeakLabel.UNSURE).any()
-        clean = EpochLabel.UNSURE if unsure else EpochLabel.VALID
-        changes.append(
-            LabelEpochs([epoch], EpochLabel.ARTIFACT if _errors(review, epoch, peaks) else clean)
-        )
+        (label,) = review.corrections.epoch_faults(slice(epoch, epoch + 1)).implied_labels
+        changes.append(LabelEpochs([epoch], EpochLabel(label)))
     return changes
 
 
@@ -57,17 +57,13 @@ def is_own_epoch_label(review: Review, epoch: int) -> bool:
     return review.labels.stamps[review.labels.epoch_stamps[epoch]].by_rater
 
 
-def _errors(review: Review, epoch: int, peaks: Peaks) -> list[str]:
-    epochs, corrections = review.detections.epochs, review.corrections
-    spans = (corrections.unreadable_starts < epochs.stops[epoch]) & (
-        corrections.unreadable_stops > epochs.starts[epoch]
-    )
+def _in_words(faults: EpochFaults) -> list[str]:
     counts = {
-        "spurious peak": np.sum(~peaks.standing),
-        "missed beat": np.sum((peaks.indices < 0) & is_true(peaks.labels)),
-        "unreadable span": np.sum(spans),
+        "spurious peak": faults.spurious.item(),
+        "missed beat": faults.missed.item(),
+        "unreadable span": faults.unreadable.item(),
     }
-    return [f"{n} {what}{'s' * int(n > 1)}" for what, n in counts.items() if n]
+    return [f"{n} {what}{'s' * (n > 1)}" for what, n in counts.items() if n]
 
 
 def snapped(review: Review, position: int) -> int:
@@ -119,7 +115,7 @@ def move_peak(review: Review, key: int, to: int) -> tuple[int, list[Change]]:
     own = PeakLabel(around.labels[here])
     label = own if PeakLabel.UNREVIEWED != own != PeakLabel.SPURIOUS else PeakLabel.NORMAL
     keeps_order = np.array_equal(around.keys[others] < key, around.positions[others] < to)
-    near = abs(to - key) <= _SAME_BEAT_S * timeline.rate_hz
+    near = abs(to - key) <= SAME_BEAT_S * timeline.rate_hz
     if around.indices[here] >= 0 and near and keeps_order and to not in around.keys[others]:
         return key, [LabelPeaks([key], label), MovePeak(key, to)]
     return to, [LabelPeaks([key], PeakLabel.SPURIOUS), AddBeats([to], label)]

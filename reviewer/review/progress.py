@@ -12,12 +12,13 @@ def own_epochs(labels: Labels) -> Bools:
     return labels.is_own(labels.epoch_stamps)
 
 
-def settled_peaks(detections: Detections, labels: Labels) -> Bools:
-    """The detections that need no more looking at."""
-    return (effective_peaks(detections, labels)[0] > 0) | labels.is_unreadable(detections.positions)
+def settled_peaks(detections: Detections, labels: Labels, which: slice = slice(None)) -> Bools:
+    """The detections that need no more looking at: labelled, or in an unreadable span."""
+    labelled = effective_peaks(detections, labels, which)[0] > 0
+    return labelled | labels.is_unreadable(detections.positions[which])
 
 
-def tally(detections: Detections, labels: Labels) -> LabelCounts:
+def count_labels(detections: Detections, labels: Labels) -> LabelCounts:
     return LabelCounts(
         len(detections.epochs),
         int(np.count_nonzero(labels.epochs)),

@@ -10,6 +10,7 @@ from reviewer.errors import ReviewerError
 from reviewer.formats.readers.registry import read_beats
 from reviewer.model.detections import Detections
 from reviewer.model.edits import AddBeats, Change, Edit, Entry, LabelEpochs, LabelPeaks
+from reviewer.model.epoch_rule import count_faults
 from reviewer.model.labels import EpochLabel, PeakLabel, Provenance, Stamp, effective_peaks
 from reviewer.model.recording import BeatList
 from reviewer.review.review import Review
@@ -21,7 +22,6 @@ _CLASSES = {
     **dict.fromkeys("VEr", PeakLabel.VENTRICULAR),
     "?": PeakLabel.UNSURE,
 }
-_SAME_BEAT_S = 0.15
 
 
 def reference_path(recording: Path, extension: str) -> Path:
@@ -47,9 +47,13 @@ def reference_edit(review: Review, beats: BeatList, source: str) -> Edit:
     missed = detections.timeline.covers(times_s)
     missed[true] = False
     added = detections.timeline.positions_at(times_s[missed])
-    artifact = detections.count_by_epoch(peaks == PeakLabel.SPURIOUS) > 0
-    artifact[detections.epochs.of(added)] = True
-    doubtful = detections.count_by_epoch(peaks == PeakLabel.UNSURE) > 0
+    implied = count_faults(
+        detections.epochs,
+        np.concatenate([detections.positions, added]),
+        np.concatenate([peaks, classes[missed]]),
+        np.arange(len(peaks) + len(added)) >= len(peaks),
+        (added[:0], added[:0]),
+    ).implied_labels
 
     peaks[effective_peaks(detections, labels)[0] != PeakLabel.UNREVIEWED] = PeakLabel.UNREVIEWED
     new = _not_yet_added(review, added) & (
@@ -57,9 +61,8 @@ def reference_edit(review: Review, beats: BeatList, source: str) -> Edit:
     )
     unlabelled = labels.epochs == EpochLabel.UNREVIEWED
     changes: list[Change] = [
-        LabelEpochs(np.flatnonzero(unlabelled & ~doubtful), EpochLabel.VALID),
-        LabelEpochs(np.flatnonzero(unlabelled & doubtful), EpochLabel.UNSURE),
-        LabelEpochs(np.flatnonzero(unlabelled & artifact), EpochLabel.ARTIFACT),
+        LabelEpochs(np.flatnonzero(unlabelled & (implied == label)), label)
+        for label in list(EpochLabel)[1:]
     ]
     for label in list(PeakLabel)[1:]:
         changes.append(LabelPeaks(detections.positions[peaks == label], label))
@@ -79,7 +82,5 @@ def labelled_by_reference(review: Review, extension: str) -> Review:
 
 def _not_yet_added(review: Review, positions: Ints) -> np.ndarray:
     timeline = review.detections.timeline
-    known, _ = match_beats(
-        timeline.times_s(positions), timeline.times_s(review.corrections.added), _SAME_BEAT_S
-    )
+    known, _ = match_beats(timeline.times_s(positions), timeline.times_s(review.corrections.added))
     return ~np.isin(np.arange(len(positions)), known)

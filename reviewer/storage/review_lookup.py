@@ -1,6 +1,5 @@
 """Where review files lie, what they are called, and which belong to a recording."""
 
-import itertools
 import re
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from pathlib import Path
 
 from algorithms.arrays import Progress, no_progress
 from reviewer.errors import ReviewerError
+from reviewer.formats.atomic import free_path, make_folder
 from reviewer.model.recording import BeatList, Channel, Recording
 from reviewer.model.signal_scan import signal_hash
 from reviewer.storage.folders import data_folder, is_writable
@@ -74,16 +74,8 @@ def paths_named_for(recording: Path, rater: str | None) -> list[Path]:
 
 def new_review_path(recording: Path, rater: str) -> Path:
     folder = recording.parent if is_writable(recording.parent) else fallback_folder()
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise ReviewerError(folder, f"cannot hold the review: {error.strerror}") from error
+    make_folder(folder, "cannot hold the review")
     return free_path(folder, f"{_shortened(recording.name)}.{name_for_files(rater)}", SUFFIX)
-
-
-def free_path(folder: Path, stem: str, suffix: str) -> Path:
-    names = (f"{stem}{f'.{n}' if n > 1 else ''}{suffix}" for n in itertools.count(1))
-    return next(folder / name for name in names if not (folder / name).exists())
 
 
 def name_for_files(rater: str) -> str:
@@ -94,7 +86,7 @@ def _shortened(name: str) -> str:
     return name.encode(errors="replace")[:120].decode(errors="ignore")  # names end at 255 bytes
 
 
-class Identity:
+class SignalMatcher:
     """Tells whether a review is of this recording, hashing each lead at most once."""
 
     def __init__(self, recording: Recording, progress: Progress = no_progress) -> None:

@@ -7,11 +7,11 @@ from reviewer.storage import review_lookup
 from reviewer.storage.state import LabelCounts
 
 
-def study_tallies(paths: Sequence[Path], rater: str) -> dict[Path, LabelCounts]:
+def stored_counts(paths: Sequence[Path], rater: str) -> dict[Path, LabelCounts]:
     """As last stored. Found by file name, which spares reading any signal."""
-    tallies = {}
+    counts = {}
     for folder in {path.parent for path in paths}:
         for entry in reversed(review_lookup.listings(folder)):
             if entry.header.rater == rater and entry.state.counts:
-                tallies[folder / entry.header.file_name] = entry.state.counts
-    return tallies
+                counts[folder / entry.header.file_name] = entry.state.counts
+    return counts

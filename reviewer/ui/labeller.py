@@ -97,7 +97,7 @@ class Labeller:
         if len(keys := self._selection()) > 1:
             raise Refused("Select one peak to move.")
         key, samples = int(keys[0]), max(round(review.detections.timeline.rate_hz / 1000), 1)
-        self._move(review, key, review.labels.moved.get(key, (key,))[0] + step * samples)
+        self._move(review, key, review.labels.position_of(key) + step * samples)
 
     @_on_review
     def mark_unreadable(self, review: Review, start_s: float, stop_s: float) -> None:

@@ -13,7 +13,7 @@ from reviewer.model.analysis import DetectOptions
 from reviewer.model.recording import ReadOptions, Recording
 from reviewer.review.review import Review
 from reviewer.storage.state import LabelCounts
-from reviewer.storage.study_progress import study_tallies
+from reviewer.storage.study_progress import stored_counts
 from reviewer.ui.session import Session
 from reviewer.workflows.demo import demo_path
 from reviewer.workflows.open_targets import Target, resolve
@@ -75,14 +75,14 @@ class Opener(QObject):
         session.store_place()
         others, rater = session.study[here + 1 :] + session.study[: max(here, 0)], session.rater
 
-        def go(tallies: dict[Path, LabelCounts]) -> None:
-            left = [path for path in others if path not in tallies or not tallies[path].finished]
+        def go(counts: dict[Path, LabelCounts]) -> None:
+            left = [path for path in others if path not in counts or not counts[path].finished]
             if left:
                 self.open_member(left[0])
             else:
                 session.told.emit("No other recording is unfinished.")
 
-        session.jobs.run("unfinished", lambda progress: study_tallies(others, rater), go)
+        session.jobs.run("unfinished", lambda progress: stored_counts(others, rater), go)
 
     def reopen(self, then: Then = None) -> None:
         """Find the open recording's review afresh, as after a change of rater."""

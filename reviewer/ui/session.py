@@ -19,7 +19,7 @@ from reviewer.model.labels import Provenance
 from reviewer.model.recording import Recording
 from reviewer.raters.blinding import epoch_sequence
 from reviewer.review.live_flags import LiveFlags
-from reviewer.review.progress import tally
+from reviewer.review.progress import count_labels
 from reviewer.review.review import Review
 from reviewer.storage.preferences import Preferences
 from reviewer.storage.state import ReviewState
@@ -161,7 +161,7 @@ class Session(QObject):
         if self.review is None or not len(selection):
             return replace(self.place, selection=selection)
         key = int(selection[0]) if cursor is None else cursor
-        position = self.review.labels.moved.get(key, (key,))[0]
+        position = self.review.labels.position_of(key)
         time_s = self.review.detections.timeline.time_s(position)
         return self.ground.at_time(self.place, time_s, selection)
 
@@ -275,7 +275,7 @@ class Session(QObject):
             return
         state = self._stored(review, self.place)
         if recounted := self._stored_revision != len(review.history.entries):
-            state = replace(state, counts=tally(review.detections, review.labels))
+            state = replace(state, counts=count_labels(review.detections, review.labels))
         with suppress(ReviewerError):  # no label is at stake, and the next edit will say why
             review.set_state(state)
             self._stored_revision = len(review.history.entries)

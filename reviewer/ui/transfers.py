@@ -13,7 +13,7 @@ from reviewer.model.edits import Entry
 from reviewer.model.recording import BeatList
 from reviewer.model.truth import Truth
 from reviewer.review.reference import read_reference, reference_edit, reference_path
-from reviewer.storage.review_lookup import free_path
+from reviewer.ui.file_dialogs import ask_save_path
 from reviewer.ui.opener import Opener
 from reviewer.ui.session import Session
 from reviewer.workflows import exporting
@@ -162,10 +162,4 @@ class Transfers:
         if not suffix:
             name = QFileDialog.getExistingDirectory(self._window, "Export to", str(usual.parent))
             return Path(name) if name else None
-        name, _ = QFileDialog.getSaveFileName(self._window, "Export", str(usual), f"*{suffix}")
-        if not name:
-            return None
-        if Path(name).suffix.lower() in (".h5", ".hdf5", ".mat"):
-            return Path(name)
-        # The dialog has not asked whether to replace a file of this longer name.
-        return free_path(Path(name).parent, Path(name).name, suffix)
+        return ask_save_path(self._window, "Export", usual, exporting.EXPORT_SUFFIXES)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from algorithms.arrays import Bools, Ints
-from reviewer.model.labels import PeakLabel
+from reviewer.model.labels import PeakLabel, effective_peaks
 from reviewer.raters.blinding import epoch_sequence
 from reviewer.review.corrected_series import Peaks
 from reviewer.review.method_runs import FLAGGED
@@ -31,11 +31,7 @@ def next_flagged(review: Review, method: str, position: int, step: int) -> int |
         open_ = ~review.corrections.is_unreadable(keys)
         unlabelled = peaks.labels[flagged] == PeakLabel.UNREVIEWED
         # An imported label settles nothing: it may be just what the rater is here to check.
-        stamps = np.where(
-            labels.peaks[indices] > 0,
-            labels.peak_stamps[indices],
-            labels.epoch_stamps[review.detections.epoch_of_peak[indices]],
-        )
+        _, stamps = effective_peaks(review.detections, labels, indices)
         open_ &= unlabelled | ~labels.is_own(stamps)
         if open_.any():
             return int(keys[open_][0 if step > 0 else -1])

@@ -9,6 +9,7 @@ import numpy as np
 from algorithms.arrays import Bools, Floats, Ints
 from reviewer.model.labels import PeakLabel
 from reviewer.review.method_runs import FLAGGED
+from reviewer.review.progress import own_epochs
 from reviewer.review.snapshot import Snapshot
 
 POINCARE_CELL_MS = 15.0
@@ -66,7 +67,7 @@ def summarise(snapshot: Snapshot, marks: Mapping[str, Ints]) -> Summary:
         _means(timed, standing)
     )
     reviewed = snapshot.labels.peaks != PeakLabel.UNREVIEWED
-    reviewed |= snapshot.labels.is_own(snapshot.labels.epoch_stamps)[detections.epoch_of_peak]
+    reviewed |= own_epochs(snapshot.labels)[detections.epoch_of_peak]
     return Summary(
         times_s[edges],
         keys,

@@ -8,11 +8,11 @@ import numpy as np
 
 from reviewer.errors import ReviewerError
 from reviewer.formats.readers.registry import recordings_in
-from reviewer.model.recording import ReadOptions, Recording
+from reviewer.model.recording import Recording
 from reviewer.model.truth import Truth
 from reviewer.reports.example import Example
-from reviewer.storage.review_lookup import Identity
-from reviewer.workflows.opening import open_recording
+from reviewer.storage.review_lookup import SignalMatcher
+from reviewer.workflows.truth_import import readings_of
 
 _STRIP_S = 10.0
 _PLAINLY_LARGE_MS = 300.0
@@ -32,10 +32,10 @@ def example_in(
     """
     with_ecg = (truth for truth in truths if truth.detections.channel and len(truth.detections))
     ranked = sorted(with_ecg, key=lambda truth: not np.any(truth.peak_artifact == 1))
-    for truth, identity in _candidates(ranked, folders, search, at_hand):
-        recording, channel = identity.recording, truth.detections.channel
+    for truth, matcher in _candidates(ranked, folders, search, at_hand):
+        recording, channel = matcher.recording, truth.detections.channel
         with suppress(ReviewerError):
-            if recording.leads and identity.hash(channel) == truth.signal_hash:
+            if recording.leads and matcher.hash(channel) == truth.signal_hash:
                 lead = recording.channel(channel) or recording.leads[0]
                 start, stop = _strip(truth)
                 return Example(truth, start, np.array(lead.signal[start:stop]), lead.unit)
@@ -44,27 +44,18 @@ def example_in(
 
 def _candidates(
     truths: Sequence[Truth], folders: Sequence[Path], search: Path | None, at_hand: Recording | None
-) -> Iterator[tuple[Truth, Identity]]:
+) -> Iterator[tuple[Truth, SignalMatcher]]:
     for truth in truths:
         if at_hand and at_hand.path.name == truth.file_name:
-            yield truth, Identity(at_hand)
+            yield truth, SignalMatcher(at_hand)
         for folder in (search, *folders) if search else folders:
-            for identity in _opened(folder / Path(truth.file_name).name, truth):
-                yield truth, identity
+            for matcher in map(
+                SignalMatcher, readings_of(folder / Path(truth.file_name).name, truth)
+            ):
+                yield truth, matcher
     for path in recordings_in(search) if search and truths else ():
-        for identity in _opened(path, truths[0]):
-            yield from ((truth, identity) for truth in truths)
-
-
-def _opened(path: Path, truth: Truth) -> Iterator[Identity]:
-    """As the file reads unaided, and then with the truth's channel and rate."""
-    hints = ReadOptions(truth.detections.channel, truth.detections.timeline.rate_hz)
-    for options in (ReadOptions(), hints):
-        try:
-            recording = open_recording(path, options)
-        except (ReviewerError, OSError):
-            continue
-        yield Identity(recording)
+        for matcher in map(SignalMatcher, readings_of(path, truths[0])):
+            yield from ((truth, matcher) for truth in truths)
 
 
 def _strip(truth: Truth) -> tuple[int, int]:

@@ -16,6 +16,8 @@ from reviewer.review.snapshot import Snapshot
 from reviewer.storage.review_lookup import name_for_files
 from reviewer.workflows.opening import open_recording, open_review, raters_of
 
+EXPORT_SUFFIXES = (".h5", ".hdf5", ".mat")
+
 
 @dataclass(frozen=True)
 class ExportOptions:
@@ -82,7 +84,7 @@ def write_ground_truth(path: Path, truths: Sequence[Truth]) -> list[str]:
 
 def check_export_path(path: Path) -> None:
     """An export replaces an earlier export, and never a recording."""
-    if path.suffix.lower() not in (".h5", ".hdf5", ".mat"):
+    if path.suffix.lower() not in EXPORT_SUFFIXES:
         raise ReviewerError(path, f"ends in {path.suffix or 'nothing'!r}, expected .h5 or .mat")
     if path.is_file() and path.stat().st_size and _may_be_recording(path):
         raise ReviewerError(path, "holds a recording, and those are never written over")

@@ -87,7 +87,7 @@ def _review(path: Path) -> Target:
             path, f"its recording {named.name} is not beside it: open the recording"
         )
     recording = open_recording(named, options)
-    if not review_lookup.Identity(recording).matches(header):
+    if not review_lookup.SignalMatcher(recording).matches(header):
         raise ReviewerError(path, f"the signal in {named.name} has changed since it was labelled")
     return Target([named], recording, path, header.rater, path)
 

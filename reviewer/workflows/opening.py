@@ -10,11 +10,11 @@ import numpy as np
 
 from algorithms.arrays import Progress, no_progress
 from reviewer.errors import ReviewerError
-from reviewer.formats.atomic import replacing
+from reviewer.formats.atomic import free_path, make_folder, replacing
 from reviewer.formats.choice import NeedsChoice
 from reviewer.formats.readers.registry import read_recording, recordings_in
 from reviewer.model.alarms import imported_alarm_label
-from reviewer.model.analysis import DetectOptions
+from reviewer.model.analysis import FROM_FILE, DetectOptions
 from reviewer.model.detections import Detections
 from reviewer.model.edits import Change, Edit, Entry, LabelAlarm, LabelEpochs
 from reviewer.model.labels import EpochLabel, Provenance, Stamp
@@ -27,7 +27,7 @@ from reviewer.storage.folders import is_writable
 from reviewer.storage.frozen_codec import Header
 from reviewer.storage.preferences import Preferences
 from reviewer.storage.review_file import SUFFIX, DamagedReview, ReviewFile, create_review_file
-from reviewer.storage.review_lookup import Identity, Listing
+from reviewer.storage.review_lookup import Listing, SignalMatcher
 from reviewer.workflows.demo import SYNTHETIC_COMMENT
 from reviewer.workflows.detecting import detect
 
@@ -71,9 +71,9 @@ def open_review(
     With `write` off nothing is created, locked or moved, and a new review stays in memory.
     """
     options = options or DetectOptions()
-    identity = Identity(recording, progress)
-    found = identity.reviews()
-    notices = _check_named_files(identity, rater, write)
+    matcher = SignalMatcher(recording, progress)
+    found = matcher.reviews()
+    notices = _check_named_files(matcher, rater, write)
     rater = rater or _likely_rater(recording, found, write)
     for entry in (entry for entry in found if entry.header.rater == rater):
         try:
@@ -86,7 +86,7 @@ def open_review(
     else:
         detections = _shared_detections(found) or detect(recording, options, progress)
         given = [] if rater == CONSENSUS else file_labels(recording, detections)
-        review = start_review(identity, rater, detections, given, write=write)
+        review = start_review(matcher, rater, detections, given, write=write)
     review.notices[:0] = notices + _unmet(review, options)
     return review
 
@@ -112,7 +112,7 @@ def load_review(recording: Recording, path: Path, *, write: bool) -> Review:
 
 
 def start_review(
-    identity: Identity,
+    matcher: SignalMatcher,
     rater: str,
     detections: Detections,
     given: Sequence[Edit],
@@ -120,15 +120,15 @@ def start_review(
     generation: int = 0,
     write: bool = True,
 ) -> Review:
-    recording, channel = identity.recording, detections.channel
+    recording, channel = matcher.recording, detections.channel
     entries = [Entry("base", edit) for edit in given]
     if not write:
-        return Review(recording, detections, identity.hash(channel), rater, entries)
+        return Review(recording, detections, matcher.hash(channel), rater, entries)
     header = Header(
         recording.path.name,
-        identity.hash(channel),
+        matcher.hash(channel),
         channel,
-        identity.samples(channel),
+        matcher.samples(channel),
         rater,
         generation,
         recording.options,
@@ -155,7 +155,7 @@ def file_labels(recording: Recording, detections: Detections) -> list[Edit]:
 
 
 def raters_of(recording: Recording) -> list[str]:
-    return sorted({entry.header.rater for entry in Identity(recording).reviews()})
+    return sorted({entry.header.rater for entry in SignalMatcher(recording).reviews()})
 
 
 def _likely_rater(recording: Recording, found: list[Listing], write: bool) -> str:
@@ -168,16 +168,16 @@ def _likely_rater(recording: Recording, found: list[Listing], write: bool) -> st
     return raters[0]
 
 
-def _check_named_files(identity: Identity, rater: str | None, write: bool) -> list[str]:
+def _check_named_files(matcher: SignalMatcher, rater: str | None, write: bool) -> list[str]:
     """Account for reviews that bear this recording's name but cannot be used."""
-    notices, path = [], identity.recording.path
+    notices, path = [], matcher.recording.path
     for named in review_lookup.paths_named_for(path, rater):
         try:
             header = review_lookup.listing(named).header
         except DamagedReview as error:
             notices.append(_set_aside(error, write))
             continue
-        if named.parent == path.parent and not identity.matches(header):
+        if named.parent == path.parent and not matcher.matches(header):
             notices.append(
                 f"The labels in {named.name} are not used: the signal in {path.name} is not the "
                 "one that they were made on. That file is kept as it is."
@@ -189,7 +189,7 @@ def _set_aside(error: DamagedReview, write: bool) -> str:
     path = Path(error.path)
     if not write:
         raise error
-    aside = review_lookup.free_path(path.parent, path.name, ".damaged")
+    aside = free_path(path.parent, path.name, ".damaged")
     if not is_writable(path.parent):
         return f"{path.name} {error.cause}. It is left as it is, and its labels are not used."
     try:
@@ -210,11 +210,8 @@ def _shared_detections(found: list[Listing]) -> Detections | None:
 
 
 def _copy_to_fallback(path: Path) -> Path:
-    copy = review_lookup.free_path(review_lookup.fallback_folder(), path.stem, SUFFIX)
-    try:
-        copy.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise ReviewerError(copy.parent, f"cannot hold the review: {error.strerror}") from error
+    copy = free_path(review_lookup.fallback_folder(), path.stem, SUFFIX)
+    make_folder(copy.parent, "cannot hold the review")
     with replacing(copy) as temporary:
         shutil.copyfile(path, temporary)
     return copy
@@ -223,7 +220,7 @@ def _copy_to_fallback(path: Path) -> Path:
 def _unmet(review: Review, options: DetectOptions) -> list[str]:
     frozen = review.detections
     channel = options.channel or review.recording.options.channel
-    detector = "file" if options.peaks_file else options.detector
+    detector = FROM_FILE if options.peaks_file else options.detector
     if not frozen.channel or (
         detector in (None, frozen.detector) and channel in (None, frozen.channel)
     ):

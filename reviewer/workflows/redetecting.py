@@ -13,7 +13,7 @@ from reviewer.model.labels_to_edits import labels_to_edits
 from reviewer.model.recording import Recording
 from reviewer.review.corrected_series import CorrectedSeries
 from reviewer.review.review import Review
-from reviewer.storage.review_lookup import Identity
+from reviewer.storage.review_lookup import SignalMatcher
 from reviewer.workflows.detecting import detect
 from reviewer.workflows.opening import open_review, start_review
 
@@ -23,12 +23,12 @@ def detect_again(
 ) -> Review:
     """The old review file stays as it is; the new one takes its place as the one in use."""
     detections = detect(recording, options, progress)
-    identity = Identity(recording, progress)
+    matcher = SignalMatcher(recording, progress)
     with open_review(recording, rater, write=False) as old:
         labels = carried_over(old.detections, old.labels, detections)
     given = labels_to_edits(detections, labels, "Carry labels over", rater)
-    generation = 1 + max((entry.header.generation for entry in identity.reviews()), default=0)
-    review = start_review(identity, rater, detections, given, generation=generation)
+    generation = 1 + max((entry.header.generation for entry in matcher.reviews()), default=0)
+    review = start_review(matcher, rater, detections, given, generation=generation)
     kept = old.state
     review.set_state(
         replace(review.state, settings=kept.settings, age_years=kept.age_years, alarm=kept.alarm)

@@ -1,11 +1,9 @@
 """Taking a ground-truth file's labels back in, beside their recording."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
 
 from reviewer.errors import ReviewerError
 from reviewer.formats.readers.registry import recordings_in
@@ -15,7 +13,7 @@ from reviewer.model.labels_to_edits import labels_to_edits
 from reviewer.model.recording import ReadOptions, Recording
 from reviewer.model.stamp_order import same_labels
 from reviewer.model.truth import Truth
-from reviewer.storage.review_lookup import Identity
+from reviewer.storage.review_lookup import SignalMatcher
 from reviewer.storage.state import AlarmChoice
 from reviewer.workflows.opening import load_review, open_recording, start_review
 
@@ -23,16 +21,22 @@ from reviewer.workflows.opening import load_review, open_recording, start_review
 def find_recording(truth: Truth, folders: Sequence[Path]) -> Recording | None:
     """The recording with this signal: under its old name if it still has it, or any other."""
     named = [folder / Path(truth.file_name).name for folder in folders]
-    detections = truth.detections
-    hints = ReadOptions(detections.channel or None, detections.timeline.rate_hz)
     for candidates in (named, (path for folder in folders for path in recordings_in(folder))):
-        for path in candidates:
-            for options in (ReadOptions(), hints):
-                with suppress(ReviewerError):
-                    recording = open_recording(path, options)
-                    if Identity(recording).hash(detections.channel) == truth.signal_hash:
-                        return recording
+        for recording in (each for path in candidates for each in readings_of(path, truth)):
+            with suppress(ReviewerError):
+                if SignalMatcher(recording).hash(truth.detections.channel) == truth.signal_hash:
+                    return recording
     return None
+
+
+def readings_of(path: Path, truth: Truth) -> Iterator[Recording]:
+    """The file as it reads unaided, and then with the truth's channel and rate, where it opens."""
+    hints = ReadOptions(truth.detections.channel or None, truth.detections.timeline.rate_hz)
+    for options in (ReadOptions(), hints):
+        try:
+            yield open_recording(path, options)
+        except (ReviewerError, OSError):
+            continue
 
 
 def restore_review(recording: Recording, truth: Truth) -> str:
@@ -41,14 +45,14 @@ def restore_review(recording: Recording, truth: Truth) -> str:
     A review that the rater already has is never changed: whichever of the two was worked on
     last is the one in use, and the other stays in a file of its own.
     """
-    identity = Identity(recording)
-    if identity.hash(truth.detections.channel) != truth.signal_hash:
+    matcher = SignalMatcher(recording)
+    if matcher.hash(truth.detections.channel) != truth.signal_hash:
         raise ReviewerError(recording.path, "is not the signal that these labels were made on")
-    existing = [entry for entry in identity.reviews() if entry.header.rater == truth.rater]
+    existing = [entry for entry in matcher.reviews() if entry.header.rater == truth.rater]
     latest = []
     for entry in existing:
         with load_review(recording, entry.path, write=False) as review:
-            same = np.array_equal(review.detections.positions, truth.detections.positions)
+            same = review.detections.same_as(truth.detections)
             if same and same_labels(review.labels, truth.labels):
                 return "" if entry is existing[0] else _kept_apart(truth, entry.path)
             latest.append(_last_change(review.labels))
@@ -56,7 +60,7 @@ def restore_review(recording: Recording, truth: Truth) -> str:
     generations = [entry.header.generation for entry in existing] or [-1]
     generation = min(generations) - 1 if is_older else max(generations) + 1
     given = labels_to_edits(truth.detections, truth.labels, "Open ground truth", truth.rater)
-    with start_review(identity, truth.rater, truth.detections, given, generation=generation) as new:
+    with start_review(matcher, truth.rater, truth.detections, given, generation=generation) as new:
         settings = {name: result.settings for name, result in truth.methods.items()}
         state = replace(new.state, settings=settings)
         usual = alarm_of(recording)
@@ -87,8 +91,8 @@ def restore_raters(recording: Recording, path: Path) -> list[str]:
     """Restore each of a ground-truth file's reviews of this recording. Returns notices."""
     from reviewer.formats.truth.file import read_truth
 
-    identity = Identity(recording)
-    truths = [t for t in read_truth(path) if identity.hash(t.detections.channel) == t.signal_hash]
+    matcher = SignalMatcher(recording)
+    truths = [t for t in read_truth(path) if matcher.hash(t.detections.channel) == t.signal_hash]
     if not truths:
         raise ReviewerError(path, f"holds no labels made on the signal in {recording.path.name}")
     return [notice for truth in truths if (notice := restore_review(recording, truth))]

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from algorithms.flagging.shape import SHAPE
 from reviewer.model.detections import Detections
 from reviewer.model.truth import MethodResult
-
-_SUSPICION_METHOD = "shape"
 
 
 def peak_table(
@@ -21,8 +20,8 @@ def peak_table(
         "adrri_ms": detections.beats.adrri_ms,
         **{name: result.peak_flags for name, result in results.items()},
     }
-    if _SUSPICION_METHOD in results:
-        columns["suspicion"] = results[_SUSPICION_METHOD].peak_scores
+    if SHAPE.name in results:
+        columns["suspicion"] = results[SHAPE.name].peak_scores
     return columns
 
 
@@ -37,6 +36,6 @@ def epoch_table(
         "max_adrri_ms": detections.max_by_epoch(detections.beats.adrri_ms),
         **{name: result.epoch_flags for name, result in results.items()},
     }
-    if _SUSPICION_METHOD in results:
-        columns["suspicion"] = results[_SUSPICION_METHOD].epoch_scores
+    if SHAPE.name in results:
+        columns["suspicion"] = results[SHAPE.name].epoch_scores
     return columns

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from algorithms.flagging.method import Proposal
+from algorithms.flagging.shape import SHAPE
 from algorithms.flagging.shape.assessment import assess
 from algorithms.flagging.shape.fixes import likeliest_fix
 from reviewer.model.edits import Change, LabelEpochs, LabelPeaks
@@ -18,7 +19,7 @@ from reviewer.review.method_runs import FLAGGED
 from reviewer.review.progress import settled_peaks
 from reviewer.review.review import Review
 
-METHOD = "shape"
+METHOD = SHAPE.name
 _LEAST_CHANCE_OF_A_FIX = 0.3
 
 
@@ -77,15 +78,11 @@ def accept_the_rest(review: Review) -> list[Change]:
     """Every unreviewed peak true, and every unreviewed epoch by its peaks."""
     detections, labels = review.detections, review.labels
     rest = ~settled_peaks(detections, labels)
-    wrong = (labels.peaks == PeakLabel.SPURIOUS) | labels.is_unreadable(detections.positions)
-    artifact = detections.count_by_epoch(wrong) > 0
-    artifact[detections.epochs.of(review.corrections.added)] = True
-    artifact[detections.epochs.of(review.corrections.unreadable_starts)] = True
-    unsure = detections.count_by_epoch(labels.peaks == PeakLabel.UNSURE) > 0
+    implied = review.corrections.epoch_faults().implied_labels
     # An epoch with no peak was never in the queue, so nothing is known of it.
     open_ = (labels.epochs == EpochLabel.UNREVIEWED) & (detections.count_by_epoch() > 0)
     return [
         LabelPeaks(detections.positions[rest], PeakLabel.NORMAL),
-        LabelEpochs(np.flatnonzero(open_ & artifact), EpochLabel.ARTIFACT),
-        LabelEpochs(np.flatnonzero(open_ & ~artifact & ~unsure), EpochLabel.VALID),
+        LabelEpochs(np.flatnonzero(open_ & (implied == EpochLabel.ARTIFACT)), EpochLabel.ARTIFACT),
+        LabelEpochs(np.flatnonzero(open_ & (implied == EpochLabel.VALID)), EpochLabel.VALID),
     ]

@@ -8,7 +8,7 @@ import numpy as np
 from algorithms.flagging.method import Proposal
 from algorithms.flagging.registry import METHODS
 from reviewer.model.edits import AddBeats, Change, LabelPeaks
-from reviewer.model.labels import Labels, PeakLabel, Provenance, is_ectopic
+from reviewer.model.labels import Labels, PeakLabel, is_ectopic
 from reviewer.review.corrected_series import Peaks
 from reviewer.review.gestures import accept_proposals
 from reviewer.review.review import Review
@@ -56,8 +56,7 @@ def _still_open(proposals: Sequence[Proposal], peaks: Peaks, labels: Labels) -> 
 def _by_a_rater(peaks: Peaks, labels: Labels) -> np.ndarray:
     """Added beats, and detections that a rater has labelled one by one."""
     detected = peaks.indices[peaks.indices >= 0]
-    provenance = labels.provenance_of(labels.peak_stamps[detected])
-    own = np.isin(provenance, (Provenance.EXPERT, Provenance.BULK))
+    own = labels.is_own(labels.peak_stamps[detected])
     decided = peaks.indices < 0
     decided[peaks.indices >= 0] = own & (labels.peaks[detected] != PeakLabel.UNREVIEWED)
     return decided

@@ -7,7 +7,7 @@ from PySide6.QtCore import QSignalBlocker
 
 from reviewer.model import alarms
 from reviewer.model.edits import LabelAlarm
-from reviewer.model.labels import AlarmLabel
+from reviewer.model.labels import AlarmLabel, label_in_words
 from reviewer.model.truth import AlarmResult
 from reviewer.review.alarm_decision import decide_alarm, witness_channels
 from reviewer.review.other_signals import OtherSignals
@@ -49,7 +49,7 @@ class AlarmPanel(Panel):
         if self._alarm is None:
             self.session.told.emit("Give the alarm's type and time first.")
         else:
-            self.session.apply(f"Alarm {_words(label)}", [LabelAlarm(label)])
+            self.session.apply(f"Alarm {label_in_words(label)}", [LabelAlarm(label)])
 
     def shown(self) -> None:
         self._draw()
@@ -106,7 +106,7 @@ class AlarmPanel(Panel):
         if (review := self.session.review) is not None:
             value, stamp = review.labels.alarm
             source = source_of(review.labels.stamps[stamp])
-            self.view.label.setText(f"Label: {_words(AlarmLabel(value))}{source}")
+            self.view.label.setText(f"Label: {label_in_words(AlarmLabel(value))}{source}")
 
     def _follow_view(self) -> None:
         session, signals = self.session, self._signals
@@ -159,7 +159,3 @@ class AlarmPanel(Panel):
         key = int(place.selection[0]) if len(place.selection) == 1 else None
         said = [] if place.cursor_s is None else signals.opinions(review, place.cursor_s, key)
         view.opinion.setText("\n".join(said) or "Select a peak, or click in a gap, to ask them.")
-
-
-def _words(label: AlarmLabel) -> str:
-    return label.name.lower().replace("_", " ")

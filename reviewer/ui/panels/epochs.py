@@ -6,9 +6,10 @@ import numpy as np
 
 from reviewer.model.labels import EpochLabel
 from reviewer.review.gestures import epoch_contradiction, epoch_peaks, is_own_epoch_label
+from reviewer.review.progress import own_epochs
 from reviewer.review.review import Review
 from reviewer.storage.state import LabelCounts
-from reviewer.storage.study_progress import study_tallies
+from reviewer.storage.study_progress import stored_counts
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.plots.scenes import epoch_colour
 from reviewer.ui.session import Session
@@ -26,7 +27,7 @@ class EpochsPanel(Panel):
         self.view = EpochList(EPOCH_FILTERS)
         super().__init__(session, self.view)
         self._navigator = session.navigator
-        self._tallies: dict[Path, LabelCounts] = {}
+        self._counts: dict[Path, LabelCounts] = {}
         self.view.filter.textActivated.connect(self._navigator.filter_epochs)
         self.view.epochs.chosen.connect(
             lambda row: session.go_to_epoch(int(self._navigator.order[row]))
@@ -88,7 +89,7 @@ class EpochsPanel(Panel):
         if review is None:
             self.view.summary.setText("The epochs appear once the peaks are found.")
             return
-        own = int(review.labels.is_own(review.labels.epoch_stamps).sum())
+        own = int(own_epochs(review.labels).sum())
         text = f"{own:,} of {len(review.detections.epochs):,} epochs labelled"
         text += "; those in brackets are imported" * bool(
             np.count_nonzero(review.labels.epochs) > own
@@ -103,19 +104,19 @@ class EpochsPanel(Panel):
         study, rater = self.session.study, self.session.rater
         self.view.fit_recordings(len(study))
         if len(study) > 1:
-            self._list_recordings(self._tallies)
+            self._list_recordings(self._counts)
             self.session.jobs.run(
-                "tallies", lambda _: study_tallies(study, rater), self._list_recordings
+                "counts", lambda _: stored_counts(study, rater), self._list_recordings
             )
 
-    def _list_recordings(self, tallies: dict[Path, LabelCounts]) -> None:
-        self._tallies, study, recording = tallies, list(self.session.study), self.session.recording
+    def _list_recordings(self, counts: dict[Path, LabelCounts]) -> None:
+        self._counts, study, recording = counts, list(self.session.study), self.session.recording
         self.view.recordings.set_rows(len(study), lambda row: self._recording_row(study[row]))
         here = recording.path if recording else None
         self.view.recordings.mark(study.index(here) if here in study else None)
 
     def _recording_row(self, path: Path) -> Row:
-        if (done := self._tallies.get(path)) is None:
+        if (done := self._counts.get(path)) is None:
             return Row((path.stem, "–", "–"), tip=f"{path.name}: not begun")
         peaks = "" if self.session.blind else f"{100 * done.peaks_labelled // max(done.peaks, 1)}%"
         finished = done.finished and not self.session.blind

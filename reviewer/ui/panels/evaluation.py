@@ -14,7 +14,8 @@ from reviewer.evaluation import tables
 from reviewer.evaluation.items import LEVELS, TOLERANCE_PEAKS, EvaluationOptions
 from reviewer.evaluation.levels import LevelScores
 from reviewer.evaluation.scoring import CIRCULAR, Evaluation, evaluate
-from reviewer.storage.review_lookup import free_path
+from reviewer.formats.atomic import free_path
+from reviewer.ui.file_dialogs import ask_save_path
 from reviewer.ui.panels.evaluation_walk import Walk
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.session import Session
@@ -115,13 +116,8 @@ class EvaluationPanel(Panel):
                 # A folder of its own, since the dialog has not asked whether to replace any file.
                 self.save(kind, free_path(Path(name), f"evaluation-{kind}", ""))
             return
-        usual = str(near.with_name("evaluation.pdf"))
-        if name := QFileDialog.getSaveFileName(self.widget, "Save the report", usual, "*.pdf")[0]:
-            out = Path(name)
-            self.save(
-                kind,
-                out if out.suffix.lower() == ".pdf" else free_path(out.parent, out.name, ".pdf"),
-            )
+        if out := ask_save_path(self.widget, "Save the report", near.with_name("evaluation.pdf")):
+            self.save(kind, out)
 
     def _choose_source(self, source: _Source) -> None:
         if source != _Source.FILES:

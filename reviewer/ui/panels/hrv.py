@@ -1,9 +1,6 @@
 """HRV of the raw, the cleaned and the edited series."""
 
 from functools import partial
-from pathlib import Path
-
-from PySide6.QtWidgets import QFileDialog
 
 from algorithms.arrays import Progress
 from algorithms.flagging.registry import METHODS
@@ -12,7 +9,7 @@ from reviewer.formats.atomic import check_output_path
 from reviewer.formats.exports.nn_text import write_nn_text
 from reviewer.formats.exports.safe_csv import write_csv
 from reviewer.review.review import Review
-from reviewer.storage.review_lookup import free_path
+from reviewer.ui.file_dialogs import ask_save_path
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.session import Session
 from reviewer.workflows.hrv import ROWS, suggestion_warnings
@@ -163,12 +160,9 @@ class HrvPanel(Panel):
         source, (what, short) = review.recording.path, _EXPORTS[suffix]
         recipe, snapshot = self._recipes(review)[title], review.snapshot()
         usual = source.with_name(f"{source.stem}.{recipe.method or 'edited'}.{short}{suffix}")
-        name, _ = QFileDialog.getSaveFileName(self.view, what, str(usual), f"*{suffix}")
-        if not name:
+        if (out := ask_save_path(self.view, what, usual)) is None:
             return
-        out, sources = Path(name), [source, *session.study]
-        if out.suffix.lower() != suffix:  # the dialog has not asked about this longer name
-            out = free_path(out.parent, out.name, suffix)
+        sources = [source, *session.study]
 
         def work(progress: Progress) -> str:
             check_output_path(out, sources)

@@ -5,10 +5,10 @@ from PySide6.QtCore import Qt
 
 from algorithms.arrays import Ints
 from algorithms.flagging.registry import METHODS
-from reviewer.model.labels import effective_peaks
 from reviewer.model.truth import MethodResult
 from reviewer.review.guided.flagged_segments import FlaggedSegments, flagged_segments
 from reviewer.review.method_runs import MethodRun
+from reviewer.review.progress import settled_peaks
 from reviewer.review.review import Review
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.session import Session
@@ -90,8 +90,7 @@ class SegmentsPanel(Panel):
         self, review: Review, result: MethodResult, segments: FlaggedSegments, index: int
     ) -> Row:
         which = slice(segments.firsts[index], segments.lasts[index] + 1)
-        settled = effective_peaks(review.detections, review.labels, which)[0] > 0
-        settled |= review.corrections.is_unreadable(review.detections.positions[which])
+        settled = settled_peaks(review.detections, review.labels, which)
         done, severity = settled[result.peak_flags[which]].all(), segments.severities[index]
         cells = (
             self.session.clock.text(segments.starts_s[index]) + " ✓" * int(done),

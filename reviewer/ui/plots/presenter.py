@@ -246,7 +246,7 @@ class PlotsPresenter(QObject):
         if len(place.selection) == 1 and (
             text := describe_peak(review, key := int(place.selection[0]))
         ):
-            time_s = detections.timeline.time_s(review.labels.moved.get(key, (key,))[0])
+            time_s = detections.timeline.time_s(review.labels.position_of(key))
             return time_s, "\n".join(filter(None, [text, flag_reason(review, method, key)]))
         if len(place.selection) > 1:
             return place.cursor_s, f"{len(place.selection):,} peaks selected. A label goes to all."
