@@ -6,21 +6,78 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from reviewer.errors import ReviewerError
     from reviewer.formats.truth.file import read_truth, write_truth
-    from reviewer.model.recording import ReadOptions
+    from reviewer.model.analysis import DetectOptions
+    from reviewer.model.detections import Detections
+    from reviewer.model.edits import (
+        AddBeats,
+        LabelAlarm,
+        LabelEpochs,
+        LabelPeaks,
+        MarkSpan,
+        MovePeak,
+        SetNote,
+    )
+    from reviewer.model.labels import AlarmLabel, EpochLabel, Labels, PeakLabel, Provenance, Stamp
+    from reviewer.model.recording import BeatList, Channel, ReadOptions, Recording
+    from reviewer.model.truth import Truth
+    from reviewer.review.review import Review
+    from reviewer.review.snapshot import Snapshot
     from reviewer.workflows.opening import open_recording, open_review
 
 __all__ = [
+    "AddBeats",
+    "AlarmLabel",
+    "BeatList",
+    "Channel",
+    "DetectOptions",
+    "Detections",
+    "EpochLabel",
+    "LabelAlarm",
+    "LabelEpochs",
+    "LabelPeaks",
+    "Labels",
+    "MarkSpan",
+    "MovePeak",
+    "PeakLabel",
+    "Provenance",
     "ReadOptions",
+    "Recording",
+    "Review",
     "ReviewerError",
+    "SetNote",
+    "Snapshot",
+    "Stamp",
+    "Truth",
     "open_recording",
     "open_review",
     "read_truth",
     "write_truth",
 ]
 
-_HOMES = {
+_MODULES = {
+    "AddBeats": "model.edits",
+    "AlarmLabel": "model.labels",
+    "BeatList": "model.recording",
+    "Channel": "model.recording",
+    "DetectOptions": "model.analysis",
+    "Detections": "model.detections",
+    "EpochLabel": "model.labels",
+    "LabelAlarm": "model.edits",
+    "LabelEpochs": "model.edits",
+    "LabelPeaks": "model.edits",
+    "Labels": "model.labels",
+    "MarkSpan": "model.edits",
+    "MovePeak": "model.edits",
+    "PeakLabel": "model.labels",
+    "Provenance": "model.labels",
     "ReadOptions": "model.recording",
+    "Recording": "model.recording",
+    "Review": "review.review",
     "ReviewerError": "errors",
+    "SetNote": "model.edits",
+    "Snapshot": "review.snapshot",
+    "Stamp": "model.labels",
+    "Truth": "model.truth",
     "open_recording": "workflows.opening",
     "open_review": "workflows.opening",
     "read_truth": "formats.truth.file",
@@ -30,6 +87,6 @@ _HOMES = {
 
 def __getattr__(name: str) -> Any:
     # Imported on use: `run.py` reads this package before anything is installed.
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module 'reviewer' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"reviewer.{_HOMES[name]}"), name)
+    return getattr(importlib.import_module(f"reviewer.{_MODULES[name]}"), name)

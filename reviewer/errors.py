@@ -1,10 +1,10 @@
-"""Errors that are the user's to read."""
+"""The exception raised for problems with the user's files."""
 
 from os import PathLike
 
 
 class ReviewerError(Exception):
-    """Something wrong with a file, told in one line that names it and the cause."""
+    """A problem with a file. Its message is one line that names the file and the cause."""
 
     def __init__(self, path: str | PathLike[str], cause: str) -> None:
         super().__init__(path, cause)

@@ -1,1 +1,1 @@
-"""How the methods score against ground truth."""
+"""Score the flagging methods against ground truth."""

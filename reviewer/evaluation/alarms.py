@@ -1,4 +1,4 @@
-"""The alarm decisions against the alarms' labels."""
+"""Score alarm decisions against the alarms' labels."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,6 +16,7 @@ class AlarmScores:
     figures: dict[str, dict[str, float]]
     """By alarm type, and then `overall`. Empty with no labelled alarm."""
     left_out: int
+    """The number of alarms that are unreviewed or impossible to tell."""
 
 
 def score_alarms(truths: Sequence[Truth]) -> AlarmScores:
@@ -25,7 +26,10 @@ def score_alarms(truths: Sequence[Truth]) -> AlarmScores:
 
 
 def figures_by_kind(known: Sequence[tuple[AlarmResult, int]]) -> dict[str, dict[str, float]]:
-    """From decisions and their `AlarmLabel`, true or false."""
+    """Return TPR, TNR, Challenge score and counts, per alarm type and `overall`.
+
+    `known` pairs each decision with its `AlarmLabel`, which must be true or false.
+    """
     kinds = np.array([alarm.kind for alarm, _ in known])
     kept = np.array([alarm.keep for alarm, _ in known], bool)
     true = np.array([label == AlarmLabel.TRUE for _, label in known], bool)

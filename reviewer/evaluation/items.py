@@ -18,8 +18,10 @@ TOLERANCE_PEAKS = 2
 
 @dataclass(frozen=True)
 class EvaluationOptions:
+    """Which labels are scored, and how strictly."""
+
     tolerance_peaks: int = 0
-    """Credit a flag this near an error. The true peaks that near are then not scored."""
+    """Credit a flag within this many peaks of an error. True peaks that near are not scored."""
     without_bulk: bool = False
     without_suggested: bool = False
     first_epochs: int | None = None
@@ -27,6 +29,7 @@ class EvaluationOptions:
     seed: int = 0
 
     def leaves_out(self, provenance: Ints) -> dict[str, Bools]:
+        """Return, by reason, a mask of the labels that these options exclude."""
         return {
             "bulk": (provenance == Provenance.BULK) & self.without_bulk,
             "suggested": (provenance == Provenance.SUGGESTED) & self.without_suggested,
@@ -35,7 +38,11 @@ class EvaluationOptions:
 
 @dataclass(frozen=True, eq=False)
 class Items:
-    """The scored peaks or epochs of one recording."""
+    """The scored peaks or epochs of one recording.
+
+    `indices` refer to its detections or epochs, and `artifact` and `provenance` line up with them.
+    `blind` counts the items labelled blind, and `left_out` the unscored ones by reason.
+    """
 
     truth: Truth
     level: Level
@@ -45,17 +52,21 @@ class Items:
     blind: int
     left_out: dict[str, int]
     near_errors: Ints | None = None
-    """With a tolerance: a row for each artifact, of the peaks whose flags count for it."""
+    """With a tolerance, one row per artifact: the indices of the peaks whose flags count for it."""
 
     def flags(self, method: str) -> Bools:
         result = self.truth.methods[method]
-        return self._picked(result.peak_flags if self.level == "peak" else result.epoch_flags)
+        return self._scored_values(
+            result.peak_flags if self.level == "peak" else result.epoch_flags
+        )
 
     def scores(self, method: str) -> Floats:
         result = self.truth.methods[method]
-        return self._picked(result.peak_scores if self.level == "peak" else result.epoch_scores)
+        return self._scored_values(
+            result.peak_scores if self.level == "peak" else result.epoch_scores
+        )
 
-    def _picked(self, values: np.ndarray) -> np.ndarray:
+    def _scored_values(self, values: np.ndarray) -> np.ndarray:
         picked = values[self.indices]
         if self.near_errors is not None:
             picked[self.artifact] = np.fmax.reduce(values[self.near_errors], axis=1)
@@ -63,26 +74,27 @@ class Items:
 
 
 def items_of(truth: Truth, level: Level, options: EvaluationOptions) -> Items:
-    return _epochs(truth, options) if level == "epoch" else _peaks(truth, options)
+    """Select the epochs or peaks of a recording that can be scored."""
+    return _epoch_items(truth, options) if level == "epoch" else _peak_items(truth, options)
 
 
-def _epochs(truth: Truth, options: EvaluationOptions) -> Items:
+def _epoch_items(truth: Truth, options: EvaluationOptions) -> Items:
     labels, provenance = truth.labels, epoch_provenance(truth)
-    scored, left_out = _sifted(
+    scored, left_out = _apply_exclusions(
         unreviewed=labels.epochs == EpochLabel.UNREVIEWED,
         unsure=labels.epochs == EpochLabel.UNSURE,
         later_epochs=_later_epochs(truth, options.first_epochs),
         **options.leaves_out(provenance),
     )
     at = np.flatnonzero(scored)
-    blind = _blind(truth, labels.epoch_stamps[at])
+    blind = _count_blind(truth, labels.epoch_stamps[at])
     return Items(truth, "epoch", at, truth.epoch_artifact[at] == 1, provenance[at], blind, left_out)
 
 
-def _peaks(truth: Truth, options: EvaluationOptions) -> Items:
+def _peak_items(truth: Truth, options: EvaluationOptions) -> Items:
     detections, provenance = truth.detections, peak_provenance(truth)
     labels, stamps = effective_peaks(detections, truth.labels)
-    scored, left_out = _sifted(
+    scored, left_out = _apply_exclusions(
         unreadable=truth.labels.is_unreadable(detections.positions),
         unreviewed=labels == PeakLabel.UNREVIEWED,
         unsure=labels == PeakLabel.UNSURE,
@@ -96,12 +108,12 @@ def _peaks(truth: Truth, options: EvaluationOptions) -> Items:
         excused = np.unique(near[scored[near] & ~artifact[near]])
         scored[excused], left_out["near_error"] = False, len(excused)
     at = np.flatnonzero(scored)
-    blind = _blind(truth, stamps[at])
+    blind = _count_blind(truth, stamps[at])
     return Items(truth, "peak", at, artifact[at], provenance[at], blind, left_out, near)
 
 
-def _sifted(**reasons: Bools) -> tuple[Bools, dict[str, int]]:
-    """What no reason applies to, and the rest counted under the first reason that does."""
+def _apply_exclusions(**reasons: Bools) -> tuple[Bools, dict[str, int]]:
+    """Return a mask of the items kept, and count the rest under the first reason that applies."""
     scored, left_out = np.ones_like(reasons["unreviewed"]), {}
     for reason, applies in reasons.items():
         left_out[reason] = int(np.count_nonzero(scored & applies))
@@ -121,5 +133,5 @@ def _neighbours(peaks: Ints, segments: Ints, reach: int) -> Ints:
     return np.where(segments[near] == segments[peaks, None], near, peaks[:, None])
 
 
-def _blind(truth: Truth, stamps: Ints) -> int:
+def _count_blind(truth: Truth, stamps: Ints) -> int:
     return int(np.array([stamp.blind for stamp in truth.labels.stamps])[stamps].sum())

@@ -28,6 +28,8 @@ Mistake = Literal["fp", "fn"]
 
 @dataclass(frozen=True, eq=False)
 class MethodFigures:
+    """One method's performance at one level, pooled and by subject."""
+
     counts: Counts
     """Over all scored items, not balanced."""
     rates: Rates
@@ -39,7 +41,7 @@ class MethodFigures:
     quartiles: dict[str, tuple[float, ...]]
     """For each of `Rates`' fields: the lower quartile, median and upper quartile over subjects."""
     intervals: dict[str, tuple[float, ...]]
-    """For each of `Rates`' fields and `auc`. Empty with fewer than two subjects."""
+    """The 95% confidence interval of each rate and of `auc`. Empty for fewer than two subjects."""
 
     @property
     def auc(self) -> float:
@@ -47,10 +49,12 @@ class MethodFigures:
 
 
 class Case(NamedTuple):
+    """An epoch or peak that a method got wrong."""
+
     truth: Truth
     epoch: int
     position: int | None
-    """The peak's. None for a whole epoch."""
+    """The peak's position, or None for a whole epoch."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +79,8 @@ class Cases:
 
 @dataclass(frozen=True, eq=False)
 class LevelScores:
+    """Every method's figures at one level, with the scored `items` of each recording."""
+
     level: Level
     items: Sequence[Items]
     methods: dict[str, MethodFigures]
@@ -114,7 +120,7 @@ class LevelScores:
 
     @property
     def missing(self) -> str:
-        """What must be labelled before every figure is defined, or empty."""
+        """A sentence on what must be labelled before every figure is defined, or empty."""
         good = "valid" if self.level == "epoch" else "true"
         bad = "artifact" if self.level == "epoch" else "spurious"
         or_add = "" if self.level == "epoch" else ", or add missed beats"
@@ -132,6 +138,7 @@ class LevelScores:
         return ""
 
     def cases(self, method: str, mistake: Mistake) -> Cases:
+        """Return a method's false positives ("fp") or false negatives ("fn")."""
         found = [np.empty(0, np.int64)] * len(self.items)
         for recording in self.methods[method].by_subject:
             items = self.items[recording]
@@ -141,11 +148,11 @@ class LevelScores:
         return Cases(self.items, recordings, np.concatenate(found))
 
 
-def score_method(method: str, every: Sequence[Items], seed: int) -> MethodFigures:
-    """Over the recordings that hold the method's flags, of which there must be one."""
-    having = {at: items for at, items in enumerate(every) if method in items.truth.methods}
-    unit = next(iter(having.values())).truth.methods[method].score_unit
-    scored = {at: items for at, items in having.items() if len(items.indices)}
+def score_method(method: str, all_items: Sequence[Items], seed: int) -> MethodFigures:
+    """Score a method on the recordings that hold its flags. At least one must."""
+    with_method = {at: items for at, items in enumerate(all_items) if method in items.truth.methods}
+    unit = next(iter(with_method.values())).truth.methods[method].score_unit
+    scored = {at: items for at, items in with_method.items() if len(items.indices)}
     by_subject = {
         at: Counts.of(items.artifact, items.flags(method)) for at, items in scored.items()
     }
@@ -160,18 +167,23 @@ def score_method(method: str, every: Sequence[Items], seed: int) -> MethodFigure
         best_threshold(scores, thresholds) if scores else None,
         unit,
         by_subject,
-        {name: subjects.quantiles(own, (0.25, 0.5, 0.75)) for name, own in _named(counts).items()},
-        _intervals(counts, scores, seed),
+        {
+            name: subjects.quantiles(own, (0.25, 0.5, 0.75))
+            for name, own in _rates_by_name(counts).items()
+        },
+        _confidence_intervals(counts, scores, seed),
     )
 
 
-def _named(counts: Ints | Floats) -> dict[str, Floats]:
+def _rates_by_name(counts: Ints | Floats) -> dict[str, Floats]:
     return dict(zip(Rates._fields, rates_of(counts).T, strict=True))
 
 
-def _intervals(counts: Ints, scores: Sequence[Scores], seed: int) -> dict[str, tuple[float, ...]]:
+def _confidence_intervals(
+    counts: Ints, scores: Sequence[Scores], seed: int
+) -> dict[str, tuple[float, ...]]:
     if len(counts) < 2:
         return {}
     weights = subjects.resample_subjects(len(counts), seed)
-    resampled = _named(weights @ counts) | {"auc": subjects.resampled_auc(scores, weights)}
+    resampled = _rates_by_name(weights @ counts) | {"auc": subjects.resampled_auc(scores, weights)}
     return {name: subjects.interval(values) for name, values in resampled.items()}

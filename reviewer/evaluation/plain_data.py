@@ -18,11 +18,11 @@ Data = dict[str, Any]
 def evaluation_data(evaluation: Evaluation) -> Data:
     levels, repairs = evaluation.levels, evaluation.repairs
     data: Data = {
-        level: {name: _method(own, scores.circular) for name, own in scores.methods.items()}
+        level: {name: _method_data(own, scores.circular) for name, own in scores.methods.items()}
         for level, scores in levels.items()
     }
     data["circular"] = evaluation.circular
-    data["labels"] = {level: _labels(scores) for level, scores in levels.items()}
+    data["labels"] = {level: _labels_data(scores) for level, scores in levels.items()}
     data["repair"] = {
         name: counts._asdict()
         | {"error_before": counts.error_before, "error_after": counts.error_after}
@@ -31,7 +31,7 @@ def evaluation_data(evaluation: Evaluation) -> Data:
     }
     data["alarms"] = evaluation.alarms.figures
     data["agreement"] = evaluation.agreement and agreement_data(evaluation.agreement)
-    data["recordings"] = [_recording(truth) for truth in evaluation.truths]
+    data["recordings"] = [_recording_data(truth) for truth in evaluation.truths]
     data["options"] = asdict(evaluation.options) | {"draws": DRAWS, "resamples": RESAMPLES}
     data["notes"] = [*[CIRCULAR] * evaluation.circular, *evaluation.notes]
     data["version"] = VERSION
@@ -56,7 +56,7 @@ def agreement_data(agreement: Agreement) -> Data:
 
 
 def evaluation_rows(evaluation: Evaluation) -> dict[str, list[Data]]:
-    """Flat tables by name, without the empty ones."""
+    """Return the evaluation as flat CSV tables by name, omitting empty ones."""
     data, levels = evaluation_data(evaluation), evaluation.levels
     tables = {
         "methods": [
@@ -70,10 +70,11 @@ def evaluation_rows(evaluation: Evaluation) -> dict[str, list[Data]]:
         "alarms": [{"alarm": kind, **own} for kind, own in data["alarms"].items()],
         "agreement": agreement_rows(evaluation.agreement) if evaluation.agreement else [],
     }
-    return {name: [_flat(row) for row in rows] for name, rows in tables.items() if rows}
+    return {name: [_flatten(row) for row in rows] for name, rows in tables.items() if rows}
 
 
 def agreement_rows(agreement: Agreement) -> list[Data]:
+    """Return one CSV row per level and pair of raters."""
     return [
         {"level": name, "first": agreement.raters[pair[0]], "second": agreement.raters[pair[1]]}
         | asdict(tally_of(table))
@@ -89,7 +90,7 @@ def agreement_rows(agreement: Agreement) -> list[Data]:
     ]
 
 
-def _method(figures: MethodFigures, circular: bool) -> Data:
+def _method_data(figures: MethodFigures, circular: bool) -> Data:
     return {
         **figures.rates._asdict(),
         "n": sum(figures.counts),
@@ -99,14 +100,14 @@ def _method(figures: MethodFigures, circular: bool) -> Data:
         "circular": circular,
         "subjects": len(figures.by_subject),
         "best_threshold": figures.best and {**asdict(figures.best), "unit": figures.score_unit},
-        "ci95": {name: _keyed(own, "low", "high") for name, own in figures.intervals.items()},
+        "ci95": {name: _as_dict(own, "low", "high") for name, own in figures.intervals.items()},
         "over_subjects": {
-            n: _keyed(own, "q1", "median", "q3") for n, own in figures.quartiles.items()
+            n: _as_dict(own, "q1", "median", "q3") for n, own in figures.quartiles.items()
         },
     }
 
 
-def _labels(scores: LevelScores) -> Data:
+def _labels_data(scores: LevelScores) -> Data:
     return {
         "n": scores.scored,
         "artifact": scores.artifacts,
@@ -119,7 +120,7 @@ def _labels(scores: LevelScores) -> Data:
     }
 
 
-def _recording(truth: Truth) -> Data:
+def _recording_data(truth: Truth) -> Data:
     return {
         "subject": truth.subject,
         "rater": truth.rater,
@@ -157,14 +158,14 @@ def _level_agreement(level: LevelAgreement, raters: tuple[str, ...]) -> Data:
     }
 
 
-def _keyed(values: tuple[float, ...], *keys: str) -> Data:
+def _as_dict(values: tuple[float, ...], *keys: str) -> Data:
     return dict(zip(keys, values, strict=True))
 
 
-def _flat(row: Data, prefix: str = "") -> Data:
+def _flatten(row: Data, prefix: str = "") -> Data:
     flat: Data = {}
     for key, value in row.items():
         flat |= (
-            _flat(value, f"{prefix}{key}_") if isinstance(value, dict) else {prefix + key: value}
+            _flatten(value, f"{prefix}{key}_") if isinstance(value, dict) else {prefix + key: value}
         )
     return flat

@@ -1,4 +1,4 @@
-"""Each repairing method's result against the labelled beats."""
+"""Score each method's repairs against the labelled beats."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -16,11 +16,13 @@ from reviewer.model.truth import Truth
 class RepairScores:
     methods: dict[str, RepairCounts]
     epochs: int
-    """Those that are labelled in full. Only they are counted."""
+    """The number of fully labelled epochs. Only they are scored."""
     circular: bool
+    """Whether any scored epoch holds a suggested label."""
 
 
 def score_repairs(truths: Sequence[Truth], options: EvaluationOptions) -> RepairScores:
+    """Count each method's right and wrong repairs in the fully labelled epochs."""
     counts: dict[str, list[RepairCounts]] = {}
     epochs, circular = 0, False
     for truth in truths:

@@ -23,20 +23,23 @@ CIRCULAR = (
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
+    """The result of `evaluate`."""
+
     truths: Sequence[Truth]
     """Each recording once. A recording counts as one subject."""
     options: EvaluationOptions
     levels: dict[Level, LevelScores]
     densities: dict[str, Floats]
-    """Of log adRRI at `density.GRID_MS`, for `true` and `artifact` peaks."""
+    """The density of log adRRI at `density.GRID_MS`, for `true` and for `artifact` peaks."""
     repairs: RepairScores
     alarms: AlarmScores
     agreement: Agreement | None
-    """Where two or more raters have the same recording."""
+    """None unless two or more raters reviewed the same recording."""
     notes: tuple[str, ...]
 
     @property
     def circular(self) -> bool:
+        """Whether any score rests on labels that were suggested from the intervals."""
         return self.repairs.circular or any(level.circular for level in self.levels.values())
 
 
@@ -45,7 +48,10 @@ def evaluate(
     options: EvaluationOptions | None = None,
     progress: Progress = no_progress,
 ) -> Evaluation:
-    """The ADARRI paper's tables and curves at both levels, with repair and alarm scores."""
+    """Compute the ADARRI paper's tables and curves, and the repair and alarm scores.
+
+    A recording with several raters counts once; see `one_per_recording`.
+    """
     options, given = options or EvaluationOptions(), list(truths)
     chosen, notes = one_per_recording(given)
     methods = list(dict.fromkeys(name for truth in chosen for name in truth.methods))
@@ -64,7 +70,7 @@ def evaluate(
         score_repairs(chosen, options),
         score_alarms(chosen),
         _agreement(given) if len(given) > len(chosen) else None,
-        (*notes, *_mixture_notes(chosen, methods)),
+        (*notes, *_pooling_notes(chosen, methods)),
     )
 
 
@@ -73,11 +79,11 @@ def _agreement(truths: Sequence[Truth]) -> Agreement | None:
     return found if found.recordings else None
 
 
-def _densities(every: Sequence[Items]) -> dict[str, Floats]:
+def _densities(all_items: Sequence[Items]) -> dict[str, Floats]:
     true, artifact = [np.empty(0)], [np.empty(0)]
-    for items in every:
+    for items in all_items:
         beats = items.truth.detections.beats
-        # 0 has no logarithm, so it stands at half a sample.
+        # 0 has no logarithm, so use at least half a sample.
         adrri_ms = np.maximum(beats.adrri_ms[items.indices], 500 / beats.rate_hz)
         defined = ~np.isnan(adrri_ms)
         true.append(adrri_ms[defined & ~items.artifact])
@@ -88,8 +94,8 @@ def _densities(every: Sequence[Items]) -> dict[str, Floats]:
     }
 
 
-def _mixture_notes(truths: Sequence[Truth], methods: Sequence[str]) -> list[str]:
-    """What a reader of pooled figures would otherwise not know."""
+def _pooling_notes(truths: Sequence[Truth], methods: Sequence[str]) -> list[str]:
+    """Warn of synthetic data, and of detectors, methods or settings that differ by recording."""
     notes = []
     if synthetic := sum(truth.synthetic for truth in truths):
         notes.append(f"Synthetic data, not a patient's: {synthetic} of {len(truths)} recordings.")

@@ -25,6 +25,8 @@ _LEFT_OUT = {
 
 @dataclass(frozen=True)
 class Table:
+    """A table of formatted cells. `circular` marks figures that rest on suggested labels."""
+
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -36,6 +38,7 @@ class Table:
         return f"{self.title} (circular)" if self.circular else self.title
 
     def as_text(self) -> str:
+        """Return the heading and aligned columns, without the note."""
         lines = [self.header, *self.rows]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         padded = (
@@ -46,7 +49,7 @@ class Table:
 
 
 def figure_text(name: str, value: float) -> str:
-    """Likelihood ratios, areas and kappa as they are, and any other figure in per cent."""
+    """Format a figure: likelihood ratios, AUC and kappa as they are, the rest in per cent."""
     if math.isnan(value):
         return UNDEFINED
     if name == "lr_pos":
@@ -55,6 +58,8 @@ def figure_text(name: str, value: float) -> str:
 
 
 def overall_table(scores: LevelScores) -> Table:
+    """Tabulate each method's pooled rates and counts, as in the ADARRI paper's Table 1."""
+
     def cells(figures: MethodFigures) -> list[str]:
         rates = figures.rates._asdict() | {"auc": figures.auc}
         *shown, real = (figure_text(name, rates[name]) for name in (*_RATES, "auc", "ppv_real"))
@@ -70,23 +75,32 @@ def overall_table(scores: LevelScores) -> Table:
 
 
 def subjects_table(scores: LevelScores) -> Table:
+    """Tabulate the median and quartiles over subjects, as in the ADARRI paper's Table 2."""
+
     def cells(figures: MethodFigures) -> list[str]:
         quartiles = {name: figures.quartiles[name] for name in _RATES}
-        return [_ranged(name, median, (q1, q3)) for name, (q1, median, q3) in quartiles.items()]
+        return [
+            _value_with_range(name, median, (q1, q3))
+            for name, (q1, median, q3) in quartiles.items()
+        ]
 
     note = "Median (quartiles) over the subjects for whom the figure is defined."
     return _by_method(scores, "by subject (Table 2)", tuple(_RATES.values()), cells, note)
 
 
 def intervals_table(scores: LevelScores) -> Table:
+    """Tabulate the 95% confidence interval of each method's rates and AUC."""
+
     def cells(figures: MethodFigures) -> list[str]:
-        return [_span(name, figures.intervals.get(name, ())) for name in (*_RATES, "auc")]
+        return [_range_text(name, figures.intervals.get(name, ())) for name in (*_RATES, "auc")]
 
     note = f"Percentiles of {RESAMPLES:,} resamples of the subjects. It takes two subjects or more."
     return _by_method(scores, "95% confidence intervals", (*_RATES.values(), "AUC"), cells, note)
 
 
 def thresholds_table(scores: LevelScores) -> Table:
+    """Tabulate each method's best threshold, and how it performs on held-out subjects."""
+
     def cells(figures: MethodFigures) -> list[str]:
         if (best := figures.best) is None or figures.curves is None:
             return [UNDEFINED] * 7
@@ -109,6 +123,8 @@ def thresholds_table(scores: LevelScores) -> Table:
 
 
 def labels_table(evaluation: Evaluation) -> Table:
+    """Tabulate the scored labels by provenance, and the others by why they were left out."""
+
     def counts(scores: LevelScores) -> dict[str, int]:
         sources = {
             name.replace("bulk", "accepted in bulk"): n for name, n in scores.provenance.items()
@@ -144,7 +160,7 @@ def labels_summary(scores: LevelScores) -> str:
 
 
 def method_summary(scores: LevelScores, method: str) -> str:
-    """Empty until both classes are labelled."""
+    """Summarise a method's PPV and best threshold. Empty until both classes are labelled."""
     figures = scores.methods.get(method)
     if figures is None or (best := figures.best) is None:
         return ""
@@ -210,6 +226,7 @@ def alarms_table(evaluation: Evaluation) -> Table:
 
 
 def agreement_tables(agreement: Agreement) -> list[Table]:
+    """Return the tables of kappa, each pair's confusion, added beats and provenance."""
     levels = {"Epochs": agreement.epoch, "Peaks": agreement.peak}
     rows = [
         (
@@ -271,11 +288,13 @@ def _by_method(
     return Table(title, ("Method", *header), rows if scores.scored else [], note, scores.circular)
 
 
-def _span(name: str, ends: Sequence[float]) -> str:
+def _range_text(name: str, ends: Sequence[float]) -> str:
     if not ends or math.isnan(ends[0]):
         return UNDEFINED
     return "-".join(figure_text(name, end) for end in ends)
 
 
-def _ranged(name: str, value: float, ends: Sequence[float]) -> str:
-    return UNDEFINED if math.isnan(value) else f"{figure_text(name, value)} ({_span(name, ends)})"
+def _value_with_range(name: str, value: float, ends: Sequence[float]) -> str:
+    if math.isnan(value):
+        return UNDEFINED
+    return f"{figure_text(name, value)} ({_range_text(name, ends)})"

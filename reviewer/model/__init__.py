@@ -1,1 +1,1 @@
-"""What things are: recordings, detections, labels, edits and ground truth. No files, no Qt."""
+"""The data model: recordings, detections, labels, edits and ground truth. No files, no Qt."""

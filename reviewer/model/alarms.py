@@ -20,23 +20,31 @@ KINDS = tuple(_SPELLINGS)
 
 @dataclass(frozen=True)
 class Alarm:
+    """An ICU alarm: its type (one of `KINDS`) and its time from the start of the recording."""
+
     kind: str
     at_s: float
 
 
 def kind_named(text: str) -> str | None:
+    """Return the alarm type that `text` spells, ignoring case and punctuation, or None."""
     letters = re.sub("[^a-z]", "", text.lower())
     return next((k for k, spelling in _SPELLINGS.items() if re.fullmatch(spelling, letters)), None)
 
 
 def stated_kind(recording: Recording) -> str | None:
+    """Return the first alarm type named in the recording's header comments, or None."""
     return next(filter(None, map(kind_named, recording.comments)), None)
 
 
 def alarm_of(
     recording: Recording, *, kind: str | None = None, at_s: float | None = None
 ) -> Alarm | None:
-    """None unless both type and time are known. No time is guessed for a record cut shorter."""
+    """Return the recording's alarm, or None unless both its type and its time are known.
+
+    `kind` defaults to the type in the header. `at_s` defaults to 300 s, as in the PhysioNet 2015
+    Challenge, but only if the recording ends then or within `RETROSPECT_S` after.
+    """
     kind = kind or stated_kind(recording)
     if at_s is None and kind and 0 <= recording.duration_s - CHALLENGE_ALARM_S <= RETROSPECT_S:
         at_s = CHALLENGE_ALARM_S
@@ -44,7 +52,8 @@ def alarm_of(
 
 
 def imported_alarm_label(recording: Recording) -> AlarmLabel:
-    said = {" ".join(comment.lower().strip("# ").split()) for comment in recording.comments}
-    if "true alarm" in said:
+    """Return the label given by a "True alarm" or "False alarm" header comment, if any."""
+    comments = {" ".join(comment.lower().strip("# ").split()) for comment in recording.comments}
+    if "true alarm" in comments:
         return AlarmLabel.TRUE
-    return AlarmLabel.FALSE if "false alarm" in said else AlarmLabel.UNREVIEWED
+    return AlarmLabel.FALSE if "false alarm" in comments else AlarmLabel.UNREVIEWED

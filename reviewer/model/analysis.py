@@ -1,4 +1,4 @@
-"""The user's choices of how a recording's peaks are found."""
+"""Options for detecting a recording's R-peaks."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -6,17 +6,17 @@ from pathlib import Path
 from reviewer.model.recording import Recording
 
 FROM_FILE = "file"
-"""The detector's name where the peaks were read, not detected."""
+"""The detector name recorded when the peaks were read from a file."""
 
 
 @dataclass(frozen=True)
 class DetectOptions:
-    """Left empty, each takes the default for the recording."""
+    """How to detect R-peaks. An option left as None takes the default for the recording."""
 
     detector: str | None = None
     channel: str | None = None
     peaks_file: Path | None = None
-    """Another detector's peaks, to review in place of ours."""
+    """A file of peaks from another detector, to review instead of running one."""
     workers: int = 2
 
 

@@ -1,4 +1,4 @@
-"""What a review freezes when it starts, so that its labels keep their meaning."""
+"""The detected R-peaks and the epochs, frozen when a review starts so that labels stay aligned."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -16,7 +16,11 @@ EPOCH_S = 60.0
 
 @dataclass(frozen=True, eq=False)
 class Epochs:
-    """Ranges of positions, in order, each within one segment. A study's may be empty."""
+    """Epochs as sorted ranges of positions, each within one segment.
+
+    Each array has one value per epoch, and `stops` are exclusive. An epoch of a study file may be
+    empty.
+    """
 
     segments: Ints
     starts: Ints
@@ -24,6 +28,7 @@ class Epochs:
 
     @classmethod
     def tiling(cls, timeline: Timeline) -> "Epochs":
+        """Cut each segment into epochs of `EPOCH_S`. A segment's last epoch may be shorter."""
         length = EPOCH_S * timeline.rate_hz
         counts = np.maximum(np.ceil((timeline.stops - timeline.starts) / length), 1).astype(int)
         segments = np.repeat(np.arange(len(timeline)), counts)
@@ -37,12 +42,16 @@ class Epochs:
         return len(self.starts)
 
     def of(self, positions: ArrayLike) -> Ints:
+        """Return the index of the epoch that each position falls in."""
         return np.maximum(np.searchsorted(self.starts, np.asarray(positions), "right") - 1, 0)
 
 
 @dataclass(frozen=True, eq=False)
 class Detections:
+    """The R-peaks that a detector found in one channel, with the segments and epochs."""
+
     positions: Ints
+    """Sorted sample positions; see `reviewer.model.timeline`."""
     timeline: Timeline
     epochs: Epochs
     detector: str
@@ -67,7 +76,7 @@ class Detections:
 
     @cached_property
     def epoch_spans_s(self) -> Floats:
-        """A row of start and stop time an epoch."""
+        """The start and stop time of each epoch, with shape (epochs, 2)."""
         timeline, epochs = self.timeline, self.epochs
         samples = np.column_stack([epochs.starts, epochs.stops])
         samples = samples - timeline.starts[epochs.segments, None]
@@ -79,26 +88,28 @@ class Detections:
         return slice(int(first), int(last))
 
     def in_epoch(self, epoch: int) -> slice:
+        """Return the indices of the detections in an epoch."""
         return self.between(self.epochs.starts[epoch], self.epochs.stops[epoch])
 
     def index_of(self, positions: ArrayLike) -> Ints:
         """The index of each position, -1 where nothing was detected."""
-        wanted = np.asarray(positions, np.int64)
+        queried = np.asarray(positions, np.int64)
         if not len(self):
-            return np.full(wanted.shape, -1)
-        nearest = np.minimum(np.searchsorted(self.positions, wanted), len(self) - 1)
-        return np.where(self.positions[nearest] == wanted, nearest, -1)
+            return np.full(queried.shape, -1)
+        nearest = np.minimum(np.searchsorted(self.positions, queried), len(self) - 1)
+        return np.where(self.positions[nearest] == queried, nearest, -1)
 
     def same_as(self, other: "Detections") -> bool:
         """Whether both have their peaks at the same positions, so that labels line up."""
         return np.array_equal(self.positions, other.positions)
 
     def count_by_epoch(self, peaks: Bools | None = None) -> Ints:
+        """Count the detections in each epoch, or only those that the mask `peaks` selects."""
         epochs = self.epoch_of_peak if peaks is None else self.epoch_of_peak[peaks]
         return np.bincount(epochs, minlength=len(self.epochs))
 
     def max_by_epoch(self, values: Floats) -> Floats:
-        """NaN for an epoch with no defined value."""
+        """Return each epoch's maximum of per-detection `values`, or NaN if it has none."""
         largest = np.full(len(self.epochs), np.nan)
         filled = np.flatnonzero(self.count_by_epoch())
         if len(filled):

@@ -1,4 +1,7 @@
-"""The changes that can be made to labels. Each knows how it is applied and can be taken back."""
+"""The changes that can be made to labels. Pass them to `Review.apply`.
+
+Peaks are identified by their position, in samples (see `reviewer.model.timeline`).
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -12,31 +15,49 @@ from algorithms.arrays import Ints
 from reviewer.model.detections import Detections
 from reviewer.model.labels import AlarmLabel, EpochLabel, Labels, PeakLabel, Stamp, Stamped
 
+__all__ = [
+    "AddBeats",
+    "Change",
+    "Edit",
+    "Entry",
+    "LabelAlarm",
+    "LabelEpochs",
+    "LabelPeaks",
+    "MarkSpan",
+    "MovePeak",
+    "Patch",
+    "SetNote",
+]
+
 
 @dataclass(eq=False)
 class Patch:
-    """Writes to labels under one stamp, and remembers what stood there before."""
+    """Writes one edit's changes to the labels, and keeps the old values for undo."""
 
     detections: Detections
     labels: Labels
     stamp: int
+    """The index in `labels.stamps` that the new labels are given."""
     disturbed: list[int] = field(default_factory=list)
-    """Where a beat came, went or moved: the intervals there have changed."""
+    """Positions where a beat was added, removed or moved, which changes the RR intervals."""
     changed_entries: bool = False
+    """Whether `set_entry` was called."""
     _restores: list[Callable[[], object]] = field(default_factory=list)
 
     def set_items(self, values: Ints, stamps: Ints, indices: Ints, value: int) -> None:
+        """Set `values[indices]` and their stamps. Clearing a label also clears its stamp."""
         for array, new in ((values, value), (stamps, self.stamp if value else 0)):
             self._restores.append(partial(array.put, indices, array[indices]))
             array[indices] = new
 
     def set_entry(self, entries: dict[Any, Any], key: object, value: object) -> None:
-        """None removes the entry."""
+        """Set `entries[key]`, or remove it if `value` is None."""
         self._restores.append(partial(_put, entries, key, entries.get(key)))
         self.changed_entries = True
         _put(entries, key, value)
 
     def revert(self) -> None:
+        """Restore everything that this patch overwrote."""
         for restore in reversed(self._restores):
             restore()
 
@@ -54,7 +75,11 @@ def _integers(values: ArrayLike) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class LabelPeaks:
-    """Labels detections and added beats. An added beat made spurious or unreviewed goes."""
+    """Label the detections and added beats at `positions`; other positions are ignored.
+
+    A spurious or unreviewed label removes an added beat, and returns a moved detection to where it
+    was detected.
+    """
 
     positions: ArrayLike
     label: PeakLabel
@@ -77,6 +102,8 @@ class LabelPeaks:
 
 @dataclass(frozen=True, eq=False)
 class LabelEpochs:
+    """Label the epochs with these indices."""
+
     epochs: ArrayLike
     label: EpochLabel
 
@@ -87,7 +114,7 @@ class LabelEpochs:
 
 @dataclass(frozen=True, eq=False)
 class AddBeats:
-    """Adds missed beats. One that falls on a detection labels that detection instead."""
+    """Add missed beats. A position that is already a detection labels that detection instead."""
 
     positions: ArrayLike
     label: PeakLabel = PeakLabel.NORMAL
@@ -104,7 +131,7 @@ class AddBeats:
 
 @dataclass(frozen=True)
 class MovePeak:
-    """Corrects where a detection lies. Its frozen `position` stays its name."""
+    """Move the detection at `position` to `to`. Later changes still identify it by `position`."""
 
     position: int
     to: int
@@ -117,7 +144,10 @@ class MovePeak:
 
 @dataclass(frozen=True)
 class MarkSpan:
-    """Marks positions unreadable, or readable again. Spans that it overlaps are cut back."""
+    """Mark the positions from `start` to just before `stop` as unreadable, or readable again.
+
+    Existing spans that overlap it are trimmed.
+    """
 
     start: int
     stop: int
@@ -138,6 +168,11 @@ class MarkSpan:
 
 @dataclass(frozen=True)
 class SetNote:
+    """Set the note on an epoch (`key` is its index) or a peak (its position).
+
+    Empty text removes the note.
+    """
+
     target: Literal["epoch", "peak"]
     key: int
     text: str
@@ -148,6 +183,8 @@ class SetNote:
 
 @dataclass(frozen=True)
 class LabelAlarm:
+    """Label the recording's ICU alarm."""
+
     label: AlarmLabel
 
     def apply(self, patch: Patch) -> None:
@@ -160,7 +197,7 @@ Change = LabelPeaks | LabelEpochs | AddBeats | MovePeak | MarkSpan | SetNote | L
 
 @dataclass(frozen=True, eq=False)
 class Edit:
-    """What one undo takes back, and where the user stood when making it."""
+    """One undo step: its changes, their stamp, and the epoch and selection to restore."""
 
     title: str
     changes: tuple[Change, ...]
@@ -170,7 +207,11 @@ class Edit:
 
 
 class Entry(NamedTuple):
-    """A `base` edit is one that the review was given, not one to undo."""
+    """One row of a review's log.
+
+    A `base` entry holds labels from elsewhere, such as an import, and cannot be undone. `undo` and
+    `redo` entries hold no edit.
+    """
 
     kind: Literal["base", "edit", "undo", "redo"]
     edit: Edit | None = None

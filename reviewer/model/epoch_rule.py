@@ -10,17 +10,17 @@ from reviewer.model.labels import EpochLabel, PeakLabel, is_true
 
 
 class EpochFaults(NamedTuple):
-    """What is wrong or in doubt in each of a run of epochs, as counts."""
+    """Counts of errors and unsure peaks, with one value per epoch."""
 
     spurious: Ints
     missed: Ints
     unreadable: Ints
-    """The unreadable spans that reach into the epoch."""
+    """The number of unreadable spans that overlap the epoch."""
     unsure: Ints
 
     @property
     def implied_labels(self) -> Ints:
-        """Artifact with any error; else unsure with any unsure peak; else valid."""
+        """Each epoch's label: artifact if it has an error, else unsure if a peak is, else valid."""
         has_error = self.spurious + self.missed + self.unreadable > 0
         return np.select(
             [has_error, self.unsure > 0], [EpochLabel.ARTIFACT, EpochLabel.UNSURE], EpochLabel.VALID

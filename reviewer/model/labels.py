@@ -10,8 +10,26 @@ from numpy.typing import ArrayLike
 from algorithms.arrays import Bools, Ints
 from reviewer.model.detections import Detections
 
+__all__ = [
+    "AlarmLabel",
+    "EpochLabel",
+    "Labels",
+    "NoteTarget",
+    "PeakLabel",
+    "Provenance",
+    "Stamp",
+    "Stamped",
+    "effective_peaks",
+    "is_ectopic",
+    "is_true",
+    "label_in_words",
+    "within_spans",
+]
+
 
 class PeakLabel(IntEnum):
+    """The label of a peak. `NORMAL` to `OTHER` are true beats; `SPURIOUS` is a false detection."""
+
     UNREVIEWED = 0
     NORMAL = 1
     SUPRAVENTRICULAR = 2
@@ -22,6 +40,8 @@ class PeakLabel(IntEnum):
 
 
 class EpochLabel(IntEnum):
+    """The label of an epoch. `VALID` means that every detection is a beat and none is missed."""
+
     UNREVIEWED = 0
     VALID = 1
     ARTIFACT = 2
@@ -29,6 +49,8 @@ class EpochLabel(IntEnum):
 
 
 class AlarmLabel(IntEnum):
+    """Whether an ICU alarm was true or false."""
+
     UNREVIEWED = 0
     TRUE = 1
     FALSE = 2
@@ -36,6 +58,8 @@ class AlarmLabel(IntEnum):
 
 
 class Provenance(IntEnum):
+    """The kind of source that a label came from."""
+
     NONE = 0
     EXPERT = 1
     IMPORTED = 2
@@ -49,24 +73,24 @@ def label_in_words(label: IntEnum) -> str:
 
 
 def within_spans(positions: Ints, starts: ArrayLike, stops: ArrayLike) -> Bools:
-    """Which positions lie in spans that are sorted and do not overlap."""
+    """Return a mask of the positions inside any span. Spans must be sorted and not overlap."""
     begun = np.searchsorted(np.asarray(starts), positions, "right")
     return begun > np.searchsorted(np.asarray(stops), positions, "right")
 
 
 def is_true(labels: Ints) -> Bools:
-    """Which peak labels say that the beat is real."""
+    """Return a mask of the peak labels that mark a real beat, of any class."""
     return (labels >= PeakLabel.NORMAL) & (labels <= PeakLabel.OTHER)
 
 
 def is_ectopic(labels: Ints) -> Bools:
-    """Which peak labels take a real beat's intervals out of HRV."""
+    """Return a mask of the supraventricular, ventricular and other beats, which HRV excludes."""
     return (labels > PeakLabel.NORMAL) & (labels <= PeakLabel.OTHER)
 
 
 @dataclass(frozen=True)
 class Stamp:
-    """Where a label came from. Labels refer to one by its index in `Labels.stamps`."""
+    """Who made a label, how and when. Labels refer to a stamp by its index in `Labels.stamps`."""
 
     provenance: Provenance = Provenance.NONE
     rater: str = ""
@@ -77,10 +101,13 @@ class Stamp:
 
     @property
     def by_rater(self) -> bool:
+        """Whether a rater gave the label, directly or in bulk."""
         return self.provenance in (Provenance.EXPERT, Provenance.BULK)
 
 
 class Stamped(NamedTuple):
+    """A label or a position, with the index of its stamp in `Labels.stamps`."""
+
     value: int
     stamp: int
 
@@ -91,7 +118,11 @@ NoteTarget = tuple[Literal["epoch", "peak"], int]
 
 @dataclass(eq=False)
 class Labels:
-    """`peaks` and `epochs` line up with the frozen detections and their epochs."""
+    """All the labels of one review. Change them through `Review.apply`.
+
+    `peaks` holds a `PeakLabel` per detection and `epochs` an `EpochLabel` per epoch. `peak_stamps`
+    and `epoch_stamps` hold the matching indices into `stamps`.
+    """
 
     peaks: Ints
     peak_stamps: Ints
@@ -109,6 +140,7 @@ class Labels:
 
     @classmethod
     def blank(cls, detections: Detections) -> "Labels":
+        """Return labels with every peak and epoch unreviewed."""
         peaks, epochs = len(detections), len(detections.epochs)
         return cls(
             np.zeros(peaks, np.uint8),
@@ -118,31 +150,36 @@ class Labels:
         )
 
     def copy(self) -> "Labels":
-        """A snapshot that a worker may read while the labelling goes on."""
+        """Return an independent copy, which a worker thread can read while editing continues."""
         parts = {name: part.copy() for name, part in vars(self).items() if name != "alarm"}
         return replace(self, **parts)
 
     def provenance_of(self, stamps: Ints) -> Ints:
+        """Return the `Provenance` of each stamp index."""
         return np.array([stamp.provenance for stamp in self.stamps], np.uint8)[stamps]
 
     def is_own(self, stamps: Ints) -> Bools:
-        """Which stamps are a rater's, as opposed to imported or suggested."""
+        """Return a mask of the stamp indices that are a rater's, not imported or suggested."""
         distinct, inverse = np.unique(stamps, return_inverse=True)
         return np.array([self.stamps[n].by_rater for n in distinct.tolist()], bool)[inverse]
 
     def is_unreadable(self, positions: Ints) -> Bools:
+        """Return a mask of the positions that lie in an unreadable span."""
         stops = sorted(span.value for span in self.unreadable.values())
         return within_spans(positions, sorted(self.unreadable), stops)
 
     def position_of(self, key: int) -> int:
-        """Where the peak with this key lies now, after any move."""
+        """Return the current position of the peak detected or added at `key`, after any move."""
         return self.moved[key].value if key in self.moved else key
 
 
 def effective_peaks(
     detections: Detections, labels: Labels, which: slice | Ints = slice(None)
 ) -> tuple[Ints, Ints]:
-    """Labels and stamps, with a valid epoch's unreviewed peaks true under that epoch's stamp."""
+    """Return the labels and stamp indices of `which` detections, including inherited ones.
+
+    An unreviewed peak in a valid epoch counts as normal, with the epoch's stamp.
+    """
     epochs = detections.epoch_of_peak[which]
     own = labels.peaks[which]
     inherits = (own == PeakLabel.UNREVIEWED) & (labels.epochs[epochs] == EpochLabel.VALID)

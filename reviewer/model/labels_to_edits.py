@@ -20,7 +20,10 @@ from reviewer.model.labels import (
 
 
 def labels_to_edits(detections: Detections, labels: Labels, title: str, rater: str) -> list[Edit]:
-    """One edit for each stamp in use. Notes have no stamp, and go under `rater`."""
+    """Return edits that rebuild `labels`, one per stamp in use.
+
+    Notes have no stamp, so they go in a last edit attributed to `rater`.
+    """
     changes: dict[int, list[Change]] = defaultdict(list)
     for stamp, label, indices in _groups(labels.peaks, labels.peak_stamps):
         changes[stamp].append(edits.LabelPeaks(detections.positions[indices], PeakLabel(label)))
@@ -34,13 +37,14 @@ def labels_to_edits(detections: Detections, labels: Labels, title: str, rater: s
         changes[stamp].append(edits.MovePeak(at, to))
     if labels.alarm.value:
         changes[labels.alarm.stamp].append(edits.LabelAlarm(AlarmLabel(labels.alarm.value)))
-    made = [Edit(title, tuple(group), labels.stamps[stamp]) for stamp, group in changes.items()]
+    result = [Edit(title, tuple(group), labels.stamps[stamp]) for stamp, group in changes.items()]
     if notes := tuple(edits.SetNote(*target, text) for target, text in labels.notes.items()):
-        made.append(Edit(title, notes, Stamp(Provenance.EXPERT, rater)))
-    return made
+        result.append(Edit(title, notes, Stamp(Provenance.EXPERT, rater)))
+    return result
 
 
 def _groups(values: Ints, stamps: Ints) -> Iterator[tuple[int, int, Ints]]:
+    """Yield (stamp, label, indices) for each combination of stamp and label in use."""
     labelled = np.flatnonzero(values)
     codes = stamps[labelled].astype(np.int64) * 256 + values[labelled]
     order = np.argsort(codes, kind="stable")

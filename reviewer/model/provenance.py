@@ -1,4 +1,4 @@
-"""Whose word a piece of ground truth rests on."""
+"""The provenance (expert, imported, suggested or bulk) of each ground-truth epoch and peak."""
 
 import numpy as np
 

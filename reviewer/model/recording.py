@@ -10,11 +10,15 @@ import numpy as np
 from algorithms.arrays import Ints, Signal
 from reviewer.model.timeline import Timeline
 
+__all__ = ["BeatList", "Channel", "ChannelKind", "ReadOptions", "Recording", "Run"]
+
 ChannelKind = Literal["ecg", "abp", "ppg", "other"]
 
 
 @dataclass(frozen=True, eq=False)
 class Channel:
+    """One signal of a recording. Slice `signal` to read its samples, in `unit`."""
+
     name: str
     """Unique within its recording."""
     rate_hz: float
@@ -22,12 +26,12 @@ class Channel:
     signal: Signal
     kind: ChannelKind = "ecg"
     may_hold_nan: bool = True
-    """False spares a search for gaps, in formats that cannot mark a sample invalid."""
+    """False for formats that cannot mark a sample invalid, which skips the search for gaps."""
 
 
 @dataclass(frozen=True)
 class Run:
-    """A stretch that the file itself says is continuous. Signals hold their runs back to back."""
+    """A stretch that the file declares continuous. A signal stores its runs back to back."""
 
     start_s: float
     duration_s: float
@@ -46,6 +50,7 @@ class BeatList:
 
     @property
     def timeline(self) -> Timeline:
+        """The segments between the gaps, with ticks as positions."""
         cuts = np.array(self.breaks, np.int64)
         starts = np.concatenate([[0], self.ticks[cuts]])
         stops = np.concatenate([self.ticks[cuts - 1], self.ticks[-1:]]) + 1
@@ -54,24 +59,27 @@ class BeatList:
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The user's answers to what a file leaves open."""
+    """How to read a file that does not state its channel, rate, unit or kind of data."""
 
     channel: str | None = None
     """A channel's or a column's name."""
     rate_hz: float | None = None
     unit: Literal["s", "ms"] | None = None
-    """Of intervals, beat times or a time column."""
+    """The unit of intervals, beat times or a time column."""
     kind: Literal["ecg", "rr", "beats"] | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """It holds no patient's name and no birth date, so neither can reach an export."""
+    """A recording's channels, or its beat times if it has no signal.
+
+    It has no field for the patient's name or birth date, so neither can reach an export.
+    """
 
     path: Path
     channels: tuple[Channel, ...] = ()
     beats: BeatList | None = None
-    """At least one beat, in place of channels."""
+    """Set instead of `channels` for a file of beat times or intervals. Never empty."""
     runs: tuple[Run, ...] = ()
     """Empty for one run from time 0."""
     run_is_artifact: tuple[bool, ...] | None = None
@@ -86,6 +94,7 @@ class Recording:
 
     @property
     def is_study(self) -> bool:
+        """Whether this is a study file, whose runs are epochs labelled valid or artifact."""
         return self.run_is_artifact is not None
 
     @property
@@ -103,10 +112,11 @@ class Recording:
         return max(len(c.signal) / c.rate_hz for c in self.channels)
 
     def channel(self, name: str) -> Channel | None:
+        """Return the channel with this name, or None."""
         return next((c for c in self.channels if c.name == name), None)
 
     def timeline(self, channel: Channel) -> Timeline:
-        """The channel's runs, before any search for NaN."""
+        """Return the channel's runs as segments, without splitting them at NaN samples."""
         runs = self.runs or (Run(0.0, len(channel.signal) / channel.rate_hz),)
         stored_s = np.cumsum([0.0, *(run.duration_s for run in runs)])
         edges = np.minimum(

@@ -1,4 +1,4 @@
-"""Passes over a whole signal, a block at a time: its hash and its gaps."""
+"""Hash a whole signal and find its gaps, reading one block at a time."""
 
 import hashlib
 import struct
@@ -14,6 +14,7 @@ _BLOCK_SAMPLES = 1 << 20
 
 
 def blocks(signal: Signal, progress: Progress = no_progress) -> Iterator[tuple[int, Floats]]:
+    """Yield (start position, samples) for consecutive blocks of the signal."""
     for start in range(0, len(signal), _BLOCK_SAMPLES):
         progress(start / len(signal))
         yield start, signal[start : min(start + _BLOCK_SAMPLES, len(signal))]
@@ -36,7 +37,7 @@ def signal_hash(source: Channel | BeatList, progress: Progress = no_progress) ->
 def find_segments(
     recording: Recording, channel: Channel, progress: Progress = no_progress
 ) -> Timeline:
-    """The channel's runs, split wherever samples are invalid."""
+    """Return the channel's runs, split wherever samples are NaN or infinite."""
     runs = recording.timeline(channel)
     if not channel.may_hold_nan:
         return runs
@@ -48,7 +49,7 @@ def find_segments(
         )
         firsts = np.maximum(valid_starts[inside], start)
         lasts = np.minimum(valid_stops[inside], stop)
-        # A study's cell stays a segment even if it is empty, and no recording has none.
+        # Keep an empty segment for an empty study cell, or if no sample at all is valid.
         if not len(firsts) and (recording.is_study or not len(valid_starts)):
             firsts = lasts = np.array([start])
         starts.append(firsts)

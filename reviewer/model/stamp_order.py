@@ -1,4 +1,4 @@
-"""Labels with their stamps in a fixed order, so that they can be compared and exported."""
+"""Put labels and their stamps in a canonical order, for comparison and export."""
 
 from dataclasses import astuple
 
@@ -11,7 +11,7 @@ from reviewer.model.labels import (
 
 
 def with_tidy_stamps(labels: Labels) -> Labels:
-    """Unused stamps dropped and all else in order: equal labels then make equal files."""
+    """Return a sorted copy without unused stamps, so that equal labels give equal files."""
     sparse = (labels.added, labels.moved, labels.unreadable)
     used = {0, labels.alarm.stamp, *(entry.stamp for part in sparse for entry in part.values())}
     for stamps in (labels.peak_stamps, labels.epoch_stamps):
@@ -39,6 +39,7 @@ def with_tidy_stamps(labels: Labels) -> Labels:
 
 
 def same_labels(first: Labels, second: Labels) -> bool:
+    """Whether both hold the same labels, notes and stamps, however the stamps are numbered."""
     ours, theirs = vars(with_tidy_stamps(first)), vars(with_tidy_stamps(second))
     return all(
         np.array_equal(part, theirs[name]) if isinstance(part, np.ndarray) else part == theirs[name]

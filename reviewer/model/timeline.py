@@ -1,7 +1,7 @@
-"""Where a channel's stored samples lie in time.
+"""Conversion between sample positions and times.
 
-A *position* counts samples through the stored signal, with no room left for gaps. It is the
-one integer by which the model names a peak; files give it as a segment and a sample.
+A *position* is an index into the stored signal, in which gaps between runs take no room. The model
+identifies a peak by its position; exported files give a segment and a sample instead.
 """
 
 from dataclasses import dataclass
@@ -15,7 +15,11 @@ from algorithms.beats import Beats
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """Segments of continuous time, in order: each one's positions and its start time."""
+    """The segments of continuous time in a channel, in order.
+
+    For each segment, `starts` and `stops` (exclusive) are positions, and `starts_s` is the time
+    from the start of the recording.
+    """
 
     rate_hz: float
     starts: Ints
@@ -31,13 +35,14 @@ class Timeline:
 
     @property
     def bounds(self) -> Ints:
+        """The start and stop position of each segment, with shape (segments, 2)."""
         return np.column_stack([self.starts, self.stops])
 
     def segment_of(self, positions: ArrayLike) -> Ints:
         return np.maximum(np.searchsorted(self.starts, np.asarray(positions), "right") - 1, 0)
 
     def sample_of(self, positions: ArrayLike) -> Ints:
-        """Counted from the start of each position's own segment."""
+        """Return each position as a sample number within its own segment."""
         return np.asarray(positions, np.int64) - self.starts[self.segment_of(positions)]
 
     def times_s(self, positions: ArrayLike) -> Floats:

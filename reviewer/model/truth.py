@@ -12,12 +12,12 @@ from reviewer.model.labels import EpochLabel, Labels, PeakLabel, effective_peaks
 
 LEFT_OUT = -1
 CONSENSUS = "consensus"
-"""The rater's name on labels that several raters have settled."""
+"""The rater name under which the consensus of several raters is stored."""
 
 
 @dataclass(frozen=True, eq=False)
 class MethodResult:
-    """One method's verdict on the frozen detections and on their epochs."""
+    """One flagging method's flags and scores, per frozen detection and per epoch."""
 
     settings: dict[str, SettingValue]
     peak_flags: Bools
@@ -42,7 +42,7 @@ class AlarmResult:
 
 @dataclass(frozen=True, eq=False)
 class Truth:
-    """One rater's labels on one recording."""
+    """One rater's labels on one recording, with its detections and each method's flags."""
 
     file_name: str
     subject: str
@@ -70,8 +70,8 @@ class Truth:
     def after_missed_beats(self) -> tuple[Ints, Ints]:
         """The positions of missed beats, and the index of the detection that follows each.
 
-        That is the next one in the same segment that is not spurious. An unreviewed detection
-        may well be the first true one, so it ends the search too.
+        That is the next detection in the same segment that is not spurious, even if it is
+        unreviewed. Missed beats that are unsure, or that have no such detection, are omitted.
         """
         detections, labels = self.detections, self.labels
         standing = np.flatnonzero(labels.peaks != PeakLabel.SPURIOUS)

@@ -21,6 +21,8 @@ _Reviews = dict[int, Truth]
 
 @dataclass(frozen=True)
 class Tally:
+    """The number of items compared, the number on which raters differ, and kappa."""
+
     compared: int
     disagreements: int
     kappa: float
@@ -29,19 +31,23 @@ class Tally:
 
 @dataclass(frozen=True, eq=False)
 class LevelAgreement:
+    """Agreement on either epochs or peaks."""
+
     categories: tuple[str, str]
     overall: Tally
     expert_only: Tally
     """Without the labels that were imported or accepted in bulk."""
     tables: dict[Pair, Ints]
-    """For each two raters: the first one's answers in rows, the second one's in columns."""
+    """A 2 x 2 table per pair of raters: the first's answers in rows, the second's in columns."""
     provenance: list[dict[str, int]]
-    """Of each rater's compared labels."""
+    """For each rater, the number of compared labels of each provenance."""
     left_out: int
     """Items with only one verdict: the other raters' are unreviewed, unsure or suggested."""
 
 
 class AddedBeats(NamedTuple):
+    """The number of missed beats added by both raters of a pair, or by only one."""
+
     both: int
     only_first: int
     only_second: int
@@ -49,9 +55,11 @@ class AddedBeats(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Agreement:
+    """Inter-rater agreement on epochs, peaks and added beats. A `Pair` indexes `raters`."""
+
     raters: tuple[str, ...]
     recordings: int
-    """Those that two or more raters have."""
+    """The number of recordings that two or more raters reviewed."""
     epoch: LevelAgreement
     peak: LevelAgreement
     added: dict[Pair, AddedBeats]
@@ -63,16 +71,16 @@ class Agreement:
 
 
 class _Answers(NamedTuple):
-    """A row a rater and a column an item."""
+    """Both arrays have shape (raters, items)."""
 
     verdicts: Ints
     provenance: Ints
 
 
 def split_by_rater(truths: Iterable[Truth]) -> list[list[Truth]]:
-    """A list a rater. A second review of one signal under the same name is another rater's.
+    """Group truths by rater. A second review of a signal under one name counts as another's.
 
-    The consensus is left out, unless there is no one else to compare with.
+    The consensus is left out, unless fewer than two raters would remain.
     """
     raters: list[list[Truth]] = []
     for truth in truths:
@@ -94,14 +102,19 @@ def agreement(truths_by_rater: Sequence[Sequence[Truth]]) -> Agreement:
     truths_by_rater = [truths_by_rater[rater] for rater in sharing] or truths_by_rater
     shared = [reviews for reviews in _by_signal(truths_by_rater) if len(reviews) > 1]
     raters = len(truths_by_rater)
-    epoch = _level(("valid", "artifact"), _answers(shared, raters, _epoch_answers))
-    peak = _level(("true", "spurious"), _answers(shared, raters, _peak_answers))
-    added = {pair: _added(shared, pair) for pair in combinations(range(raters), 2)}
-    notes = [*_pairing_notes(recordings), *_notes("epoch", epoch), *_notes("peak", peak)]
+    epoch = _level_agreement(("valid", "artifact"), _answers(shared, raters, _epoch_answers))
+    peak = _level_agreement(("true", "spurious"), _answers(shared, raters, _peak_answers))
+    added = {pair: _count_added_beats(shared, pair) for pair in combinations(range(raters), 2)}
+    notes = [
+        *_pairing_notes(recordings),
+        *_level_notes("epoch", epoch),
+        *_level_notes("peak", peak),
+    ]
     return Agreement(_names(truths_by_rater), len(shared), epoch, peak, added, tuple(notes))
 
 
 def tally_of(table: Ints) -> Tally:
+    """Summarise two raters' confusion table, with Cohen's kappa."""
     return Tally(int(table.sum()), int(table.sum() - np.trace(table)), cohens_kappa(table))
 
 
@@ -130,7 +143,7 @@ def _peak_answers(truth: Truth) -> tuple[Ints, Ints, Ints]:
 
 
 def _epoch_answers(truth: Truth) -> tuple[Ints, Ints, Ints]:
-    """An epoch's label is about its detections, so they are part of what names it."""
+    """Return keys, verdicts and provenance. Keys match only if the epochs' detections do."""
     detections = truth.detections
     keys = [
         hash((epoch, *detections.positions[detections.in_epoch(epoch)].tolist()))
@@ -156,7 +169,7 @@ def _answers(
     return _Answers(np.where(provenance == Provenance.SUGGESTED, LEFT_OUT, verdicts), provenance)
 
 
-def _level(categories: tuple[str, str], answers: _Answers) -> LevelAgreement:
+def _level_agreement(categories: tuple[str, str], answers: _Answers) -> LevelAgreement:
     verdicts, provenance = answers
     given = verdicts != LEFT_OUT
     compared = given & (given.sum(axis=0) > 1)
@@ -189,7 +202,7 @@ def _tally(verdicts: Ints) -> Tally:
     return Tally(len(votes), int(np.sum(votes.min(axis=1) > 0)), fleiss_kappa(votes))
 
 
-def _added(shared: list[_Reviews], pair: Pair) -> AddedBeats:
+def _count_added_beats(shared: list[_Reviews], pair: Pair) -> AddedBeats:
     both = [[one[rater] for rater in pair] for one in shared if set(pair) <= set(one)]
     rows = np.concatenate([np.empty((0, 2)), *map(added_beats, both)])
     first, second = rows.T != NOT_ADDED
@@ -212,13 +225,13 @@ def _pairing_notes(recordings: Iterable[_Reviews]) -> list[str]:
     return notes
 
 
-def _notes(item: str, level: LevelAgreement) -> list[str]:
+def _level_notes(item: str, level: LevelAgreement) -> list[str]:
     overall, notes = level.overall, []
     if not overall.compared:
         return [f"No {item} has a verdict from two raters."]
-    if borrowed := overall.compared - level.expert_only.compared:
+    if not_expert := overall.compared - level.expert_only.compared:
         notes.append(
-            f"{borrowed:,} of the {overall.compared:,} compared {item}s rest on imported or "
+            f"{not_expert:,} of the {overall.compared:,} compared {item}s rest on imported or "
             "bulk-accepted labels, which show nothing of how the raters agree."
         )
     if np.isnan(overall.kappa):

@@ -9,7 +9,10 @@ from reviewer.review.review import Review
 
 
 def epoch_sequence(review: Review) -> Ints:
-    """Every rater gets the same shuffle, so that those who stop early have epochs in common."""
+    """Return the epoch indices in review order: shuffled if blind, otherwise in time order.
+
+    Every rater gets the same shuffle, so that those who stop early have epochs in common.
+    """
     count = len(review.detections.epochs)
     if not review.blind:
         return np.arange(count)

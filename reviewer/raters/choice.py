@@ -18,7 +18,7 @@ def by_recording(truths: Iterable[Truth]) -> list[list[Truth]]:
 
 
 def one_per_recording(truths: Iterable[Truth]) -> tuple[list[Truth], list[str]]:
-    """Each recording once, and a sentence on each that came more than once.
+    """Choose one truth per recording, and return them with a note on each duplicate.
 
     The consensus is preferred, and then the rater who labelled most.
     """

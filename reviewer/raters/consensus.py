@@ -1,4 +1,4 @@
-"""A consensus: a review of its own, which starts from all that the raters agree on."""
+"""Build the consensus, a separate review that starts from the labels the raters agree on."""
 
 from collections.abc import Sequence
 
@@ -25,11 +25,12 @@ from reviewer.review.review import Review
 
 
 def agreed_edits(consensus: Review, truths: Sequence[Truth]) -> list[Edit]:
-    """What the raters who labelled an item all say of it, where the consensus has nothing yet.
+    """Return edits that copy the raters' unanimous labels to items that the consensus lacks.
 
-    Each label keeps the stamp of the first rater who gave it.
+    Raters who left an item unreviewed do not count against it. Each label keeps the stamp of the
+    first rater who gave it. Raises ReviewerError if a rater reviewed different detections.
     """
-    detections, have = consensus.detections, consensus.labels
+    detections, existing = consensus.detections, consensus.labels
     for truth in truths:
         if not truth.detections.same_as(detections):
             raise ReviewerError(
@@ -38,30 +39,30 @@ def agreed_edits(consensus: Review, truths: Sequence[Truth]) -> list[Edit]:
                 f"{truth.detections.channel}), so there is nothing to adjudicate",
             )
     agreed = Labels.blank(detections)
-    every = [truth.labels for truth in truths]
-    offsets = np.cumsum([1, *(len(labels.stamps) for labels in every)])[:-1].tolist()
-    agreed.stamps += [stamp for labels in every for stamp in labels.stamps]
+    rater_labels = [truth.labels for truth in truths]
+    offsets = np.cumsum([1, *(len(labels.stamps) for labels in rater_labels)])[:-1].tolist()
+    agreed.stamps += [stamp for labels in rater_labels for stamp in labels.stamps]
     agreed.epochs, agreed.epoch_stamps = _unanimous(
-        [(labels.epochs, labels.epoch_stamps) for labels in every], offsets, have.epochs
+        [(labels.epochs, labels.epoch_stamps) for labels in rater_labels], offsets, existing.epochs
     )
     agreed.peaks, agreed.peak_stamps = _unanimous(
-        [effective_peaks(detections, labels) for labels in every], offsets, have.peaks
+        [effective_peaks(detections, labels) for labels in rater_labels], offsets, existing.peaks
     )
-    # What is true only through an agreed epoch stays so, and follows that epoch's label.
-    inherited = ~np.any([labels.peaks > 0 for labels in every], axis=0)
+    # Peaks that only inherit from their epoch get no label of their own, so they keep following it.
+    inherited = ~np.any([labels.peaks > 0 for labels in rater_labels], axis=0)
     agreed.peaks[inherited & (agreed.epochs[detections.epoch_of_peak] > 0)] = PeakLabel.UNREVIEWED
-    agreed.peaks[inherited & (have.epochs[detections.epoch_of_peak] > 0)] = PeakLabel.UNREVIEWED
-    agreed.added = _added_by_all(detections, every, offsets[0], have)
-    for labels, offset in zip(every, offsets, strict=True):
-        _take_the_rest(detections, agreed, labels, offset, have)
-    answers = {labels.alarm.value for labels in every} - {0}
-    if len(answers) != 1 or have.alarm.value:
+    agreed.peaks[inherited & (existing.epochs[detections.epoch_of_peak] > 0)] = PeakLabel.UNREVIEWED
+    agreed.added = _added_by_all(detections, rater_labels, offsets[0], existing)
+    for labels, offset in zip(rater_labels, offsets, strict=True):
+        _merge_moves_spans_and_alarm(detections, agreed, labels, offset, existing)
+    answers = {labels.alarm.value for labels in rater_labels} - {0}
+    if len(answers) != 1 or existing.alarm.value:
         agreed.alarm = Stamped(0, 0)
     return labels_to_edits(detections, agreed, "Take what the raters agree on", CONSENSUS)
 
 
 def _unanimous(
-    answers: list[tuple[Ints, Ints]], offsets: list[int], have: Ints
+    answers: list[tuple[Ints, Ints]], offsets: list[int], existing: Ints
 ) -> tuple[Ints, Ints]:
     values = np.array([given for given, _ in answers])
     stamps = np.array(
@@ -69,33 +70,35 @@ def _unanimous(
     )
     first, items = np.argmax(values > 0, axis=0), np.arange(values.shape[1])
     answer = values[first, items]
-    agree = np.all((values == 0) | (values == answer), axis=0) & (have == 0)
+    agree = np.all((values == 0) | (values == answer), axis=0) & (existing == 0)
     return np.where(agree, answer, 0), stamps[first, items]
 
 
 def _added_by_all(
-    detections: Detections, every: list[Labels], offset: int, have: Labels
+    detections: Detections, rater_labels: list[Labels], offset: int, existing: Labels
 ) -> dict[int, Stamped]:
     def among(positions: Ints, labels: Labels) -> np.ndarray:
         times_s = detections.timeline.times_s
         matched, _ = match_beats(times_s(positions), times_s(sorted(labels.added)))
         return np.isin(np.arange(len(positions)), matched)
 
-    added = np.array(sorted(every[0].added), np.int64)
-    shared = np.all([among(added, labels) for labels in every], axis=0) & ~among(added, have)
-    beats = {at: every[0].added[at] for at in added[shared].tolist()}
+    added = np.array(sorted(rater_labels[0].added), np.int64)
+    shared = np.all([among(added, labels) for labels in rater_labels], axis=0) & ~among(
+        added, existing
+    )
+    beats = {at: rater_labels[0].added[at] for at in added[shared].tolist()}
     return {at: Stamped(beat.value, beat.stamp + offset) for at, beat in beats.items()}
 
 
-def _take_the_rest(
-    detections: Detections, agreed: Labels, labels: Labels, offset: int, have: Labels
+def _merge_moves_spans_and_alarm(
+    detections: Detections, agreed: Labels, labels: Labels, offset: int, existing: Labels
 ) -> None:
-    """Any rater's unreadable spans hold, as does the first rater's move of an agreed peak."""
+    """Add one rater's unreadable spans to `agreed`, and their moves and alarm label if first."""
     for at, (to, stamp) in labels.moved.items():
         if is_true(agreed.peaks[detections.index_of(at)]):
             agreed.moved.setdefault(at, Stamped(to, stamp + offset))
     for start, (stop, stamp) in labels.unreadable.items():
-        if not have.is_unreadable(np.array([start, stop - 1])).all():
+        if not existing.is_unreadable(np.array([start, stop - 1])).all():
             longest = max(stop, agreed.unreadable.get(start, Stamped(0, 0)).value)
             agreed.unreadable[start] = Stamped(longest, stamp + offset)
     if labels.alarm.value and not agreed.alarm.value:
@@ -103,7 +106,7 @@ def _take_the_rest(
 
 
 def ruling(consensus: Review, case: Disagreement) -> str:
-    """How the consensus has settled a disagreement, or empty."""
+    """Return in words how the consensus settled a disagreement, or empty if it has not."""
     labels = consensus.labels
     if case.kind == "added":
         reach = round(SAME_BEAT_S * consensus.detections.timeline.rate_hz)

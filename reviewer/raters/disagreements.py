@@ -1,4 +1,4 @@
-"""The places in one recording where raters differ, for adjudication."""
+"""The items in one recording on which raters differ, for adjudication."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,12 +24,14 @@ NOT_ADDED = -1
 
 @dataclass(frozen=True)
 class Disagreement:
+    """An epoch, peak, added beat or alarm that the raters labelled differently."""
+
     kind: Literal["epoch", "peak", "added", "alarm"]
     position: int
     """The epoch's start, the detection, the added beat as its first rater put it, or the alarm."""
     epoch: int
     answers: tuple[IntEnum, ...]
-    """An `EpochLabel`, `PeakLabel` or `AlarmLabel` a rater. Unreviewed if they gave none."""
+    """One `EpochLabel`, `PeakLabel` or `AlarmLabel` per rater; unreviewed if they gave none."""
 
     @property
     def answers_in_words(self) -> tuple[str, ...]:
@@ -39,30 +41,39 @@ class Disagreement:
 
 
 def disagreements(truths: Sequence[Truth]) -> list[Disagreement]:
-    """In time order, an epoch before its peaks. The truths must share their detections.
+    """List the disagreements in time order, each epoch before its peaks.
 
-    Wider than what kappa counts: unsure against a verdict and one class against another are
-    listed too, since a consensus has to settle them. A suggestion is no rater's answer.
+    Unlike kappa, this includes unsure against a verdict and one beat class against another.
+    Suggested labels are ignored. Raises ValueError if the truths have different detections.
     """
     if len(truths) < 2:
         return []
     detections = truths[0].detections
     if not all(truth.detections.same_as(detections) for truth in truths):
         raise ValueError("the raters reviewed different detections")
-    epochs = np.array([_given(t, t.labels.epochs, t.labels.epoch_stamps) for t in truths])
-    peaks = np.array([_given(t, *effective_peaks(detections, t.labels)) for t in truths])
+    epochs = np.array(
+        [_without_suggested(t, t.labels.epochs, t.labels.epoch_stamps) for t in truths]
+    )
+    peaks = np.array(
+        [_without_suggested(t, *effective_peaks(detections, t.labels)) for t in truths]
+    )
     found = [
-        Disagreement("epoch", int(detections.epochs.starts[at]), at, _as(EpochLabel, epochs[:, at]))
+        Disagreement(
+            "epoch", int(detections.epochs.starts[at]), at, _to_enums(EpochLabel, epochs[:, at])
+        )
         for at in np.flatnonzero(_differ(epochs)).tolist()
     ]
     for at in np.flatnonzero(_differ(peaks)).tolist():
         position, epoch = int(detections.positions[at]), int(detections.epoch_of_peak[at])
-        found.append(Disagreement("peak", position, epoch, _as(PeakLabel, peaks[:, at])))
-    return sorted(found + _added(truths) + _alarm(truths), key=lambda d: (d.epoch, d.position))
+        found.append(Disagreement("peak", position, epoch, _to_enums(PeakLabel, peaks[:, at])))
+    return sorted(
+        found + _added_beat_disagreements(truths) + _alarm_disagreements(truths),
+        key=lambda d: (d.epoch, d.position),
+    )
 
 
 def added_beats(truths: Sequence[Truth]) -> Ints:
-    """A row for each missed beat and a column a rater: their position for it, or `NOT_ADDED`."""
+    """Match the raters' added beats: positions or `NOT_ADDED`, with shape (beats, raters)."""
     times_s = truths[0].detections.timeline.times_s
     rows = np.empty((0, len(truths)), np.int64)
     for rater, truth in enumerate(truths):
@@ -79,7 +90,7 @@ def added_beats(truths: Sequence[Truth]) -> Ints:
     return rows
 
 
-def _given(truth: Truth, values: Ints, stamps: Ints) -> Ints:
+def _without_suggested(truth: Truth, values: Ints, stamps: Ints) -> Ints:
     return np.where(truth.labels.provenance_of(stamps) == Provenance.SUGGESTED, 0, values)
 
 
@@ -87,11 +98,11 @@ def _differ(answers: Ints) -> Bools:
     return np.any((answers > 0) & (answers != answers.max(axis=0)), axis=0)
 
 
-def _as(kind: type[IntEnum], codes: Ints) -> tuple[IntEnum, ...]:
+def _to_enums(kind: type[IntEnum], codes: Ints) -> tuple[IntEnum, ...]:
     return tuple(map(kind, codes.tolist()))
 
 
-def _added(truths: Sequence[Truth]) -> list[Disagreement]:
+def _added_beat_disagreements(truths: Sequence[Truth]) -> list[Disagreement]:
     found = []
     for row in added_beats(truths).tolist():
         if NOT_ADDED in row:
@@ -105,11 +116,11 @@ def _added(truths: Sequence[Truth]) -> list[Disagreement]:
     return found
 
 
-def _alarm(truths: Sequence[Truth]) -> list[Disagreement]:
+def _alarm_disagreements(truths: Sequence[Truth]) -> list[Disagreement]:
     answers = np.array([truth.labels.alarm.value for truth in truths])
     if not _differ(answers):
         return []
     detections = truths[0].detections
     position = detections.timeline.position_at(next((t.alarm.at_s for t in truths if t.alarm), 0))
     epoch = int(detections.epochs.of(position))
-    return [Disagreement("alarm", position, epoch, _as(AlarmLabel, answers))]
+    return [Disagreement("alarm", position, epoch, _to_enums(AlarmLabel, answers))]

@@ -6,11 +6,14 @@ from reviewer.model.alarms import Alarm
 from reviewer.model.recording import Channel, Recording
 from reviewer.model.truth import AlarmResult
 
-_MOST_LEADS = 3
+_MAX_LEADS = 3
 
 
 def decide_alarm(recording: Recording, alarm: Alarm, *, retrospective: bool = False) -> AlarmResult:
-    """Only samples reach the decision, never the header's verdict."""
+    """Decide from the signals alone whether to keep or suppress an alarm.
+
+    With `retrospective`, the `RETROSPECT_S` seconds after the alarm are used too.
+    """
     stop_s = alarm.at_s + RETROSPECT_S * retrospective
     excerpts = excerpts_of(recording, alarm.at_s - HISTORY_S, stop_s, through_s=alarm.at_s)
     keep, reason = decide(excerpts, alarm.kind, alarm.at_s, retrospective=retrospective)
@@ -18,14 +21,18 @@ def decide_alarm(recording: Recording, alarm: Alarm, *, retrospective: bool = Fa
 
 
 def witness_channels(recording: Recording) -> list[Channel]:
+    """Return the channels that give evidence of beats: up to three leads, then ABP and PPG."""
     pulses = [channel for channel in recording.channels if channel.kind in ("abp", "ppg")]
-    return [*(c for c in recording.leads[:_MOST_LEADS] if c not in pulses), *pulses]
+    return [*(c for c in recording.leads[:_MAX_LEADS] if c not in pulses), *pulses]
 
 
 def excerpts_of(
     recording: Recording, start_s: float, stop_s: float, *, through_s: float
 ) -> list[Excerpt]:
-    """Of the one run of continuous time that leads up to `through_s`."""
+    """Read `start_s` to `stop_s` from each of `witness_channels`.
+
+    Each excerpt is clipped to the continuous run that leads up to `through_s`.
+    """
     excerpts = []
     for channel in witness_channels(recording):
         timeline = recording.timeline(channel)

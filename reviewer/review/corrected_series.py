@@ -18,10 +18,10 @@ class Peaks:
 
     source: Detections
     keys: Ints
-    """The position that names each peak in edits and selections; a move leaves it as it is."""
+    """The position that identifies each peak in edits and selections. A move keeps it."""
     positions: Ints
     indices: Ints
-    """Into the frozen detections; -1 for an added beat."""
+    """Each peak's index in the frozen detections, or -1 for an added beat."""
     labels: Ints
 
     def __len__(self) -> int:
@@ -33,7 +33,7 @@ class Peaks:
 
     @cached_property
     def standing(self) -> Bools:
-        """The peaks that make up the corrected series."""
+        """A mask of the peaks that are not spurious, which make up the corrected series."""
         return self.labels != PeakLabel.SPURIOUS
 
     @cached_property
@@ -42,28 +42,29 @@ class Peaks:
 
     @cached_property
     def rri_ms(self) -> Floats:
-        """Corrected; a spurious peak keeps the interval that it was detected with."""
-        return self._filled(self.beats.rri_ms, self.source.beats.rri_ms)
+        """The corrected RR interval ending at each peak; for a spurious one, the detected."""
+        return self._merge_intervals(self.beats.rri_ms, self.source.beats.rri_ms)
 
     @cached_property
     def adrri_ms(self) -> Floats:
-        return self._filled(self.beats.adrri_ms, self.source.beats.adrri_ms)
+        """The absolute difference of successive RR intervals, per peak as in `rri_ms`."""
+        return self._merge_intervals(self.beats.adrri_ms, self.source.beats.adrri_ms)
 
     @cached_property
     def previous_rri_ms(self) -> Floats:
-        """With `rri_ms`, each peak's Poincaré point. A spurious peak has none."""
+        """The RR interval before `rri_ms`, for the Poincaré plot. NaN for a spurious peak."""
         previous = np.full(len(self), np.nan)
         previous[np.flatnonzero(self.standing)[1:]] = self.beats.rri_ms[:-1]
         return previous
 
     def find(self, keys: Ints) -> Ints:
-        """Where those of `keys` that are here stand in these arrays."""
+        """Return the indices of `keys` in these arrays, omitting keys that are absent."""
         if not len(self):
             return np.empty(0, np.int64)
         nearest = np.minimum(np.searchsorted(self.keys, keys), len(self) - 1)
         return nearest[self.keys[nearest] == keys]
 
-    def _filled(self, corrected: Floats, frozen: Floats) -> Floats:
+    def _merge_intervals(self, corrected: Floats, frozen: Floats) -> Floats:
         values = np.empty(len(self))
         values[self.standing] = corrected
         values[~self.standing] = frozen[self.indices[~self.standing]]
@@ -71,19 +72,25 @@ class Peaks:
 
 
 class CorrectedSeries:
-    """Labels with their sparse parts sorted, so that a stretch costs the same in any recording."""
+    """Gives the corrected peaks of any stretch, at a cost independent of recording length.
+
+    Build a new one after added beats, moves or unreadable spans change.
+    """
 
     def __init__(self, detections: Detections, labels: Labels) -> None:
         self._detections, self._labels = detections, labels
-        self.added, self._added_labels = _sorted(labels.added)
-        self._moved_from, self._moved_to = _sorted(labels.moved)
-        self.unreadable_starts, self.unreadable_stops = _sorted(labels.unreadable)
+        self.added, self._added_labels = _sorted_arrays(labels.added)
+        self._moved_from, self._moved_to = _sorted_arrays(labels.moved)
+        self.unreadable_starts, self.unreadable_stops = _sorted_arrays(labels.unreadable)
 
     def whole(self) -> Peaks:
         return self.between(0, np.iinfo(np.int64).max)
 
     def between(self, start: int, stop: int, margin_beats: int = 0) -> Peaks:
-        """The peaks from `start` to before `stop`, and some standing beats more on either side."""
+        """Return the peaks with keys from `start` to just before `stop`.
+
+        The range is first widened by `margin_beats` non-spurious detections on either side.
+        """
         detections = self._detections
         if margin_beats:
             start, stop = self._widened(start, stop, margin_beats)
@@ -108,7 +115,7 @@ class CorrectedSeries:
         return within_spans(positions, self.unreadable_starts, self.unreadable_stops)
 
     def epoch_faults(self, which: slice = slice(None)) -> EpochFaults:
-        """The errors and doubts that the labels show in a run of epochs."""
+        """Count the labelled errors and unsure peaks in consecutive epochs."""
         epochs = self._detections.epochs
         peaks = self.between(int(epochs.starts[which][0]), int(epochs.stops[which][-1]))
         unreadable = self.unreadable_starts, self.unreadable_stops
@@ -117,15 +124,15 @@ class CorrectedSeries:
     def _widened(self, start: int, stop: int, beats: int) -> tuple[int, int]:
         positions, peaks = self._detections.positions, self._labels.peaks
         inside = self._detections.between(start, stop)
-        before = _reach(peaks[: inside.start][::-1], beats)
-        after = _reach(peaks[inside.stop :], beats)
+        before = _nth_beat_index(peaks[: inside.start][::-1], beats)
+        after = _nth_beat_index(peaks[inside.stop :], beats)
         return (
             0 if before is None else int(positions[inside.start - 1 - before]),
             np.iinfo(np.int64).max if after is None else int(positions[inside.stop + after]) + 1,
         )
 
 
-def _reach(labels: Ints, beats: int) -> int | None:
+def _nth_beat_index(labels: Ints, beats: int) -> int | None:
     """The index of the `beats`-th peak that is not spurious, if there are so many."""
     length = 2 * beats
     while True:
@@ -137,7 +144,7 @@ def _reach(labels: Ints, beats: int) -> int | None:
         length *= 8
 
 
-def _sorted(entries: dict[int, Stamped]) -> tuple[Ints, Ints]:
+def _sorted_arrays(entries: dict[int, Stamped]) -> tuple[Ints, Ints]:
     keys = np.fromiter(entries, np.int64, len(entries))
     values = np.array([entry[0] for entry in entries.values()], np.int64)
     order = np.argsort(keys)

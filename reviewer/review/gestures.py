@@ -1,4 +1,4 @@
-"""What the expert's gestures mean, as changes to a review."""
+"""Translate user actions, such as adding or moving a beat, into changes to a review."""
 
 from collections.abc import Iterable
 
@@ -13,12 +13,12 @@ from reviewer.model.labels import EpochLabel, PeakLabel, is_true
 from reviewer.review.corrected_series import Peaks
 from reviewer.review.review import Review
 
-_CLOSEST_BEATS_S = 0.06
+_MIN_BEAT_SPACING_S = 0.06
 _SNAP_CONTEXT_S = 0.5
 
 
 class Refused(ValueError):
-    """A gesture that makes no sense where it was made; the message says why."""
+    """The action is not possible at that position. The message tells the user why."""
 
 
 def epoch_peaks(review: Review, epoch: int) -> Peaks:
@@ -27,11 +27,11 @@ def epoch_peaks(review: Review, epoch: int) -> Peaks:
 
 
 def epoch_contradiction(review: Review, epoch: int) -> str:
-    """How the epoch's label disagrees with its peaks, or empty."""
+    """Return a sentence on how the epoch's label contradicts its peaks, or empty."""
     label = review.labels.epochs[epoch]
     if label not in (EpochLabel.VALID, EpochLabel.ARTIFACT):
         return ""
-    errors = _in_words(review.corrections.epoch_faults(slice(epoch, epoch + 1)))
+    errors = _describe_faults(review.corrections.epoch_faults(slice(epoch, epoch + 1)))
     if label == EpochLabel.VALID:
         return f"Labelled valid, but it has {' and '.join(errors)}." if errors else ""
     if not errors and len(peaks := epoch_peaks(review, epoch)) and is_true(peaks.labels).all():
@@ -40,7 +40,10 @@ def epoch_contradiction(review: Review, epoch: int) -> str:
 
 
 def rest_is_true(review: Review, epoch: int) -> list[Change]:
-    """Label the epoch's remaining peaks true, and the epoch by its peaks if nobody has yet."""
+    """Return changes that label the epoch's unreviewed, readable peaks as normal.
+
+    Unless a rater has labelled the epoch, it also gets the label that its peaks imply.
+    """
     detections, labels, peaks = review.detections, review.labels, epoch_peaks(review, epoch)
     which = detections.in_epoch(epoch)
     rest = detections.positions[which][labels.peaks[which] == PeakLabel.UNREVIEWED]
@@ -54,10 +57,11 @@ def rest_is_true(review: Review, epoch: int) -> list[Change]:
 
 
 def is_own_epoch_label(review: Review, epoch: int) -> bool:
+    """Whether the epoch's label was given by a rater, not imported or suggested."""
     return review.labels.stamps[review.labels.epoch_stamps[epoch]].by_rater
 
 
-def _in_words(faults: EpochFaults) -> list[str]:
+def _describe_faults(faults: EpochFaults) -> list[str]:
     counts = {
         "spurious peak": faults.spurious.item(),
         "missed beat": faults.missed.item(),
@@ -67,7 +71,10 @@ def _in_words(faults: EpochFaults) -> list[str]:
 
 
 def snapped(review: Review, position: int) -> int:
-    """The QRS nearest to a position, within its segment. With no ECG, the position itself."""
+    """Return the position of the nearest QRS in the segment, or `position` if there is no ECG.
+
+    Raises Refused if nothing was recorded there.
+    """
     timeline = review.detections.timeline
     segment = timeline.segment_of(position)
     first, stop = int(timeline.starts[segment]), int(timeline.stops[segment])
@@ -82,23 +89,27 @@ def snapped(review: Review, position: int) -> int:
 
 
 def add_beat(review: Review, near: int, leaving: Iterable[int] = ()) -> tuple[int, list[Change]]:
-    """The new beat's position and its changes. Peaks that are `leaving` are not in its way."""
+    """Return the position of the QRS nearest to `near`, and the changes that add a beat there.
+
+    Raises Refused in a gap, or within 60 ms of another beat. Peaks whose keys are in `leaving` are
+    about to be removed, and do not count.
+    """
     position, rate_hz = snapped(review, near), review.detections.timeline.rate_hz
     around = review.corrections.between(position, position + 1, 2)
     stays = around.standing & ~np.isin(around.keys, list(leaving))
-    room = _CLOSEST_BEATS_S * rate_hz
-    # A moved peak claims all the way back to where it was detected, which keeps peaks in order.
+    spacing = _MIN_BEAT_SPACING_S * rate_hz
+    # A moved peak blocks the range back to where it was detected, so that peaks stay in order.
     low, high = np.minimum(around.keys, around.positions), np.maximum(around.keys, around.positions)
-    if np.any(stays & (position > low - room) & (position < high + room)):
+    if np.any(stays & (position > low - spacing) & (position < high + spacing)):
         raise Refused("That beat is already marked.")
     return position, [AddBeats([position])]
 
 
 def move_peak(review: Review, key: int, to: int) -> tuple[int, list[Change]]:
-    """The peak's key after the move, and its changes.
+    """Return the peak's key after a move to `to`, and the changes that move it.
 
-    A detection that has to go further than a beat is wide was not that beat: it becomes
-    spurious, and the beat is added.
+    A detection moved by more than `SAME_BEAT_S`, or past another peak, is labelled spurious and a
+    beat is added instead. Raises Refused across a gap, or within 60 ms of another beat.
     """
     timeline = review.detections.timeline
     if timeline.segment_of(key) != timeline.segment_of(to) or not 0 <= to < timeline.stops[-1]:
@@ -109,7 +120,7 @@ def move_peak(review: Review, key: int, to: int) -> tuple[int, list[Change]]:
     if np.any(
         others
         & around.standing
-        & (np.abs(around.positions - to) < _CLOSEST_BEATS_S * timeline.rate_hz)
+        & (np.abs(around.positions - to) < _MIN_BEAT_SPACING_S * timeline.rate_hz)
     ):
         raise Refused("That beat is already marked.")
     own = PeakLabel(around.labels[here])
@@ -122,7 +133,10 @@ def move_peak(review: Review, key: int, to: int) -> tuple[int, list[Change]]:
 
 
 def accept_proposals(review: Review, proposals: Iterable[Proposal]) -> list[Change]:
-    """An added beat snaps to its QRS; one that turns out to be marked already is left out."""
+    """Return the changes that carry out proposed repairs.
+
+    Each added beat snaps to its QRS, and is skipped if `add_beat` refuses it.
+    """
     removed: list[int] = []
     ectopic: list[int] = []
     added: list[int] = []
@@ -142,6 +156,6 @@ def accept_proposals(review: Review, proposals: Iterable[Proposal]) -> list[Chan
 
 
 def _keys_at(review: Review, positions: list[int]) -> list[int]:
-    """Proposals speak of where beats lie, and edits of where they were detected."""
+    """Convert current positions, which proposals use, to the keys that edits use."""
     origins = {moved.value: key for key, moved in review.labels.moved.items()}
     return [origins.get(position, position) for position in positions]

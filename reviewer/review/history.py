@@ -1,4 +1,4 @@
-"""Labels as the outcome of a log of edits, undos and redos."""
+"""The undo history: replays a log of edits, undos and redos into labels."""
 
 from collections.abc import Callable, Iterable
 
@@ -8,7 +8,10 @@ from reviewer.model.labels import Labels, Stamp
 
 
 class History:
-    """Edits whose stamp is not `visible` keep their place in the log but change nothing."""
+    """The current labels, with the undo and redo stacks that led to them.
+
+    An edit whose stamp fails `visible` stays in the log but changes nothing, as blinding needs.
+    """
 
     def __init__(
         self,
@@ -35,11 +38,11 @@ class History:
         return self._undone[-1] if self._undone else None
 
     def was_made_here(self, stamp: int) -> bool:
-        """Whether a stamp is that of an edit that can be undone, as opposed to a given one."""
+        """Whether a stamp index belongs to an edit on the undo stack, not to a base edit."""
         return any(patch.stamp == stamp for _, patch in reversed(self._done))
 
     def play(self, entry: Entry, store: Callable[[], None] = lambda: None) -> Patch:
-        """Carry out an entry. If that or `store` fails, nothing has changed."""
+        """Apply a log entry and call `store` to save it. If either raises, nothing changes."""
         if entry.kind == "undo":
             edit, patch = self._done[-1]
             store()
@@ -60,7 +63,9 @@ class History:
 
     def _apply(self, edit: Edit, store: Callable[[], None]) -> Patch:
         visible = self._visible(edit.stamp)
-        patch = Patch(self._detections, self.labels, self._number(edit.stamp) if visible else 0)
+        patch = Patch(
+            self._detections, self.labels, self._stamp_index(edit.stamp) if visible else 0
+        )
         try:
             # Applied before it is stored, so that the log never holds an edit that cannot replay.
             for change in edit.changes if visible else ():
@@ -71,7 +76,7 @@ class History:
             raise
         return patch
 
-    def _number(self, stamp: Stamp) -> int:
+    def _stamp_index(self, stamp: Stamp) -> int:
         if stamp not in self._stamp_numbers:
             self._stamp_numbers[stamp] = len(self.labels.stamps)
             self.labels.stamps.append(stamp)

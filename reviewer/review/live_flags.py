@@ -1,4 +1,4 @@
-"""Each method's flags on the corrected series, kept up to date one neighbourhood at a time."""
+"""Each method's flags on the corrected series, recomputed locally after each edit."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -12,26 +12,30 @@ from algorithms.flagging.method import Flags
 from reviewer.review.corrected_series import CorrectedSeries, Peaks
 from reviewer.review.method_runs import CLEAR, MethodRun, marks_of
 
-_BEATS_AS_SLOW_AS_AN_EDIT = 250
+_EDIT_COST_IN_BEATS = 250
 
 
 @dataclass(eq=False)
 class LiveFlags:
-    """One method's marks. Arrays line up with the frozen detections, so an edit shifts nothing."""
+    """One method's marks and scores on the corrected series.
+
+    `detected` (marks) and `scores` have one value per frozen detection. `added` maps the position
+    of each added beat to its mark.
+    """
 
     run: MethodRun
     detected: Ints
     scores: Floats
     added: dict[int, int] = field(default_factory=dict)
-    _latest: dict[int, Callable[[], str]] = field(default_factory=dict)
-    """Reasons round the last edit, where the user is about to ask for one."""
+    _recent_reasons: dict[int, Callable[[], str]] = field(default_factory=dict)
+    """By key, the reasons for peaks near the last edit, which the user is likely to inspect."""
 
     @classmethod
     def compute(cls, run: MethodRun, corrections: CorrectedSeries, whole: Peaks) -> "LiveFlags":
-        """Slow where beats were edited, since the method must run again."""
+        """Update a run's flags for the edits so far. Slow if beats were edited."""
         live = cls(run, run.marks.copy(), run.result.peak_scores.copy())
         edited = whole.keys[~whole.standing | (whole.indices < 0) | (whole.keys != whole.positions)]
-        if run.method.reads_ecg and len(edited) * _BEATS_AS_SLOW_AS_AN_EDIT < len(whole):
+        if run.method.reads_ecg and len(edited) * _EDIT_COST_IN_BEATS < len(whole):
             for key in edited.tolist():
                 follow([live], corrections, key, key + 1)
         elif len(edited):
@@ -39,6 +43,7 @@ class LiveFlags:
         return live
 
     def marks(self, peaks: Peaks) -> Ints:
+        """Return `CLEAR`, `NOTED` or `FLAGGED` for each of `peaks`."""
         if len(peaks) and peaks.indices.min() >= 0:
             return self.detected[peaks.indices]
         marks = np.zeros(len(peaks), np.uint8)
@@ -48,24 +53,29 @@ class LiveFlags:
         return marks
 
     def follow(self, around: Peaks, start: int, stop: int) -> None:
-        """`around` reaches at least twice as far as the method does."""
+        """Recompute the flags near the positions from `start` to `stop`.
+
+        `around` must extend at least twice the method's `reach_beats` beyond them on each side.
+        """
         reach = self.run.method.reach_beats
         first, last = np.searchsorted(around.keys[around.standing], [start, stop]).tolist()
-        seen = max(first - 2 * reach, 0)
-        flags = self._flag(around.beats[seen : last + 2 * reach])
-        sound = slice(max(first - reach, 0) - seen, last + reach - seen)
-        self._store(around, flags, seen, sound)
-        keys = around.keys[around.standing][seen:][sound].tolist()
-        self._latest = {key: partial(flags.reason, n) for n, key in enumerate(keys, sound.start)}
+        offset = max(first - 2 * reach, 0)
+        flags = self._flag(around.beats[offset : last + 2 * reach])
+        reliable = slice(max(first - reach, 0) - offset, last + reach - offset)
+        self._store(around, flags, offset, reliable)
+        keys = around.keys[around.standing][offset:][reliable].tolist()
+        self._recent_reasons = {
+            key: partial(flags.reason, n) for n, key in enumerate(keys, reliable.start)
+        }
 
     def reason(self, corrections: CorrectedSeries, key: int) -> str:
-        """Why the peak is marked now or, failing that, was marked as detected."""
+        """Explain why the peak is marked or, failing that, was before the edits; else empty."""
         reach = self.run.method.reach_beats
         around = corrections.between(key, key + 1, reach)
         (here,) = around.find(np.array([key]))
         if self.marks(around)[here] != CLEAR:
-            if key in self._latest:
-                return self._latest[key]()
+            if key in self._recent_reasons:
+                return self._recent_reasons[key]()
             return self._flag(around.beats).reason(int(around.standing[:here].sum()))
         index = int(around.indices[here])
         if index < 0 or self.run.marks[index] == CLEAR:
@@ -77,10 +87,10 @@ class LiveFlags:
     def _flag(self, beats: Beats) -> Flags:
         return self.run.method.flag(beats, self.run.context, **self.run.result.settings)
 
-    def _store(self, peaks: Peaks, flags: Flags, first: int, sound: slice) -> None:
-        """`flags` begin at the `first` standing peak, and hold for those in `sound`."""
-        marks, scores = marks_of(flags)[sound], flags.score[sound]
-        which = np.flatnonzero(peaks.standing)[first:][sound]
+    def _store(self, peaks: Peaks, flags: Flags, first: int, reliable: slice) -> None:
+        """Store the `reliable` part of `flags`, which start at non-spurious peak `first`."""
+        marks, scores = marks_of(flags)[reliable], flags.score[reliable]
+        which = np.flatnonzero(peaks.standing)[first:][reliable]
         indices = peaks.indices[which]
         added = indices < 0
         self.detected[indices[~added]], self.scores[indices[~added]] = marks[~added], scores[~added]
@@ -93,7 +103,7 @@ class LiveFlags:
 def follow(
     methods: Iterable[LiveFlags], corrections: CorrectedSeries, start: int, stop: int
 ) -> None:
-    """Flag again near positions between which the beats have changed."""
+    """Recompute every method's flags after the beats from `start` to `stop` have changed."""
     methods = list(methods)
     reach = max((live.run.method.reach_beats for live in methods), default=1)
     around = corrections.between(start, stop, 2 * reach)

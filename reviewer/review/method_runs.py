@@ -13,10 +13,11 @@ from reviewer.model.recording import Recording
 from reviewer.model.truth import MethodResult
 
 CLEAR, NOTED, FLAGGED = 0, 1, 2
-"""A beat's mark in a lane. Noted is classed but not suspected, as an ectopic beat is."""
+"""A beat's mark in a method's lane. `NOTED` is classified, as ectopic say, but not flagged."""
 
 
 def marks_of(flags: Flags) -> Ints:
+    """Return `CLEAR`, `NOTED` or `FLAGGED` for each beat."""
     noted = CLEAR if flags.kinds is None else flags.kinds > 0
     return np.where(flags.flagged, FLAGGED, noted).astype(np.uint8)
 
@@ -24,6 +25,7 @@ def marks_of(flags: Flags) -> Ints:
 def context_of(
     recording: Recording, detections: Detections, age_years: float | None = None
 ) -> Context:
+    """Collect the ECG, segments and age for a method. `age_years` overrides the file's."""
     lead = recording.channel(detections.channel)
     age_years = recording.age_years if age_years is None else age_years
     return Context(lead.signal if lead else None, detections.timeline.bounds, age_years)
@@ -31,7 +33,7 @@ def context_of(
 
 @dataclass(frozen=True, eq=False)
 class MethodRun:
-    """A method's verdict on the frozen detections, and what it needs to judge edited beats."""
+    """A method's result on the frozen detections, with the context to rerun it after edits."""
 
     method: Method
     detections: Detections
@@ -41,7 +43,7 @@ class MethodRun:
 
     @cached_property
     def result_with_repairs(self) -> MethodResult:
-        """Slow the first time, and only exports and the evaluation need it."""
+        """`result` with the beats that the method would remove and add. Slow on first use."""
         if self.method.propose is None:
             return self.result
         proposals = self.method.propose(self.detections.beats, self.context, **self.result.settings)
@@ -57,6 +59,7 @@ def run_method(
     chosen: Mapping[str, SettingValue],
     progress: Progress = no_progress,
 ) -> MethodRun:
+    """Flag and score every detection and epoch. `chosen` overrides the default settings."""
     settings = method.settings_with(chosen)
     context = method.calibrated(detections.beats, context)
     flags = method.flag(detections.beats, replace(context, progress=progress), **settings)
@@ -68,7 +71,7 @@ def run_method(
     if not np.isnan(method.empty_epoch_score):
         empty = detections.count_by_epoch() == 0
         epoch_scores[empty], epoch_flags[empty] = method.empty_epoch_score, True
-    scores = flags.score.astype(np.float32)  # a week of beats, for every method, stays small
+    scores = flags.score.astype(np.float32)  # halves the memory of a week-long recording
     result = MethodResult(
         settings,
         flags.flagged,

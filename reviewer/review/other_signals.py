@@ -1,4 +1,4 @@
-"""What every signal shows of the beats in a stretch of time."""
+"""Evidence of beats from the other ECG leads and the pulse signals, over a stretch of time."""
 
 from dataclasses import dataclass
 
@@ -20,6 +20,8 @@ from reviewer.review.review import Review
 
 @dataclass(frozen=True, eq=False)
 class OtherSignals:
+    """The beats found in each signal within `span_s`, and their fused times."""
+
     span_s: Span
     witnesses: list[BeatEvidence]
     fused_s: Floats
@@ -30,7 +32,10 @@ class OtherSignals:
         return cls(span_s, witnesses, fused_beats_s(witnesses))
 
     def opinions(self, review: Review, time_s: float, key: int | None) -> list[str]:
-        """On the peak with this key and the interval before it, or on the gap round a time."""
+        """Return sentences on whether the other signals saw a beat at or before a peak.
+
+        With `key` None they are about the interval that contains `time_s`.
+        """
         timeline = review.detections.timeline
         around = review.corrections.between(*timeline.positions_at(self.span_s).tolist())
         r_peaks_s = around.times_s[around.standing]
@@ -48,18 +53,19 @@ class OtherSignals:
             )
         others = [w for w in self.witnesses if w.name != review.detections.channel]
         return [
-            f"{title}: " + "; ".join(_in_words(w, r_peaks_s, span_s) for w in others) + "."
+            f"{title}: " + "; ".join(_describe_opinion(w, r_peaks_s, span_s) for w in others) + "."
             for title, span_s in questions.items()
             if others and span_s[1] > span_s[0]
         ]
 
     def fused_intervals(self) -> tuple[Floats, Floats]:
+        """Return the end time (s) and length (ms) of each interval between fused beats."""
         return self.fused_s[1:], 1000 * np.diff(self.fused_s)
 
 
-def _in_words(witness: BeatEvidence, r_peaks_s: Floats, span_s: Span) -> str:
+def _describe_opinion(witness: BeatEvidence, r_peaks_s: Floats, span_s: Span) -> str:
     opinion = second_opinion(witness, r_peaks_s, span_s)
-    said = {
+    verdict = {
         "beat": "saw a beat" if opinion.beats == 1 else f"saw {opinion.beats} beats",
         "no beat": "saw none",
         "cannot tell": "cannot tell",
@@ -67,4 +73,4 @@ def _in_words(witness: BeatEvidence, r_peaks_s: Floats, span_s: Span) -> str:
     later = f" ({1000 * opinion.transit_s:.0f} ms later)" * bool(
         opinion.beats and opinion.transit_s
     )
-    return f"{witness.name} {said}{later}"
+    return f"{witness.name} {verdict}{later}"

@@ -1,4 +1,4 @@
-"""How far a review has come."""
+"""Count how much of a review is labelled."""
 
 import numpy as np
 
@@ -9,11 +9,12 @@ from reviewer.storage.state import LabelCounts
 
 
 def own_epochs(labels: Labels) -> Bools:
+    """Return a mask of the epochs labelled by a rater, not imported or suggested."""
     return labels.is_own(labels.epoch_stamps)
 
 
 def settled_peaks(detections: Detections, labels: Labels, which: slice = slice(None)) -> Bools:
-    """The detections that need no more looking at: labelled, or in an unreadable span."""
+    """Return a mask of the detections that are labelled, in a valid epoch, or unreadable."""
     labelled = effective_peaks(detections, labels, which)[0] > 0
     return labelled | labels.is_unreadable(detections.positions[which])
 

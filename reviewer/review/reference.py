@@ -1,4 +1,4 @@
-"""Labels that follow from a reference annotation file."""
+"""Derive labels from a reference annotation file."""
 
 from pathlib import Path
 
@@ -29,6 +29,7 @@ def reference_path(recording: Path, extension: str) -> Path:
 
 
 def read_reference(path: Path, detections: Detections) -> BeatList:
+    """Read reference beats. Raises ReviewerError if none lies within the recording."""
     beats = read_beats(path, rate_hz=detections.timeline.rate_hz)
     if not detections.timeline.covers(beats.ticks / beats.rate_hz).any():
         raise ReviewerError(path, "none of its beats lies within the recording")
@@ -36,7 +37,11 @@ def read_reference(path: Path, detections: Detections) -> BeatList:
 
 
 def reference_edit(review: Review, beats: BeatList, source: str) -> Edit:
-    """Labels for every peak and epoch that has none yet."""
+    """Return an edit that labels every unlabelled peak and epoch from reference beats.
+
+    A detection that matches a beat takes its class, any other is spurious, and unmatched beats are
+    added. The labels are stamped as imported from `source`.
+    """
     detections, labels = review.detections, review.labels
     times_s = beats.ticks / beats.rate_hz
     symbols = beats.symbols or "N" * len(times_s)
@@ -71,7 +76,7 @@ def reference_edit(review: Review, beats: BeatList, source: str) -> Edit:
 
 
 def labelled_by_reference(review: Review, extension: str) -> Review:
-    """A review in memory, of the same detections, that holds the reference's labels alone."""
+    """Return an in-memory review of the same detections with only the reference's labels."""
     path = reference_path(review.recording.path, extension)
     beats = read_reference(path, review.detections)
     fresh = Review(review.recording, review.detections, review.signal_hash, review.rater)

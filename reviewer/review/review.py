@@ -20,14 +20,16 @@ from reviewer.review.snapshot import Snapshot
 from reviewer.storage.review_file import ReviewFile
 from reviewer.storage.state import ReviewState
 
-_MOST_BEATS_TO_FOLLOW = 400
-_MOST_EDITS_TO_CATCH_UP = 30
+_MAX_BEATS_TO_REFLAG = 400
+_MAX_EDITS_TO_CATCH_UP = 30
 
 
 class Review:
-    """Every edit is in the review file before the call returns, or raises and changes nothing.
+    """One rater's labels on one recording, with undo. Get one from `open_review`.
 
-    With no `store` the review lives in memory alone.
+    Every edit is saved in the review file before the call returns, or else raises and changes
+    nothing. With no `store` the review is in memory only. Close it, or use it in a `with` block, to
+    release the file's lock.
     """
 
     def __init__(
@@ -42,17 +44,17 @@ class Review:
         self.recording, self.detections, self.signal_hash = recording, detections, signal_hash
         self.rater = rater
         self.signer = rater
-        """Who new labels are stamped with: in a consensus, the adjudicator."""
+        """The name that new labels are stamped with. In a consensus, the adjudicator's."""
         self.store = store
         self.state = store.state() if store else ReviewState()
         self.notices: list[str] = []
-        """What the user should be told of how this review was found."""
+        """Messages for the user from opening this review."""
         self.blind = False
         self.flags: dict[str, LiveFlags] = {}
-        """By method, for those that have finished."""
+        """The live flags of each method that has finished running, by name."""
         self.outdated = set(METHODS)
         """The methods whose flags a worker has yet to bring up to date."""
-        self._disturbances: list[tuple[int, int] | None] = []
+        self._changed_ranges: list[tuple[int, int] | None] = []
         """The positions between which each edit changed the beats; None for anywhere."""
         self._replay(entries)
 
@@ -67,6 +69,7 @@ class Review:
             self.store.close()
 
     def signed_by(self, signer: str) -> Self:
+        """Stamp new labels with `signer` instead of the review's rater. Returns this review."""
         self.signer = signer
         return self
 
@@ -76,82 +79,98 @@ class Review:
 
     @property
     def read_only(self) -> str:
-        """The reason why no edit is taken, or empty."""
+        """The reason why the review cannot be edited, or empty."""
         return self.store.read_only if self.store else ""
 
     @property
     def context(self) -> Context:
+        """The ECG, segments and age that flagging methods are given."""
         return context_of(self.recording, self.detections, self.state.age_years)
 
     @property
     def alarm(self) -> Alarm | None:
+        """The recording's ICU alarm, with any type or time that the user set, or None."""
         return alarm_of(self.recording, kind=self.state.alarm.kind, at_s=self.state.alarm.at_s)
 
     def stamp(self, provenance: Provenance = Provenance.EXPERT, source: str = "") -> Stamp:
+        """Return a stamp for a label made now by `source`, which defaults to the signer."""
         now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
         return Stamp(provenance, source or self.signer, now, self.blind)
 
     def apply(
         self, title: str, changes: Iterable[Change], provenance: Provenance = Provenance.EXPERT
     ) -> None:
-        """Make the changes as one step of the undo history."""
+        """Apply and save the changes as one undo step named `title`.
+
+        Raises ReviewerError, and changes nothing, if the review file cannot be written.
+
+        Example::
+
+            first_peak = review.detections.positions[0]
+            review.apply("Mark spurious", [LabelPeaks([first_peak], PeakLabel.SPURIOUS)])
+        """
         self.play(Entry("edit", Edit(title, tuple(changes), self.stamp(provenance))))
 
     def undo(self) -> Edit | None:
+        """Undo the last edit and return it, or return None if there is none."""
         if edit := self.history.next_undo:
             self.play(Entry("undo"))
         return edit
 
     def redo(self) -> Edit | None:
+        """Redo the last undone edit and return it, or return None if there is none."""
         if edit := self.history.next_redo:
             self.play(Entry("redo"))
         return edit
 
     def play(self, entry: Entry, **state: Any) -> None:
-        """Store an entry, with `state` in the same commit, and carry it out."""
+        """Apply a log entry, and save it in one transaction with the JSON values in `state`."""
         patch = self.history.play(entry, lambda: self._write([entry], state))
         if patch.changed_entries:
             self.corrections = CorrectedSeries(self.detections, self.labels)
         if patch.disturbed:
-            self._follow(patch)
+            self._update_flags(patch)
 
     def give(self, edits: Sequence[Edit]) -> None:
-        """Take in labels made elsewhere, under their own stamps and outside the undo history."""
+        """Add edits made elsewhere. They keep their own stamps and cannot be undone."""
         entries = [Entry("base", edit) for edit in edits]
         self._write(entries, {})
         self._replay([*self.history.entries, *entries])
 
     def set_state(self, state: ReviewState) -> None:
-        """ReviewFile the parts of `state` that were replaced in this review's present one."""
+        """Save the parts of `state` that were replaced since `self.state`."""
         self.remember(**state.rows_changed_since(self.state))
 
     def remember(self, **state: Any) -> None:
-        """Keep JSON values with the review. A read-only review keeps them in memory."""
+        """Save JSON values by name in `self.state`; in memory only if the review is read-only."""
         if self.read_only:
             self.state = self.state.with_rows(state)
         else:
             self._write([], state)
 
     def set_blind(self, blind: bool) -> None:
-        """While blind, `labels` holds nothing but this rater's own."""
+        """Turn blinding on or off. While it is on, `labels` holds only the signer's own."""
         if blind != self.blind:
             self.blind = blind
             self._replay(self.history.entries)
 
     def settings(self, method: str) -> dict[str, SettingValue]:
+        """Return a method's settings: its defaults, with this review's changes."""
         return METHODS[method].settings_with(self.state.settings.get(method, {}))
 
     def set_settings(self, method: str, chosen: Mapping[str, SettingValue]) -> None:
+        """Save changes to a method's settings, and mark its flags as outdated."""
         settings = METHODS[method].settings_with({**self.settings(method), **chosen})
         self.set_state(replace(self.state, settings={**self.state.settings, method: settings}))
         self.outdated.add(method)
 
     def set_age(self, age_years: float | None) -> None:
-        """None goes back to the age in the file's header."""
+        """Set the age that methods use. None restores the age in the file's header."""
         self.set_state(replace(self.state, age_years=age_years))
         self.outdated.update(METHODS)
 
     def snapshot(self) -> Snapshot:
+        """Return a copy of the current labels and settings that later edits do not affect."""
         return Snapshot(
             self.recording,
             self.detections,
@@ -161,21 +180,24 @@ class Review:
             self.context,
             self.state.settings,
             self.alarm,
-            {name: live.run for name, live in self.flags.items() if self._holds(live.run)},
-            len(self._disturbances),
+            {name: live.run for name, live in self.flags.items() if self._is_current(live.run)},
+            len(self._changed_ranges),
         )
 
     def adopt(self, live: LiveFlags, origin: Snapshot) -> None:
-        """Take a worker's flags and catch them up. If too much has changed, they stay outdated."""
-        name, since = live.run.method.name, self._disturbances[origin.series_revision :]
+        """Install flags computed from the snapshot `origin`, and update them for later edits.
+
+        The method stays in `outdated` if its settings, the age or too many beats have changed.
+        """
+        name, since = live.run.method.name, self._changed_ranges[origin.series_revision :]
         self.flags[name] = live
         local = [span for span in since if span is not None]
-        if len(local) == len(since) <= _MOST_EDITS_TO_CATCH_UP and self._holds(live.run):
+        if len(local) == len(since) <= _MAX_EDITS_TO_CATCH_UP and self._is_current(live.run):
             for start, stop in local:
                 follow([live], self.corrections, start, stop)
             self.outdated.discard(name)
 
-    def _holds(self, run: MethodRun) -> bool:
+    def _is_current(self, run: MethodRun) -> bool:
         same_age = run.context.age_years == self.context.age_years
         return same_age and run.result.settings == self.settings(run.method.name)
 
@@ -185,22 +207,22 @@ class Review:
     def _replay(self, entries: Iterable[Entry]) -> None:
         self.history = History(self.detections, entries, self._is_visible)
         self.corrections = CorrectedSeries(self.detections, self.labels)
-        self._outdate()
+        self._invalidate_flags()
 
     def _write(self, entries: Sequence[Entry], state: Mapping[str, Any]) -> None:
         if self.store:
             self.store.write(len(self.history.entries), entries, state)
         self.state = self.state.with_rows(state)
 
-    def _follow(self, patch: Patch) -> None:
+    def _update_flags(self, patch: Patch) -> None:
         start, stop = min(patch.disturbed), max(patch.disturbed) + 1
         touched = self.detections.between(start, stop)
-        if touched.stop - touched.start > _MOST_BEATS_TO_FOLLOW:
-            self._outdate()
+        if touched.stop - touched.start > _MAX_BEATS_TO_REFLAG:
+            self._invalidate_flags()
         else:
-            self._disturbances.append((start, stop))
+            self._changed_ranges.append((start, stop))
             follow(self.flags.values(), self.corrections, start, stop)
 
-    def _outdate(self) -> None:
-        self._disturbances.append(None)
+    def _invalidate_flags(self) -> None:
+        self._changed_ranges.append(None)
         self.outdated.update(METHODS)

@@ -1,4 +1,4 @@
-"""A review at one moment, for a worker to read while the labelling goes on."""
+"""A copy of a review at one moment, which a worker thread can read while editing continues."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -21,6 +21,8 @@ from reviewer.review.method_runs import MethodRun, run_method
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
+    """A review's labels and settings at one moment. Get one from `Review.snapshot`."""
+
     recording: Recording
     detections: Detections
     labels: Labels
@@ -30,8 +32,9 @@ class Snapshot:
     settings: dict[str, dict[str, SettingValue]]
     alarm: Alarm | None
     runs: dict[str, MethodRun]
-    """Those that are finished and still hold."""
+    """The finished method runs whose settings are still current, by name."""
     series_revision: int
+    """Counts the changes to the beats so far, so that `Review.adopt` can find later ones."""
 
     @cached_property
     def corrections(self) -> CorrectedSeries:
@@ -43,18 +46,23 @@ class Snapshot:
         return self.corrections.whole()
 
     def run(self, name: str, progress: Progress = no_progress) -> MethodRun:
+        """Return the named method's run on the frozen detections, computing it if needed."""
         chosen = self.settings.get(name, {})
         return self.runs.get(name) or run_method(
             METHODS[name], self.detections, self.context, chosen, progress
         )
 
     def live_flags(self, name: str, progress: Progress = no_progress) -> LiveFlags:
+        """Compute the named method's flags on the corrected series."""
         return LiveFlags.compute(self.run(name, progress), self.corrections, self.peaks)
 
     def truth(
         self, methods: Iterable[str] | None = None, progress: Progress = no_progress
     ) -> Truth:
-        """Slow while a method has yet to run. `methods` defaults to all."""
+        """Return the ground truth, with the results of the named `methods` (default: all).
+
+        Methods that have not run yet are run now, which can be slow.
+        """
         names = list(METHODS if methods is None else methods)
         results = {}
         for done, name in enumerate(names):

@@ -33,7 +33,7 @@ def encode_edit(edit: Edit) -> str:
 
 
 def decode_edit(text: str) -> Edit:
-    """Raises ValueError, KeyError or TypeError if the text is not an edit."""
+    """Parse a logged edit. Raises ValueError, KeyError or TypeError if the text is not one."""
     stored = json.loads(text)
     return Edit(
         stored["title"],

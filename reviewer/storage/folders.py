@@ -1,4 +1,4 @@
-"""The user's own folders. `ECG_REVIEWER_HOME` puts them all in one place."""
+"""The user's data folder, which `ECG_REVIEWER_HOME` overrides."""
 
 import os
 from pathlib import Path
@@ -12,5 +12,5 @@ def data_folder() -> Path:
 
 
 def is_writable(path: Path) -> bool:
-    """Root may write anywhere, but what is marked read-only is meant to stay as it is."""
+    """Whether `path` can be written. A path marked read-only counts as such even for root."""
     return os.access(path, os.W_OK) and bool(path.stat().st_mode & 0o222)

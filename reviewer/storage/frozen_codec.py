@@ -1,4 +1,4 @@
-"""The parts of a review file that never change, to and from bytes: its header and detections."""
+"""Encode and decode the parts of a review file that never change: its header and detections."""
 
 import json
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ from reviewer.storage.edit_codec import to_json
 
 @dataclass(frozen=True)
 class Header:
-    """Whose review this is, and of what."""
+    """Identifies a review: the recording's file and signal, and the rater."""
 
     file_name: str
     signal_hash: str
@@ -22,7 +22,7 @@ class Header:
     samples: int
     rater: str
     generation: int = 0
-    """Of one rater's reviews of one signal, the highest is the one in use."""
+    """Orders one rater's reviews of one signal. The highest is the current one."""
     read_options: ReadOptions = field(default_factory=ReadOptions)
 
 
@@ -60,6 +60,7 @@ def decode_header(data: bytes) -> Header:
 
 
 def encode_detections(detections: Detections) -> dict[str, bytes]:
+    """Return the rows of the review file's `frozen` table, by name."""
     timeline, epochs = detections.timeline, detections.epochs
     detector = {
         "name": detections.detector,

@@ -1,4 +1,4 @@
-"""One writer a review."""
+"""A lock that allows one writer per review file."""
 
 import hashlib
 import os
@@ -7,14 +7,14 @@ from pathlib import Path
 
 from reviewer.storage.folders import data_folder
 
-_PATIENCE_S = 0.5  # this window may itself be letting go of it
+_TIMEOUT_S = 0.5  # this process may be about to release the same lock
 
 
 class WriteLock:
-    """An operating-system lock, which ends with its process however that ends.
+    """An operating-system lock on a review, released even if the process crashes.
 
-    It is taken through SQLite, whose locks work alike on every system, on an empty file in the
-    user's own folder: the review stays free for readers, and nothing is left beside it.
+    It is an SQLite lock, which works alike on every system, on an empty file in the user's data
+    folder. The review itself stays readable. Check `held_elsewhere` after construction.
     """
 
     def __init__(self, review: Path) -> None:
@@ -25,12 +25,12 @@ class WriteLock:
             folder = data_folder() / "locks"
             folder.mkdir(parents=True, exist_ok=True)
             self._connection = sqlite3.connect(
-                folder / name, timeout=_PATIENCE_S, isolation_level=None, check_same_thread=False
+                folder / name, timeout=_TIMEOUT_S, isolation_level=None, check_same_thread=False
             )
             self._connection.execute("PRAGMA journal_mode = OFF")
             self._connection.execute("BEGIN EXCLUSIVE")
         except (OSError, sqlite3.Error) as error:
-            # With no place for a lock, the log's numbering still stops a second writer.
+            # If no lock file can be made, the log's numbering still stops a second writer.
             self.held_elsewhere = getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_BUSY
             self.release()
 

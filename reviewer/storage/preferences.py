@@ -1,4 +1,4 @@
-"""What the application remembers of its user between runs."""
+"""User preferences, kept between runs in a JSON file."""
 
 import getpass
 import json
@@ -39,19 +39,21 @@ class Preferences:
 
     @classmethod
     def load(cls) -> "Preferences":
-        """Whatever cannot be read keeps its default: no preference is worth a failed launch."""
+        """Read the saved preferences. Anything unreadable keeps its default."""
         try:
             return decode_preferences(json.loads(_path().read_text("utf-8")))
         except (OSError, ValueError, AttributeError):
             return cls()
 
     def save(self) -> None:
+        """Write the preferences. A failure to write is ignored."""
         with suppress(OSError, ReviewerError):
             _path().parent.mkdir(parents=True, exist_ok=True)
             with replacing(_path()) as temporary:
                 temporary.write_text(json.dumps(encode_preferences(self), indent=1), "utf-8")
 
     def remember(self, path: Path) -> None:
+        """Put `path` at the top of the recent files."""
         latest = str(path.absolute())
         self.recent = [latest, *(p for p in self.recent if p != latest)][:_RECENT_FILES]
 

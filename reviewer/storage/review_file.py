@@ -39,14 +39,15 @@ _DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_E
 
 
 class DamagedReview(ReviewerError):
-    """The file's content is broken, as opposed to out of reach for the moment."""
+    """The review file is corrupt, as opposed to locked or temporarily unreadable."""
 
 
 def create_review_file(
     path: Path, header: Header, detections: Detections, entries: Sequence[Entry]
 ) -> None:
+    """Write a new review file atomically. Raises ReviewerError if `path` already exists."""
     parts = {"header": encode_header(header), **encode_detections(detections)}
-    with replacing(path) as temporary, _told(path, "cannot be written"):
+    with replacing(path) as temporary, _sqlite_errors(path, "cannot be written"):
         with closing(sqlite3.connect(temporary)) as connection, connection:
             connection.executescript("PRAGMA journal_mode = OFF;" + _SCHEMA)
             rows = [(name, data, zlib.crc32(data)) for name, data in parts.items()]
@@ -57,7 +58,7 @@ def create_review_file(
 
 
 class ReviewFile:
-    """An open review file. `read_only` is the reason why it takes no edit, or empty."""
+    """An open review file. `read_only` is the reason why it cannot be edited, or empty."""
 
     def __init__(self, path: Path, *, write: bool) -> None:
         self.path = path
@@ -65,7 +66,7 @@ class ReviewFile:
         self._lock: WriteLock | None = None
         if not path.is_file():  # SQLite would create it
             raise ReviewerError(path, "no such file")
-        with _told(path, "cannot be opened"):
+        with _sqlite_errors(path, "cannot be opened"):
             # Even a reader must be able to roll back what a crash left half done. The rollback
             # journal is chosen over WAL because it leaves one file, and works on network drives.
             self._connection = sqlite3.connect(path.absolute(), timeout=3, check_same_thread=False)
@@ -87,10 +88,11 @@ class ReviewFile:
     def detections(self) -> Detections:
         with self._reading():
             return decode_detections(
-                {name: self._part(name) for (name,) in self._rows("name FROM frozen")}
+                {name: self._frozen_part(name) for (name,) in self._rows("name FROM frozen")}
             )
 
     def entries(self) -> list[Entry]:
+        """Read the whole log. Raises DamagedReview if an integrity check or checksum fails."""
         with self._reading():
             if self._connection.execute("PRAGMA quick_check").fetchone() != ("ok",):
                 raise ValueError("its pages are inconsistent")
@@ -108,14 +110,17 @@ class ReviewFile:
             return ReviewState().with_rows(rows)
 
     def write(self, number: int, entries: Sequence[Entry], state: Mapping[str, Any]) -> None:
-        """Commit the entries, numbered from `number`, with the state: all or nothing."""
+        """Append log entries, numbered from `number`, and store `state` in one transaction.
+
+        Raises ReviewerError, with nothing written, if that fails or the file is read-only.
+        """
         if self.read_only:
             raise ReviewerError(self.path, f"the review is read-only because {self.read_only}")
         if not self.path.exists():
             raise ReviewerError(self.path, "was moved or deleted; open the recording again")
         if not (is_writable(self.path) and is_writable(self.path.parent)):
             raise ReviewerError(self.path, "the edit was not stored: file or folder is read-only")
-        with _told(self.path, "the edit was not stored"), self._connection as connection:
+        with _sqlite_errors(self.path, "the edit was not stored"), self._connection as connection:
             _insert(connection, number, entries)
             rows = [(name, to_json(value)) for name, value in state.items()]
             connection.executemany("INSERT OR REPLACE INTO state VALUES (?, ?)", rows)
@@ -132,9 +137,9 @@ class ReviewFile:
                     f"has format version {version}, and this release reads up to "
                     f"{FORMAT_VERSION}: upgrade ECG Reviewer to open it",
                 )
-            return decode_header(self._part("header"))
+            return decode_header(self._frozen_part("header"))
 
-    def _part(self, name: str) -> bytes:
+    def _frozen_part(self, name: str) -> bytes:
         ((data, crc),) = self._rows("data, crc FROM frozen WHERE name = ?", name)
         if zlib.crc32(data) != crc:
             raise ValueError(f"its part {name!r} fails its checksum")
@@ -145,7 +150,7 @@ class ReviewFile:
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
-        with _told(self.path, "cannot be read"):
+        with _sqlite_errors(self.path, "cannot be read"):
             try:
                 yield
             except (sqlite3.Error, ValueError, KeyError, TypeError) as error:
@@ -156,7 +161,8 @@ class ReviewFile:
 
 
 @contextmanager
-def _told(path: Path, what: str) -> Iterator[None]:
+def _sqlite_errors(path: Path, what: str) -> Iterator[None]:
+    """Turn SQLite errors into a ReviewerError whose cause starts with `what`."""
     try:
         yield
     except sqlite3.IntegrityError as error:

@@ -9,7 +9,7 @@ from algorithms.flagging.method import SettingValue
 
 
 class SavedViewport(NamedTuple):
-    """Where the user was in the recording."""
+    """The visible time range, current epoch, cursor and selection, to restore on opening."""
 
     start_s: float
     width_s: float
@@ -20,7 +20,7 @@ class SavedViewport(NamedTuple):
 
 @dataclass(frozen=True)
 class LabelCounts:
-    """How far a review has come. Stored, so that a study's list need replay no log."""
+    """A review's progress, stored so that a study can be listed without replaying logs."""
 
     epochs: int
     epochs_labelled: int
@@ -35,7 +35,7 @@ class LabelCounts:
 
 
 class AlarmChoice(NamedTuple):
-    """The alarm's type and time as the user gave them. None leaves each to the recording."""
+    """The alarm type and time set by the user. None means the recording's own."""
 
     kind: str | None = None
     at_s: float | None = None
@@ -51,15 +51,15 @@ class AuditSample(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ReviewState(Mapping[str, Any]):
-    """The position, progress and settings of a review.
+    """The viewport, progress and settings of a review.
 
     Change it with `dataclasses.replace` and `Review.set_state`. Read as a mapping, it gives the
-    stored JSON values by name, among them a program's own from `Review.remember`.
+    stored JSON values by name, including any that a script saved with `Review.remember`.
     """
 
     viewport: SavedViewport | None = None
     blind_viewport: SavedViewport | None = None
-    """A blinded pass has its own, since it takes the epochs in another order."""
+    """Kept separately, because a blinded rater sees the epochs in a different order."""
     counts: LabelCounts | None = None
     settings: dict[str, dict[str, SettingValue]] = field(default_factory=dict)
     """By method, for those whose settings the user has changed."""
@@ -80,7 +80,7 @@ class ReviewState(Mapping[str, Any]):
         return len(self._rows)
 
     def with_rows(self, rows: Mapping[str, Any]) -> "ReviewState":
-        """This state with stored JSON values taken in. One that cannot be decoded is ignored."""
+        """Return a copy updated from stored JSON values, ignoring any that cannot be decoded."""
         decoded = {}
         for name in rows.keys() & _CODECS.keys():
             attribute, _, decode = _CODECS[name]

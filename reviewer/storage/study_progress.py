@@ -1,4 +1,4 @@
-"""How far each review in a study has come, read without opening any."""
+"""The progress of each review in a study, read without opening the recordings."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,7 +8,10 @@ from reviewer.storage.state import LabelCounts
 
 
 def stored_counts(paths: Sequence[Path], rater: str) -> dict[Path, LabelCounts]:
-    """As last stored. Found by file name, which spares reading any signal."""
+    """Return the rater's last stored counts, by recording, for the folders of `paths`.
+
+    Reviews are matched by file name, so no signal is read.
+    """
     counts = {}
     for folder in {path.parent for path in paths}:
         for entry in reversed(review_lookup.listings(folder)):

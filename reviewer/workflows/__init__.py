@@ -1,1 +1,1 @@
-"""Whole jobs that the window and the commands share."""
+"""Complete tasks, such as opening and exporting, shared by the window and the commands."""

@@ -13,7 +13,7 @@ _NAME = "synthetic-demo"
 
 
 def demo_path(folder: Path | None = None) -> Path:
-    """The demo's header, written on first use. Labels made on it are kept like any others."""
+    """Return the path of the demo's WFDB header, writing the record on first use."""
     folder = folder or data_folder() / "demo"
     header = folder / f"{_NAME}.hea"
     if not all(header.with_suffix(suffix).exists() for suffix in (".hea", ".dat", ".atr")):

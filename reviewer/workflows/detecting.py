@@ -1,4 +1,4 @@
-"""From a recording to its detections."""
+"""Detect a recording's R-peaks and divide it into epochs."""
 
 from pathlib import Path
 
@@ -20,6 +20,11 @@ from reviewer.model.timeline import Timeline
 def detect(
     recording: Recording, options: DetectOptions | None = None, progress: Progress = no_progress
 ) -> Detections:
+    """Run a detector, or take the peaks from `options.peaks_file` or the recording's beats.
+
+    Raises ReviewerError if the channel does not exist or the signal or peaks file is unusable, and
+    ValueError for an unknown detector.
+    """
     options = options or DetectOptions()
     if recording.beats is not None:
         timeline = recording.beats.timeline
@@ -30,7 +35,7 @@ def detect(
     if options.peaks_file:
         positions, settings = _read_peaks(options.peaks_file, timeline), {}
     else:
-        positions = _run(recording, lead, timeline, name, options.workers, progress)
+        positions = _run_detector(recording, lead, timeline, name, options.workers, progress)
         settings = dict(DETECTORS[name].settings)
     epochs = _epochs(recording, lead, timeline)
     return Detections(positions, timeline, epochs, name, lead.name, settings)
@@ -47,7 +52,7 @@ def _choose_lead(recording: Recording, detector: str, named: str | None) -> Chan
     return leads[best_lead([lead.signal for lead in leads], [lead.rate_hz for lead in leads])]
 
 
-def _run(
+def _run_detector(
     recording: Recording,
     lead: Channel,
     timeline: Timeline,

@@ -15,8 +15,8 @@ from reviewer.storage.review_lookup import SignalMatcher
 from reviewer.workflows.truth_import import readings_of
 
 _STRIP_S = 10.0
-_PLAINLY_LARGE_MS = 300.0
-_MOST_CANDIDATES = 20_000
+_LARGE_ADRRI_MS = 300.0
+_MAX_CANDIDATES = 20_000
 
 
 def example_in(
@@ -26,9 +26,10 @@ def example_in(
     search: Path | None = None,
     at_hand: Recording | None = None,
 ) -> Example | None:
-    """From the first recording found with its truth's signal, those with labelled errors first.
+    """Return a 10 s ECG strip for the report, or None if no truth's recording is found.
 
-    Files are looked for by name, in `search` and `folders`; in `search` under other names too.
+    Truths with labelled errors are tried first. Recordings are looked for by file name in `search`
+    and `folders`, then under any name in `search`. `at_hand` is one that is already open.
     """
     with_ecg = (truth for truth in truths if truth.detections.channel and len(truth.detections))
     ranked = sorted(with_ecg, key=lambda truth: not np.any(truth.peak_artifact == 1))
@@ -37,7 +38,7 @@ def example_in(
         with suppress(ReviewerError):
             if recording.leads and matcher.hash(channel) == truth.signal_hash:
                 lead = recording.channel(channel) or recording.leads[0]
-                start, stop = _strip(truth)
+                start, stop = _strip_bounds(truth)
                 return Example(truth, start, np.array(lead.signal[start:stop]), lead.unit)
     return None
 
@@ -58,23 +59,26 @@ def _candidates(
             yield from ((truth, matcher) for truth in truths)
 
 
-def _strip(truth: Truth) -> tuple[int, int]:
+def _strip_bounds(truth: Truth) -> tuple[int, int]:
     timeline = truth.detections.timeline
-    centre, length = _centre(truth), round(_STRIP_S * timeline.rate_hz)
+    centre, length = _clearest_error(truth), round(_STRIP_S * timeline.rate_hz)
     first, last = timeline.bounds[timeline.segment_of(centre)].tolist()
     start = max(min(centre - length // 2, last - length), first)
     return start, min(start + length, last)
 
 
-def _centre(truth: Truth) -> int:
-    """A clear case: a large adRRI among calm ones, at an error or else in an artifact epoch."""
+def _clearest_error(truth: Truth) -> int:
+    """Return the position of a large adRRI among small ones.
+
+    Labelled errors are preferred, then peaks in artifact epochs.
+    """
     detections = truth.detections
     kinds = truth.peak_artifact, truth.epoch_artifact[detections.epoch_of_peak]
     anywhere = np.ones(len(detections), bool)
-    wanted = np.flatnonzero(next((kind == 1 for kind in kinds if np.any(kind == 1)), anywhere))
-    wanted = wanted[:_MOST_CANDIDATES]
-    around = np.clip(wanted[:, None] + np.arange(-6, 7), 0, len(detections) - 1)
+    candidates = np.flatnonzero(next((kind == 1 for kind in kinds if np.any(kind == 1)), anywhere))
+    candidates = candidates[:_MAX_CANDIDATES]
+    around = np.clip(candidates[:, None] + np.arange(-6, 7), 0, len(detections) - 1)
     adrri_ms = detections.beats.adrri_ms[around]
-    own_ms = np.minimum(np.nan_to_num(adrri_ms[:, 6]), _PLAINLY_LARGE_MS)
-    unrest_ms = np.quantile(np.nan_to_num(adrri_ms, nan=_PLAINLY_LARGE_MS), 0.6, axis=1)
-    return int(detections.positions[wanted[np.argmax(own_ms - unrest_ms)]])
+    own_ms = np.minimum(np.nan_to_num(adrri_ms[:, 6]), _LARGE_ADRRI_MS)
+    background_ms = np.quantile(np.nan_to_num(adrri_ms, nan=_LARGE_ADRRI_MS), 0.6, axis=1)
+    return int(detections.positions[candidates[np.argmax(own_ms - background_ms)]])

@@ -1,4 +1,4 @@
-"""Ground truth out of recordings and their reviews."""
+"""Collect ground truth from reviews, and write it to files."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -21,6 +21,8 @@ EXPORT_SUFFIXES = (".h5", ".hdf5", ".mat")
 
 @dataclass(frozen=True)
 class ExportOptions:
+    """Whose labels to export, and how to detect peaks where there is no review."""
+
     rater: str | None = None
     all_raters: bool = False
     reference: str | None = None
@@ -31,19 +33,19 @@ class ExportOptions:
 
 
 def truths_of(
-    recording: Recording, subject: str, options: ExportOptions, in_hand: Snapshot | None = None
+    recording: Recording, subject: str, options: ExportOptions, current: Snapshot | None = None
 ) -> tuple[list[Truth], list[str]]:
-    """One truth a rater, and warnings. Nothing is left beside the recording.
+    """Return one truth per chosen rater, and warnings. No review file is created or changed.
 
-    `in_hand` is the review that a window has open, which spares flagging it again.
+    `current` is a snapshot of the review open in the window, whose flags are reused.
     """
     raters: Sequence[str | None] = raters_of(recording) if options.all_raters else []
     truths, snapshots, warnings = [], [], list(recording.warnings)
     for rater in raters or [options.rater]:
-        if in_hand and in_hand.recording is recording and in_hand.rater == rater:
-            snapshots.append(in_hand)
+        if current and current.recording is recording and current.rater == rater:
+            snapshots.append(current)
         else:
-            snapshots.append(_stored(recording, rater, options, warnings))
+            snapshots.append(_stored_snapshot(recording, rater, options, warnings))
     if len(snapshots) > 1:
         # Someone who only opened the recording is no rater, and would distort the agreement.
         snapshots = [s for s in snapshots if s.truth(methods=()).has_rater_labels] or snapshots
@@ -55,7 +57,7 @@ def truths_of(
     return truths, warnings
 
 
-def _stored(
+def _stored_snapshot(
     recording: Recording, rater: str | None, options: ExportOptions, warnings: list[str]
 ) -> Snapshot:
     with open_review(recording, rater, options.detect, write=False) as review:
@@ -70,7 +72,7 @@ def _stored(
 
 
 def write_ground_truth(path: Path, truths: Sequence[Truth]) -> list[str]:
-    """HDF5, or the study's `measures.mat`, by the file's extension. Returns warnings."""
+    """Write HDF5 or the study's `measures.mat`, by the file's extension, and return warnings."""
     check_export_path(path)
     if path.suffix.lower() == ".mat":
         from reviewer.formats.exports.measures_mat import write_measures
@@ -83,7 +85,7 @@ def write_ground_truth(path: Path, truths: Sequence[Truth]) -> list[str]:
 
 
 def check_export_path(path: Path) -> None:
-    """An export replaces an earlier export, and never a recording."""
+    """Raise ReviewerError if `path` has the wrong extension or may hold a recording."""
     if path.suffix.lower() not in EXPORT_SUFFIXES:
         raise ReviewerError(path, f"ends in {path.suffix or 'nothing'!r}, expected .h5 or .mat")
     if path.is_file() and path.stat().st_size and _may_be_recording(path):
@@ -99,7 +101,7 @@ def _may_be_recording(path: Path) -> bool:
 
 
 def write_tables(folder: Path, truths: Sequence[Truth]) -> None:
-    """Peaks, epochs and spans as CSV, and the corrected beats as WFDB annotations."""
+    """Write peaks, epochs and spans as CSV, and the corrected beats as WFDB annotations."""
     from reviewer.formats.exports.truth_csv import write_truth_csv
     from reviewer.formats.exports.wfdb_annotations import write_annotations
 
@@ -113,7 +115,7 @@ def write_tables(folder: Path, truths: Sequence[Truth]) -> None:
 
 
 def distinct_stems(paths: Sequence[Path]) -> list[str]:
-    """A name for each input's output: its stem, with more only where two would collide."""
+    """Return a unique output name per path: its stem, extended only where two would collide."""
     stems = [path.stem.casefold() for path in paths]
     taken = {stem for stem in stems if stems.count(stem) == 1}
     names = []

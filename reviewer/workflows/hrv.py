@@ -21,27 +21,30 @@ ROWS = {
     "removed": "Removed",
     "interpolated": "Interpolated",
 }
-"""What is shown of `Hrv.values`, and under which title."""
+"""The keys of `Hrv.values` that are displayed, and their titles."""
 
 
 def edited_beats(snapshot: Snapshot) -> tuple[Beats, Bools]:
-    """The corrected series, and the intervals that the labels take out of HRV.
+    """Return the corrected beats, and a mask of the intervals that labels exclude from HRV.
 
-    Those are the two of an ectopic or unsure beat, and any that touches an unreadable span.
+    Excluded are both intervals of an ectopic or unsure beat, and any that touches an unreadable
+    span.
     """
     beats, labels = snapshot.peaks.beats, snapshot.peaks.labels[snapshot.peaks.standing]
-    doubted = is_ectopic(labels) | (labels == PeakLabel.UNSURE)
+    not_normal = is_ectopic(labels) | (labels == PeakLabel.UNSURE)
     spans = snapshot.labels.unreadable
     starts, stops = sorted(spans), sorted(stop.value for stop in spans.values())
     begun = np.searchsorted(starts, beats.positions, "right")
     over = np.searchsorted(stops, np.roll(beats.positions, 1), "right")
-    return beats, (doubted | np.roll(doubted, 1) | (begun > over)) & ~np.isnan(beats.rri_samples)
+    return beats, (not_normal | np.roll(not_normal, 1) | (begun > over)) & ~np.isnan(
+        beats.rri_samples
+    )
 
 
 def repaired(
     snapshot: Snapshot, method: str | None, *, edited: bool, progress: Progress = no_progress
 ) -> Repaired:
-    """The detections or the edited series, cleaned by a method if one is named."""
+    """Return the detected or `edited` beats, cleaned by `method` if one is named."""
     detected = snapshot.detections.beats
     beats, excluded = (
         edited_beats(snapshot) if edited else (detected, np.zeros(len(detected), bool))
@@ -55,12 +58,13 @@ def repaired(
 def nn_series(
     snapshot: Snapshot, method: str | None, *, edited: bool, progress: Progress = no_progress
 ) -> NNSeries:
+    """Return the NN intervals of the detected or `edited` beats, cleaned by `method` if named."""
     result = repaired(snapshot, method, edited=edited, progress=progress)
     return NNSeries.of(result, snapshot.detections.timeline.times_s(result.beats.positions))
 
 
 def suggestion_warnings(snapshot: Snapshot) -> list[str]:
-    """Suggested labels shape the edited series too, and must not pass as an expert's."""
+    """Return a warning if suggested labels affect the edited series."""
     labels = snapshot.labels
     stamps = labels.peak_stamps[labels.peaks > PeakLabel.NORMAL].tolist()
     stamps += [beat.stamp for beat in labels.added.values()]
@@ -70,6 +74,8 @@ def suggestion_warnings(snapshot: Snapshot) -> list[str]:
 
 @dataclass(frozen=True, eq=False)
 class Hrv:
+    """The HRV indices of an NN series, by name, and its spectrum."""
+
     values: dict[str, float]
     spectrum: Spectrum
 
@@ -79,7 +85,7 @@ class Hrv:
         return cls({**indices(series, power), "used_share": power.used_share}, power)
 
     def text(self, name: str) -> str:
-        """One of `ROWS`, in its title's unit."""
+        """Format the value of a key of `ROWS`, in the unit of its title."""
         value = self.values[name] * (100 if ROWS[name].endswith("%") else 1)
         if np.isnan(value):
             return "-"
@@ -87,6 +93,7 @@ class Hrv:
 
     @property
     def uses_too_little(self) -> bool:
+        """Whether the spectrum covers less than `LEAST_USED_SHARE` of the time."""
         return self.spectrum.used_share < LEAST_USED_SHARE
 
     @property

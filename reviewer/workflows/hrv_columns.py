@@ -1,4 +1,4 @@
-"""Raw, cleaned and edited HRV side by side. What has not changed is not computed again."""
+"""The HRV panel's raw, cleaned and edited columns, recomputed only when their inputs change."""
 
 from dataclasses import dataclass
 
@@ -29,6 +29,8 @@ class Recipe:
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """The HRV and spectrogram of one series within `span_s`, and the `whole` series."""
+
     recipe: Recipe
     whole: NNSeries
     span_s: tuple[float, float]
@@ -43,6 +45,7 @@ def column_of(
     earlier: Column | None = None,
     progress: Progress = no_progress,
 ) -> Column:
+    """Compute a column, reusing whatever is still valid in the `earlier` one."""
     if earlier is None or earlier.recipe != recipe:
         whole = recipe.series(snapshot, progress)
     elif earlier.span_s == span_s:

@@ -1,4 +1,4 @@
-"""What the paths that a user opens stand for."""
+"""Decide what to show for the paths a user opens: recordings, folders, reviews or ground truth."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -16,13 +16,15 @@ from reviewer.workflows.truth_import import find_recording, restore_review
 
 @dataclass(frozen=True)
 class Target:
+    """What the window should open. `study` lists all the recordings to step through."""
+
     study: list[Path]
     recording: Recording | None
-    """The one to show. None for ground truth whose recordings are not at hand."""
+    """The recording to show first. None for ground truth whose recordings were not found."""
     origin: Path | None = None
     """What to list among the recent files."""
     rater: str | None = None
-    """Whose labels were opened, where they are not the user's."""
+    """The rater named by an opened review or ground-truth file, to use instead of the user."""
     review_file: Path | None = None
     truth_files: list[Path] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
@@ -31,11 +33,16 @@ class Target:
 def resolve(
     paths: Sequence[Path], options: ReadOptions, rater: str, progress: Progress = no_progress
 ) -> Target:
+    """Open `paths` as a review file, ground-truth files, or a study of recordings.
+
+    Ground truth is restored to review files beside its recordings. Raises ReviewerError if nothing
+    can be read, or NeedsChoice if a file needs more `options`.
+    """
     paths = [path.absolute() for path in paths]
     if paths[0].suffix == SUFFIX:
-        return _review(paths[0])
+        return _review_target(paths[0])
     if truth_files := [path for path in paths if _is_truth(path)]:
-        return _ground_truth(truth_files, rater, progress)
+        return _truth_target(truth_files, rater, progress)
     study = list(dict.fromkeys(found for path in paths for found in recordings_at(path)))
     target = _first_readable(_latest_first(study, rater), options)
     shown = [target.recording.path] if target.recording and len(study) == 1 else study
@@ -48,22 +55,22 @@ def _is_truth(path: Path) -> bool:
             if file.read(4) != b"\x89HDF":
                 return False
     except OSError:
-        return False  # the readers say why
+        return False  # reported when the file is read as a recording
     from reviewer.formats.truth.file import is_truth_file
 
     return is_truth_file(path)
 
 
 def _latest_first(study: list[Path], rater: str) -> list[Path]:
-    """A study opens at the recording that the rater last worked on."""
+    """Sort recordings so that the one the rater last worked on comes first."""
     if len(study) == 1:
         return study
-    worked = {
+    modified_ns = {
         study[0].parent / entry.header.file_name: entry.modified_ns
         for entry in reversed(review_lookup.listings(study[0].parent))
         if entry.header.rater == rater
     }
-    return sorted(study, key=lambda path: -worked.get(path, 0))
+    return sorted(study, key=lambda path: -modified_ns.get(path, 0))
 
 
 def _first_readable(paths: list[Path], options: ReadOptions) -> Target:
@@ -79,7 +86,7 @@ def _first_readable(paths: list[Path], options: ReadOptions) -> Target:
     raise next((error for error in errors if isinstance(error, NeedsChoice)), errors[0])
 
 
-def _review(path: Path) -> Target:
+def _review_target(path: Path) -> Target:
     header = review_lookup.listing(path).header
     named, options = path.with_name(Path(header.file_name).name), header.read_options
     if not named.exists():
@@ -92,7 +99,7 @@ def _review(path: Path) -> Target:
     return Target([named], recording, path, header.rater, path)
 
 
-def _ground_truth(files: list[Path], rater: str, progress: Progress) -> Target:
+def _truth_target(files: list[Path], rater: str, progress: Progress) -> Target:
     from reviewer.formats.truth.file import read_truth
 
     truths = [(file, truth) for file in files for truth in read_truth(file)]
@@ -109,11 +116,11 @@ def _ground_truth(files: list[Path], rater: str, progress: Progress) -> Target:
             notices.append(restore_review(recording, truth))
             found.setdefault(recording.path, recording)
             raters.append(truth.rater)
-    visited = raters[0] if raters and rater not in raters else None
-    if visited:
+    labeller = raters[0] if raters and rater not in raters else None
+    if labeller:
         notices.append(
-            f"These are the labels of {visited}; any that you make here are stamped with your own "
-            "name. To label the same detections by yourself, choose Raters ▸ Change rater."
+            f"These are the labels of {labeller}; any that you make here are stamped with your "
+            "own name. To label the same detections by yourself, choose Raters ▸ Change rater."
         )
     first = next(iter(found.values()), None)
-    return Target(list(found), first, files[0], visited, None, files, list(filter(None, notices)))
+    return Target(list(found), first, files[0], labeller, None, files, list(filter(None, notices)))

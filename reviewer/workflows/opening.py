@@ -33,7 +33,18 @@ from reviewer.workflows.detecting import detect
 
 
 def open_recording(path: str | Path, options: ReadOptions | None = None) -> Recording:
-    """Read a file. What it leaves open is taken from `options`, or else from its review."""
+    """Open a recording in any supported format.
+
+    `options` supplies what the file does not state, such as its sampling rate. If that is not
+    enough, the options saved in a review beside the file are used. Raises ReviewerError if the file
+    cannot be read.
+
+    Example::
+
+        recording = open_recording("ecg.csv", ReadOptions(rate_hz=250))
+        lead = recording.leads[0]
+        first_second = lead.signal[:250]
+    """
     path, options = Path(path), options or ReadOptions()
     try:
         recording = read_recording(path, options)
@@ -50,7 +61,7 @@ def open_recording(path: str | Path, options: ReadOptions | None = None) -> Reco
 
 
 def recordings_at(path: Path) -> list[Path]:
-    """The file itself, or the recordings in a folder."""
+    """Return `[path]` for a file, or a folder's recordings. Raises ReviewerError if it has none."""
     if not path.is_dir():
         return [path]
     if found := recordings_in(path):
@@ -66,15 +77,26 @@ def open_review(
     write: bool = True,
     progress: Progress = no_progress,
 ) -> Review:
-    """The rater's review; a new one shares other raters' detections, or else detects.
+    """Open a rater's review of a recording, or start one.
 
-    With `write` off nothing is created, locked or moved, and a new review stays in memory.
+    A new review reuses another rater's detections if there are any, and otherwise detects peaks
+    with `options`. `rater` defaults to the name in the preferences. Check `Review.notices` for
+    warnings.
+
+    With `write=False` no file is created, locked or moved: a stored review is read-only and a new
+    one stays in memory. If the default rater then has no review, the only other rater's is opened;
+    with several, ReviewerError is raised.
+
+    Example::
+
+        with open_review(open_recording("100.hea"), "ana") as review:
+            review.apply("Label epoch", [LabelEpochs([0], EpochLabel.VALID)])
     """
     options = options or DetectOptions()
     matcher = SignalMatcher(recording, progress)
     found = matcher.reviews()
     notices = _check_named_files(matcher, rater, write)
-    rater = rater or _likely_rater(recording, found, write)
+    rater = rater or _default_rater(recording, found, write)
     for entry in (entry for entry in found if entry.header.rater == rater):
         try:
             review = load_review(recording, entry.path, write=write)
@@ -87,13 +109,14 @@ def open_review(
         detections = _shared_detections(found) or detect(recording, options, progress)
         given = [] if rater == CONSENSUS else file_labels(recording, detections)
         review = start_review(matcher, rater, detections, given, write=write)
-    review.notices[:0] = notices + _unmet(review, options)
+    review.notices[:0] = notices + _ignored_option_notices(review, options)
     return review
 
 
 def load_review(recording: Recording, path: Path, *, write: bool) -> Review:
-    stuck = write and not (is_writable(path) and is_writable(path.parent))
-    store = ReviewFile(_copy_to_fallback(path) if stuck else path, write=write)
+    """Open a review file. To write to a read-only one, it is copied to the fallback folder."""
+    needs_copy = write and not (is_writable(path) and is_writable(path.parent))
+    store = ReviewFile(_copy_to_fallback(path) if needs_copy else path, write=write)
     try:
         header, detections = store.header, store.detections()
         if detections.channel and recording.channel(detections.channel) is None:
@@ -104,7 +127,7 @@ def load_review(recording: Recording, path: Path, *, write: bool) -> Review:
     except BaseException:
         store.close()
         raise
-    if stuck:
+    if needs_copy:
         review.notices.append(f"{path} is read-only, so the review goes on in {store.path}.")
     if write and review.read_only:
         review.notices.append(f"This review is read-only because {review.read_only}.")
@@ -120,6 +143,7 @@ def start_review(
     generation: int = 0,
     write: bool = True,
 ) -> Review:
+    """Create a review whose initial labels are the `given` edits; in memory unless `write`."""
     recording, channel = matcher.recording, detections.channel
     entries = [Entry("base", edit) for edit in given]
     if not write:
@@ -139,7 +163,7 @@ def start_review(
 
 
 def file_labels(recording: Recording, detections: Detections) -> list[Edit]:
-    """The labels that the recording's own file gives."""
+    """Return edits for the labels in the recording's file: beat classes, epochs or the alarm."""
     if recording.beats and recording.beats.symbols:
         blank = Review(recording, detections, "", "")
         return [reference_edit(blank, recording.beats, recording.path.name)]
@@ -155,21 +179,22 @@ def file_labels(recording: Recording, detections: Detections) -> list[Edit]:
 
 
 def raters_of(recording: Recording) -> list[str]:
+    """Return the sorted names of all raters with a review of this signal, consensus included."""
     return sorted({entry.header.rater for entry in SignalMatcher(recording).reviews()})
 
 
-def _likely_rater(recording: Recording, found: list[Listing], write: bool) -> str:
-    usual = Preferences.load().rater
+def _default_rater(recording: Recording, found: list[Listing], write: bool) -> str:
+    preferred = Preferences.load().rater
     raters = sorted({entry.header.rater for entry in found})
-    if write or not raters or usual in raters:
-        return usual
+    if write or not raters or preferred in raters:
+        return preferred
     if len(raters) > 1:
         raise ReviewerError(recording.path, f"has reviews by {', '.join(raters)}: give --rater")
     return raters[0]
 
 
 def _check_named_files(matcher: SignalMatcher, rater: str | None, write: bool) -> list[str]:
-    """Account for reviews that bear this recording's name but cannot be used."""
+    """Return notices on reviews named after this recording that are damaged or do not match."""
     notices, path = [], matcher.recording.path
     for named in review_lookup.paths_named_for(path, rater):
         try:
@@ -186,6 +211,7 @@ def _check_named_files(matcher: SignalMatcher, rater: str | None, write: bool) -
 
 
 def _set_aside(error: DamagedReview, write: bool) -> str:
+    """Rename a damaged review file and return a notice. Raises `error` unless `write`."""
     path = Path(error.path)
     if not write:
         raise error
@@ -205,7 +231,7 @@ def _shared_detections(found: list[Listing]) -> Detections | None:
             with closing(ReviewFile(entry.path, write=False)) as store:
                 return store.detections()
         except DamagedReview:
-            continue  # its own rater is told on opening it
+            continue  # reported when its own rater opens it
     return None
 
 
@@ -217,7 +243,7 @@ def _copy_to_fallback(path: Path) -> Path:
     return copy
 
 
-def _unmet(review: Review, options: DetectOptions) -> list[str]:
+def _ignored_option_notices(review: Review, options: DetectOptions) -> list[str]:
     frozen = review.detections
     channel = options.channel or review.recording.options.channel
     detector = FROM_FILE if options.peaks_file else options.detector

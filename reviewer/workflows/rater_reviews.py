@@ -9,7 +9,7 @@ from reviewer.workflows.opening import open_review, raters_of
 
 
 def rater_truths(recording: Recording) -> list[Truth]:
-    """Every rater's labels, without any method's flags. The consensus is no rater."""
+    """Return the truth of each rater who labelled something, without flags or the consensus."""
     truths = []
     for rater in raters_of(recording):
         if rater != CONSENSUS:
@@ -22,10 +22,14 @@ def rater_truths(recording: Recording) -> list[Truth]:
     return truths
 
 
-def _drop_overruled_imports(every: list[Labels], part: str) -> None:
-    """Where one rater has labelled an item, the file's label is no other rater's answer."""
-    stamps = [getattr(labels, f"{part}_stamps") for labels in every]
+def _drop_overruled_imports(rater_labels: list[Labels], part: str) -> None:
+    """Clear the other raters' imported labels on any item that one rater labelled."""
+    stamps = [getattr(labels, f"{part}_stamps") for labels in rater_labels]
     if len({len(each) for each in stamps}) == 1:
-        own = np.array([labels.is_own(each) for labels, each in zip(every, stamps, strict=True)])
-        for labels, each, overruled in zip(every, stamps, own.any(axis=0) & ~own, strict=True):
+        own = np.array(
+            [labels.is_own(each) for labels, each in zip(rater_labels, stamps, strict=True)]
+        )
+        for labels, each, overruled in zip(
+            rater_labels, stamps, own.any(axis=0) & ~own, strict=True
+        ):
             getattr(labels, f"{part}s")[overruled] = each[overruled] = 0

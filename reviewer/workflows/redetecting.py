@@ -1,4 +1,4 @@
-"""Starting a review anew on other detections, with the labels that still apply."""
+"""Detect peaks again, and carry over the labels that still apply."""
 
 from dataclasses import replace
 
@@ -21,7 +21,7 @@ from reviewer.workflows.opening import open_review, start_review
 def detect_again(
     recording: Recording, rater: str, options: DetectOptions, progress: Progress = no_progress
 ) -> Review:
-    """The old review file stays as it is; the new one takes its place as the one in use."""
+    """Start a new review on fresh detections. It supersedes the old one, whose file is kept."""
     detections = detect(recording, options, progress)
     matcher = SignalMatcher(recording, progress)
     with open_review(recording, rater, write=False) as old:
@@ -42,9 +42,10 @@ def detect_again(
 
 
 def carried_over(old: Detections, labels: Labels, new: Detections) -> Labels:
-    """Peak labels go to detections within 150 ms, and true beats that are now missed are added.
+    """Transfer labels from `old` detections to `new` ones.
 
-    An epoch's label is about its detections, so it is kept only where those are the same.
+    Peak labels go to detections within 150 ms, and true beats that are now missed are added. An
+    epoch keeps its label only if it holds the same detections.
     """
     carried = Labels.blank(new)
     carried.stamps, carried.alarm = labels.stamps, labels.alarm
@@ -93,7 +94,7 @@ def carried_over(old: Detections, labels: Labels, new: Detections) -> Labels:
 
 
 def _same_epochs(old: Detections, new: Detections) -> dict[int, int]:
-    """Old epochs to the new ones that cover the same time and hold the same beats."""
+    """Map each old epoch to the new one that covers the same time and holds the same beats."""
     ours, theirs = match_beats(new.times_s, old.times_s)
     changed_new = new.count_by_epoch(~np.isin(np.arange(len(new)), ours)) > 0
     changed_old = old.count_by_epoch(~np.isin(np.arange(len(old)), theirs)) > 0

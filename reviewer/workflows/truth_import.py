@@ -1,4 +1,4 @@
-"""Taking a ground-truth file's labels back in, beside their recording."""
+"""Restore the labels in a ground-truth file as reviews of their recordings."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -19,7 +19,7 @@ from reviewer.workflows.opening import load_review, open_recording, start_review
 
 
 def find_recording(truth: Truth, folders: Sequence[Path]) -> Recording | None:
-    """The recording with this signal: under its old name if it still has it, or any other."""
+    """Find the truth's recording in `folders` by signal hash, trying its file name first."""
     named = [folder / Path(truth.file_name).name for folder in folders]
     for candidates in (named, (path for folder in folders for path in recordings_in(folder))):
         for recording in (each for path in candidates for each in readings_of(path, truth)):
@@ -30,7 +30,10 @@ def find_recording(truth: Truth, folders: Sequence[Path]) -> Recording | None:
 
 
 def readings_of(path: Path, truth: Truth) -> Iterator[Recording]:
-    """The file as it reads unaided, and then with the truth's channel and rate, where it opens."""
+    """Yield the file opened with default options, then with the truth's channel and rate.
+
+    An attempt that fails is skipped.
+    """
     hints = ReadOptions(truth.detections.channel or None, truth.detections.timeline.rate_hz)
     for options in (ReadOptions(), hints):
         try:
@@ -40,10 +43,10 @@ def readings_of(path: Path, truth: Truth) -> Iterator[Recording]:
 
 
 def restore_review(recording: Recording, truth: Truth) -> str:
-    """Make the truth its rater's review. Returns what the user should know, or empty.
+    """Store a truth as its rater's review, and return a notice for the user, or empty.
 
-    A review that the rater already has is never changed: whichever of the two was worked on
-    last is the one in use, and the other stays in a file of its own.
+    An existing review is never changed. Whichever was edited last becomes current, and the other
+    keeps its own file. Raises ReviewerError if the recording has a different signal.
     """
     matcher = SignalMatcher(recording)
     if matcher.hash(truth.detections.channel) != truth.signal_hash:
@@ -54,7 +57,7 @@ def restore_review(recording: Recording, truth: Truth) -> str:
         with load_review(recording, entry.path, write=False) as review:
             same = review.detections.same_as(truth.detections)
             if same and same_labels(review.labels, truth.labels):
-                return "" if entry is existing[0] else _kept_apart(truth, entry.path)
+                return "" if entry is existing[0] else _newer_review_notice(truth, entry.path)
             latest.append(_last_change(review.labels))
     is_older = bool(latest) and _last_change(truth.labels) <= latest[0] != ""
     generations = [entry.header.generation for entry in existing] or [-1]
@@ -70,13 +73,13 @@ def restore_review(recording: Recording, truth: Truth) -> str:
             state = replace(state, alarm=AlarmChoice(truth.alarm.kind, truth.alarm.at_s))
         new.set_state(state)
         if is_older and new.store:
-            return _kept_apart(truth, new.store.path)
+            return _newer_review_notice(truth, new.store.path)
     if latest and latest[0]:
         return f"The earlier review by {truth.rater} is kept as {existing[0].path.name}."
     return ""
 
 
-def _kept_apart(truth: Truth, path: Path) -> str:
+def _newer_review_notice(truth: Truth, path: Path) -> str:
     return (
         f"The review by {truth.rater} here has later labels than the file, so it stays in use. "
         f"To work on the file's labels, open {path.name}."

@@ -1,4 +1,4 @@
-"""Ground truth for a window to evaluate, kept so that an edit redoes only its own recording."""
+"""Load ground truth for the evaluation panel, cached so that an edit reloads only its recording."""
 
 import threading
 from collections.abc import Callable, Hashable, Sequence
@@ -22,6 +22,8 @@ from reviewer.workflows.rater_reviews import rater_truths
 
 @dataclass
 class Gathered:
+    """The truths that were loaded, and a message for each file that could not be."""
+
     truths: list[Truth] = field(default_factory=list)
     paths: dict[str, Path] = field(default_factory=dict)
     """By signal hash: where each recording is, or should be."""
@@ -29,18 +31,20 @@ class Gathered:
 
 
 class TruthSources:
-    """Workers gather one at a time; `forget` may be called from any thread."""
+    """A cache of truths by path. Loads run one at a time; any thread may call `forget`."""
 
     def __init__(self) -> None:
-        self._kept: dict[Path, tuple[Hashable, list[Truth]]] = {}
+        self._cache: dict[Path, tuple[Hashable, list[Truth]]] = {}
         self._lock = threading.Lock()
 
     def forget(self, path: Path) -> None:
-        self._kept.pop(path, None)
+        self._cache.pop(path, None)
 
     def from_files(self, files: Sequence[Path], progress: Progress) -> Gathered:
+        """Read ground-truth files, reusing those that have not changed."""
+
         def truths_in(file: Path) -> list[Truth]:
-            return self._recall(file, _versions([file]), partial(read_truth, file))
+            return self._cached(file, _versions([file]), partial(read_truth, file))
 
         return self._gather(
             files, truths_in, lambda file, t: file.parent / Path(t.file_name).name, progress
@@ -49,26 +53,29 @@ class TruthSources:
     def from_reviews(
         self,
         recordings: Sequence[Path],
-        in_hand: Snapshot,
+        current: Snapshot,
         progress: Progress,
         *,
         suggested: bool = False,
     ) -> Gathered:
-        """The reviews by the rater of the one in hand. A recording with none is detected."""
+        """Load the reviews of `recordings` by the rater of the `current` review.
+
+        Peaks are detected for a recording with no review. `suggested` fills in suggested labels.
+        """
         subjects = dict(zip(recordings, distinct_stems(recordings), strict=True))
 
         def stored(path: Path) -> list[Truth]:
-            return truths_of(open_recording(path), subjects[path], ExportOptions(in_hand.rater))[0]
+            return truths_of(open_recording(path), subjects[path], ExportOptions(current.rater))[0]
 
         def truths_in(path: Path) -> list[Truth]:
-            if path == in_hand.recording.path:
+            if path == current.recording.path:
                 truths = [
-                    replace(in_hand.truth(progress=lambda _: progress(0)), subject=subjects[path])
+                    replace(current.truth(progress=lambda _: progress(0)), subject=subjects[path])
                 ]
             else:
-                files = [path, *review_lookup.paths_named_for(path, in_hand.rater)]
-                truths = self._recall(
-                    path, (in_hand.rater, _versions(files)), partial(stored, path)
+                files = [path, *review_lookup.paths_named_for(path, current.rater)]
+                truths = self._cached(
+                    path, (current.rater, _versions(files)), partial(stored, path)
                 )
             if not suggested:
                 return truths
@@ -85,8 +92,8 @@ class TruthSources:
     ) -> Gathered:
         gathered = Gathered()
         with self._lock:
-            for unwanted in set(self._kept) - set(paths):
-                self.forget(unwanted)
+            for stale in set(self._cache) - set(paths):
+                self.forget(stale)
             for done, path in enumerate(paths):
                 progress(done / len(paths))
                 try:
@@ -98,20 +105,20 @@ class TruthSources:
                 gathered.paths |= {truth.signal_hash: recording_of(path, truth) for truth in truths}
         return gathered
 
-    def _recall(
+    def _cached(
         self, path: Path, version: Hashable, load: Callable[[], list[Truth]]
     ) -> list[Truth]:
-        kept = self._kept.get(path)
-        if kept is None or kept[0] != version:
-            kept = self._kept[path] = version, load()
-        return kept[1]
+        cached = self._cache.get(path)
+        if cached is None or cached[0] != version:
+            cached = self._cache[path] = version, load()
+        return cached[1]
 
 
 def agreement_of_reviews(recordings: Sequence[Path]) -> Agreement | None:
-    """Between all who have reviewed these recordings. None if no two have the same one."""
+    """Return the agreement of these recordings' raters, or None if no two share one."""
     truths: list[Truth] = []
     for path in recordings:
-        with suppress(ReviewerError):  # the evaluation has already told of it
+        with suppress(ReviewerError):  # the evaluation has already reported it
             truths += rater_truths(open_recording(path))
     found = agreement(split_by_rater(truths))
     return found if found.recordings else None
@@ -121,4 +128,4 @@ def _versions(files: Sequence[Path]) -> Hashable:
     try:
         return tuple((file, file.stat().st_mtime_ns, file.stat().st_size) for file in files)
     except OSError:
-        return object()  # equal to none before it, so the file is read and its reader says why
+        return object()  # matches no cached version, so the reader runs and reports the error

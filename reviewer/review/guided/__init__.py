@@ -1,1 +1,1 @@
-"""What leads the expert to the errors: the queue, repairs and suggestions."""
+"""Guided review: the queue, the audit, proposed repairs and suggested labels."""

@@ -1,4 +1,4 @@
-"""A random audit of the detections that the queue has left."""
+"""A random audit of the detections left unreviewed after the queue."""
 
 import math
 from collections.abc import Sequence
@@ -17,23 +17,25 @@ class Audit(AuditSample):
 
     @classmethod
     def draw(cls, review: Review, size: int, seed: int) -> "Audit":
+        """Draw up to `size` unreviewed detections, without replacement."""
         rest = review.detections.positions[~settled_peaks(review.detections, review.labels)]
         keys = np.random.default_rng(seed).choice(rest, min(size, len(rest)), replace=False)
         return cls(seed, len(rest), keys.tolist())
 
     def next_key(self, review: Review, passed_over: Sequence[int] = ()) -> int | None:
+        """Return the next unreviewed key in the sample that is not in `passed_over`, or None."""
         settled = settled_peaks(review.detections, review.labels)[
             review.detections.index_of(self.keys)
         ]
-        left = (key for key, done in zip(self.keys, settled, strict=True) if not done)
-        return next((key for key in left if key not in passed_over), None)
+        pending = (key for key, done in zip(self.keys, settled, strict=True) if not done)
+        return next((key for key in pending if key not in passed_over), None)
 
     def result(self, review: Review) -> tuple[int, int, int]:
-        """Places judged, errors among them, and with 95% confidence the most errors left."""
+        """Return (items judged, errors among them, 95% upper bound on the errors remaining)."""
         detections = review.detections
-        touched = settled_peaks(detections, review.labels)[detections.index_of(self.keys)]
-        outcomes = [outcome(review, key) for key in np.array(self.keys, int)[touched].tolist()]
-        # A place that the expert is unsure of may be an error, so the bound counts it as one.
+        settled = settled_peaks(detections, review.labels)[detections.index_of(self.keys)]
+        outcomes = [outcome(review, key) for key in np.array(self.keys, int)[settled].tolist()]
+        # An item that the expert is unsure of may be an error, so the bound counts it as one.
         judged, errors = len(outcomes), sum(found is not False for found in outcomes)
         return (
             judged,

@@ -13,7 +13,10 @@ _JOINED_WITHIN_S = 3.0
 
 @dataclass(frozen=True, eq=False)
 class FlaggedSegments:
-    """One value a stretch. `firsts` and `lasts` are indices of detections."""
+    """Stretches of flagged peaks, with one value per stretch in each array.
+
+    `firsts` and `lasts` are indices of detections, and `flags` counts the flagged peaks.
+    """
 
     firsts: Ints
     lasts: Ints
@@ -25,6 +28,7 @@ class FlaggedSegments:
 
 
 def flagged_segments(detections: Detections, result: MethodResult) -> FlaggedSegments:
+    """Group flagged peaks that are in the same segment and at most 3 s apart."""
     flagged = np.flatnonzero(result.peak_flags)
     times_s, segments = detections.times_s[flagged], detections.beats.segments[flagged]
     apart = (np.diff(times_s, prepend=-np.inf) > _JOINED_WITHIN_S) | (

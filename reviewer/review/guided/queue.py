@@ -1,7 +1,7 @@
-"""Guided review. A place is a detection and the interval that ends at it.
+"""The review queue. A queue item is a detection and the RR interval that ends at it.
 
-The queue keeps nothing of its own: it follows from the labels and from `shape`'s suspicion of the
-corrected series, so it follows every edit and undo.
+The queue has no state. It is derived from the labels and from the `shape` method's scores on the
+corrected series, so it reflects every edit and undo.
 """
 
 from collections.abc import Sequence
@@ -20,26 +20,26 @@ from reviewer.review.progress import settled_peaks
 from reviewer.review.review import Review
 
 METHOD = SHAPE.name
-_LEAST_CHANCE_OF_A_FIX = 0.3
+_MIN_FAULT_CHANCE = 0.3
 
 
 def most_suspect(review: Review, passed_over: Sequence[int] = ()) -> int | None:
-    """The key of the most suspect unreviewed detection."""
+    """Return the key of the highest-scoring unreviewed detection not passed over, or None."""
     detections = review.detections
-    open_ = ~settled_peaks(detections, review.labels)
-    open_[detections.index_of(passed_over)] = False
-    if not open_.any():
+    pending = ~settled_peaks(detections, review.labels)
+    pending[detections.index_of(passed_over)] = False
+    if not pending.any():
         return None
-    return int(detections.positions[np.where(open_, review.flags[METHOD].scores, -1).argmax()])
+    return int(detections.positions[np.where(pending, review.flags[METHOD].scores, -1).argmax()])
 
 
 def proposed_fix(review: Review, key: int) -> Proposal:
-    """It changes nothing where the beats are most likely right as they are."""
+    """Return the likeliest repair for a queue item; an empty one if a fault is unlikely."""
     run = review.flags[METHOD].run
     around = review.corrections.between(key, key + 1, run.method.reach_beats)
     index = int(np.searchsorted(around.keys[around.standing], key))
     assessment = assess(around.beats, run.context)
-    if assessment.fault_chance[index] < _LEAST_CHANCE_OF_A_FIX:
+    if assessment.fault_chance[index] < _MIN_FAULT_CHANCE:
         kind = assessment.kinds(np.zeros(len(around.beats), bool))[index]
         return Proposal(key, assessment.reason(index, kind))
     reason = assessment.reason(index, assessment.fault[index])
@@ -47,12 +47,15 @@ def proposed_fix(review: Review, key: int) -> Proposal:
 
 
 def accept_fix(review: Review, key: int, fix: Proposal) -> list[Change]:
-    """The peak is true unless the fix removes it."""
+    """Return changes that apply `fix`, and label the peak normal unless `fix` relabels it."""
     return [LabelPeaks([key], PeakLabel.NORMAL), *accept_proposals(review, [fix])]
 
 
 def still_suspect(review: Review, key: int) -> int | None:
-    """A beat that was added before this peak, and that seems to have another missed before it."""
+    """Return a beat added just before this peak that seems to follow another missed beat.
+
+    Returns None if there is none.
+    """
     previous = review.detections.positions[review.detections.between(0, key)][-1:]
     added = review.corrections.between(int(previous[0]) + 1 if len(previous) else 0, key)
     flagged = added.keys[review.flags[METHOD].marks(added) == FLAGGED].tolist()
@@ -60,7 +63,10 @@ def still_suspect(review: Review, key: int) -> int | None:
 
 
 def outcome(review: Review, key: int) -> bool | None:
-    """Whether the place turned out to hold an error. None until it has a verdict."""
+    """Return whether the queue item held an error, or None if it is unreviewed or unsure.
+
+    An error is a spurious peak, a missed beat just before it, or an unreadable span over it.
+    """
     around = review.corrections.between(key, key + 1, 1)
     (here,) = around.find(np.array([key]))
     label = around.labels[here]
@@ -75,14 +81,19 @@ def outcome(review: Review, key: int) -> bool | None:
 
 
 def accept_the_rest(review: Review) -> list[Change]:
-    """Every unreviewed peak true, and every unreviewed epoch by its peaks."""
+    """Return changes that label unreviewed peaks normal, and unreviewed epochs by their peaks.
+
+    Epochs with no detection, or whose peaks imply unsure, stay unreviewed.
+    """
     detections, labels = review.detections, review.labels
     rest = ~settled_peaks(detections, labels)
     implied = review.corrections.epoch_faults().implied_labels
     # An epoch with no peak was never in the queue, so nothing is known of it.
-    open_ = (labels.epochs == EpochLabel.UNREVIEWED) & (detections.count_by_epoch() > 0)
+    pending = (labels.epochs == EpochLabel.UNREVIEWED) & (detections.count_by_epoch() > 0)
     return [
         LabelPeaks(detections.positions[rest], PeakLabel.NORMAL),
-        LabelEpochs(np.flatnonzero(open_ & (implied == EpochLabel.ARTIFACT)), EpochLabel.ARTIFACT),
-        LabelEpochs(np.flatnonzero(open_ & (implied == EpochLabel.VALID)), EpochLabel.VALID),
+        LabelEpochs(
+            np.flatnonzero(pending & (implied == EpochLabel.ARTIFACT)), EpochLabel.ARTIFACT
+        ),
+        LabelEpochs(np.flatnonzero(pending & (implied == EpochLabel.VALID)), EpochLabel.VALID),
     ]

@@ -18,42 +18,42 @@ REPAIR_METHODS = [name for name, method in METHODS.items() if method.propose]
 
 
 def proposals_of(snapshot: Snapshot, name: str) -> list[Proposal]:
-    """In time order. Slow: the method runs over the whole corrected series."""
+    """Return a method's applicable repairs in time order. Slow: it runs on the whole series."""
     method, beats = METHODS[name], snapshot.peaks.beats
     if method.propose is None:
         return []
     settings = method.settings_with(snapshot.settings.get(name, {}))
     proposals = method.propose(beats, method.calibrated(beats, snapshot.context), **settings)
-    return _still_open(proposals, snapshot.peaks, snapshot.labels)
+    return _applicable(proposals, snapshot.peaks, snapshot.labels)
 
 
 def changes_for(review: Review, proposals: Sequence[Proposal]) -> list[Change]:
-    """What accepting does. Proposals that later edits have overtaken are left out."""
+    """Return the changes that accept `proposals`, skipping any that later edits made obsolete."""
     named = [at for p in proposals for at in (p.at, *p.remove, *p.ectopic)]
     peaks = review.corrections.between(min(named, default=0), max(named, default=0) + 1, 2)
-    changes = accept_proposals(review, _still_open(proposals, peaks, review.labels))
+    changes = accept_proposals(review, _applicable(proposals, peaks, review.labels))
     return [c for c in changes if not isinstance(c, LabelPeaks | AddBeats) or np.size(c.positions)]
 
 
-def _still_open(proposals: Sequence[Proposal], peaks: Peaks, labels: Labels) -> list[Proposal]:
-    """No proposal overrules a rater, repeats a label, or reaches into an unreadable span.
+def _applicable(proposals: Sequence[Proposal], peaks: Peaks, labels: Labels) -> list[Proposal]:
+    """Drop proposals that overrule a rater, repeat a label, or lie in an unreadable span.
 
     `peaks` must cover all the beats that the proposals name.
     """
-    undecided = peaks.standing & ~_by_a_rater(peaks, labels)
+    undecided = peaks.standing & ~_decided_by_rater(peaks, labels)
     removable = set(peaks.positions[undecided].tolist())
     markable = set(peaks.positions[undecided & ~is_ectopic(peaks.labels)].tolist())
     unreadable = labels.is_unreadable(np.array([proposal.at for proposal in proposals], np.int64))
-    left = []
+    applicable = []
     for proposal, hidden in zip(proposals, unreadable, strict=True):
         ectopic = tuple(at for at in proposal.ectopic if at in markable)
         has_work = ectopic or proposal.remove or proposal.add
         if has_work and not hidden and removable.issuperset(proposal.remove):
-            left.append(replace(proposal, ectopic=ectopic))
-    return left
+            applicable.append(replace(proposal, ectopic=ectopic))
+    return applicable
 
 
-def _by_a_rater(peaks: Peaks, labels: Labels) -> np.ndarray:
+def _decided_by_rater(peaks: Peaks, labels: Labels) -> np.ndarray:
     """Added beats, and detections that a rater has labelled one by one."""
     detected = peaks.indices[peaks.indices >= 0]
     own = labels.is_own(labels.peak_stamps[detected])
@@ -63,24 +63,28 @@ def _by_a_rater(peaks: Peaks, labels: Labels) -> np.ndarray:
 
 
 def rejected(review: Review, name: str) -> set[int]:
+    """Return the positions of the named method's proposals that the user rejected."""
     return set(review.state.rejected_repairs.get(name, ()))
 
 
 def set_rejected(review: Review, name: str, positions: Iterable[int]) -> None:
-    """Kept with the review, but as no label: a wrong repair does not show that a beat is right."""
+    """Save the positions of a method's rejected proposals.
+
+    They are not labels: a wrong repair does not show that the beat is right.
+    """
     by_method = {**review.state.rejected_repairs, name: sorted(positions)}
     review.set_state(replace(review.state, rejected_repairs=by_method))
 
 
 def summary(proposal: Proposal) -> str:
-    """What accepting it does."""
-    deeds = {
+    """Describe a proposal in a few words, such as "Remove a beat, Add 2 beats"."""
+    actions = {
         "Remove {}": proposal.remove,
         "Add {}": proposal.add,
         "Mark {} ectopic": proposal.ectopic,
     }
     return ", ".join(
-        deed.format(f"{len(beats)} beats" if len(beats) > 1 else "a beat")
-        for deed, beats in deeds.items()
+        action.format(f"{len(beats)} beats" if len(beats) > 1 else "a beat")
+        for action, beats in actions.items()
         if beats
     )

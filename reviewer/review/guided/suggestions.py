@@ -9,24 +9,24 @@ from algorithms.three_step import Feature, blame, flag_peaks
 from reviewer.model.detections import Detections
 from reviewer.model.labels import EpochLabel, Labels, PeakLabel, Provenance, Stamp, Stamped
 
-_FEWEST_CALM_INTERVALS = 10
+_MIN_UNFLAGGED_INTERVALS = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Suggestions:
-    """All arrays are positions, in order."""
+    """Suggested spurious, true and missed beats. Each array holds sorted positions."""
 
     spurious: Ints
     true: Ints
     added: Ints
-    """Missed beats, evenly spaced in their interval: the waveform was not looked at."""
+    """Missed beats, spaced evenly in their interval without reference to the waveform."""
     flagged: Ints
-    """What the paper would call artifact peaks: the errors and the real beats they disturb."""
+    """The ADARRI paper's artifact peaks: the errors and the real beats that they disturb."""
     thresholds_ms: tuple[float, ...]
     """One on adRRI, or a low and a high one on RRI."""
 
     def between(self, start: int, stop: int) -> "Suggestions":
-        """Those from position `start` to just before `stop`."""
+        """Return the suggestions from position `start` to just before `stop`."""
 
         def part(positions: Ints) -> Ints:
             return positions[(positions >= start) & (positions < stop)]
@@ -39,7 +39,10 @@ class Suggestions:
 def suggest_peaks(
     detections: Detections, labels: Labels, *, feature: Feature = "adrri"
 ) -> Suggestions:
-    """The paper's three steps, with each run of flags put down to spurious and missed beats."""
+    """Suggest labels by the ADARRI paper's three-step labelling.
+
+    Each run of flagged peaks is then attributed to spurious and missed beats.
+    """
     positions = detections.positions
     epoch_labels = labels.epochs[detections.epoch_of_peak]
     in_valid, in_artifact = epoch_labels == EpochLabel.VALID, epoch_labels == EpochLabel.ARTIFACT
@@ -48,7 +51,7 @@ def suggest_peaks(
     still_open &= ~labels.is_unreadable(positions)
     suspects = positions[flagged & still_open]
 
-    # What the expert has already mended stands, so nothing is suggested twice.
+    # Start from the expert's corrections, so that none of them is suggested again.
     series = np.union1d(
         positions[labels.peaks != PeakLabel.SPURIOUS], np.array(list(labels.added), np.int64)
     )
@@ -80,16 +83,20 @@ def with_suggestions(
 
 
 def _normal_intervals(detections: Detections, flagged: Bools, in_valid: Bools) -> Floats:
-    """For each epoch with a flag, the median of its calm intervals, or else the subject's."""
+    """Return each epoch's typical RR interval, in samples.
+
+    That is the median of its unflagged intervals if it has a flag and enough of them, and otherwise
+    the recording's median.
+    """
     rri = detections.beats.rri_samples
     defined = ~np.isnan(rri)
-    calm = defined & ~flagged
+    unflagged = defined & ~flagged
     usual = next(
-        (rri[some] for some in (in_valid & defined, calm, defined) if some.any()), [np.nan]
+        (rri[some] for some in (in_valid & defined, unflagged, defined) if some.any()), [np.nan]
     )
     normal = np.full(len(detections.epochs), np.median(usual))
-    enough = detections.count_by_epoch(calm) >= _FEWEST_CALM_INTERVALS
+    enough = detections.count_by_epoch(unflagged) >= _MIN_UNFLAGGED_INTERVALS
     for epoch in np.flatnonzero(enough & (detections.count_by_epoch(flagged) > 0)).tolist():
         inside = detections.in_epoch(epoch)
-        normal[epoch] = np.median(rri[inside][calm[inside]])
+        normal[epoch] = np.median(rri[inside][unflagged[inside]])
     return normal
