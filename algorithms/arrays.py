@@ -1,4 +1,4 @@
-"""The array types that the algorithms exchange."""
+"""The array types that the algorithms exchange, and interpolation of missing samples."""
 
 from collections.abc import Callable
 from typing import Any, Protocol
@@ -11,7 +11,7 @@ Floats = NDArray[np.floating[Any]]
 Bools = NDArray[np.bool_]
 
 Progress = Callable[[float], None]
-"""Told the fraction done, from any thread. It cancels the work by raising."""
+"""A callback that receives the fraction done, from any thread. It cancels the work by raising."""
 
 
 class Signal(Protocol):
@@ -26,4 +26,13 @@ class Signal(Protocol):
 
 
 def no_progress(fraction: float) -> None:
-    """The `Progress` of callers that do not care."""
+    """Ignore a progress report. This is the default `Progress`."""
+
+
+def interpolate_missing(samples: Floats) -> Floats:
+    """Return a float64 copy with non-finite samples interpolated. At least one must be finite.
+
+    Missing samples at either end take the nearest finite value.
+    """
+    known = np.flatnonzero(np.isfinite(samples))
+    return np.interp(np.arange(len(samples)), known, samples[known])

@@ -23,7 +23,11 @@ class Beats:
 
     @classmethod
     def from_samples(cls, samples: ArrayLike, rate_hz: float) -> "Beats":
-        """The beats of one continuous signal."""
+        """Make the beats of one continuous signal from their increasing sample numbers.
+
+        >>> Beats.from_samples([0, 200, 410], rate_hz=250).rri_ms.tolist()
+        [nan, 800.0, 840.0]
+        """
         positions = np.asarray(samples, dtype=np.int64)
         return cls(positions, np.zeros(len(positions), np.int32), rate_hz)
 
@@ -35,7 +39,7 @@ class Beats:
 
     @cached_property
     def rri_samples(self) -> Floats:
-        """The interval that ends at each beat: whole numbers, NaN at a segment's first beat."""
+        """The RR interval that ends at each beat, in samples. NaN at a segment's first beat."""
         intervals = np.full(len(self), np.nan)
         joined = self.segments[1:] == self.segments[:-1]
         intervals[1:] = np.where(joined, np.diff(self.positions), np.nan)
@@ -43,9 +47,19 @@ class Beats:
 
     @cached_property
     def rri_ms(self) -> Floats:
+        """The RR interval that ends at each beat. NaN at a segment's first beat."""
         return self.rri_samples * 1000 / self.rate_hz
 
     @cached_property
     def adrri_ms(self) -> Floats:
-        """Differenced in whole samples, so that a tie with a threshold is exact."""
+        """The absolute difference between each beat's RR interval and the previous one.
+
+        NaN at a segment's first two beats. The difference is taken in whole samples, so that a tie
+        with a threshold is exact.
+        """
         return np.abs(np.diff(self.rri_samples, prepend=np.nan)) * 1000 / self.rate_hz
+
+
+def evenly_between(start: int, stop: int, parts: int) -> tuple[int, ...]:
+    """Return the positions of the beats that split an interval into `parts` equal intervals."""
+    return tuple(start + (stop - start) * nth // parts for nth in range(1, parts))

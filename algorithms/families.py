@@ -20,18 +20,24 @@ _LARGEST_SIZE_RATIO = 2.5
 
 @dataclass(frozen=True, eq=False)
 class Family:
+    """A group of beats of similar shape and size."""
+
     members: Ints
-    """Indices of beats, the oddest first."""
+    """Beat indices, the least typical first."""
     likeness: Floats
-    """Each member's correlation with the family's mean, or with the nearest family's."""
+    """Each member's correlation with the family's mean; for leftover beats, the nearest mean."""
     is_rest: bool = False
-    """The beats that are like no family."""
+    """True for the group of leftover beats that match no family."""
 
 
 def find_families(
     ecg: Signal, bounds: Ints | None, beats: Beats, progress: Progress = no_progress
 ) -> list[Family]:
-    """The largest first, and the rest last. Every beat is in exactly one."""
+    """Cluster beats by shape, and return the families from the largest to the smallest.
+
+    Every beat is in exactly one family; the leftover beats come last. `bounds` has a row of start
+    and stop sample for each segment, or is None for one continuous signal.
+    """
     shapes = np.empty((len(beats), len(_OFFSETS)), np.float32)
     sizes = np.empty(len(beats), np.float32)
     for start, stop in blocks_of(beats, _READ_S):

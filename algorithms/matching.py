@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from algorithms.arrays import Floats, Ints
 
 SAME_BEAT_S = 0.15
-"""Two marks this close are of the same beat (ANSI/AAMI EC57)."""
+"""Two annotations at most this far apart mark the same beat (ANSI/AAMI EC57)."""
 
 _ROUNDING_S = 1e-7  # far above the error of a time in a month of float64, far below a sample
 
@@ -14,10 +14,15 @@ _ROUNDING_S = 1e-7  # far above the error of a time in a month of float64, far b
 def match_beats(
     detected_s: ArrayLike, reference_s: ArrayLike, tolerance_s: float = SAME_BEAT_S
 ) -> tuple[Ints, Ints]:
-    """The indices of paired detections and reference beats, in time order.
+    """Pair detections with reference beats, and return the indices of the pairs in each input.
 
-    The tolerance is inclusive. As many beats are paired as can be, and of the ways to pair
-    that many, the one with the least total distance is taken. NaN times pair with nothing.
+    Times are in seconds, and the pairs come in time order. The tolerance is inclusive. As many
+    beats are paired as can be, and of the ways to pair that many, the one with the least total
+    distance is taken. NaN times pair with nothing.
+
+    >>> detected, reference = match_beats([1.0, 1.5, 2.02], [1.01, 2.0, 3.0])
+    >>> detected.tolist(), reference.tolist()
+    ([0, 2], [0, 1])
     """
     detected, detected_order = _in_order(detected_s)
     reference, reference_order = _in_order(reference_s)

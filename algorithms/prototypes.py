@@ -6,9 +6,10 @@ from algorithms.arrays import Bools, Ints
 
 
 def recurring_groups(alike: Bools, most: int, fewest_members: int) -> list[Ints]:
-    """Disjoint groups, largest first, from a symmetric table of which beats are alike.
+    """Return up to `most` disjoint groups of similar beats, as indices, the largest first.
 
-    Each is the beat with the most look-alikes left, and those look-alikes.
+    `alike` is a symmetric matrix that says which beats resemble each other. Each group is the
+    ungrouped beat with the most ungrouped matches, together with those matches.
     """
     free = np.ones(len(alike), bool)
     counts = np.count_nonzero(alike, axis=1)

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from algorithms.arrays import Floats, Ints, Signal
+from algorithms.arrays import Floats, Ints, Signal, interpolate_missing
 from algorithms.beats import Beats
 
 STRIP_HZ = 120.0
@@ -23,14 +23,14 @@ class Strip:
 
     samples: Floats
     at: Ints
-    """The index of each beat."""
+    """The index of each beat in `samples`."""
     starts: Ints
     stops: Ints
-    """The indices that each piece's recorded samples span."""
+    """With `starts`, the range of each piece in `samples`, without its padding."""
 
     @classmethod
     def read(cls, ecg: Signal, bounds: Ints | None, beats: Beats, reach_s: float) -> "Strip":
-        """The signal within `reach_s` of at least one beat, and within that beat's segment."""
+        """Read and resample the ECG within `reach_s` of each beat, inside that beat's segment."""
         positions, step = beats.positions, beats.rate_hz / STRIP_HZ
         reach = round(reach_s * beats.rate_hz)
         limits = segment_limits(ecg, bounds, beats)
@@ -52,26 +52,29 @@ class Strip:
 
     @cached_property
     def smooth(self) -> Floats:
-        """Below about 25 Hz: no mains hum."""
+        """The signal low-passed at about 25 Hz, which removes mains hum."""
         return smoothed(self.samples, 3)
 
     @cached_property
     def qrs(self) -> Floats:
-        """About 7 to 25 Hz."""
+        """The signal in the QRS band, about 7 to 25 Hz."""
         return self.smooth - smoothed(smoothed(self.smooth, 11), 9)
 
     @cached_property
     def wave(self) -> Floats:
-        """About 1 to 25 Hz, which keeps P and T waves."""
+        """The signal from about 1 to 25 Hz, which keeps P and T waves."""
         return self.smooth - moving_mean(self.smooth, 73)
 
     @cached_property
     def envelope(self) -> Floats:
-        """The size of `qrs` over about 80 ms."""
+        """The RMS amplitude of `qrs` over about 80 ms."""
         return np.sqrt(smoothed(self.qrs**2, 11))
 
     def centred(self, at: Ints) -> Floats:
-        """The centre of the QRS energy near each index. Detectors differ in the lobe they mark."""
+        """Return the centre of the QRS energy near each index, in fractional samples.
+
+        This aligns beats whichever lobe of the complex the detector marked.
+        """
         centres = at.astype(np.float64)
         for _ in range(2):
             near = np.rint(centres).astype(np.int64)
@@ -81,12 +84,12 @@ class Strip:
 
 
 def segment_limits(ecg: Signal, bounds: Ints | None, beats: Beats) -> Ints:
-    """A row of start and stop position for the segment of each beat."""
+    """Return the start and stop sample of each beat's segment, one row per beat."""
     return np.tile([0, len(ecg)], (len(beats), 1)) if bounds is None else bounds[beats.segments]
 
 
 def blocks_of(beats: Beats, reach_s: float) -> Iterator[tuple[int, int]]:
-    """Ranges of beats whose strips are small, however the beats are spread."""
+    """Split the beats into (start, stop) index ranges that each need up to about 20 min of ECG."""
     if not len(beats):
         return
     apart_s = np.diff(beats.positions, prepend=beats.positions[0]) / beats.rate_hz
@@ -95,7 +98,7 @@ def blocks_of(beats: Beats, reach_s: float) -> Iterator[tuple[int, int]]:
 
 
 def windows(values: Floats, centres: Floats, offsets: Ints) -> Floats:
-    """A row of values around each centre, which may lie between samples."""
+    """Return the values at `offsets` from each centre, one row per centre, interpolated."""
     whole = np.floor(centres).astype(np.int64)
     indices = whole[:, None] + offsets
     before = values[indices]
@@ -103,18 +106,22 @@ def windows(values: Floats, centres: Floats, offsets: Ints) -> Floats:
 
 
 def unit_rows(rows: Floats) -> Floats:
-    """Rows whose products are correlations."""
+    """Scale each row to zero mean and unit length, so that dot products are correlations."""
     centred = rows - rows.mean(axis=-1, keepdims=True)
     return centred / np.sqrt(np.einsum("...i,...i", centred, centred) + TINY)[..., None]
 
 
 def smoothed(values: Floats, taps: int) -> Floats:
+    """Smooth with a Hann window of `taps` samples."""
     kernel = np.hanning(taps + 2)[1:-1]
     return np.convolve(values, (kernel / kernel.sum()).astype(np.float32), "same")
 
 
 def moving_mean(values: Floats, width: int) -> Floats:
-    """Over an odd width. Values within half of it from either end are 0."""
+    """Return the centred moving mean over an odd `width`.
+
+    It is 0 within half a width of the ends.
+    """
     sums = np.cumsum(values, dtype=np.float64)
     means = np.zeros(len(values), np.float32)
     means[width // 2 + 1 : -(width // 2)] = (sums[width:] - sums[:-width]) / width
@@ -122,12 +129,15 @@ def moving_mean(values: Floats, width: int) -> Floats:
 
 
 def _resampled(raw: Floats, places: Floats, step: float) -> Floats:
-    """The mean over one step around each place, less a constant. Invalid samples are bridged."""
+    """Resample by averaging over one `step` around each place, relative to the first sample.
+
+    Missing samples are interpolated.
+    """
     known = np.isfinite(raw)
     if len(raw) <= step or not known.any():
         return np.zeros(len(places), np.float32)
     if not known.all():
-        raw = np.interp(np.arange(len(raw)), np.flatnonzero(known), raw[known])
+        raw = interpolate_missing(raw)
     sums = np.zeros(len(raw) + 2)
     np.cumsum(np.subtract(raw, raw[0], dtype=np.float64), out=sums[1:-1])
     edges = np.append(places, places[-1] + step) + (1 - step) / 2

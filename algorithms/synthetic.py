@@ -16,7 +16,7 @@ class Wave(NamedTuple):
     offset_s: float
     height_mv: float
     width_s: float
-    """Its standard deviation."""
+    """The standard deviation of the Gaussian."""
 
 
 Shape = tuple[Wave, ...]
@@ -57,7 +57,7 @@ def synthetic_ecg(
     wander_mv: float = 0.0,
     seed: int = 0,
 ) -> Floats:
-    """One lead in mV, as float32, by default to 1 s after the last beat.
+    """Generate one ECG lead in mV, as float32. By default it ends 1 s after the last beat.
 
     Each beat has the shape of its symbol ("N" by default) times its gain. At fast rates the P and
     T waves close in on the QRS, as they do in a heart.
@@ -89,7 +89,7 @@ def synthetic_ecg(
 def band_noise(
     length: int, rate_hz: float, band_hz: tuple[float, float], random: np.random.Generator
 ) -> Floats:
-    """Gaussian noise of RMS 1 within a band; zeros if it is too short to hold the band."""
+    """Generate band-limited Gaussian noise of RMS 1, or zeros if too short for the band."""
     if not length:
         return np.zeros(0)
     frequencies = np.fft.rfftfreq(length, 1 / rate_hz)
@@ -110,13 +110,15 @@ def _add_bumps(ecg: Floats, centres: Floats, heights: Floats, widths: Floats) ->
 
 @dataclass(frozen=True, eq=False)
 class DemoEcg:
+    """The demo recording and its true beats."""
+
     leads: dict[str, Floats]
-    """In mV."""
+    """The samples of each lead in mV, by name."""
     rate_hz: float
     beats: Ints
     """The sample of every true R peak."""
     symbols: tuple[str, ...]
-    """ "N", "A" or "V" for each beat."""
+    """The WFDB symbol of each beat: N, A or V."""
 
 
 _DEMO_RATE_HZ = 250.0
@@ -130,7 +132,7 @@ _FADES_S = (93, 226, 385, 410, 530)
 
 
 def demo_ecg() -> DemoEcg:
-    """Ten minutes of two leads, the same on every call, with faults that mislead any detector.
+    """Generate ten minutes of two leads with artifacts that mislead detectors, the same each time.
 
     Electrode pops look like a QRS with no P or T wave. In a fade, a beat all but vanishes from
     the first lead and stays plain in the second.

@@ -10,8 +10,9 @@ from typing import Literal
 import numpy as np
 
 from algorithms.arrays import Bools, Floats, Ints
-from algorithms.beats import Beats
+from algorithms.beats import Beats, evenly_between
 from algorithms.flagging.false_alarms import false_alarms
+from algorithms.flagging.neighbours import runs_of
 
 Feature = Literal["adrri", "rri"]
 
@@ -25,7 +26,11 @@ _MOST_REMOVED_IN_A_ROW = 8
 def flag_peaks(
     beats: Beats, in_valid: Bools, in_artifact: Bools, feature: Feature = "adrri"
 ) -> tuple[Bools, tuple[float, ...]]:
-    """The paper's artifact peaks, and its thresholds: one on adRRI, or a low and a high on RRI."""
+    """Flag peaks in artifact epochs by the paper's three steps; return the flags and thresholds.
+
+    `in_valid` and `in_artifact` say which beats lie in epochs with each label. The thresholds are
+    in ms: one on adRRI, or a low and a high one on RRI.
+    """
     if feature not in ("adrri", "rri"):
         raise ValueError(f"feature is {feature!r}, expected adrri or rri")
     adrri, rri = beats.adrri_ms, beats.rri_ms
@@ -40,7 +45,10 @@ def flag_peaks(
 
 
 def _best_limit(valid: Floats, artifact: Floats, default: float) -> float:
-    """Of best balanced accuracy. A logarithm keeps the order, so it would give the same limit."""
+    """Return the upper limit with the best balanced accuracy, or `default` if a class is empty.
+
+    Taking logarithms first would keep the order, and so give the same limit.
+    """
     valid, artifact = (np.sort(values[~np.isnan(values)]) for values in (valid, artifact))
     if not len(valid) or not len(artifact):
         return default
@@ -51,15 +59,15 @@ def _best_limit(valid: Floats, artifact: Floats, default: float) -> float:
 
 
 def blame(beats: Beats, suspect: Bools, normal_samples: Floats) -> tuple[Ints, Ints]:
-    """The positions of the suspects to remove, and of missed beats to add before others.
+    """Find the removals and additions that best explain each run of suspect beats.
 
+    Returns the sample positions of the detections to remove and of the missed beats to add.
     `normal_samples` is the interval expected at each beat.
     """
     suspect = suspect & ~np.isnan(beats.rri_samples) & (normal_samples > 0)
-    edges = np.flatnonzero(np.diff(suspect, prepend=False, append=False))
     removed: list[int] = []
     added: list[int] = []
-    for first, stop in edges.reshape(-1, 2).tolist():
+    for first, stop in np.column_stack(runs_of(suspect)).tolist():
         closed = stop < len(beats) and beats.segments[stop] == beats.segments[first]
         run = beats.positions[first - 1 : stop + bool(closed)].tolist()
         gone, new = _explain(run, float(normal_samples[first]), closed=bool(closed))
@@ -69,7 +77,10 @@ def blame(beats: Beats, suspect: Bools, normal_samples: Floats) -> tuple[Ints, I
 
 
 def _explain(run: list[int], normal: float, *, closed: bool) -> tuple[list[int], list[int]]:
-    """The cheapest path through a run whose first beat is sound, as is its last if `closed`."""
+    """Return the positions to remove and to add that make a run regular at the least cost.
+
+    The first beat of the run is taken to be real, and so is the last if `closed`.
+    """
     costs, steps = [0.0], [(0, 1)]
     for beat in range(1, len(run)):
         options = []
@@ -86,11 +97,12 @@ def _explain(run: list[int], normal: float, *, closed: bool) -> tuple[list[int],
     beat = last = len(run) - 1
     if not closed:
         beat = min(range(len(run)), key=lambda end: costs[end] + _EDIT_COST * (last - end))
-    removed, added = run[beat + 1 :], []
+    removed = run[beat + 1 :]
+    added: list[int] = []
     while beat:
         before, count = steps[beat]
         removed += run[before + 1 : beat]
-        added += [run[before] + (run[beat] - run[before]) * n // count for n in range(1, count)]
+        added += evenly_between(run[before], run[beat], count)
         beat = before
     # A beat put back where one was taken out was never wrong.
     same = set(removed) & set(added)

@@ -47,7 +47,7 @@ def _review(case: Case, network) -> Review:
 
 
 def _decide(case: Case, review: Review, key: int) -> tuple[int, bool]:
-    """The errors that the expert mends here, and whether the proposed fix was just that."""
+    """Label one detection; return the errors corrected and whether the proposed fix matched."""
     index, (spurious, missed) = int(review.detections.index_of(key)), case.errors
     last = index == len(spurious) - 1
     before = case.detected[index - 1] if index else -1

@@ -28,7 +28,7 @@ _SLEEPECG = (
 
 
 def write_holter(path: Path, days: float) -> Path:
-    """MIT-BIH's records end to end, over and over, as a two-lead EDF file."""
+    """Write a two-lead EDF file of the given length by repeating the MIT-BIH records."""
     names = sorted(str(header.with_suffix("")) for header in (DATA / "mitdb").glob("*.hea"))
     leads = np.concatenate([wfdb.rdrecord(n, sampto=1800 * RATE_HZ).p_signal for n in names])
     signals = [
@@ -48,6 +48,7 @@ def write_holter(path: Path, days: float) -> Path:
 
 
 def probe(viewer: str, path: Path, *options: str) -> dict[str, float]:
+    """Run `benchmarks.holter_<viewer>` in a new process, and return the figures that it prints."""
     command = [sys.executable, "-m", f"benchmarks.holter_{viewer}", str(path), *options]
     environment = {**os.environ, "LAUNCHED_AT": repr(time.time())}
     lines = subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout
@@ -59,6 +60,7 @@ def median_launch_s(viewer: str, path: Path, *options: str) -> float:
 
 
 def process_s(*command: object, repeats: int) -> float:
+    """Return the median wall time of running Python with these arguments."""
     times_s = []
     for _ in range(repeats):
         began = time.perf_counter()
@@ -68,6 +70,7 @@ def process_s(*command: object, repeats: int) -> float:
 
 
 def measure(folder: Path, days: float) -> dict[str, float]:
+    """Write a recording of the given length, and time this product and its peers on it."""
     path = write_holter(folder / f"holter-{days:g}d.edf", days)
     analyze = ("-m", "reviewer", "analyze", path, "--methods", "adarri", "--out", folder / "out")
     figures = {"analyze_s": process_s(*analyze, repeats=5 if days <= 1 else 1)}

@@ -10,7 +10,7 @@ from benchmarks.stopwatch import WINDOW_PX, Stopwatch, finish, idle, since_launc
 
 
 def bare(path: str) -> dict[str, float]:
-    """Three linked plots that are handed the visible slice, and nothing else."""
+    """Time a minimal pyqtgraph viewer: three linked plots that get only the visible samples."""
     import edfio
     import pyqtgraph as pg
 
@@ -46,6 +46,7 @@ def bare(path: str) -> dict[str, float]:
 
 
 def mne_browser(path: str) -> dict[str, float]:
+    """Time the launch and scrolling of mne-qt-browser."""
     import mne
 
     mne.set_log_level("error")

@@ -24,6 +24,8 @@ _RATER = "killed"
 
 @dataclass(frozen=True)
 class Outcome:
+    """The result of one kill: how many edits had been shown, and how many of those were lost."""
+
     shown: int
     lost: int
     broken_export: bool
@@ -32,6 +34,7 @@ class Outcome:
 
 
 def kill_once(path: Path, random: np.random.Generator) -> Outcome:
+    """Start a labelling process, kill it at a random moment, and check the files that it left."""
     command = [sys.executable, "-m", "benchmarks.kills", "--victim", str(path)]
     root = Path(__file__).resolve().parents[1]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=root) as victim:
@@ -53,7 +56,7 @@ def kill_once(path: Path, random: np.random.Generator) -> Outcome:
 
 
 def _label_and_export(path: Path) -> None:
-    """An edit counts as shown once `apply` has returned, which is when the window draws it."""
+    """Label and export until killed. An edit counts as shown once `apply` has returned."""
     review = open_review(open_recording(path), _RATER)
     random, positions = np.random.default_rng(), review.detections.positions
     write_ground_truth(path.with_name("truth.h5"), [review.snapshot().truth(["adarri"])])

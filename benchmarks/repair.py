@@ -28,13 +28,13 @@ def cleaned(name: str, beats: Beats, excluded=None, age_years=None) -> Repaired:
 
 
 def errors(found: Beats, true: Beats, tolerance_s: float = SAME_BEAT_S) -> int:
-    """Spurious and missed beats together."""
+    """Count the spurious and missed beats together."""
     found_s, true_s = found.positions / found.rate_hz, true.positions / true.rate_hz
     return len(found) + len(true) - 2 * len(match_beats(found_s, true_s, tolerance_s)[0])
 
 
 def with_spurious(beats: Beats, share: float, seed: int) -> Beats:
-    """Each falls anywhere within a random interval, and an interval may get several."""
+    """Add a `share` of spurious beats, each at a random point of a random interval."""
     random, positions = np.random.default_rng(seed), beats.positions
     cut = random.integers(0, len(beats) - 1, round(share * len(beats)))
     planted = random.integers(positions[cut] + 1, positions[cut + 1])
@@ -51,6 +51,7 @@ def least_seconds(work: Callable[[], object], repeats: int = 3) -> float:
 
 
 def speed(true: Beats) -> bool:
+    """Print each interval method's time on 100,000 beats; return whether all are under 1 s."""
     beats = with_spurious(true, 0.0109, 0)[:100_000]
     print("Seconds on 100,000 beats (target: under 1), and ms for the run that follows an edit")
     print(f"{'method':<18}{'flag':>8}{'propose':>9}{'clean':>8}{'edit, ms':>10}")
@@ -90,6 +91,8 @@ def peer_speed(beats: Beats) -> None:
 
 
 def planted_ectopics(true: Beats, excluded: np.ndarray) -> bool:
+    """Print how planted ectopic beats change RMSSD after `karlsson`; return whether within 5%."""
+
     def rmssd(repaired: Repaired) -> float:
         return time_domain(NNSeries.of(repaired))["rmssd_ms"]
 
@@ -106,6 +109,7 @@ def planted_ectopics(true: Beats, excluded: np.ndarray) -> bool:
 
 
 def planted_peaks(true: Beats) -> bool:
+    """Print the error rates after repairing planted peaks; return whether the target is met."""
     print(f"\nnsr001 with 1.09% spurious peaks, {len(SEEDS)} seeds: error rate (target: 0.0624%)")
     worst = {}
     for name in ("widjaja", "lipponen"):
@@ -122,6 +126,7 @@ def planted_peaks(true: Beats) -> bool:
 
 
 def real_errors() -> None:
+    """Print the errors of `pan_tompkins` on MIT-BIH, before and after repair."""
     print("\nmitdb, first lead, whole records: errors of pan_tompkins, and after repair")
     print(f"{'record':<22}{'beats':>7}{'before':>8}{'widjaja':>9}{'lipponen':>10}")
     rows, regular = [], []

@@ -18,6 +18,7 @@ SHAPE = METHODS["shape"]
 
 
 def held_out_context(beats: Beats, context: Context, network: Network) -> Context:
+    """Calibrate `shape` on the beats, with `network` in place of the shipped one."""
     context = SHAPE.calibrated(beats, context)
     return replace(context, calibration=replace(context.calibration, network=network))
 

@@ -15,6 +15,8 @@ WINDOW_PX = (1600, 900)
 
 
 class Stopwatch(QObject):
+    """Counts a widget's paint events, to time how long a key press takes to reach the screen."""
+
     def __init__(self, canvas: QWidget) -> None:
         super().__init__()
         self.paints = 0
@@ -25,7 +27,7 @@ class Stopwatch(QObject):
         return False
 
     def until_painted(self) -> None:
-        """The next paint of the canvas, and whatever else is then still due."""
+        """Process events until the canvas has been painted, then those that are still pending."""
         before = self.paints
         while self.paints == before:
             QApplication.processEvents()
@@ -34,7 +36,7 @@ class Stopwatch(QObject):
     def key_ms(
         self, target: QWidget, key: Qt.Key, before: Callable[[], object] = lambda: None
     ) -> float:
-        """The median of 60 presses, at the pace of a quick hand."""
+        """Return the median time from key press to paint, over 60 presses with 80 ms pauses."""
         times_ms = []
         for _ in range(60):
             before()
@@ -47,6 +49,7 @@ class Stopwatch(QObject):
 
 
 def idle(seconds: float) -> None:
+    """Process Qt events for this long."""
     until = time.perf_counter() + seconds
     while time.perf_counter() < until:
         QApplication.processEvents()
@@ -58,6 +61,7 @@ def since_launch_s() -> float:
 
 
 def finish(figures: dict[str, float]) -> None:
+    """Print the figures and the peak memory as JSON, and exit without cleaning up."""
     # Not getrusage: its peak starts from that of the process that launched this one.
     status = Path("/proc/self/status").read_text()
     figures["peak_mb"] = int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6

@@ -43,7 +43,7 @@ def show_peaks(title, truths, options):
 
 
 def as_the_paper(truth):
-    """Every peak that the three steps flag is an artifact, the real beats among them too."""
+    """Label every peak that the three steps flag as spurious, real beats too, as the paper does."""
     labels = with_suggestions(truth.detections, truth.labels)
     flagged = truth.detections.index_of(suggest_peaks(truth.detections, truth.labels).flagged)
     labels.peaks[flagged], labels.added = PeakLabel.SPURIOUS, {}
@@ -51,7 +51,7 @@ def as_the_paper(truth):
 
 
 def show_suggestions_against_reference(truths):
-    """The suggestions see the epoch labels alone."""
+    """Print how suggestions made from the epoch labels alone compare with the reference beats."""
     counts = np.zeros((3, 3), int)
     for truth in truths:
         detections, times_s = truth.detections, truth.detections.timeline.times_s

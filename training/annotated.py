@@ -13,6 +13,8 @@ BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
 
 @dataclass(frozen=True, eq=False)
 class Record:
+    """A recording with reference beats. `leads` has a row per lead; other positions are samples."""
+
     name: str
     leads: np.ndarray
     rate_hz: float
@@ -26,7 +28,7 @@ class Record:
         return inside
 
     def errors(self, detected, *, ec57=False):
-        """True, false and missed detections. EC57 leaves ventricular flutter out."""
+        """Count the true, false and missed detections. With `ec57`, ignore those during flutter."""
         if ec57:
             detected = detected[~self.in_flutter(detected)]
         true = len(match_beats(detected / self.rate_hz, self.beats / self.rate_hz)[0])
@@ -34,12 +36,14 @@ class Record:
 
 
 def f1_percent(errors):
+    """Compute F1 from the three counts of `Record.errors`."""
     true, false, missed = errors
     return 200 * true / (2 * true + false + missed)
 
 
 @cache
 def read_leads(folder, name):
+    """Return a WFDB record's signals, one row per lead, and its sampling rate."""
     import wfdb
 
     record = wfdb.rdrecord(str(DATA / folder / name), return_res=32)
@@ -48,6 +52,7 @@ def read_leads(folder, name):
 
 @cache
 def annotated(folder):
+    """Read every record in a data folder that has an `.atr` file."""
     import wfdb
 
     records = []

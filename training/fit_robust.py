@@ -21,6 +21,7 @@ HELD_OUT |= {"data_8_2", "data_8_3", "data_8_4"}
 
 
 def fit(records, strips=STRIPS):
+    """Train the three networks in turn, each on `strips` new examples made from `records`."""
     networks = []
     for seed, hidden in enumerate(HIDDEN_LAYERS):
         random = np.random.default_rng(seed)
@@ -56,7 +57,10 @@ def _rows(strip, networks, random):
 
 
 def _truth(times_s, log_heights, strip):
-    """Each beat's best candidate is true. Others inside its QRS are neither true nor false."""
+    """Return which candidates are beats, and which are usable for training.
+
+    Each beat's best candidate is true. Others inside its QRS are left out.
+    """
     truth = np.zeros(len(times_s), bool)
     if not len(strip.beats):
         return truth, ~truth
@@ -108,10 +112,12 @@ def _gradients(network, features, truth, weights):
 
 
 def fitted_records():
+    """Return the MIT-BIH and CPSC 2021 records that are not held out."""
     return [r for r in annotated("mitdb") + annotated("cpsc2021") if r.name not in HELD_OUT]
 
 
 def write(networks, records):
+    """Overwrite the shipped weights file."""
     rounds = [
         [[np.round(part.astype(float), 4).tolist() for part in layer] for layer in network]
         for network in networks

@@ -36,12 +36,14 @@ Kept = TypeVar("Kept")
 
 
 def cache_folder(description: str | None) -> Path:
+    """Parse the command line, and return its `--cache` folder."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--cache", type=Path, default=Path("build/shape"), metavar="FOLDER")
     return parser.parse_args().cache
 
 
 def cached(path: Path, make: Callable[[], Kept]) -> Kept:
+    """Load the pickle at `path`, creating it with `make` first if it does not exist."""
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(pickle.dumps(make()))
@@ -49,6 +51,7 @@ def cached(path: Path, make: Callable[[], Kept]) -> Kept:
 
 
 def fitting_cases() -> Iterator[Case]:
+    """Yield the training recordings: real ones, copies with added faults, and synthetic ones."""
     for folder, copies in (("mitdb", 4), ("cpsc2021", 2)):
         for lead in (0, 1):
             for case in annotated_cases(folder, lead):

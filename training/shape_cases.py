@@ -13,9 +13,9 @@ from algorithms.beats import Beats
 from algorithms.detection.registry import DETECTORS
 from algorithms.flagging.method import Context
 from algorithms.matching import match_beats
+from training.annotated import BEAT_SYMBOLS
 from training.data import DATA
 
-BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
 STUDY_RATE_HZ = 240.0
 STUDY_EPOCHS = 60
 _EDGE_S = 0.15  # a beat that a segment's end cuts through is not held against the detector
@@ -23,6 +23,8 @@ _EDGE_S = 0.15  # a beat that a segment's end cuts through is not held against t
 
 @dataclass(frozen=True, eq=False)
 class Case:
+    """One lead with its segments, its labels and its detections. Positions are in samples."""
+
     name: str
     patient: str
     ecg: np.ndarray
@@ -34,6 +36,7 @@ class Case:
     detected: np.ndarray | None = None
 
     def detected_by(self, detector: str) -> "Case":
+        """Return a copy with the named detector's detections, found segment by segment."""
         detect = DETECTORS[detector].detect
         found = [detect(self.ecg[start:stop], self.rate_hz) + start for start, stop in self.bounds]
         return replace(self, detected=np.concatenate(found))
@@ -59,18 +62,22 @@ class Case:
 
     @property
     def artifact(self) -> np.ndarray:
-        """Spurious, or the first true detection after a missed beat."""
+        """A mask of the detections that are spurious, or the first true one after a missed beat."""
         spurious, missed = self.errors
         return spurious | self.follows(missed, np.flatnonzero(~spurious))
 
     @property
     def clearly_missed(self) -> np.ndarray:
+        """The missed beats that are more than 150 ms from the ends of their segment."""
         missed = self.errors[1]
         to_edges = np.abs(self.bounds[self.segment_of(missed)] - missed[:, None])
         return missed[to_edges.min(axis=1) > _EDGE_S * self.rate_hz]
 
     def follows(self, positions: np.ndarray, among: np.ndarray, shift: int = 0) -> np.ndarray:
-        """The first detection of `among` after each position, or with -1 the last before it."""
+        """Mark the first detection of `among` after each position, within the same segment.
+
+        With `shift=-1`, mark the last one before it.
+        """
         nth = np.searchsorted(self.detected[among], positions) + shift
         exists = (nth >= 0) & (nth < len(among))
         indices = among[nth[exists]]
@@ -79,10 +86,12 @@ class Case:
 
 
 def seeded(*names: object) -> np.random.Generator:
+    """Return a random generator whose seed depends only on `names`."""
     return np.random.default_rng(zlib.crc32(repr(names).encode()))
 
 
 def annotated_cases(folder: str, lead: int = 0) -> Iterator[Case]:
+    """Yield one lead of each WFDB record in a data folder, with its reference beats."""
     for path in sorted((DATA / folder).glob("*.atr")):
         stem = str(path.with_suffix(""))
         record, marks = wfdb.rdrecord(stem, channels=[lead]), wfdb.rdann(stem, "atr")

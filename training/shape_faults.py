@@ -1,4 +1,4 @@
-"""Harder copies of a recording, so that the fit meets more errors than clean records hold."""
+"""Add noise and detection errors to recordings, since clean ones have too few to train on."""
 
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ Random = np.random.Generator
 
 
 def excerpt(case: Case, length_s: float, random: Random) -> Case:
-    """A part of the recording, played faster or slower, and upside down half of the time."""
+    """Take a random part of a recording, change its speed, and invert it half of the time."""
     length = min(round(length_s * case.rate_hz), len(case.ecg))
     start = random.integers(len(case.ecg) - length + 1)
     bounds = np.clip(case.bounds - start, 0, length)
@@ -26,7 +26,7 @@ def excerpt(case: Case, length_s: float, random: Random) -> Case:
 
 
 def disturbed(case: Case, random: Random) -> Case:
-    """With bursts of noise, electrode pops, fading beats and dropouts, a few a minute."""
+    """Add noise bursts, electrode pops, fading beats, dropouts and spikes, about two a minute."""
     ecg, rate_hz = case.ecg.astype(float), case.rate_hz
     around = np.clip(case.reference[:, None] + np.arange(-20, 21), 0, len(ecg) - 1)
     height = np.median(np.ptp(ecg[around], axis=1))
@@ -64,7 +64,7 @@ _ODDS = (0.36, 0.08, 0.14, 0.12, 0.14, 0.12, 0.04)
 
 
 def _add_spikes(ecg: np.ndarray, rate_hz: float, height: float, random: Random) -> None:
-    """Lone spikes as tall and narrow as a QRS, which only the rhythm and a lack of T give away."""
+    """Add single spikes as tall and narrow as a QRS complex, but with no T wave."""
     offsets = np.arange(-round(0.15 * rate_hz), round(0.15 * rate_hz))
     count = round(len(ecg) / rate_hz / 90)
     for centre in random.integers(len(offsets), len(ecg) - len(offsets), count):
@@ -75,7 +75,7 @@ def _add_spikes(ecg: np.ndarray, rate_hz: float, height: float, random: Random) 
 
 
 def with_planted_errors(case: Case, random: Random) -> Case:
-    """Some detections dropped, singly or in runs, and some added on T waves or anywhere."""
+    """Drop some detections, singly or in runs, and add some on T waves or at random."""
     found, rate_hz = case.detected, case.rate_hz
     keep = np.ones(len(found), bool)
     for first in np.flatnonzero(random.random(len(found)) < 0.004):
@@ -90,14 +90,14 @@ def with_planted_errors(case: Case, random: Random) -> Case:
 
 
 def cut_up(case: Case, random: Random) -> Case:
-    """In segments of about a minute, so that the fit sees many starts and ends."""
+    """Split into segments of about a minute, so that training sees many starts and ends."""
     cuts = random.integers(len(case.ecg), size=round(len(case.ecg) / case.rate_hz / 60))
     edges = np.union1d(case.bounds, cuts)
     return replace(case, bounds=np.column_stack([edges[:-1], edges[1:]]))
 
 
 def synthetic_case(name: str, random: Random) -> Case:
-    """Rates, rhythms and T waves beyond those of the real patients."""
+    """Generate a recording whose rate, rhythm and T waves may lie beyond the real patients'."""
     rate_hz, interval_s = 250.0, np.exp(random.uniform(np.log(0.24), np.log(2.2)))
     count = 500
     swing = random.uniform(0, 0.12) * np.sin(np.arange(count) * random.uniform(0.5, 1.8))

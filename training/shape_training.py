@@ -27,6 +27,11 @@ class Bag:
 
 @dataclass(frozen=True)
 class Recipe:
+    """The hyperparameters of training.
+
+    `described` and `hidden` are the first two layers' widths.
+    """
+
     described: int = 24
     hidden: int = 32
     steps: int = 5000
@@ -34,12 +39,12 @@ class Recipe:
     rate: float = 0.004
     decay: float = 0.15
     jitter: float = 0.15
-    """Noise added to the features, so that no one of them is trusted to the last digit."""
+    """The standard deviation of the noise added to the features, against overfitting."""
     seed: int = 0
 
 
 def train(bags: list[Bag], features: tuple[str, ...], recipe: Recipe) -> Network:
-    """AdamW with a falling rate. The features are the first columns of the bags' tables."""
+    """Train a network by AdamW with a decaying rate. `features` name the bags' first columns."""
     random = np.random.default_rng(recipe.seed)
     sizes = [
         (len(features), recipe.described),
@@ -86,15 +91,17 @@ def _padded(rows: np.ndarray) -> np.ndarray:
 
 
 def _loss_slopes(log_odds: np.ndarray, batch: list[Bag], owners: np.ndarray) -> np.ndarray:
-    """Cross-entropy of each known target, and of each bag's highest bid against its label."""
+    """Return the cross-entropy gradient for the known targets and each bag's top epoch score."""
     targets = np.concatenate([bag.targets for bag in batch])
     slopes = np.where(np.isnan(targets), 0, expit(log_odds) - targets)
     slopes[:, WRONG] *= 2
     firsts = np.searchsorted(owners, np.arange(len(batch)))
-    bids = log_odds[:, EPOCH]
-    shares = np.exp(np.maximum(2 * (bids - np.maximum.reduceat(bids, firsts)[owners]), -30))
+    epoch_scores = log_odds[:, EPOCH]
+    shares = np.exp(
+        np.maximum(2 * (epoch_scores - np.maximum.reduceat(epoch_scores, firsts)[owners]), -30)
+    )
     shares /= np.add.reduceat(shares, firsts)[owners]
-    highest = np.add.reduceat(shares * bids, firsts)
+    highest = np.add.reduceat(shares * epoch_scores, firsts)
     misses = expit(highest) - np.array([bag.artifact for bag in batch])
     slopes[:, EPOCH] = shares * (misses * [bag.epoch_weight for bag in batch])[owners]
     slopes[np.abs(slopes) < 1e-9] = 0

@@ -1,1 +1,1 @@
-"""Views that draw what they are given and emit what the user meant."""
+"""Qt views that draw the data they are given and report the user's actions as signals."""

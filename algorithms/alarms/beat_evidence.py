@@ -1,37 +1,45 @@
-"""What one signal says of the heart's beats."""
+"""Excerpts of ICU signals, and the beats found in each with their quality."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from algorithms.arrays import Bools, Floats
+from algorithms.arrays import Bools, Floats, interpolate_missing
 
 Kind = Literal["ecg", "abp", "ppg"]
 Span = tuple[float, float]
+"""A start and a stop time, in seconds."""
 
 _SILENCE_S = 3.0
 
 
 def longest_gap_s(times_s: Floats, span_s: Span) -> float:
+    """Return the longest stretch of the span without a beat, counting from and to its ends."""
     inside = times_s[(times_s > span_s[0]) & (times_s < span_s[1])]
     return float(np.diff([span_s[0], *inside, span_s[1]]).max())
 
 
 def steady_rate_bpm(times_s: Floats, span_s: Span, tolerance: float = 0.2) -> float | None:
-    """The rate, if beats fill the span and no interval strays far from the usual one."""
+    """Return the heart rate if it is regular throughout the span, and otherwise None.
+
+    Regular means at least four intervals, all within the fraction `tolerance` of their median, and
+    no longer gap at either end.
+    """
     intervals_s = np.diff(times_s[(times_s >= span_s[0]) & (times_s <= span_s[1])])
     if len(intervals_s) < 4:
         return None
     usual_s = float(np.median(intervals_s))
     even = np.abs(intervals_s / usual_s - 1).max() <= tolerance
-    # A beat in the last moment is cut short, and cannot be told.
+    # A beat in the last 0.3 s is cut short and may go undetected.
     fills = longest_gap_s(times_s, (span_s[0], span_s[1] - 0.3)) <= (1 + tolerance) * usual_s
     return 60 / usual_s if even and fills else None
 
 
 @dataclass(frozen=True, eq=False)
 class Excerpt:
+    """A stretch of one signal: ECG, arterial blood pressure (abp) or plethysmogram (ppg)."""
+
     name: str
     kind: Kind
     samples: Floats
@@ -44,6 +52,7 @@ class Excerpt:
         return self.start_s + len(self.samples) / self.rate_hz
 
     def between(self, start_s: float, stop_s: float) -> "Excerpt":
+        """Return the part between two times of the recording, clipped to this excerpt."""
         first, stop = (max(round((t - self.start_s) * self.rate_hz), 0) for t in (start_s, stop_s))
         begins_s = self.start_s + first / self.rate_hz
         return Excerpt(
@@ -51,16 +60,18 @@ class Excerpt:
         )
 
     def filled(self) -> Floats:
-        """With missing samples bridged, which unlike zeros makes no step to be detected."""
-        known = np.flatnonzero(np.isfinite(self.samples))
-        if not len(known):
+        """Return the samples with missing ones interpolated.
+
+        Zeros would make steps that get detected.
+        """
+        if not np.isfinite(self.samples).any():
             return np.zeros(len(self.samples))
-        return np.interp(np.arange(len(self.samples)), known, self.samples[known])
+        return interpolate_missing(self.samples)
 
 
 @dataclass(frozen=True, eq=False)
 class BeatEvidence:
-    """R peaks or pulse onsets, and which of them can be trusted."""
+    """The R peaks or pulse onsets found in one signal. `good` marks those that can be trusted."""
 
     excerpt: Excerpt
     times_s: Floats
@@ -75,19 +86,20 @@ class BeatEvidence:
         return self.excerpt.kind
 
     def within(self, span_s: Span) -> Bools:
+        """Return a mask of the beats inside the span, ends included."""
         return (self.times_s >= span_s[0]) & (self.times_s <= span_s[1])
 
     def quality(self, span_s: Span) -> float:
-        """The signal quality index: the share of the span's beats that can be trusted."""
+        """Return the fraction of the span's beats that are trusted, or 0 if it has none."""
         inside = self.within(span_s)
         return float(self.good[inside].mean()) if inside.any() else 0.0
 
     def longest_gap_s(self, span_s: Span) -> float:
-        """The longest part of the span with no trusted beat."""
+        """Return the longest stretch of the span without a trusted beat."""
         return longest_gap_s(self.times_s[self.good], span_s)
 
     def bad_spans_s(self) -> Floats:
-        """Rows of start and stop, round untrusted beats and where there are none."""
+        """Return (start, stop) rows for stretches with untrusted beats, or none for over 3 s."""
         edges_s = np.concatenate([[self.excerpt.start_s], self.times_s, [self.excerpt.stop_s]])
         trusted = np.concatenate([[True], self.good, [True]])
         bad = ~trusted[:-1] | (np.diff(edges_s) > _SILENCE_S)

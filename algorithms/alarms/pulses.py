@@ -17,7 +17,12 @@ _LEAST_CORRELATION = 0.86
 _TEMPLATE_PULSES = 15
 
 
-def pulse_witness(excerpt: Excerpt) -> BeatEvidence:
+def pulse_evidence(excerpt: Excerpt) -> BeatEvidence:
+    """Detect the pulse onsets of an ABP or PPG signal and judge which can be trusted.
+
+    A pulse is trusted if it resembles its neighbours, has few missing samples and, for ABP in mmHg,
+    has plausible pressures.
+    """
     rate_hz, samples = excerpt.rate_hz, excerpt.filled()
     if len(samples) < rate_hz or not np.ptp(samples):
         return BeatEvidence(excerpt, np.empty(0), np.empty(0, bool))
@@ -33,7 +38,7 @@ def pulse_witness(excerpt: Excerpt) -> BeatEvidence:
 
 
 def _onsets(smooth: Floats, rate_hz: float) -> tuple[Ints, Floats]:
-    """Where the sum of rising slopes stands out from its neighbourhood, traced back to the foot."""
+    """Return the sample of each pulse's foot and the size of its upstroke, by the slope sum."""
     width, slopes = max(round(_SLOPE_WINDOW_S * rate_hz), 1), np.diff(smooth, prepend=smooth[0])
     sums = moving_mean(np.maximum(slopes, 0), width) * width
     tops = np.flatnonzero((sums[1:-1] > sums[:-2]) & (sums[1:-1] >= sums[2:])) + 1
@@ -61,7 +66,7 @@ def _onsets(smooth: Floats, rate_hz: float) -> tuple[Ints, Floats]:
 
 
 def _is_like_its_neighbours(smooth: Floats, rate_hz: float, onsets: Ints, rises: Floats) -> Bools:
-    """Each pulse against the running template: the median of the pulses round it."""
+    """Compare each pulse's shape and upstroke with the median of the pulses around it."""
     if len(onsets) < 3:
         return np.zeros(len(onsets), bool)
     length_s = min(0.9 * float(np.median(np.diff(onsets))) / rate_hz, 0.7)

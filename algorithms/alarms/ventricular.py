@@ -17,23 +17,24 @@ _LEAST_TEMPLATE_BEATS = 6
 _TEMPLATE_CORRELATION = 0.85
 _CYCLES_S = (0.19, 0.63)
 _UNEVEN_HANDICAP = 0.05  # beats that are lined up on their peaks look alike more easily
-_TWINNED_LIKENESS = 0.7
+_TRUSTED_RUN_LIKENESS = 0.7
 _SPECTRUM_S = 3.0
 _FLUTTER_HZ = (2.2, 9.0)
 
 
 @dataclass(frozen=True, eq=False)
 class UsualBeats:
-    """Where the lead shows its commonest beat from before the alarm, whatever noise lies on it."""
+    """The occurrences in one lead of its dominant beat, as learnt before the alarm."""
 
     times_s: Floats
-    """By the QRS alone, which shows through noise."""
-    plain_times_s: Floats
-    """Those whose whole wave is the usual one."""
+    """The beats whose QRS matches the template. The QRS alone can be matched through noise."""
+    full_match_times_s: Floats
+    """Those of `times_s` whose whole waveform matches too."""
     interval_s: float
     sharpness: float
-    """The template's size in 10 to 30 Hz over that in all bands. Ventricular beats are blunt."""
+    """The template's RMS in 10-30 Hz over that in 1.5-30 Hz. It is low for ventricular beats."""
     size: float
+    """The template's peak-to-peak amplitude, in the lead's unit."""
 
 
 def _resampled(lead: BeatEvidence, low_hz: float, high_hz: float) -> Floats:
@@ -44,6 +45,10 @@ def _resampled(lead: BeatEvidence, low_hz: float, high_hz: float) -> Floats:
 
 
 def usual_beats(lead: BeatEvidence, before_s: float) -> UsualBeats | None:
+    """Learn the lead's dominant beat before `before_s`, and find it throughout the excerpt.
+
+    Returns None if fewer than six trusted beats share a shape.
+    """
     start_s = lead.excerpt.start_s
     earlier_s = lead.times_s[lead.good & (lead.times_s < before_s)] - start_s
     if len(earlier_s) < _LEAST_TEMPLATE_BEATS:
@@ -78,22 +83,22 @@ def usual_beats(lead: BeatEvidence, before_s: float) -> UsualBeats | None:
 
 @dataclass(frozen=True)
 class Run:
-    """Four cycles of one wave."""
+    """Four consecutive cycles of a repeating waveform: a candidate ventricular run."""
 
     likeness: float = 0.0
-    """The correlation of each cycle with the next."""
+    """How alike successive cycles are, on the scale of a correlation. 0 if there is no run."""
     rate_bpm: float = 0.0
     start_s: float = 0.0
 
 
 def best_run(lead: BeatEvidence, span_s: Span, usual: UsualBeats | None) -> Run:
-    """The most regular stretch at a ventricular rate that is not made of the usual beats."""
+    """Find the most regular run at a ventricular rate that is not made of the dominant beat."""
     runs = (_even_run(lead, span_s, usual), _uneven_run(lead, span_s, usual))
     return max(runs, key=lambda run: run.likeness)
 
 
 def _uneven_run(lead: BeatEvidence, span_s: Span, usual: UsualBeats | None) -> Run:
-    """Four detected beats in a row, whatever their spacing."""
+    """Find the best run of four consecutive detected beats, however they are spaced."""
     times_s = lead.times_s[lead.within(span_s)]
     if len(times_s) < 4:
         return Run()
@@ -102,25 +107,27 @@ def _uneven_run(lead: BeatEvidence, span_s: Span, usual: UsualBeats | None) -> R
     pairs = sliding_window_view(np.sum(waves[1:] * waves[:-1], axis=1), 3)
     likeness = (pairs.mean(axis=1) + pairs.min(axis=1)) / 2 - _UNEVEN_HANDICAP
     cycles_s = (times_s[3:] - times_s[:-3]) / 3
-    # Beats of alternating shapes are unlike their neighbours, but each has twins.
-    twinned = sliding_window_view(lead.good[lead.within(span_s)], 4).sum(axis=1) >= 3
-    likeness[twinned] = np.maximum(likeness[twinned], _TWINNED_LIKENESS)
+    # Beats of alternating shapes are unlike their neighbours, but each recurs, so is trusted.
+    trusted = sliding_window_view(lead.good[lead.within(span_s)], 4).sum(axis=1) >= 3
+    likeness[trusted] = np.maximum(likeness[trusted], _TRUSTED_RUN_LIKENESS)
     likeness[cycles_s > _CYCLES_S[1]] = 0
     if usual is not None:
-        plain = np.abs(times_s[:, None] - usual.plain_times_s).min(axis=1, initial=np.inf) < 0.08
+        plain = (
+            np.abs(times_s[:, None] - usual.full_match_times_s).min(axis=1, initial=np.inf) < 0.08
+        )
         likeness[sliding_window_view(plain, 4).any(axis=1)] = 0
     best = int(likeness.argmax())
     return Run(float(likeness[best]), float(60 / cycles_s[best]), float(times_s[best]))
 
 
 def _even_run(lead: BeatEvidence, span_s: Span, usual: UsualBeats | None) -> Run:
-    """Four cycles of the wave itself, which needs no detector to have found them."""
+    """Find the best run of four equal cycles by autocorrelation, which needs no detected beats."""
     start_s = max(span_s[0], lead.excerpt.start_s)
     first = round((start_s - lead.excerpt.start_s) * _RATE_HZ)
     wave = _resampled(lead, 1.5, 12)[first : first + round((span_s[1] - start_s) * _RATE_HZ)]
     marks = np.zeros(len(wave))
     if usual is not None:
-        at = np.rint((usual.plain_times_s - start_s) * _RATE_HZ).astype(int)
+        at = np.rint((usual.full_match_times_s - start_s) * _RATE_HZ).astype(int)
         marks[at[(at >= 0) & (at < len(wave))]] = 1
     best = Run()
     for cycle in range(round(_CYCLES_S[0] * _RATE_HZ), round(_CYCLES_S[1] * _RATE_HZ)):
@@ -149,7 +156,10 @@ def _sums(values: Floats, width: int) -> Floats:
 
 
 def flutter_share(lead: BeatEvidence, span_s: Span) -> tuple[float, float]:
-    """The most of any 3 s of power that lies in one peak at a flutter's rate, and its Hz."""
+    """Return the largest fraction of power in one peak at a flutter rate, and that peak in Hz.
+
+    The fraction is the highest over 3 s windows of the span; 0 if the span is shorter.
+    """
     first, stop = (max(round((t - lead.excerpt.start_s) * _RATE_HZ), 0) for t in span_s)
     wave = _resampled(lead, 1, 30)[first:stop]
     length = round(_SPECTRUM_S * _RATE_HZ)

@@ -6,7 +6,7 @@ from algorithms.arrays import Floats
 
 
 def band(samples: Floats, rate_hz: float, low_hz: float, high_hz: float) -> Floats:
-    """Zero-phase, with the gain of a Butterworth filter of order 2 run both ways."""
+    """Band-pass with zero phase and the gain of a second-order Butterworth filter run both ways."""
     if len(samples) < 2:
         return np.zeros(len(samples))
     pad = min(round(2 * rate_hz), len(samples) - 1)
@@ -18,13 +18,16 @@ def band(samples: Floats, rate_hz: float, low_hz: float, high_hz: float) -> Floa
 
 
 def cut_out(samples: Floats, rate_hz: float, times_s: Floats, offsets_s: Floats) -> Floats:
-    """A row a beat. Times count from the first sample; past the ends the signal is held."""
+    """Return the signal at `offsets_s` from each time, one row per time.
+
+    Times count from the first sample. Beyond its ends the signal keeps its first or last value.
+    """
     at = (times_s[:, None] + offsets_s) * rate_hz
     return np.interp(at, np.arange(len(samples)), samples) if len(samples) else np.zeros(at.shape)
 
 
 def moving_mean(samples: Floats, width: int) -> Floats:
-    """Over the last `width` samples."""
+    """Return the trailing mean over `width` samples, with zeros before the start."""
     sums = np.cumsum(samples)
     sums[width:] -= sums[:-width].copy()
     return sums / width

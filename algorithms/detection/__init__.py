@@ -1,1 +1,1 @@
-"""R-peak detectors, and what runs them over long recordings."""
+"""R-peak detectors, and chunked detection for long recordings."""

@@ -1,4 +1,4 @@
-"""Every place that might be a QRS complex, and what the waveform alone says of each."""
+"""Find candidate QRS complexes, and compute the waveform features of each."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from algorithms.arrays import Floats, Ints
 from algorithms.detection.filters import Filter, gaussian, low_pass, to_working_rate, windows
 
 LEVEL_BLOCK = 256
-"""Working samples, about 2 s, over which the height of the beats is taken."""
+"""The length in working-rate samples (about 2 s) of the blocks in which beat height is measured."""
 STRIP_REACH = 14
 
 _QRS_BAND = Filter(low_pass(32, 16) - low_pass(8, 16))
@@ -22,19 +22,24 @@ _NEGLIGIBLE = np.log(0.03)
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    """Maxima of the QRS band's envelope. Nothing here changes with the lead's gain."""
+    """The local maxima of the QRS-band envelope.
+
+    Their features do not depend on the lead's gain.
+    """
 
     wave: Floats
     """The ECG at the working rate, less its baseline."""
     places: Ints
+    """The index of each candidate in `wave`."""
     log_heights: Floats
     strips: Floats
-    """The wave around each place, over its height."""
+    """The wave around each candidate, scaled by its envelope height."""
     features: Floats
-    """A row for each place, the same if the lead is inverted."""
+    """The network's input, one row per candidate. Inverting the lead does not change it."""
 
 
 def find_candidates(ecg: Floats, rate_hz: float) -> Candidates:
+    """Find the candidates in a lead that has been scaled as `Detector.find` requires."""
     working = to_working_rate(ecg, rate_hz)
     band, wave = _QRS_BAND(working), _WITHOUT_BASELINE(working)
     envelope = 0.5 * np.log(_SMOOTHING(band * band) + np.float32(_SILENCE**2))
@@ -63,7 +68,7 @@ def find_candidates(ecg: Floats, rate_hz: float) -> Candidates:
     )
     context -= log_heights[:, None]
     np.clip(context, -5, 4, out=context)
-    # A complex cut by an end of the signal looks like no whole one.
+    # A complex cut off by an end of the signal looks different, so that distance is a feature.
     ends = np.minimum(np.column_stack([places, len(wave) - 1 - places]), 50).astype(np.float32)
     features = np.hstack([shape, context / 2, 1 - ends / 50])
     return Candidates(wave, places, log_heights, strips, features)
@@ -86,7 +91,7 @@ def _pooled(values: Floats, size: int) -> Floats:
 
 
 def _levels(envelope: Floats, tops: Floats) -> Floats:
-    """For each block: the usual top before it, after it and around it, and the usual floor."""
+    """Return each block's typical envelope maxima (before, after, around) and mean levels."""
     starts = np.arange(0, len(envelope), LEVEL_BLOCK)
     floors = np.add.reduceat(envelope, starts) / np.diff(starts, append=len(envelope))
     around = np.arange(len(tops))[:, None] + np.arange(-12, 13)

@@ -39,7 +39,7 @@ def detect_in_chunks(
     workers: int = 2,
     progress: Progress = no_progress,
 ) -> Ints:
-    """The positions of the beats in each segment; `bounds` has a row of start and stop for each.
+    """Detect beats and return their samples. `bounds` has a (start, stop) row per segment.
 
     The result does not depend on `workers`. `progress` is called from the calling thread.
     """
@@ -76,7 +76,7 @@ def _plan(bounds: Ints, rate_hz: float, grid: int) -> Iterator[_Chunk]:
 def _detections(
     detector: Detector, signal: Signal, rate_hz: float, chunks: list[_Chunk], workers: int
 ) -> Generator[Ints, None, None]:
-    """Each chunk's beats, in order. Little is queued ahead, so closing this stops the work."""
+    """Yield each chunk's beats in order. Few chunks are queued ahead, so closing stops the work."""
 
     def detect(chunk: _Chunk) -> Ints:
         return detector.detect(signal[chunk.read], rate_hz) + chunk.read.start

@@ -1,4 +1,4 @@
-"""What every detector has in common: its description, and the care it takes of its input."""
+"""The `Detector` type, and the input checks and scaling that all detectors share."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,17 +15,35 @@ _FLAT_REACH_S = 0.08
 
 @dataclass(frozen=True, eq=False)
 class Detector:
+    """An R-peak detector. Take one from `DETECTORS` and call `detect`."""
+
     name: str
     title: str
     settings: dict[str, float | str]
-    """What a review freezes beside the detections."""
+    """The parameters that a review stores with the detections, to record how they were made."""
     find: Callable[[Floats, float], Ints]
-    """Given float32 samples that are finite, at most 1 in size and not all equal."""
+    """The algorithm itself.
+
+    It takes finite float32 samples in -1..1, not all equal, and the rate.
+    """
     grid: Callable[[float], int] = lambda rate_hz: 1
-    """Samples in the blocks that it works in: a chunk cut on them is judged as in the whole."""
+    """The block length in samples at a given rate. Chunks start on multiples of it.
+
+    That way a chunk is divided into the same blocks as the whole recording.
+    """
 
     def detect(self, ecg: ArrayLike, rate_hz: float) -> Ints:
-        """The samples of the beats, strictly increasing. None lies in a gap or a flat stretch."""
+        """Detect the R peaks of one lead, and return their sample numbers in increasing order.
+
+        The ECG may be in any unit, with NaN for missing samples. No peak lies in a gap or a flat
+        stretch. Raises ValueError if `ecg` is not one-dimensional or the rate is under 50 Hz.
+
+        >>> from algorithms import DETECTORS
+        >>> time_s = np.arange(1250) / 250
+        >>> ecg = np.exp(-(((time_s % 1 - 0.5) / 0.015) ** 2))  # one spike a second
+        >>> DETECTORS["pan_tompkins"].detect(ecg, rate_hz=250).tolist()
+        [125, 375, 625, 875, 1125]
+        """
         check_rate(rate_hz)
         lead = prepared(ecg, rate_hz)
         if lead is None:
@@ -37,14 +55,21 @@ class Detector:
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
+    """A lead that has been trimmed, interpolated and scaled for `Detector.find`."""
+
     samples: Floats
     """From the first known sample to the last, with gaps bridged by straight lines."""
     known: Bools
+    """False where a sample was missing."""
     start: int
+    """The index of `samples[0]` in the original lead."""
 
 
 def prepared(ecg: ArrayLike, rate_hz: float) -> Prepared | None:
-    """A lead as `Detector.find` takes it, or None if it is flat or too short to hold a beat."""
+    """Prepare a lead for `Detector.find`.
+
+    Returns None if it is flat or too short to hold a beat.
+    """
     samples = np.asarray(ecg)
     if samples.ndim != 1:
         raise ValueError(f"expected one lead, got an array of shape {samples.shape}")
@@ -64,6 +89,7 @@ def prepared(ecg: ArrayLike, rate_hz: float) -> Prepared | None:
 
 
 def check_rate(rate_hz: float) -> None:
+    """Raise ValueError unless the sampling rate is finite and at least `LOWEST_RATE_HZ`."""
     if not LOWEST_RATE_HZ <= rate_hz < np.inf:
         raise ValueError(
             f"a rate of {rate_hz:g} Hz cannot hold a QRS complex: "
@@ -72,7 +98,7 @@ def check_rate(rate_hz: float) -> None:
 
 
 def _scaled(samples: np.ndarray, low: float, high: float) -> Floats:
-    """Any unit and any offset, brought to where float32 can square them."""
+    """Scale samples of any unit and offset into -1..1, where float32 can square them safely."""
     exact = (
         samples if samples.dtype.kind == "f" and samples.itemsize >= 4 else samples.astype(float)
     )
@@ -82,6 +108,6 @@ def _scaled(samples: np.ndarray, low: float, high: float) -> Floats:
 
 
 def _varies_near(ecg: Floats, beats: Ints, rate_hz: float) -> np.ndarray:
-    """False where a filter only rang into a stretch of equal samples."""
+    """Return False for beats in a flat stretch, which can only be filter ringing."""
     offsets = np.rint(np.linspace(-1, 1, 9) * _FLAT_REACH_S * rate_hz).astype(np.int64)
     return (ecg.take(beats[:, None] + offsets, mode="clip") != ecg[beats, None]).any(axis=1)

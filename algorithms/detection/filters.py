@@ -9,14 +9,14 @@ from algorithms.arrays import Floats
 
 WORKING_RATE_HZ = 125.0
 BLOCK = 32
-"""Working samples that one row of a product gives."""
+"""The number of output samples, at the working rate, from each row of a matrix product."""
 _STACK = 32
 _CUTOFF_HZ = 39.0  # with this reach, mains at 50 Hz is in the stop band
 _RESAMPLING_REACH_S = 0.096
 
 
 def product(rows: Floats, matrix: Floats) -> Floats:
-    """`rows @ matrix`, in stacks too small for BLAS to start threads that would fight ours."""
+    """Compute `rows @ matrix` in batches too small for BLAS to start threads beside ours."""
     stacked = np.empty((-(-len(rows) // _STACK) * _STACK, len(matrix)), np.float32)
     stacked[: len(rows)] = rows
     stacked[len(rows) :] = 0
@@ -25,26 +25,32 @@ def product(rows: Floats, matrix: Floats) -> Floats:
 
 
 def samples_per_block(rate_hz: float) -> int:
-    """Rounding this lets any rate be resampled by one matrix, to within 2% of the working rate."""
+    """Return the number of input samples that resample to `BLOCK` working samples.
+
+    Rounding it lets one matrix resample any rate, to within about 2% of the working rate.
+    """
     return round(BLOCK * rate_hz / WORKING_RATE_HZ)
 
 
 def to_working_rate(ecg: Floats, rate_hz: float) -> Floats:
+    """Low-pass and resample the ECG to about `WORKING_RATE_HZ`."""
     step = samples_per_block(rate_hz)
     return _apply(ecg, _resampler(step), step)[: (len(ecg) - 1) * BLOCK // step + 1]
 
 
 def low_pass(cutoff_hz: float, reach: int) -> Floats:
+    """Return the `2 * reach + 1` taps of a windowed-sinc low-pass filter at the working rate."""
     return _windowed_sinc(np.arange(-reach, reach + 1), cutoff_hz / WORKING_RATE_HZ, reach + 1)
 
 
 def gaussian(width_s: float, reach: int) -> Floats:
+    """Return the `2 * reach + 1` taps of a Gaussian whose standard deviation is `width_s`."""
     taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / (width_s * WORKING_RATE_HZ)) ** 2)
     return taps / taps.sum()
 
 
 class Filter:
-    """Symmetric taps at the working rate."""
+    """A zero-phase FIR filter, made from symmetric taps. Call it on a working-rate signal."""
 
     def __init__(self, taps: Floats) -> None:
         self._matrix = np.zeros((BLOCK + len(taps) - 1, BLOCK), np.float32)
@@ -56,7 +62,7 @@ class Filter:
 
 
 def windows(signal: Floats, reach: int, step: int = 1) -> Floats:
-    """A view with a row for each sample: it and `reach` neighbours a side, `step` apart."""
+    """Return a window per sample: the sample and `reach` neighbours a side, `step` apart."""
     padded = _extended(signal, reach * step, reach * step)
     return sliding_window_view(padded, 2 * reach * step + 1)[:, ::step]
 

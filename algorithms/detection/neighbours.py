@@ -1,4 +1,4 @@
-"""What the beats around a candidate say of it: their shape, their height and their rhythm."""
+"""Features that compare a candidate with the beats around it in shape, height and rhythm."""
 
 import numpy as np
 
@@ -15,7 +15,10 @@ _PLAUSIBLE = -1.0  # log odds; in noise, the sure beats alone would suggest half
 
 
 def strongest(places: Ints | Floats, odds: Floats, least: float = 0.0) -> Ints:
-    """Indices of those above `least` that have no likelier rival within the refractory period."""
+    """Return the indices with odds above `least`, keeping the likeliest in each refractory period.
+
+    `places` are increasing, in working-rate samples.
+    """
     chosen = np.flatnonzero(odds > least)
     while (close := np.diff(places[chosen]) < _REFRACTORY).any():
         rising = np.diff(odds[chosen]) > 0
@@ -31,7 +34,7 @@ def strongest(places: Ints | Floats, odds: Floats, least: float = 0.0) -> Ints:
 def neighbour_features(
     places: Ints, log_heights: Floats, strips: Floats, odds: Floats, rows: Ints
 ) -> Floats:
-    """Features of the candidates in `rows`, given the log odds so far that each is a beat."""
+    """Return a row of features for each candidate in `rows`, given all candidates' log odds."""
     beats = strongest(places, odds, _PLAUSIBLE)
     if not len(beats):
         beats = np.array([odds.argmax()])
@@ -125,7 +128,7 @@ def _likeness(
 
 
 def _doubt(places: Ints, chances: Floats, rows: Ints) -> list[Floats]:
-    """How unsure the nearby verdicts are, and how much chance lies close before and after."""
+    """Sum the beat probabilities just before and after each row, and the uncertainty around it."""
     unsure = np.concatenate([[0], np.cumsum(np.minimum(chances, 1 - chances), dtype=float)])
     total = np.concatenate([[0], np.cumsum(chances, dtype=float)])
     columns = []

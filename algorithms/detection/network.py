@@ -1,4 +1,4 @@
-"""Small fitted networks that weigh the evidence for each candidate, in three rounds."""
+"""Three small neural networks, run in turn, that estimate whether each candidate is a beat."""
 
 import json
 from collections.abc import Sequence
@@ -14,25 +14,28 @@ from algorithms.detection.filters import product
 from algorithms.detection.neighbours import neighbour_features
 
 WEIGHTS_FILE = Path(__file__).with_name("robust_weights.json")
-_HOPELESS = -5.5  # log odds below which a candidate gets no further round
-_SETTLED = 6.5  # and beyond which, either way, a verdict stands
+_REJECTED_BELOW = -5.5  # log odds below which a candidate gets no further round
+_SETTLED = 6.5  # log odds beyond which, in either direction, later rounds change nothing
 
 Network = Sequence[tuple[Floats, Floats]]
-"""Weights and biases, a pair a layer."""
+"""A (weights, biases) pair for each layer."""
 
 
 @dataclass(frozen=True, eq=False)
 class Verdicts:
+    """The networks' current estimates for the candidates."""
+
     kept: Ints
-    """Indices of the candidates that are still in the running."""
+    """The indices of the candidates that the first network did not rule out."""
     odds: Floats
     """The log odds that each of them is a beat."""
     summary: Floats
-    """The first network's last hidden layer, through which later rounds see the waveform."""
+    """The first network's last hidden layer, which later networks take as their waveform input."""
 
 
 @cache
 def fitted_networks() -> list[Network]:
+    """Load the shipped networks, in the order in which they run."""
     rounds = json.loads(WEIGHTS_FILE.read_text(encoding="utf-8"))["rounds"]
     return [
         [(np.array(w, np.float32), np.array(b, np.float32)) for w, b in layers] for layers in rounds
@@ -40,9 +43,12 @@ def fitted_networks() -> list[Network]:
 
 
 def judge(candidates: Candidates, networks: Sequence[Network]) -> Verdicts:
-    """The first network sees the waveform; each later one also sees the verdicts before it."""
+    """Run the networks in turn.
+
+    The first reads the waveform; later ones refine uncertain results.
+    """
     odds, summary = _run(networks[0], candidates.features)
-    kept = np.flatnonzero(odds > _HOPELESS)
+    kept = np.flatnonzero(odds > _REJECTED_BELOW)
     verdicts = Verdicts(kept, odds[kept], summary[kept])
     for network in networks[1:]:
         rows = unsettled(verdicts)
@@ -52,10 +58,12 @@ def judge(candidates: Candidates, networks: Sequence[Network]) -> Verdicts:
 
 
 def unsettled(verdicts: Verdicts) -> Ints:
+    """Return the indices into `verdicts.kept` of the candidates that are still uncertain."""
     return np.flatnonzero(np.abs(verdicts.odds) < _SETTLED)
 
 
 def later_features(candidates: Candidates, verdicts: Verdicts, rows: Ints) -> Floats:
+    """Return the input of the second or third network for `rows` of the kept candidates."""
     kept = verdicts.kept
     places, log_heights = candidates.places[kept], candidates.log_heights[kept]
     around = neighbour_features(places, log_heights, candidates.strips[kept], verdicts.odds, rows)

@@ -62,7 +62,10 @@ class _Levels:
 
 
 class _Search:
-    """Humps of the integrated signal set the rhythm; those the filtered one confirms are peaks."""
+    """The adaptive threshold search over the peaks ("humps") of the integrated signal.
+
+    Humps above threshold set the rhythm. Those that the band-passed signal confirms are R peaks.
+    """
 
     def __init__(self, filtered: Floats, integrated: Floats, rate_hz: float) -> None:
         self.peaks: list[int] = []

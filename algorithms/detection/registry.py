@@ -1,4 +1,4 @@
-"""Every detector, by name. A new one is a module and a row here."""
+"""The registry of detectors, by name. To add one, write its module and list it here."""
 
 from algorithms.detection.detector import Detector
 from algorithms.detection.hilbert import HILBERT

@@ -1,4 +1,4 @@
-"""The project's own detector: candidates by energy, verdicts by shape and by the beats around.
+"""The project's own detector: it finds candidates by energy and classifies them with networks.
 
 docs/detectors.md describes the steps; training/fit_robust.py fits the weights.
 """
@@ -20,6 +20,7 @@ _LEAST_CHANCE = 0.45
 
 
 def find_beats(ecg: Floats, rate_hz: float, networks: Sequence[Network] | None = None) -> Ints:
+    """Return the R-peak samples of a prepared lead, by the shipped networks unless given others."""
     candidates = find_candidates(ecg, rate_hz)
     places, chances = _complexes(candidates, networks or fitted_networks())
     likely = chances > _LEAST_CHANCE
@@ -29,14 +30,14 @@ def find_beats(ecg: Floats, rate_hz: float, networks: Sequence[Network] | None =
     return np.rint(tips * samples_per_block(rate_hz) / BLOCK).astype(np.int64)
 
 
-def beats_and_doubt(ecg: Floats, rate_hz: float) -> tuple[int, float]:
-    """How many beats there are, and how many errors the verdicts themselves lead one to expect."""
+def beats_and_expected_errors(ecg: Floats, rate_hz: float) -> tuple[int, float]:
+    """Return the number of beats, and the number of errors expected from their probabilities."""
     _, chances = _complexes(find_candidates(ecg, rate_hz), fitted_networks())
     return int((chances > _LEAST_CHANCE).sum()), float(np.minimum(chances, 1 - chances).sum())
 
 
 def _complexes(candidates: Candidates, networks: Sequence[Network]) -> tuple[Ints, Floats]:
-    """Each complex's best place, and its chance of being a beat, which its humps share."""
+    """Return each complex's best candidate, and the summed beat probability of its candidates."""
     verdicts = judge(candidates, networks)
     places = candidates.places[verdicts.kept]
     best = places[strongest(places, verdicts.odds, -np.inf)]

@@ -1,7 +1,9 @@
-"""From a click near a beat to the tip of its QRS complex."""
+"""Snap a click near a beat to the tip of its QRS complex."""
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from algorithms.arrays import Floats, interpolate_missing
 
 _REACH_S = 0.1
 _FLANK_S = 0.04
@@ -9,7 +11,7 @@ _BASELINE_S = 0.25
 
 
 def snap_to_qrs(ecg: ArrayLike, rate_hz: float, near: int) -> int:
-    """The sharpest tip, upright or inverted, within 100 ms of sample `near`.
+    """Return the sample of the sharpest tip, upright or inverted, within 100 ms of sample `near`.
 
     Where there is no tip (a flat line, a gap), that is `near` itself, kept inside the signal.
     """
@@ -18,12 +20,12 @@ def snap_to_qrs(ecg: ArrayLike, rate_hz: float, near: int) -> int:
     reach, flank = int(_REACH_S * rate_hz), max(round(_FLANK_S * rate_hz), 1)
     context = max(round(_BASELINE_S * rate_hz), reach + flank)
     start = max(near - context, 0)
-    strip = samples[start : near + context + 1].astype(float)
+    strip: Floats = samples[start : near + context + 1].astype(float)
     known = np.flatnonzero(np.isfinite(strip))
     places = known[np.abs(known + start - near) <= reach]
     if not len(places):
         return near
-    strip = np.interp(np.arange(len(strip)), known, strip[known])
+    strip = interpolate_missing(strip)
     flanks = (strip.take(places - flank, mode="clip") + strip.take(places + flank, mode="clip")) / 2
     # Standing out from the flanks prefers a QRS to a taller T wave or a drifting baseline.
     # The height settles between the R and the S of one complex.

@@ -1,4 +1,4 @@
-"""The point of each QRS complex to mark: the same one from beat to beat."""
+"""Choose the fiducial point of each QRS complex, consistently from beat to beat."""
 
 import numpy as np
 
@@ -7,36 +7,44 @@ from algorithms.detection.filters import windows
 
 _REACH = 9
 _FIRST_WAVE_BONUS = 0.4  # an R wave is marked unless the S wave is half as deep again
-_PLAIN = 0.8
+_CLEAR_POLARITY = 0.8
 _VOTERS = 15
 _HYSTERESIS = 0.25
 
 
 def find_tips(wave: Floats, places: Ints) -> Floats:
-    """In fractional working samples."""
+    """Return the R or S tip of the complex at each place, in fractional working-rate samples."""
     strips = windows(wave, _REACH)[places]
     highs, lows = strips.argmax(axis=1), strips.argmin(axis=1)
     rows = np.arange(len(places))
     sizes = np.maximum([strips[rows, highs], -strips[rows, lows]], 1e-9)
-    leaning = np.log(sizes[0] / sizes[1]) + _FIRST_WAVE_BONUS * np.sign(lows - highs)
-    tips = places + np.where(_upright(leaning), highs, lows) - _REACH
+    polarity = np.log(sizes[0] / sizes[1]) + _FIRST_WAVE_BONUS * np.sign(lows - highs)
+    tips = places + np.where(_upright(polarity), highs, lows) - _REACH
     before, at, after = wave.take(tips + np.arange(-1, 2)[:, None], mode="clip").astype(float)
     bend = before - 2 * at + after
     shifts = np.divide(before - after, 2 * bend, out=np.zeros(len(tips)), where=bend != 0)
     return tips + np.clip(shifts, -0.5, 0.5)
 
 
-def _upright(leaning: Floats) -> np.ndarray:
-    """Plainly one-sided beats choose for themselves. The rest vote, and keep to their choice."""
-    upright = leaning > 0
-    voters = np.flatnonzero(np.abs(leaning) < 1.5 * _PLAIN)
+def _upright(polarity: Floats) -> np.ndarray:
+    """Decide for each beat whether to mark its maximum rather than its minimum.
+
+    A clearly upright or inverted beat keeps its own polarity. A biphasic one follows the average of
+    its neighbours, with hysteresis.
+    """
+    upright = polarity > 0
+    voters = np.flatnonzero(np.abs(polarity) < 1.5 * _CLEAR_POLARITY)
     if not len(voters):
         return upright
-    votes = windows(np.pad(leaning[voters], _VOTERS, "symmetric"), _VOTERS)
-    mood = votes[_VOTERS:-_VOTERS].mean(axis=1)
-    firm = np.abs(mood) > _HYSTERESIS
-    last_firm = np.maximum.accumulate(np.where(firm, np.arange(len(mood)), firm.argmax()))
-    choice = mood[last_firm] > 0 if firm.any() else np.full(len(mood), mood.mean() > 0)
-    unsure = np.abs(leaning[voters]) < _PLAIN
+    votes = windows(np.pad(polarity[voters], _VOTERS, "symmetric"), _VOTERS)
+    local_polarity = votes[_VOTERS:-_VOTERS].mean(axis=1)
+    firm = np.abs(local_polarity) > _HYSTERESIS
+    last_firm = np.maximum.accumulate(np.where(firm, np.arange(len(local_polarity)), firm.argmax()))
+    choice = (
+        local_polarity[last_firm] > 0
+        if firm.any()
+        else np.full(len(local_polarity), local_polarity.mean() > 0)
+    )
+    unsure = np.abs(polarity[voters]) < _CLEAR_POLARITY
     upright[voters[unsure]] = choice[unsure]
     return upright

@@ -1,1 +1,1 @@
-"""Methods that flag suspect detections. `table.METHODS` lists them."""
+"""Methods that flag suspect detections. `registry.METHODS` lists them."""

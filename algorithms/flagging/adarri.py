@@ -16,6 +16,7 @@ _SETTINGS = (
 
 
 def adrri_reason(adrri_ms: float, threshold_ms: float) -> str:
+    """Describe an adRRI above its threshold, as in "adRRI 120 ms > 85 ms"."""
     digits = int(abs(adrri_ms - threshold_ms) < 1)  # never "85 ms > 85 ms"
     return f"adRRI {adrri_ms:.{digits}f} ms > {round(threshold_ms, 1):g} ms"
 

@@ -20,13 +20,13 @@ def _median_and_iqr(values: Floats) -> tuple[float, float]:
 
 
 def _study_threshold_ms(beats: Beats, context: Context) -> float:
-    """As the ADARRI study's code has it, with the median of adRRI."""
+    """Compute the threshold as the ADARRI study's code does, from the median and IQR of adRRI."""
     median, iqr = _median_and_iqr(beats.adrri_ms)
     return (3.32 * iqr / 2 + abs(median - 2.9 * iqr) / 3) / 2
 
 
 def _original_threshold_ms(beats: Beats, context: Context) -> float:
-    """Midway between the largest real difference and the smallest that an artifact makes."""
+    """Compute the 1990 threshold: midway between the largest real and least artifact difference."""
     median_interval, _ = _median_and_iqr(beats.rri_ms)
     deviation = _median_and_iqr(np.diff(beats.rri_ms))[1] / 2
     return (3.32 * deviation + (median_interval - 2.9 * deviation) / 3) / 2

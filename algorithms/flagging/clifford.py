@@ -8,7 +8,7 @@ from algorithms.flagging.method import Context, Flags, Method, Setting
 from algorithms.flagging.neighbours import shifted
 
 _MOST_REJECTED = 8
-"""After so many in a row the rate has really changed, and the last accepted one is stale."""
+"""After this many rejections in a row the rate has really changed, so the reference resets."""
 
 LIMIT = Setting("limit_percent", "Largest change", 20.0, 1, 100, "%")
 

@@ -16,7 +16,7 @@ _COMBINE = Setting("combine", "Combine with", "or", choices=("or", "and"))
 
 
 def _adrri_score(first: Flags, clifford: Flags, either: bool) -> Floats:
-    """A sweep moves ADARRI's threshold alone, so Clifford's verdict holds at every one."""
+    """Combine scores so that a ROC sweep moves ADARRI's threshold and keeps Clifford's flags."""
     if either:
         return np.where(clifford.flagged, first.score + HIGHEST_THRESHOLD_MS, first.score)
     return first.score * clifford.flagged

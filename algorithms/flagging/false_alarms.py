@@ -7,7 +7,7 @@ from algorithms.beats import Beats
 
 
 def false_alarms(beats: Beats, threshold_ms: float) -> Bools:
-    """The beats with adRRI above the threshold whose flag is cleared.
+    """Return a mask of the beats whose adRRI is above the threshold but whose flag is cleared.
 
     The authors' published code never reaches this test; here it runs.
     """

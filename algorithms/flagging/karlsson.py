@@ -15,6 +15,7 @@ _MOST_PASSES = 20
 
 
 def limit_for_age_percent(age_years: float) -> float:
+    """Return the limit for an age: linear from 20% at 1 year to 40% at 15, and to 20% at 75."""
     return float(np.interp(age_years, [1, 15, 75], [20, 40, 20]))
 
 

@@ -23,7 +23,11 @@ _SLOPE, _OFFSET = 0.13, 0.17
 
 @dataclass(frozen=True, eq=False)
 class _Measures:
-    """In samples, but for `d` and `m`, which are the paper's and count in thresholds."""
+    """The paper's quantities for each beat.
+
+    `median` and `threshold` are in samples. `d` (the successive difference) and `m` (the distance
+    from the median) are in multiples of their thresholds.
+    """
 
     beats: Beats
     median: Floats
@@ -47,7 +51,10 @@ class _Measures:
         return cls(beats, median, threshold, d, distance / threshold)
 
     def ectopic_beats(self) -> Bools:
-        """The paper's test finds the interval after the beat that is out of place."""
+        """Return a mask of ectopic beats.
+
+        The paper's test fires one interval later, hence the shift.
+        """
         d, before, after = self.d, shifted(self.d, -1), shifted(self.d, 1)
         early = (d > 1) & (np.maximum(before, after) < -_SLOPE * d - _OFFSET)
         late = (d < -1) & (np.minimum(before, after) > -_SLOPE * d + _OFFSET)
@@ -138,7 +145,7 @@ def _repair(beats: Beats, context: Context, **settings: float) -> Repaired:
 
 
 def _interpolated(nn_ms: Floats, wrong: Bools) -> Floats:
-    """A line between the sound intervals on either side, or the one that the segment has."""
+    """Interpolate linearly across the `wrong` intervals; at a segment's end, repeat the nearest."""
     index, padded = np.arange(len(nn_ms)), np.append(nn_ms, np.nan)
     before = np.maximum.accumulate(np.where(wrong, -1, index))
     after = np.minimum.accumulate(np.where(wrong, len(index), index)[::-1])[::-1]

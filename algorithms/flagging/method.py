@@ -1,4 +1,4 @@
-"""What a flagging method takes and gives."""
+"""The types that define a flagging method, its inputs and its results."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -9,12 +9,18 @@ import numpy as np
 from algorithms.arrays import Bools, Floats, Ints, Progress, Signal, no_progress
 from algorithms.beats import Beats
 
+__all__ = ["Context", "Flags", "Method", "Proposal", "Setting", "SettingValue"]
+
 SettingValue = float | bool | str
 
 
 @dataclass(frozen=True)
 class Setting:
-    """A number in `low..high`, a switch or one of `choices`, by the type of its default."""
+    """One adjustable parameter of a method.
+
+    It is a switch if `default` is a bool, one of `choices` if there are any, and otherwise a number
+    from `low` to `high`.
+    """
 
     name: str
     title: str
@@ -25,7 +31,10 @@ class Setting:
     choices: tuple[str, ...] = ()
 
     def checked(self, value: SettingValue) -> SettingValue:
-        """The value, which may be typed text, in this setting's type."""
+        """Convert a value, which may be text, to this setting's type.
+
+        Raises ValueError if invalid.
+        """
         if isinstance(self.default, bool):
             if str(value).lower() not in ("true", "false"):
                 raise ValueError(f"{self.name} is {value!r}, expected true or false")
@@ -41,11 +50,12 @@ class Setting:
 
 @dataclass(frozen=True, eq=False)
 class Context:
-    """What is known of a recording besides its beats. It holds no labels and no epochs."""
+    """What a method may know about a recording besides its beats. It has no labels or epochs."""
 
     ecg: Signal | None = None
+    """The lead that the beats' positions refer to, for methods that read the waveform."""
     segment_bounds: Ints | None = None
-    """A row of start and stop position a segment. None: the whole of `ecg` is one."""
+    """A (start, stop) row of samples for each segment. None means that `ecg` is one segment."""
     age_years: float | None = None
     calibration: Any = None
     """What the method's own `calibrate` learnt from the whole recording."""
@@ -54,24 +64,24 @@ class Context:
 
 @dataclass(frozen=True, eq=False)
 class Flags:
-    """A method's verdict, one value a beat."""
+    """The result of a flagging method. Every array has one value per beat."""
 
     flagged: Bools
     score: Floats
     """Higher is more suspect, NaN is undefined. ROC curves sweep it."""
     reason: Callable[[int], str]
-    """Why the beat at this index is flagged, with its numbers."""
+    """Takes the index of a flagged beat, and returns the reason for its flag in words."""
     flags_epoch: Bools | None = None
-    """The beats that flag their epoch, where these are not simply `flagged`."""
+    """The beats that cause their epoch to be flagged. None means the same as `flagged`."""
     epoch_score: Floats | None = None
-    """Each beat's bid for its epoch's score, where this is not `score`. The largest wins."""
+    """An epoch's score is the maximum of this over its beats. None means the same as `score`."""
     kinds: Ints | None = None
-    """An index into `Method.kinds`, for methods that class their beats."""
+    """Each beat's index into `Method.kinds`, for methods that classify beats."""
 
 
 @dataclass(frozen=True)
 class Proposal:
-    """A repair for the expert to accept or reject. All numbers are positions."""
+    """A repair for the expert to accept or reject. All numbers are sample positions."""
 
     at: int
     reason: str
@@ -83,7 +93,7 @@ class Proposal:
 
 @dataclass(frozen=True)
 class Method:
-    """One row of the table of methods."""
+    """A method that flags suspect detections. Take one from `METHODS` and call `run`."""
 
     name: str
     title: str
@@ -92,28 +102,45 @@ class Method:
     settings: tuple[Setting, ...] = ()
     score_unit: str = ""
     reach_beats: int = 4
-    """How far a beat sways the flags of others. After an edit only that much is redone."""
+    """How many beats away a beat can affect flags. After an edit only that range is recomputed."""
     calibrate: Callable[[Beats, Context], Any] | None = None
+    """Learns from the whole recording what `flag` later finds in `Context.calibration`."""
     propose: Callable[..., list[Proposal]] | None = None
     """`propose(beats, context, **settings)`, for methods that repair."""
     kinds: tuple[str, ...] = ()
+    """The names of the classes in `Flags.kinds`."""
     empty_epoch_score: float = np.nan
-    """The score of an epoch with no beat. A number also flags it."""
+    """The score of an epoch with no beats. Unless it is NaN, such an epoch is also flagged."""
     reads_ecg: bool = False
 
     def settings_with(self, chosen: Mapping[str, SettingValue]) -> dict[str, SettingValue]:
-        """Every setting: those chosen, checked, and the defaults of the rest."""
+        """Return all settings: the `chosen` values, validated, and defaults for the rest.
+
+        Raises ValueError for an unknown name or an invalid value.
+        """
         known = [setting.name for setting in self.settings]
         if unknown := sorted(set(chosen) - set(known)):
             raise ValueError(f"{self.name} has no setting {unknown[0]}; it has {', '.join(known)}")
         return {s.name: s.checked(chosen.get(s.name, s.default)) for s in self.settings}
 
     def calibrated(self, beats: Beats, context: Context) -> Context:
-        """The context in which `flag` and `propose` judge any part of these beats."""
+        """Return `context` calibrated on these beats, for `flag` or `propose` on any of them."""
         learnt = self.calibrate(beats, context) if self.calibrate else None
         return replace(context, calibration=learnt)
 
     def run(self, beats: Beats, context: Context | None = None, **chosen: SettingValue) -> Flags:
-        """Flag a whole recording."""
+        """Calibrate on a whole recording and flag its beats.
+
+        Keyword arguments override the defaults in `settings`. Raises ValueError for an unknown
+        setting or an invalid value.
+
+        >>> from algorithms import METHODS
+        >>> beats = Beats.from_samples([0, 800, 1600, 2000, 2400, 3200], rate_hz=1000)
+        >>> flags = METHODS["adarri"].run(beats, peak_threshold_ms=100)
+        >>> flags.flagged.tolist()
+        [False, False, False, True, False, True]
+        >>> flags.reason(3)
+        'adRRI 400 ms > 100 ms'
+        """
         context = self.calibrated(beats, context or Context())
         return self.flag(beats, context, **self.settings_with(chosen))

@@ -1,4 +1,4 @@
-"""Looking along a series of intervals, in which NaN marks the start of each segment."""
+"""Shifts, runs and sliding windows over intervals, where NaN marks the start of a segment."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -9,7 +9,7 @@ _ROWS_A_BLOCK = 8192
 
 
 def shifted(values: Floats, by: int) -> Floats:
-    """At index k, `values[k + by]`; NaN beyond the ends."""
+    """Return an array whose element k is `values[k + by]`, or NaN beyond the ends."""
     moved = np.full(len(values), np.nan)
     if by > 0:
         moved[:-by] = values[by:]
@@ -26,7 +26,7 @@ def runs_of(mask: Bools) -> tuple[Ints, Ints]:
 
 
 class Windows:
-    """The values within `reach` of each defined value. A window stops short at a NaN."""
+    """Sliding windows of `reach` values on either side of each value. No window crosses a NaN."""
 
     def __init__(self, values: Floats, reach: int) -> None:
         undefined = np.isnan(values)
@@ -47,7 +47,7 @@ class Windows:
         return means
 
     def quantiles(self, *shares: float) -> Floats:
-        """A row a share, interpolated as `np.quantile` does it, in a fraction of its time."""
+        """Return each window's quantiles, one row per share: as `np.quantile` does, but faster."""
         found = np.full((len(shares), self._length), np.nan)
         # Single precision holds whole and half samples exactly, and sorts faster.
         windows = sliding_window_view(self._padded.astype(np.float32), self._width)

@@ -1,4 +1,7 @@
-"""Every flagging method. A row gives a method its lane, settings, column and evaluation."""
+"""The registry of flagging methods.
+
+Listing a method here gives it a lane, a settings form, an export column and an evaluation.
+"""
 
 from algorithms.flagging.adarri import ADARRI, ADARRI_FA
 from algorithms.flagging.berntson import BERNTSON, BERNTSON_1990
@@ -12,7 +15,7 @@ from algorithms.flagging.shape import SHAPE
 from algorithms.flagging.twenty_percent import TWENTY_PERCENT
 from algorithms.flagging.widjaja import WIDJAJA
 
-_ROWS = (
+_ALL = (
     ADARRI,
     ADARRI_FA,
     RRI_LIMITS,
@@ -28,4 +31,4 @@ _ROWS = (
     SHAPE,
 )
 
-METHODS: dict[str, Method] = {method.name: method for method in _ROWS}
+METHODS: dict[str, Method] = {method.name: method for method in _ALL}

@@ -1,4 +1,4 @@
-"""What a method makes of the series once it has flagged it."""
+"""Repaired beat series, and the methods that produce them."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -24,20 +24,22 @@ class Action(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Repaired:
-    """The beats after repair, with one value a beat."""
+    """A beat series after repair. Every array has one value per beat."""
 
     beats: Beats
     nn_ms: Floats
-    """The interval that HRV takes: NaN if removed, and not the beats' distance if replaced."""
+    """The interval used for HRV: NaN if removed. If replaced, it need not match the beat times."""
     actions: Ints
+    """The `Action` taken on each interval."""
 
     @classmethod
     def untouched(cls, beats: Beats) -> "Repaired":
+        """Wrap beats with every interval kept."""
         return cls(beats, beats.rri_ms, np.zeros(len(beats), np.uint8))
 
     @classmethod
     def mended(cls, beats: Beats, remove: Sequence[int], add: Sequence[int]) -> "Repaired":
-        """Beats are removed and added by position, never at either end of a segment."""
+        """Remove and add beats by sample position. None may be the first or last of its segment."""
         gone, new = np.array(remove, np.int64), np.sort(np.array(add, np.int64))
         kept = beats[~np.isin(beats.positions, gone)]
         at = np.searchsorted(kept.positions, new)
@@ -50,13 +52,14 @@ class Repaired:
         return cls(after, after.rri_ms, actions)
 
     def replacing(self, which: Bools, nn_ms: Floats | float) -> "Repaired":
-        """With some intervals given new values. NaN removes them."""
+        """Return a copy with the intervals in `which` set to `nn_ms`. NaN removes an interval."""
         which = which & ~np.isnan(self.nn_ms)
         action = np.where(np.isnan(nn_ms), Action.REMOVED, Action.REPLACED)
         actions = np.where(which, action, self.actions).astype(np.uint8)
         return Repaired(self.beats, np.where(which, nn_ms, self.nn_ms), actions)
 
     def without(self, which: Bools) -> "Repaired":
+        """Return a copy with the intervals in `which` removed."""
         return self.replacing(which, np.nan)
 
 
@@ -67,13 +70,14 @@ class RepairMethod(Method):
     repair: Callable[..., Repaired] | None = None
     """`repair(beats, context, **settings)`, as the method's paper has it."""
     skips_excluded: bool = False
-    """It judges the intervals that the labels leave, as if they followed one another."""
+    """If true, intervals excluded by labels are dropped and the rest joined before flagging."""
 
 
 def exclusions(beats: Beats, intervals: Bools, reason: Callable[[int], str]) -> list[Proposal]:
-    """A proposal for each run of intervals, that takes them out of HRV and moves no beat.
+    """Propose excluding each run of marked intervals from HRV, without moving any beat.
 
-    The beats within a run do exactly that. A lone interval takes the next one with it.
+    The proposal marks the beats inside the run as ectopic. A run of one interval has none, so the
+    beat that ends it is marked, which excludes the next interval too.
     """
     proposals = []
     for start, stop in zip(*(edges.tolist() for edges in runs_of(intervals)), strict=True):

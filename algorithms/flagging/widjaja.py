@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.arrays import Floats
-from algorithms.beats import Beats
+from algorithms.beats import Beats, evenly_between
 from algorithms.flagging.method import Context, Flags, Proposal, Setting
 from algorithms.flagging.neighbours import runs_of
 from algorithms.flagging.repair import Repaired, RepairMethod
@@ -58,8 +58,8 @@ def _reference(recent: _Recent) -> float:
     return (5 * recent[0] + 3 * recent[1] + 2 * recent[2]) / 10
 
 
-class _Walk:
-    """One pass through the beats, in samples."""
+class _Scan:
+    """One pass of the algorithm over the beats, collecting `findings`. Intervals are in samples."""
 
     def __init__(self, beats: Beats, **limits: float) -> None:
         self.findings: list[_Finding] = []
@@ -69,9 +69,9 @@ class _Walk:
         starts, stops = runs_of(~np.isnan(beats.rri_samples))
         for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):
             self._start, self._stop = start, stop
-            self._walk_segment()
+            self._scan_segment()
 
-    def _walk_segment(self) -> None:
+    def _scan_segment(self) -> None:
         rri, short, long = self._rri, self._limits.short_ratio, self._limits.long_ratio
         index, unmended, repaired = self._start, 0, 0
         recent = earlier = self._fresh(index)  # `earlier` is without the interval just passed
@@ -95,7 +95,7 @@ class _Walk:
                     unmended = repaired = 0
 
     def _fresh(self, index: int) -> _Recent:
-        """The median of the intervals ahead, in place of those behind."""
+        """Restart the reference from the median of the intervals ahead."""
         stop = min(index + _LOOK_AHEAD + 1, self._stop)
         ahead = self._rri[max(stop - _LOOK_AHEAD - 1, self._start) : stop]
         return (max(median(ahead), 1),) * 3
@@ -132,7 +132,7 @@ class _Walk:
         return abs((self._at[merge.last] - self._at[merge.first]) / merge.reference - 1)
 
     def _start_of_previous(self, index: int) -> int | None:
-        """The beat that starts the interval before, as mended, if a merge may take that in."""
+        """Return the beat that starts the previous interval as repaired, if that can be merged."""
         if self.findings and self.findings[-1].last == index - 1:
             return None if self.findings[-1].kind == _SPLIT else self.findings[-1].first
         return None if index == self._start else index - 2
@@ -167,11 +167,14 @@ def _reason(beats: Beats, finding: _Finding) -> str:
     return f"cannot be mended: {intervals} ms is {share}"
 
 
-def _scores(beats: Beats, walk: _Walk, limits: _Limits) -> Floats:
-    """1 at either limit. A merge's score goes to the beats that it removes."""
-    share = np.maximum(beats.rri_samples, 0.5) / np.array(walk.references)
+def _scores(beats: Beats, scan: _Scan, limits: _Limits) -> Floats:
+    """Score each interval so that 1 is at either limit.
+
+    A merge's score goes to the removed beats.
+    """
+    share = np.maximum(beats.rri_samples, 0.5) / np.array(scan.references)
     scores = np.maximum(limits.short_ratio / share, share / limits.long_ratio)
-    for found in walk.findings:
+    for found in scan.findings:
         if found.kind == _MERGED:
             pieces = scores[found.first + 1 : found.last + 1]
             pieces[:-1], pieces[-1] = np.fmax.reduce(pieces), limits.short_ratio
@@ -179,13 +182,13 @@ def _scores(beats: Beats, walk: _Walk, limits: _Limits) -> Floats:
 
 
 def _flag(beats: Beats, context: Context, **settings: float) -> Flags:
-    walk = _Walk(beats, **settings)
-    found = {index: finding for finding in walk.findings for index in finding.flagged}
+    scan = _Scan(beats, **settings)
+    found = {index: finding for finding in scan.findings for index in finding.flagged}
     kinds = np.zeros(len(beats), np.uint8)
     kinds[list(found)] = [finding.kind for finding in found.values()]
     return Flags(
         kinds > 0,
-        _scores(beats, walk, _Limits(**settings)),
+        _scores(beats, scan, _Limits(**settings)),
         lambda index: _reason(beats, found[index]) if index in found else "",
         kinds=kinds,
     )
@@ -195,12 +198,12 @@ def _changes(beats: Beats, finding: _Finding) -> tuple[tuple[int, ...], tuple[in
     """The positions to remove and to add."""
     start, *inner, stop = beats.positions[finding.first : finding.last + 1].tolist()
     parts = finding.parts if finding.kind == _SPLIT else 1
-    return tuple(inner), tuple(start + (stop - start) * nth // parts for nth in range(1, parts))
+    return tuple(inner), evenly_between(start, stop, parts)
 
 
 def _propose(beats: Beats, context: Context, **settings: float) -> list[Proposal]:
     proposals = []
-    for finding in _Walk(beats, **settings).findings:
+    for finding in _Scan(beats, **settings).findings:
         if finding.kind != _UNMENDED:
             remove, add = _changes(beats, finding)
             proposals.append(Proposal((remove + add)[0], _reason(beats, finding), remove, add))
@@ -208,7 +211,7 @@ def _propose(beats: Beats, context: Context, **settings: float) -> list[Proposal
 
 
 def _repair(beats: Beats, context: Context, **settings: float) -> Repaired:
-    findings = _Walk(beats, **settings).findings
+    findings = _Scan(beats, **settings).findings
     changes = [_changes(beats, finding) for finding in findings]
     mended = Repaired.mended(
         beats,

@@ -24,7 +24,7 @@ Outcome = dict[str, dict[str, dict[str, float]]]
 
 
 def plant_ectopics(beats: Beats, excluded: Bools, share: float = 0.01, seed: int = 0) -> Beats:
-    """Make beats premature, at 30-100% of the mean of the four intervals before them.
+    """Make a `share` of the beats premature, at 30-100% of the mean of the four intervals before.
 
     The next interval takes up the difference, and a normal one lies between any two such pairs.
     """
@@ -57,7 +57,11 @@ def run_experiment(
     seed: int = 0,
     progress: Progress = no_progress,
 ) -> Outcome:
-    """Each data set's indices, unfiltered and after each of `FILTERS`."""
+    """Compute HRV for the edited, noisy and unedited series, unfiltered and with each of `FILTERS`.
+
+    `excluded` marks the intervals of `edited` to leave out. The noisy series is the edited one with
+    a `share` of its beats made premature.
+    """
     data_sets = {
         "edited": (edited, excluded),
         "noisy": (plant_ectopics(edited, excluded, share, seed), excluded),
@@ -75,7 +79,7 @@ def run_experiment(
 
 
 def limit_percent(choice: str, age_years: float | None) -> float:
-    """The limit of one of `FILTERS`."""
+    """Return the limit for one of `FILTERS`. The age filter uses 20% if the age is unknown."""
     if choice != "age":
         return float(choice)
     return 20.0 if age_years is None else limit_for_age_percent(age_years)
@@ -89,19 +93,19 @@ def _indices(repaired: Repaired) -> dict[str, float]:
 
 @dataclass(frozen=True)
 class Equivalence:
-    """Paired values as a ratio: its geometric mean, with its 90% confidence interval."""
+    """The geometric mean ratio of `n` pairs, with its 90% confidence interval."""
 
     n: int
     ratio: float = np.nan
     low: float = np.nan
     high: float = np.nan
     p: float = np.nan
-    """The larger of the two one-sided tests."""
+    """The larger p-value of the two one-sided tests."""
     equivalent: bool | None = None
 
 
 def tost(values: Sequence[float], baselines: Sequence[float]) -> Equivalence:
-    """Two one-sided t-tests on the logarithms, against a ratio of 0.95 and one of 1.05.
+    """Test for equivalence by two one-sided t-tests of the log ratios, against 0.95 and 1.05.
 
     Pairs with an undefined or zero value are left out; at least two must remain.
     """

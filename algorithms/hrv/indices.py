@@ -37,7 +37,11 @@ def _deviation(values: Floats) -> float:
 
 
 def time_domain(series: NNSeries) -> dict[str, float]:
-    """Differences are between adjacent intervals only. `pnn50` is a fraction of all intervals."""
+    """Compute the time-domain and Poincaré indices.
+
+    Successive differences never span a removed interval. `pnn50` is a fraction, not a percentage,
+    and its denominator is the number of NN intervals.
+    """
     kept, nn = series.kept_ms, series.nn_ms
     adjacent = ~np.isnan(np.diff(nn))
     before, after = nn[:-1][adjacent], nn[1:][adjacent]
@@ -54,12 +58,14 @@ def time_domain(series: NNSeries) -> dict[str, float]:
 
 
 def frequency_domain(spectrum: Spectrum) -> dict[str, float]:
+    """Compute the power in each band, in ms², and the LF/HF ratio."""
     powers = {f"{name}_ms2": spectrum.power_ms2(band) for name, band in BANDS.items()}
     has_hf = powers["hf_ms2"] > _NO_POWER_MS2
     return {**powers, "lf_hf": powers["lf_ms2"] / powers["hf_ms2"] if has_hf else np.nan}
 
 
 def counts(series: NNSeries) -> dict[str, int]:
+    """Count the intervals that are used, removed and interpolated."""
     return {
         "intervals": len(series.kept_ms),
         "removed": int(np.sum(series.actions == Action.REMOVED)),
@@ -68,11 +74,15 @@ def counts(series: NNSeries) -> dict[str, int]:
 
 
 def indices(series: NNSeries, spectrum: Spectrum) -> dict[str, float]:
+    """Return the time-domain indices, the frequency-domain indices and the counts together."""
     return {**time_domain(series), **frequency_domain(spectrum), **counts(series)}
 
 
 def per_five_minutes(series: NNSeries) -> dict[str, list[float]]:
-    """Columns with a row a window. One that the recipe drops has no band powers."""
+    """Compute the indices of each five-minute window, as columns with one row per window.
+
+    A window with more than 4% interpolated has NaN band powers.
+    """
     names = ["segment", "start_s", "stop_s", *TITLES, *counts(series[:0]), "interpolated_share"]
     columns: dict[str, list[float]] = {name: [] for name in names}
     for segment in series.by_segment():

@@ -12,7 +12,10 @@ from algorithms.flagging.repair import Action, Repaired, RepairMethod
 
 @dataclass(frozen=True, eq=False)
 class NNSeries:
-    """One value a beat, so that a removed interval keeps its place and parts its neighbours."""
+    """Normal-to-normal intervals, one per beat.
+
+    A removed interval stays as NaN, so that its neighbours are not taken for successive ones.
+    """
 
     times_s: Floats
     segments: Ints
@@ -23,7 +26,10 @@ class NNSeries:
 
     @classmethod
     def of(cls, repaired: Repaired, times_s: Floats | None = None) -> "NNSeries":
-        """`times_s` is needed where the recording has gaps."""
+        """Make the series from repaired beats.
+
+        Pass the beats' `times_s` if the recording has gaps.
+        """
         beats = repaired.beats
         times_s = beats.positions / beats.rate_hz if times_s is None else times_s
         return cls(times_s, beats.segments, repaired.nn_ms, repaired.actions)
@@ -42,6 +48,7 @@ class NNSeries:
 
     @property
     def made_up(self) -> Bools:
+        """A mask of the intervals that were split or replaced, not measured."""
         return (self.actions == Action.SPLIT) | (self.actions == Action.REPLACED)
 
     def between(self, start_s: float, stop_s: float) -> "NNSeries":
@@ -49,6 +56,7 @@ class NNSeries:
         return self[slice(*np.searchsorted(self.times_s, [start_s, stop_s]))]
 
     def by_segment(self) -> list["NNSeries"]:
+        """Split the series into its segments, leaving out those with fewer than two beats."""
         edges = [0, *(np.flatnonzero(np.diff(self.segments)) + 1).tolist(), len(self)]
         parts = map(slice, edges, edges[1:])
         return [self[part] for part in parts if part.stop - part.start > 1]
@@ -57,7 +65,11 @@ class NNSeries:
 def clean(
     method: Method, beats: Beats, excluded: Bools, context: Context, **chosen: SettingValue
 ) -> Repaired:
-    """The series as the method leaves it, less the intervals that the labels have `excluded`."""
+    """Clean the series with a method, and remove the intervals that labels have `excluded`.
+
+    A method with its own repair applies it; any other removes the intervals that it flags. Keyword
+    arguments are the method's settings.
+    """
     labelled = Repaired.untouched(beats).without(excluded)
     if isinstance(method, RepairMethod) and method.repair:
         settings = method.settings_with(chosen)

@@ -23,10 +23,12 @@ _SPECTROGRAM_MOST_INTERPOLATED = 0.5
 
 @dataclass(frozen=True)
 class Band:
+    """A frequency band of HRV, from `low_hz` up to but not including `high_hz`."""
+
     low_hz: float
     high_hz: float
     shortest_window_s: float
-    """A shorter window cannot resolve it."""
+    """The shortest window that can resolve the band."""
 
 
 # The Task Force of 1996 asks for about one minute for HF, and two for LF.
@@ -44,20 +46,21 @@ def _frequencies_hz(points: int) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """The mean over the windows that were used."""
+    """A power spectral density, averaged over the usable windows."""
 
     density_ms2_hz: Floats
-    """All NaN if none was."""
+    """The density at `frequencies_hz`. All NaN if no window was usable."""
     window_s: float
     windows: int
     used_share: float
-    """Of the time from each segment's first beat to its last."""
+    """The fraction of the time, from each segment's first beat to its last, in usable windows."""
 
     @property
     def frequencies_hz(self) -> Floats:
         return _frequencies_hz(_POINTS)
 
     def power_ms2(self, band: Band) -> float:
+        """Return the power in a band, or NaN if the window is too short to resolve it."""
         if self.window_s < band.shortest_window_s:
             return np.nan
         inside = (self.frequencies_hz >= band.low_hz) & (self.frequencies_hz < band.high_hz)
@@ -66,22 +69,25 @@ class Spectrum:
 
 @dataclass(frozen=True, eq=False)
 class Spectrogram:
-    """A row for each even step of time, a column for each even step from 0 to `TOP_HZ`."""
+    """Power density over time: rows are equal time steps, and columns run from 0 to `TOP_HZ`."""
 
     start_s: float
     stop_s: float
     density_ms2_hz: Floats
-    """NaN where there is too little to go on."""
+    """NaN where there are too few measured intervals."""
 
 
 def window_starts_s(segment: NNSeries, window_s: float = WINDOW_S) -> Floats:
-    """Windows tile a segment from its first beat; the last may run past its end."""
+    """Return the starts of windows that tile a segment from its first beat.
+
+    The last may overrun.
+    """
     first_s, last_s = segment.times_s[[0, -1]]
     return first_s + window_s * np.arange((last_s - first_s) // window_s + 1)
 
 
 def interpolated_share(segment: NNSeries, starts_s: Floats, window_s: float) -> Floats:
-    """How much of each window no measured interval covers."""
+    """Return the fraction of each window that no measured interval covers."""
     measured = ~np.isnan(segment.nn_ms) & ~segment.made_up
     covered_s = np.cumsum(np.diff(segment.times_s, prepend=segment.times_s[0]) * measured)
     before_s, after_s = np.interp([starts_s, starts_s + window_s], segment.times_s, covered_s)
@@ -98,7 +104,11 @@ def window_spectra(segment: NNSeries, starts_s: Floats) -> list[Spectrum]:
 
 
 def spectrum(series: NNSeries, *, allow_short: bool = False) -> Spectrum:
-    """With `allow_short`, a series that holds no whole window gets the longest that fits."""
+    """Average the spectra of the five-minute windows that have at most 4% interpolated.
+
+    With `allow_short`, a series too short for such a window uses the longest that fits, if that is
+    at least 50 s.
+    """
     segments = series.by_segment()
     lengths_s = [float(segment.times_s[-1] - segment.times_s[0]) for segment in segments]
     window_s, longest_s = WINDOW_S, max(lengths_s, default=0.0)
@@ -119,7 +129,11 @@ def spectrum(series: NNSeries, *, allow_short: bool = False) -> Spectrum:
 
 
 def spectrogram(series: NNSeries, start_s: float, stop_s: float) -> Spectrogram:
-    """Windows grow with the span, up to five minutes, and slide inwards at a segment's ends."""
+    """Compute a spectrogram of the series from `start_s` to `stop_s`.
+
+    The window is a twentieth of that span, from 30 s to five minutes. At a segment's ends it slides
+    inwards.
+    """
     span_s = stop_s - start_s
     window_s = float(np.clip(span_s // 20, _SPECTROGRAM_SHORTEST_S, WINDOW_S))
     a_step = max(int(np.ceil(span_s / window_s / _SPECTROGRAM_STEPS)), 1)  # so no time is skipped
@@ -143,7 +157,7 @@ def spectrogram(series: NNSeries, start_s: float, stop_s: float) -> Spectrogram:
 def _densities(
     segment: NNSeries, starts_s: Floats, window_s: float, most_interpolated: float, points: int
 ) -> Floats:
-    """A one-sided density a window; NaN for those with too much interpolated."""
+    """Return each window's one-sided density, or NaN if too much of the window is interpolated."""
     from scipy.interpolate import CubicSpline
 
     densities = np.full((len(starts_s), len(_frequencies_hz(points))), np.nan, np.float32)

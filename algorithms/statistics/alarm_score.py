@@ -8,7 +8,7 @@ _COST_OF_SUPPRESSING_A_TRUE_ALARM = 5
 
 
 def challenge_score(counts: Counts) -> float:
-    """From 0 to 1; NaN with no alarm."""
+    """Return (TP + TN) / (TP + TN + FP + 5 FN), or NaN if there are no alarms."""
     right = counts.tp + counts.tn
     total = right + counts.fp + _COST_OF_SUPPRESSING_A_TRUE_ALARM * counts.fn
     return right / total if total else math.nan

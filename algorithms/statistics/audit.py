@@ -1,10 +1,10 @@
-"""What a random sample says of the errors in the rest."""
+"""Bound the error rate of unreviewed items from a random sample of them."""
 
 import numpy as np
 
 
 def highest_error_rate(errors: int, sampled: int, confidence: float = 0.95) -> float:
-    """The exact one-sided (Clopper-Pearson) upper bound."""
+    """Return the exact one-sided (Clopper-Pearson) upper confidence bound on the error rate."""
     if errors >= sampled:
         return 1.0
     counts = np.arange(errors + 1)

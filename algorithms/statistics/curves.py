@@ -11,7 +11,7 @@ from algorithms.arrays import Bools, Floats, Ints
 
 THRESHOLDS_MS = np.arange(1.0, 501.0)
 THRESHOLDS_UNITLESS = np.union1d(np.arange(1001) / 1000, np.geomspace(1, 100, 401).round(2))
-"""For ratios to a limit and for suspicions. Fixed, so that a subject left out cannot shape it."""
+"""The thresholds tried for scores with no unit. Fixed, so a held-out subject cannot affect them."""
 
 _MOST_POINTS = 1000
 
@@ -24,6 +24,7 @@ class Scores(NamedTuple):
 
     @classmethod
     def of(cls, artifact: Bools, scores: Floats) -> "Scores":
+        """Split scores by the `artifact` mask."""
         scores = np.where(np.isnan(scores), -np.inf, scores)
         return cls(np.sort(scores[artifact]), np.sort(scores[~artifact]))
 
@@ -34,7 +35,7 @@ class Scores(NamedTuple):
         return cls(*(np.sort(np.concatenate(own)) for own in zip(*parts, strict=True)))
 
     def counts_above(self, thresholds: Floats) -> Ints:
-        """A row of TP, FP, TN and FN a threshold."""
+        """Return a row of TP, FP, TN and FN for each threshold, flagging the scores above it."""
         # In the scores' own precision, so that a tie stays a tie.
         fn, tn = (np.searchsorted(own, thresholds.astype(own.dtype), "right") for own in self)
         return np.column_stack([len(self.artifact) - fn, len(self.valid) - tn, tn, fn])
@@ -42,7 +43,10 @@ class Scores(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """The points are thinned for drawing; the areas are exact. Precision is balanced."""
+    """ROC and precision-recall curves, with precision as it would be on balanced classes.
+
+    The points are thinned for drawing; the areas are exact.
+    """
 
     false_rate: Floats
     se: Floats
@@ -60,14 +64,15 @@ class BestThreshold:
     se: float
     sp: float
     held_out_se: float = math.nan
-    """With each subject judged by the threshold that is best for all the others."""
+    """The sensitivity when each subject is scored at the threshold that is best for the others."""
     held_out_sp: float = math.nan
     held_out_lowest: float = math.nan
     held_out_highest: float = math.nan
+    """With `held_out_lowest`, the range of those leave-one-out thresholds."""
 
 
 def curves_of(scores: Scores) -> Curves | None:
-    """None without both classes."""
+    """Compute the ROC and precision-recall curves, or None if either class is empty."""
     if not len(scores.artifact) or not len(scores.valid):
         return None
     # The curve turns only at an artifact's score: take the point before and after each.
@@ -90,7 +95,7 @@ def curves_of(scores: Scores) -> Curves | None:
 
 
 def best_threshold(subjects: Sequence[Scores], thresholds: Floats) -> BestThreshold | None:
-    """The lowest threshold of best accuracy on balanced classes. None without both classes."""
+    """Find the lowest threshold with the best balanced accuracy, or None if a class is empty."""
     counts = np.array([scores.counts_above(thresholds) for scores in subjects])
     total = counts.sum(axis=0)
     if (best := _best_row(total)) is None:

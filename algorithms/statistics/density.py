@@ -13,7 +13,10 @@ GRID_MS = 10**_LOG_MS
 
 
 def log_density(values_ms: Floats) -> Floats:
-    """A Gaussian kernel estimate per decade, at `GRID_MS`, of values above 0. Zeros for none."""
+    """Estimate the density per decade of positive values at `GRID_MS`, with a Gaussian kernel.
+
+    The result is all zeros if there are no values.
+    """
     bins = np.rint((np.log10(values_ms) - _LOG_MS[0]) / _STEP_DECADES).astype(np.int64)
     counts = np.bincount(np.clip(bins, 0, len(_LOG_MS) - 1), minlength=len(_LOG_MS))
     kernel = np.exp(-0.5 * (np.arange(-75, 76) * _STEP_DECADES / BANDWIDTH_DECADES) ** 2)

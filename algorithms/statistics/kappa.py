@@ -8,12 +8,13 @@ from algorithms.arrays import Ints
 
 
 def confusion_table(first: Ints, second: Ints, categories: int) -> Ints:
-    """A row for each of the first rater's answers, and a column for each of the second's."""
+    """Count pairs of answers: rows are the first rater's categories, columns the second's."""
     cells = np.bincount(first.astype(np.int64) * categories + second, minlength=categories**2)
     return cells.reshape(categories, categories)
 
 
 def cohens_kappa(table: Ints) -> float:
+    """Compute Cohen's kappa from a `confusion_table`. NaN if the table is empty."""
     if not table.sum():
         return math.nan
     shares = table / table.sum()
@@ -22,7 +23,10 @@ def cohens_kappa(table: Ints) -> float:
 
 
 def fleiss_kappa(votes: Ints) -> float:
-    """`votes` has a row an item and a column a category. Items may have any two or more raters."""
+    """Compute Fleiss' kappa from vote counts, with a row per item and a column per category.
+
+    Each item needs at least two raters; their number may vary.
+    """
     if not len(votes):
         return math.nan
     raters = votes.sum(axis=1)

@@ -11,7 +11,7 @@ DRAWS = 20
 
 
 class Counts(NamedTuple):
-    """An artifact is a positive."""
+    """Confusion counts, with an artifact as the positive class."""
 
     tp: int
     fp: int
@@ -27,18 +27,20 @@ class Counts(NamedTuple):
 
 
 class Rates(NamedTuple):
+    """Sensitivity, specificity, positive predictive values and likelihood ratios."""
+
     se: float
     sp: float
     ppv: float
-    """On balanced classes."""
+    """The positive predictive value on balanced classes."""
     lr_pos: float
     lr_neg: float
     ppv_real: float
-    """At the real prevalence."""
+    """The positive predictive value at the real prevalence."""
 
 
 def rates_of(counts: ArrayLike) -> Floats:
-    """The fields of `Rates` along the last axis, for the fields of `Counts` along the last axis.
+    """Convert `Counts` fields along the last axis to `Rates` fields along the last axis.
 
     A likelihood ratio may be infinite. With one class only, just its own rate is defined.
     """
@@ -51,7 +53,7 @@ def rates_of(counts: ArrayLike) -> Floats:
 
 
 def balanced_rates(counts: Counts, seed: int = 0, draws: int = DRAWS) -> Rates:
-    """Rates over draws, without replacement, that cut the larger class to the smaller's size.
+    """Compute rates over draws, without replacement, that cut the larger class to the smaller.
 
     Two departures from the paper. The draws are systematic: with the class ordered by flag,
     each takes evenly spaced items, so chance adds little even with a handful of artifacts.

@@ -10,6 +10,8 @@ from algorithms.matching import match_beats
 
 
 class RepairCounts(NamedTuple):
+    """Detection counts before repair (names with 1), and what the repair did (names with 2)."""
+
     tp1: int
     """Real beats detected."""
     fp1: int
@@ -29,10 +31,12 @@ class RepairCounts(NamedTuple):
 
     @property
     def error_before(self) -> float:
+        """Spurious and missed beats per real beat, before the repair."""
         return self._per_real_beat(self.fp1 + self.fn1)
 
     @property
     def error_after(self) -> float:
+        """Spurious and missed beats per real beat, after the repair."""
         return self._per_real_beat(self.fn2 + self.fp2a + self.fp2b + self.fn1 - self.tp2)
 
     def _per_real_beat(self, errors: int) -> float:
@@ -42,8 +46,10 @@ class RepairCounts(NamedTuple):
 def count_repairs(
     true_s: Floats, spurious_s: Floats, missed_s: Floats, removed_s: Floats, added_s: Floats
 ) -> RepairCounts:
-    """Removed times are those of detections. An added beat is right within 150 ms of a real one
-    that was missed, or that the repair itself removed.
+    """Count what a repair got right and wrong, against labelled beat times.
+
+    `removed_s` must be exact times from `true_s` or `spurious_s`. An added beat is right if it is
+    within 150 ms of a real one that was missed, or that the repair itself removed.
     """
     lost_s = true_s[np.isin(true_s, removed_s)]
     caught = int(np.isin(spurious_s, removed_s).sum())

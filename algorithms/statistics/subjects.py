@@ -13,7 +13,7 @@ CONFIDENCE = 0.95
 
 
 def quantiles(values: Floats, shares: Sequence[float]) -> tuple[float, ...]:
-    """Linear quantiles of the defined values. Unlike NumPy's, they bear infinite ones."""
+    """Return linear quantiles, ignoring NaN. Unlike `np.quantile`, this accepts infinite values."""
     ordered = np.sort(values[~np.isnan(values)])
 
     def at(share: float) -> float:
@@ -25,13 +25,13 @@ def quantiles(values: Floats, shares: Sequence[float]) -> tuple[float, ...]:
 
 
 def resample_subjects(subjects: int, seed: int = 0, resamples: int = RESAMPLES) -> Floats:
-    """A row a resample: how often each subject was drawn."""
+    """Draw bootstrap resamples. Each row counts how often each subject was drawn."""
     random = np.random.default_rng(seed)
     return random.multinomial(subjects, np.full(subjects, 1 / subjects), resamples).astype(float)
 
 
 def interval(resampled: Floats) -> tuple[float, ...]:
-    """The percentile interval, over the resamples in which the figure is defined."""
+    """Return the 95% percentile interval of a bootstrapped figure, ignoring NaN."""
     return quantiles(resampled, ((1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2))
 
 

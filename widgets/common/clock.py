@@ -1,4 +1,4 @@
-"""Times as people read and type them."""
+"""Format and parse the times that the window shows."""
 
 import re
 from dataclasses import dataclass
@@ -21,13 +21,14 @@ class Clock:
 
     @classmethod
     def of(cls, start: datetime | None, duration_s: float) -> "Clock":
+        """Make the clock for a recording. `start` is None if its time of day is unknown."""
         if start is None:
             return cls(0.0, False, duration_s > 2 * DAY_S)
         shift_s = (start - start.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds()
         return cls(shift_s, True, shift_s + duration_s > DAY_S)
 
     def text(self, time_s: float, step_s: float = 1.0) -> str:
-        """As finely as `step_s` calls for."""
+        """Format a time of the recording, with enough digits to tell times `step_s` apart."""
         decimals = 0 if step_s >= 1 else 1 if step_s >= 0.1 else 2
         shown_s = round(float(time_s + self.shift_s), decimals)
         day, rest_s = divmod(abs(shown_s), DAY_S) if self.many_days else (0, abs(shown_s))
@@ -41,7 +42,7 @@ class Clock:
         return "-" * (shown_s < 0) + (f"d{int(day) + 1} " if self.many_days else "") + text
 
     def ticks(self, start_s: float, stop_s: float, pixels: float) -> tuple[float, list[float]]:
-        """A round step, and the times at that step."""
+        """Return a round step in seconds and the tick times, for an axis that is `pixels` wide."""
         least_s = (stop_s - start_s) * (110 if self.many_days else 85) / max(pixels, 1)
         step_s = next((step for step in _TICK_STEPS_S if step >= least_s), _TICK_STEPS_S[-1])
         first, last = ((time + self.shift_s) / step_s for time in (start_s, stop_s))
@@ -50,7 +51,11 @@ class Clock:
         ]
 
     def parse(self, typed: str) -> float:
-        """A time as `text` shows it. A bare number, or a leading +, counts from the start."""
+        """Convert a typed time to seconds from the recording's start.
+
+        It accepts what `text` shows. A bare number, or a leading +, is elapsed time. Raises
+        ValueError if the text is not a time.
+        """
         if not (match := _TYPED.fullmatch(typed.strip())):
             raise ValueError(f"{typed!r} is not a time such as {self.text(90)}")
         plus, day, digits = match.groups()

@@ -9,6 +9,8 @@ from widgets.common.text import plain_label
 
 
 class Choice(NamedTuple):
+    """A combo box in a `FormDialog`."""
+
     title: str
     options: Sequence[str]
     chosen: str = ""
@@ -16,11 +18,15 @@ class Choice(NamedTuple):
 
 
 class Switch(NamedTuple):
+    """A check box in a `FormDialog`."""
+
     title: str
     on: bool = False
 
 
 class FormDialog(QDialog):
+    """A dialog with a message, a row for each field, and OK and Cancel buttons."""
+
     def __init__(
         self, parent: QWidget, title: str, text: str, fields: Sequence[Choice | Switch]
     ) -> None:
@@ -52,13 +58,14 @@ class FormDialog(QDialog):
         form.addRow(buttons)
 
     def answers(self) -> list[Any]:
+        """Return each field's value: text for a `Choice`, a bool for a `Switch`."""
         return [i.currentText() if isinstance(i, QComboBox) else i.isChecked() for i in self.inputs]
 
 
 def ask(
     parent: QWidget, title: str, text: str, fields: Sequence[Choice | Switch]
 ) -> list[Any] | None:
-    """An answer a field, or None if the user cancels."""
+    """Show a modal `FormDialog`, and return its answers, or None if the user cancels."""
     dialog = FormDialog(parent, title, text, fields)
     answers = dialog.answers() if dialog.exec() else None
     dialog.deleteLater()

@@ -25,7 +25,7 @@ _LONGEST_TEXT = 60
 
 
 class Answers(NamedTuple):
-    """None leaves the matter to the file."""
+    """The user's import choices. None means that the value is to be read from the file."""
 
     kind: str | None = None
     channel: str | None = None
@@ -34,7 +34,10 @@ class Answers(NamedTuple):
 
 
 class ImportDialog(QDialog):
-    """`missing` names what must be answered: any of kind, channel, rate and unit."""
+    """Asks how to read a file.
+
+    `missing` names the required answers: kind, channel, rate or unit.
+    """
 
     def __init__(
         self,

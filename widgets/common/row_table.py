@@ -25,6 +25,8 @@ _TIP = int(Qt.ItemDataRole.ToolTipRole)
 
 
 class Row(NamedTuple):
+    """The cell texts of one table row, with its text colour and tooltip."""
+
     cells: Sequence[str]
     colour: QColor | None = None
     tip: str = ""
@@ -52,21 +54,24 @@ class _Rows(QAbstractTableModel):
         if role not in (_DISPLAY, _COLOUR, _TIP):
             return None
         number = index.row()
-        row = self.known.get(number) or self.known.setdefault(number, self._made(number))
+        row = self.known.get(number) or self.known.setdefault(number, self._fetch(number))
         if role == _DISPLAY:
             return row.cells[index.column()]
         return row.colour if role == _COLOUR else plain_tip(row.tip)
 
-    def _made(self, number: int) -> Row:
+    def _fetch(self, number: int) -> Row:
         try:
             return self.row_at(number)
-        except Exception as error:  # a second one within one paint would crash PySide
+        except Exception as error:  # raising twice within one paint would crash PySide
             QTimer.singleShot(0, self, partial(sys.excepthook, type(error), error, None))
             return Row([""] * len(self.headers))
 
 
 class RowTable(QTableView):
-    """It takes no focus, so that the labelling keys keep working after a click."""
+    """A read-only table that fetches rows on demand, and emits `chosen(row)` on a click.
+
+    It takes no focus, so that the labelling keys keep working after a click.
+    """
 
     chosen = Signal(int)
 
@@ -91,6 +96,7 @@ class RowTable(QTableView):
         self.clicked.connect(lambda index: self.chosen.emit(index.row()))
 
     def fit_columns(self, samples: Sequence[str]) -> None:
+        """Make each column as wide as its sample text. A column with an empty sample stretches."""
         for column, sample in enumerate(samples):
             if sample:
                 self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(sample) + 12)
@@ -101,7 +107,10 @@ class RowTable(QTableView):
         self.set_rows(0, lambda row: Row(()))
 
     def set_rows(self, count: int, row_at: Callable[[int], Row]) -> None:
-        """`row_at` is called at any later paint, so it must hold on to what it reads."""
+        """Show `count` rows.
+
+        `row_at` is called during later paints, so its data must stay valid.
+        """
         if count != self._rows.count:
             self._rows.beginResetModel()
             self._rows.count = count
@@ -110,6 +119,7 @@ class RowTable(QTableView):
         self.refresh()
 
     def refresh(self) -> None:
+        """Drop the cached rows and repaint."""
         self._rows.known.clear()
         self.viewport().update()
 

@@ -12,6 +12,8 @@ from widgets.common.text import plain_label
 
 
 class StartScreen(QWidget):
+    """A button for each action, and the recent files. `recent_chosen` carries the clicked path."""
+
     recent_chosen = Signal(object)
 
     def __init__(self, icon: QIcon, choices: Sequence[QAction]) -> None:

@@ -11,6 +11,8 @@ from widgets.common.theme import small_font
 
 
 class TextTable(Protocol):
+    """A table whose cells are already formatted, with a heading above and a note below."""
+
     @property
     def heading(self) -> str: ...
     @property
@@ -22,7 +24,7 @@ class TextTable(Protocol):
 
 
 class TablesView(QTextBrowser):
-    """It takes no focus, so that the labelling keys keep working after a click."""
+    """Shows `TextTable`s. It takes no focus, so that the labelling keys keep working."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -32,7 +34,10 @@ class TablesView(QTextBrowser):
         self._html = ""
 
     def show_tables(self, tables: Sequence[TextTable], otherwise: str = "") -> None:
-        """`otherwise` is shown when there is no table."""
+        """Show the tables, or the text `otherwise` if there are none.
+
+        The scroll position is kept.
+        """
         html = "".join(map(_table, tables)) or f"<p>{escape(otherwise)}</p>"
         if html != self._html:
             self._html, scrolled = html, self.verticalScrollBar().value()

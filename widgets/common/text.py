@@ -9,7 +9,7 @@ from widgets.common.theme import tint
 
 
 def plain_label(text: str = "", *, wrap: bool = True) -> QLabel:
-    """Qt would otherwise take anything like a tag for markup."""
+    """Make a QLabel that never interprets its text as HTML."""
     label = QLabel()
     label.setTextFormat(Qt.TextFormat.PlainText)
     label.setWordWrap(wrap)
@@ -18,17 +18,17 @@ def plain_label(text: str = "", *, wrap: bool = True) -> QLabel:
 
 
 def plain_tip(text: str) -> str:
-    """Tooltips have no plain mode, so the text is escaped."""
+    """Escape text for a tooltip, since Qt's tooltips have no plain-text mode."""
     return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""
 
 
 def plain_menu_text(text: str) -> str:
-    """Menus and buttons take an ampersand for the mark of a shortcut."""
+    """Escape ampersands, which menus and buttons would read as mnemonics."""
     return text.replace("&", "&&")
 
 
 class Banner(QWidget):
-    """A message that stays until it is closed, and does not stop the work."""
+    """A non-modal message bar that stays until the user closes it."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -48,6 +48,7 @@ class Banner(QWidget):
         self.hide()
 
     def add(self, text: str, colour: str) -> None:
+        """Show a message above the earlier ones, and tint the banner with `colour`."""
         self._lines = [text, *(line for line in self._lines if line != text)]
         more = [f"… and {len(self._lines) - 4} more (point here to see them)"]
         self.label.setText("\n".join(self._lines[:4] + more * (len(self._lines) > 4)))

@@ -15,6 +15,8 @@ _SMALL_SCREEN_PX = 620  # as a full HD screen is at twice the scale
 
 @dataclass(frozen=True)
 class Theme:
+    """The colours of one theme, as strings that QColor accepts."""
+
     window: str
     background: str
     text: str
@@ -38,7 +40,7 @@ def load_theme(dark: bool) -> Theme:
 
 @cache
 def tint(colour: str, opacity: float = 1.0) -> QColor:
-    """Shared between callers: do not change it."""
+    """Return a QColor with the given opacity. It is cached and shared, so do not modify it."""
     tinted = QColor(colour)
     tinted.setAlphaF(opacity)
     return tinted

@@ -1,1 +1,1 @@
-"""One view a panel."""
+"""The view of each panel, one per module."""

@@ -1,4 +1,4 @@
-"""An alarm, its decision and its label, and what the other signals say."""
+"""The alarm panel: an alarm's type, decision and label, and the quality of the other signals."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Recordings above, the open one's epochs below."""
+"""The epoch panel: a list of recordings above the epochs of the open one."""
 
 from collections.abc import Sequence
 
@@ -30,10 +30,12 @@ class EpochList(QWidget):
         layout.addWidget(self.summary)
 
     def fit_recordings(self, count: int) -> None:
+        """Size the recordings table for `count` rows, and hide it if there are fewer than two."""
         table = self.recordings
         table.setVisible(count > 1)
         rows_px = count * table.verticalHeader().defaultSectionSize()
         table.setMaximumHeight(rows_px + table.horizontalHeader().sizeHint().height() + 4)
 
     def fit_times(self, longest: str) -> None:
+        """Size the number and time columns for the longest time text."""
         self.epochs.fit_columns(["8888" if len(longest) > 5 else "888", longest])

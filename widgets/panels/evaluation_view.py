@@ -29,7 +29,7 @@ _WALKS = {"FP": "false positives", "FN": "false negatives"}
 
 
 class MethodTable(QTableWidget):
-    """A row a method. Its FP and FN counts are links."""
+    """A table of scores with one row per method. Its FP and FN counts are links."""
 
     chosen = Signal(str, str)
     """The method, and the header of the column that was clicked."""
@@ -56,6 +56,7 @@ class MethodTable(QTableWidget):
         )
 
     def show_table(self, table: TextTable, chosen: str, theme: Theme) -> None:
+        """Fill the table, and highlight the row of the `chosen` method."""
         self._header, self._methods = table.header, [row[0] for row in table.rows]
         self.setRowCount(len(table.rows))
         self.setColumnCount(len(table.header))
@@ -75,6 +76,7 @@ class MethodTable(QTableWidget):
         self.setFixedHeight(rows_px + self.horizontalScrollBar().sizeHint().height() + 3)
 
     def cell(self, method: str, title: str) -> QTableWidgetItem | None:
+        """Return the item in a method's row, under the column `title`."""
         return self.item(self._methods.index(method), self._header.index(title))
 
     def _item(self, text: str, title: str, theme: Theme) -> QTableWidgetItem:
@@ -91,6 +93,8 @@ class MethodTable(QTableWidget):
 
 
 class WalkBar(QWidget):
+    """Buttons that step through false positives or negatives. `stepped` carries -1 or 1."""
+
     stepped = Signal(int)
 
     def __init__(self) -> None:
@@ -103,6 +107,7 @@ class WalkBar(QWidget):
         self.hide()
 
     def show_case(self, text: str, nth: int, count: int) -> None:
+        """Show the bar for case `nth` of `count`, counted from 0."""
         self.label.setText(text)
         self.back.setEnabled(nth > 0)
         self.on.setEnabled(nth < count - 1)
@@ -139,7 +144,7 @@ class EvaluationView(QWidget):
         self._lay_out()
 
     def show_state(self, summary: str, warning: str, theme: Theme, *, scored: bool) -> None:
-        """Without `scored` there are no figures, and the texts say why."""
+        """Show the summary and warning. Unless `scored`, hide the results and disable Save."""
         self.summary.setText(summary)
         self.warning.setText(warning)
         self.warning.setVisible(bool(warning))

@@ -1,4 +1,4 @@
-"""The families above, and the chosen one's members below, a page at a time."""
+"""The family panel: pages of beat families above, and the chosen family's beats below."""
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
@@ -9,6 +9,8 @@ from widgets.plots.strip_grid import StripGrid
 
 
 class Pager(QWidget):
+    """A title with previous and next buttons. It emits `turned` when they change `page`."""
+
     turned = Signal()
 
     def __init__(self) -> None:
@@ -29,7 +31,7 @@ class Pager(QWidget):
             layout.addWidget(button)
 
     def shown(self, count: int, capacity: int) -> range:
-        """The items on this page."""
+        """Return the indices of the items on this page, and enable the buttons to match."""
         self.back.setEnabled(self.page > 0)
         self.on.setEnabled((self.page + 1) * capacity < count)
         return range(self.page * capacity, min((self.page + 1) * capacity, count))

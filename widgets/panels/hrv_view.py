@@ -1,4 +1,4 @@
-"""HRV side by side: the choices, two tables, the spectra and the spectrograms."""
+"""The HRV panel: raw, cleaned and edited indices, with their spectra and spectrograms."""
 
 from collections.abc import Mapping, Sequence
 
@@ -56,12 +56,13 @@ class HrvView(QWidget):
             plot.set_theme(theme)
 
     def show_age(self, age_years: float | None) -> None:
+        """Show the age, unless the user is typing in that field."""
         if not self.age.hasFocus():
             with QSignalBlocker(self.age):
                 self.age.setValue(age_years or 0)
 
     def show_values(self, rows: Mapping[str, Sequence[str]], alarming: str = "") -> None:
-        """A row's title and its three cells. The `alarming` row stands out."""
+        """Fill the tables from row titles and their three cells. The `alarming` row is coloured."""
         colour = tint(self.spectra.theme.vermillion)
         every = [Row((t, *cells), colour if t == alarming else None) for t, cells in rows.items()]
         for table, part in zip(

@@ -1,4 +1,4 @@
-"""A form that follows from the methods' own lists of settings."""
+"""The methods panel: a form built from each method's `settings`."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -35,7 +35,9 @@ class _Number(QDoubleSpinBox):
 class MethodSettings(QWidget):
     lane_toggled = Signal(str)
     setting_changed = Signal(str, str, object)
+    """The method's name, the setting's name and the new value."""
     age_changed = Signal(object)
+    """The age in years, or None if unknown."""
     defaults_wanted = Signal()
 
     def __init__(self, methods: Sequence[Method]) -> None:
@@ -72,6 +74,7 @@ class MethodSettings(QWidget):
         shown: Sequence[str],
         age_years: float | None,
     ) -> None:
+        """Fill the form without emitting signals. `shown` names the methods whose lanes are on."""
         for name, lane in self.lanes.items():
             lane.setChecked(name in shown)
         with QSignalBlocker(self):

@@ -1,4 +1,4 @@
-"""The place in hand, how the queue is paying, and the ways to finish."""
+"""The queue panel: the current item, the tally so far, and the audit and bulk-accept controls."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QGroupBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget

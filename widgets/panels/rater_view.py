@@ -1,4 +1,4 @@
-"""Agreement between raters, and the list of what they differ on."""
+"""The rater panel: agreement between raters, and the list of their disagreements."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
@@ -36,6 +36,7 @@ class RaterView(QWidget):
     def show_progress(
         self, raters: list[str], cases: int, left: int, *, adjudicating: bool
     ) -> None:
+        """Update the status and buttons for `cases` disagreements, of which `left` are open."""
         self.agreement.setVisible(len(raters) > 1)
         self.adjudicate.setEnabled(len(raters) > 1 or adjudicating)
         self.adjudicate.setText("Back to my own labels" if adjudicating else "Adjudicate")

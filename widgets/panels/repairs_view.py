@@ -1,4 +1,4 @@
-"""A method's proposals, and the buttons that answer them."""
+"""The repairs panel: a method's proposals, with buttons to accept or reject them."""
 
 from collections.abc import Sequence
 
@@ -35,12 +35,14 @@ class RepairsView(QWidget):
         layout.addLayout(_row(self.restore))
 
     def show_current(self, row: int | None, reason: str) -> None:
+        """Highlight a proposal and show its reason. With None, disable Accept, Reject and Next."""
         self.table.mark(row)
         self.reason.setText(reason)
         for button in (self.accept, self.reject, self.next):
             button.setEnabled(row is not None)
 
     def show_counts(self, *, in_range: int, rejected: int) -> None:
+        """Put the counts on the bulk buttons, and disable those whose count is 0."""
         for button, text, count in (
             (self.accept_range, "Accept {:,}", in_range),
             (self.reject_range, "Reject {:,}", in_range),

@@ -33,6 +33,7 @@ class SuggestionView(QWidget):
     def show_state(
         self, thresholds_ms: Sequence[float], epochs: int, *, spurious: int, missed: int, peaks: int
     ) -> None:
+        """Show the thresholds, the number of `epochs` to confirm, and this epoch's counts."""
         limits = " and ".join(f"{limit:.0f}" for limit in thresholds_ms)
         here = (
             f"This epoch: {spurious} spurious, {missed} missed, {peaks - spurious} true."

@@ -21,20 +21,23 @@ _MILLIVOLTS = {"mv": 1.0, "uv": 1000.0, "µv": 1000.0, "μv": 1000.0, "v": 0.001
 
 @dataclass(frozen=True, eq=False)
 class Trace:
+    """The visible samples of one channel, with any pulse onsets and poor-quality spans."""
+
     name: str
     unit: str
     times_s: Floats
     values: Floats
     gain: float = 1.0
-    """Negative turns the trace over."""
+    """The vertical magnification. A negative value inverts the trace."""
     onsets_s: Floats = field(default_factory=lambda: np.empty(0))
     bad_spans_s: Floats = field(default_factory=lambda: np.empty((0, 2)))
 
 
 class EcgPlot(TimePlot):
-    """The first trace's row spans y from 0 to 1; the others hang below it."""
+    """Plots channels in rows. The first spans y from 0 to 1, and the others lie below it."""
 
     peak_dragged = Signal(object, float)
+    """The peak's key, and the time in seconds at which it was dropped."""
 
     selects_by_height = False
 
@@ -54,7 +57,10 @@ class EcgPlot(TimePlot):
         *,
         paper_grid: bool,
     ) -> None:
-        """Peaks and the extras' marks need no y: they are put on the first trace."""
+        """Draw the traces.
+
+        Peaks and the marks in `extras` go on the first trace, whatever their y.
+        """
         while len(self.curves) < len(traces):
             self.curves.append(self.add_curve())
         for unused in self.curves[len(traces) :]:
@@ -75,6 +81,7 @@ class EcgPlot(TimePlot):
         self.compose(backdrop, y_range, under, over)
 
     def forget_scales(self) -> None:
+        """Discard the vertical ranges, so that the next draw fits each trace afresh."""
         self._extents.clear()
 
     def begin_drag(self, event: QMouseEvent) -> Drag | None:
@@ -110,7 +117,7 @@ class EcgPlot(TimePlot):
         return heights
 
     def _fraction(self, trace: Trace, values: Floats) -> Floats:
-        """How far up its row each value stands."""
+        """Convert values to heights in the trace's row, from 0 at its bottom to 1 at its top."""
         low, high = self._extents[trace.name]
         scale = trace.gain * (1 - 2 * _HEADROOM) / (high - low)
         # Gain stretches the trace about its baseline, which would otherwise leave the row.
@@ -134,7 +141,7 @@ class EcgPlot(TimePlot):
     def _paper(
         self, span_s: tuple[float, float], first: list[Trace], y_range: tuple[float, float]
     ) -> list[Rules]:
-        """Squares of 0.2 s by 0.5 mV and of 40 ms by 0.1 mV, or of 1 s where those would blur."""
+        """Return the ECG paper grid at 40 ms, 0.2 s and 1 s, without lines too dense to see."""
         rules = []
         pixels_a_second = self.width_px / (span_s[1] - span_s[0])
         pixels_a_row = self.view_box.height() / (y_range[1] - y_range[0])
@@ -152,12 +159,15 @@ class EcgPlot(TimePlot):
 
 
 def notice(text: str, span_s: tuple[float, float], theme: Theme) -> Caption:
-    """A line in the lower left of an ECG plot."""
+    """Make a caption for the lower left corner of an ECG plot."""
     return Caption(span_s[0], 0, text, tint(theme.muted), tint(theme.background, 0.8), above=True)
 
 
 def _steady_extent(trace: Trace, before: tuple[float, float] | None) -> tuple[float, float]:
-    """All of the trace, unless the odd artifact would dwarf the beats. It changes only when due."""
+    """Return the trace's vertical range, leaving out brief artifacts that would dwarf the beats.
+
+    The previous range, `before`, is kept while it still fits, so that scrolling does not jitter.
+    """
     known = trace.values[np.isfinite(trace.values)]
     if not len(known):
         return before or (-1.0, 1.0)
@@ -182,7 +192,7 @@ def _steady_extent(trace: Trace, before: tuple[float, float] | None) -> tuple[fl
 
 
 def _heights_at(x: Floats, times_s: Floats, heights: Floats) -> Floats:
-    """On the trace; where one pixel holds many samples, at their tip."""
+    """Return the trace's height at each time; for a min/max trace, that of the nearby extreme."""
     if len(times_s) < 2:
         return np.full(len(x), 0.5)
     after = np.clip(np.searchsorted(times_s, x), 1, len(times_s) - 1)

@@ -26,7 +26,7 @@ def _logarithm(density: Floats) -> Floats:
 
 
 class SpectraPlot(Plot):
-    """Raw, cleaned and edited, on a log scale."""
+    """Overlays the spectra of the raw, cleaned and edited series on a log scale."""
 
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
@@ -62,7 +62,10 @@ class SpectraPlot(Plot):
 
 
 class SpectrogramPlot(TimePlot):
-    """A click or a drag points at a time, unless the plot `pans` with the view."""
+    """A spectrogram over time.
+
+    Dragging emits `panned` if `pans` is set, and otherwise `pointed`.
+    """
 
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
@@ -76,7 +79,7 @@ class SpectrogramPlot(TimePlot):
         axis.setTicks([[(0.15, "0.15"), (0.4, "0.4 Hz")]])
 
     def show_power(self, spectrogram: Spectrogram | None, top_log: float) -> None:
-        """`top_log` is the logarithm of the density that gets the brightest colour."""
+        """Set the image. `top_log` is log10 of the density that gets the brightest colour."""
         if spectrogram is None or np.isnan(spectrogram.density_ms2_hz).all():
             self.image.clear()
             return
@@ -87,6 +90,7 @@ class SpectrogramPlot(TimePlot):
         self.image.setRect(QRectF(spectrogram.start_s, 0, width_s, TOP_HZ))
 
     def show_place(self, backdrop: Backdrop, view_s: tuple[float, float], title: str) -> None:
+        """Draw the backdrop and title, and mark the ends of the main view, `view_s`."""
         theme, over = self.theme, Drawing()
         if view_s != backdrop.span_s:
             over.rules.append(Rules(view_s, tint(theme.vermillion)))
@@ -102,7 +106,7 @@ class SpectrogramPlot(TimePlot):
 
 
 def top_log(spectrograms: Sequence[Spectrogram]) -> float:
-    """One colour scale for before and after, set by the last of them that has any power."""
+    """Return log10 of the top of a shared colour scale, from the last spectrogram that has data."""
     for spectrogram in reversed(spectrograms):
         sample = spectrogram.density_ms2_hz[::3, ::2]
         if len(known := sample[~np.isnan(sample)]):

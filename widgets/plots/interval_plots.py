@@ -22,7 +22,7 @@ _ADRRI_RANGE = (-0.15, 3.85)
 
 
 def steady_range_ms(values_ms: Floats, before: tuple[float, float]) -> tuple[float, float]:
-    """A round range that holds the intervals; it changes only when it must."""
+    """Return a rounded axis range for the intervals, keeping `before` while it still fits them."""
     known = np.minimum(values_ms[np.isfinite(values_ms)], _LONGEST_MS)
     if not len(known):
         return before
@@ -34,7 +34,7 @@ def steady_range_ms(values_ms: Floats, before: tuple[float, float]) -> tuple[flo
 
 
 def round_ticks(range_ms: tuple[float, float]) -> list[list[tuple[float, str]]]:
-    """The coarsest that give a scale, which takes two."""
+    """Return the coarsest round ticks that give at least two, for `AxisItem.setTicks`."""
     for step in (1000, 500, 200, 100, 50, 25):
         values = np.arange((range_ms[0] // step + 1) * step, range_ms[1], step)
         if len(values) > 1:
@@ -58,6 +58,8 @@ class _IntervalPlot(TimePlot):
 
 
 class Tachogram(_IntervalPlot):
+    """Plots RR intervals against time."""
+
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme, "RR\nms")
         self._fused = self.add_curve()
@@ -72,7 +74,10 @@ class Tachogram(_IntervalPlot):
         fused: Line,
         extras: Drawing,
     ) -> None:
-        """`detected` is the series before the edits. Long pauses stand at the top edge."""
+        """Draw the intervals after the edits (`corrected`), before them and from the fused beats.
+
+        Corrected intervals over 3 s are drawn at 3 s.
+        """
         shown = np.concatenate([corrected[1], points.y])
         range_ms = steady_range_ms(shown, self._range_ms if self._range_ms[1] else (400, 1200))
         if range_ms != self._range_ms:
@@ -87,9 +92,13 @@ class Tachogram(_IntervalPlot):
 
 
 class AdrriPlot(_IntervalPlot):
-    """On a log scale from 1 ms, where an adRRI of 0 is drawn too."""
+    """Plots adRRI on a log scale, with draggable thresholds.
+
+    Values under 1 ms are drawn at 1 ms.
+    """
 
     threshold_dragged = Signal(str, float)
+    """The threshold's name and its new value in ms."""
 
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme, "adRRI\nms")

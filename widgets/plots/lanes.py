@@ -12,7 +12,7 @@ from widgets.common.theme import Theme, small_font, tint
 from widgets.plots.time_plot import MARGIN_PX
 
 NOTED, FLAGGED, CLEARED = 1, 2, 3
-"""Cleared was flagged as detected, and is no longer since the edits."""
+"""NOTED is classified but not suspect. CLEARED was flagged before the edits, and is no longer."""
 
 _ROW_PX = 11
 _LEAST_ROW_PX = 3
@@ -21,19 +21,23 @@ _HOVER_PX = 5
 
 @dataclass(frozen=True, eq=False)
 class LaneData:
+    """The marks of each method's lane, for the peaks in view."""
+
     names: tuple[str, ...]
     span_s: tuple[float, float]
     times_s: Floats
     keys: Ints
     marks: Ints
-    """A row a lane and a column a peak."""
+    """0, `NOTED`, `FLAGGED` or `CLEARED`, with a row per lane and a column per peak."""
     followed: str = ""
+    """The name of the lane to highlight."""
 
 
 class Lanes(QWidget):
     hovered = Signal(str, object, QPoint)
     """A lane, the key of the flag under the pointer or None, and the pointer's place on screen."""
     picked = Signal(object, bool)
+    """The key of the clicked peak, and whether a modifier key was held."""
     name_clicked = Signal(str)
 
     def __init__(self, theme: Theme) -> None:
@@ -59,6 +63,7 @@ class Lanes(QWidget):
         return QSize(80, _LEAST_ROW_PX * len(self.data.names))
 
     def to_pixel(self, name: str, time_s: float) -> QPointF:
+        """Return the widget position of a time, in the middle of the named lane."""
         row_px = self.height() / len(self.data.names)
         x = self._xs(np.array([time_s]))[0] + MARGIN_PX
         return QPointF(x, (self.data.names.index(name) + 0.5) * row_px)

@@ -16,7 +16,7 @@ _MOST_SYMBOLS = 1500
 
 
 class Bands(NamedTuple):
-    """Stretches of x, filled between two fractions of the height from the top."""
+    """Shaded ranges of x. `top` and `bottom` are fractions of the plot's height, from the top."""
 
     starts: ArrayLike
     stops: ArrayLike
@@ -27,6 +27,8 @@ class Bands(NamedTuple):
 
 
 class Rules(NamedTuple):
+    """Lines across the whole plot, at the x values `at`, or at those y values if `horizontal`."""
+
     at: ArrayLike
     colour: QColor
     horizontal: bool = False
@@ -34,13 +36,15 @@ class Rules(NamedTuple):
 
 
 class Marks(NamedTuple):
+    """One symbol, drawn at each of several points."""
+
     x: ArrayLike
     y: ArrayLike
     symbol: Symbol
 
 
 class Caption(NamedTuple):
-    """Plain text whose top left corner is at a point, kept inside the plot."""
+    """Plain text kept inside the plot. (x, y) is its top left, or its bottom left if `above`."""
 
     x: float
     y: float
@@ -52,6 +56,8 @@ class Caption(NamedTuple):
 
 @dataclass
 class Drawing:
+    """The contents of a `Layer`, painted in the order of these fields."""
+
     bands: list[Bands] = field(default_factory=list)
     rules: list[Rules] = field(default_factory=list)
     marks: list[Marks] = field(default_factory=list)
@@ -59,7 +65,7 @@ class Drawing:
 
 
 class Layer(pg.GraphicsObject):
-    """An item for each label would make scrolling slower the more there are."""
+    """Paints a whole `Drawing` as one graphics item. An item per label would slow scrolling."""
 
     def __init__(self, theme: Theme) -> None:
         super().__init__()
@@ -68,6 +74,7 @@ class Layer(pg.GraphicsObject):
         self._font = small_font()
 
     def draw(self, drawing: Drawing) -> None:
+        """Replace the contents and schedule a repaint."""
         self.drawing = drawing
         self.update()
 

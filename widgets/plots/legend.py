@@ -1,4 +1,4 @@
-"""What the marks on peaks mean."""
+"""The legend of the peak symbols."""
 
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget

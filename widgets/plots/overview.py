@@ -1,4 +1,4 @@
-"""The whole recording in one strip."""
+"""A strip that shows heart rate, flags and review progress over the whole recording."""
 
 from dataclasses import dataclass
 
@@ -20,16 +20,18 @@ _REVIEWED_PX = (46, 54)
 
 @dataclass(frozen=True, eq=False)
 class OverviewData:
-    """Equal bins over the recording. Shares run from 0 to 1; a bin with no beat has NaN."""
+    """Values in equal time bins over the recording. Shares run from 0 to 1; NaN is not drawn."""
 
     heart_rates_bpm: Floats
     flagged_shares: Floats
     reviewed_shares: Floats
     unreadable_spans_s: Floats
+    """A (start, stop) row for each unreadable span."""
 
 
 class Overview(QWidget):
     pointed = Signal(float)
+    """The time in seconds under a click or a drag."""
 
     def __init__(self, theme: Theme) -> None:
         super().__init__()
@@ -48,6 +50,7 @@ class Overview(QWidget):
         clock: Clock,
         view_s: tuple[float, float],
     ) -> None:
+        """Draw the recording's summary, with a box around the visible span, `view_s`."""
         self.data, self._clock, self._view_s = data, clock, view_s
         self._duration_s = max(duration_s, 1e-3)
         self.update()
@@ -101,7 +104,7 @@ class Overview(QWidget):
             painter.drawText(QRectF(0, top - 3, MARGIN_PX - 5, bottom - top + 6), right, name)
 
     def _paint_data(self, painter: QPainter, data: OverviewData) -> str:
-        """Returns the heart rate's range, as a line of text."""
+        """Paint the bars and the heart rate, and return the rate's range as text for its label."""
         theme, count = self.theme, len(data.flagged_shares)
         step = (self.width() - MARGIN_PX) / count
         lefts = MARGIN_PX + np.arange(count) * step

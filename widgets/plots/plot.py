@@ -1,4 +1,4 @@
-"""What the plots have in common: layers, peaks to pick, and the mouse."""
+"""The base class of the interactive plots: drawing layers, peak picking and mouse handling."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -18,12 +18,12 @@ _PICK_PX = 11
 _DRAG_PX = 4
 
 Drag = Callable[[QPointF, bool], None]
-"""Told where the pointer is, in the plot's units, and whether the button was let go."""
+"""A drag handler. It takes the pointer's position in data units, and True on release."""
 
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """Peaks as one plot places them. A point whose y is NaN is not shown."""
+    """Peaks in one plot's coordinates, with their keys and `Symbol`s. A NaN y hides the point."""
 
     keys: Ints = field(default_factory=lambda: np.empty(0, int))
     x: Floats = field(default_factory=lambda: np.empty(0))
@@ -32,7 +32,7 @@ class Points:
     selected: Bools = field(default_factory=lambda: np.empty(0, bool))
 
     def marks(self, crowded: bool = False) -> list[Marks]:
-        """Where peaks are `crowded`, only the unusual ones are marked."""
+        """Group the points by symbol. If `crowded`, leave out the unreviewed and true symbols."""
         marks = []
         for symbol in np.flatnonzero(np.bincount(self.symbols)).tolist():
             if not crowded or symbol > Symbol.TRUE:
@@ -45,13 +45,16 @@ class Points:
 
 class _Curve(pg.PlotCurveItem):
     def boundingRect(self) -> QRectF:
-        """The view: it holds only what is in view, and measuring that on every change is slow."""
+        """Return the view's rectangle, which is faster than measuring the data on every change."""
         view = self.getViewBox()
         return QRectF() if view is None else view.viewRect()
 
 
 class Plot(pg.PlotWidget):
-    """Its ranges are set from outside; the mouse only says what the user meant."""
+    """A plot whose ranges are set by its owner.
+
+    The mouse emits signals and never moves the view.
+    """
 
     picked = Signal(object, bool)
     """A peak's key, and whether it joins the selection."""
@@ -89,6 +92,7 @@ class Plot(pg.PlotWidget):
             self.plotItem.getAxis(side).setTextPen(theme.muted)
 
     def set_ranges(self, x: tuple[float, float], y: tuple[float, float]) -> None:
+        """Set the visible ranges, with no padding. Does nothing if they are unchanged."""
         if (x, y) != self._ranges:
             changed_y = y if y != self._ranges[1] else None
             self._ranges = (x, y)
@@ -101,28 +105,35 @@ class Plot(pg.PlotWidget):
         return curve
 
     def show_line(self, curve: pg.PlotCurveItem, x: Floats, y: Floats, colour: QColor) -> None:
+        """Set a curve's data, with breaks at NaN, or hide the curve if there is none."""
         curve.setVisible(len(x) > 0)
         if len(x):
             curve.setData(x, y, pen=pg.mkPen(colour), connect="finite")
 
     def to_data(self, pixel: QPointF) -> QPointF:
+        """Convert a widget position to data coordinates."""
         return self.view_box.mapSceneToView(self.mapToScene(pixel.toPoint()))
 
     def to_pixel(self, x: float, y: float) -> QPointF:
+        """Convert data coordinates to a widget position."""
         return QPointF(self.mapFromScene(self.view_box.mapViewToScene(QPointF(x, y))))
 
     def point_at(self, pixel: QPointF, y_weight: float = 1.0) -> int | None:
-        """The index of the point under the pointer."""
+        """Return the index of the nearest point within 11 px, or None.
+
+        A `y_weight` under 1 makes vertical distance count for less.
+        """
         at, (per_x, per_y) = self.to_data(pixel), self.view_box.viewPixelSize()
         across, up = (self.points.x - at.x()) / per_x, (self.points.y - at.y()) / per_y
         distances = np.nan_to_num(np.hypot(across, up * y_weight), nan=np.inf)
         return int(distances.argmin()) if len(distances) and distances.min() <= _PICK_PX else None
 
     def begin_drag(self, event: QMouseEvent) -> Drag | None:
-        """What a drag from this press would do."""
+        """Return the handler for a drag that starts with this press, or None to ignore the drag."""
         return None
 
     def click(self, event: QMouseEvent) -> None:
+        """Handle a left click that did not become a drag."""
         if (index := self.point_at(event.position())) is not None:
             self.picked.emit(int(self.points.keys[index]), bool(event.modifiers()))
 
@@ -154,4 +165,4 @@ class Plot(pg.PlotWidget):
         event.ignore()
 
     def keyPressEvent(self, event: object) -> None:
-        """Keys belong to the action table."""
+        """Ignore keys, which the window's actions handle."""

@@ -34,6 +34,8 @@ class _Column(QWidget):
 
 
 class PlotArea(QSplitter):
+    """The time plots in a column on the left; the close-up and the Poincaré plot on the right."""
+
     def __init__(self, theme: Theme) -> None:
         super().__init__(Qt.Orientation.Horizontal)
         self.overview, self.lanes, self.legend = Overview(theme), Lanes(theme), Legend(theme)
@@ -70,7 +72,7 @@ class PlotArea(QSplitter):
         self.setSizes([7000, 2000])
 
     def make_room_for_ecg(self, has_ecg: bool) -> None:
-        """With no ECG its plot is a row of beats, and the tachogram gets the height."""
+        """Give most of the ECG plot's height to the tachogram while there is no ECG."""
         spare = 0 if has_ecg else _SPARE_SHARE
         self.time_column.parts.setStretchFactor(self.ecg, _ECG_SHARE - spare)
         self.time_column.parts.setStretchFactor(self.tachogram, _INTERVAL_SHARE + spare)
@@ -82,7 +84,7 @@ class PlotArea(QSplitter):
         self.legend.update()
 
     def _share_height(self) -> None:
-        """In a low window the lanes, the texts and the overview give way to the plots."""
+        """Shrink or hide the lanes, texts, legend and overview when the window is short."""
         height = self.time_column.height()
         self.lanes.setMaximumHeight(max(int(0.3 * (height - 110)), 40))
         self.legend.setVisible(height > 480)

@@ -1,4 +1,4 @@
-"""Each interval against the one before it."""
+"""The Poincaré plot: each RR interval against the one before it."""
 
 from dataclasses import replace
 
@@ -18,7 +18,7 @@ class PoincarePlot(Plot):
     lassoed = Signal(object)
     """The outline's corners, as rows of x and y in ms."""
     pointed = Signal(float, float)
-    """A click on the density image."""
+    """The x and y, in ms, of a click on the density image."""
 
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
@@ -34,13 +34,17 @@ class PoincarePlot(Plot):
 
     @property
     def edge_ms(self) -> float:
-        """Longer intervals are drawn at this."""
+        """The upper end of both axes. Longer intervals are drawn at this value."""
         return self._range_ms[1]
 
     def show_points(
         self, points: Points, title: str, density: Ints | None = None, cell_ms: float = 0.0
     ) -> None:
-        """`density` counts the beats in square cells from 0 ms, where they are too many to mark."""
+        """Draw the points, over a density image if there is one.
+
+        `density` counts the beats in square cells of `cell_ms`, starting at 0 ms. It is for series
+        with too many beats to mark singly.
+        """
         values_ms = np.concatenate([points.x, points.y])
         if density is not None:
             filled = np.flatnonzero(density.any(axis=0) | density.any(axis=1))

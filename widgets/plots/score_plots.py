@@ -13,10 +13,12 @@ from widgets.common.theme import Theme, small_font, tint
 
 
 class Curve(NamedTuple):
+    """One method's ROC or precision-recall curve, in fractions from 0 to 1."""
+
     x: Floats
     y: Floats
     point: tuple[float, float]
-    """Where the method stands at its own settings."""
+    """The method's operating point at its current settings."""
 
 
 class _StillPlot(pg.PlotWidget):
@@ -49,6 +51,7 @@ class CurvePlot(_StillPlot):
     """Every method's curve and operating point, one of them in front."""
 
     picked = Signal(str)
+    """The name of the method whose operating point was clicked."""
 
     def __init__(self, x_title: str, y_title: str) -> None:
         super().__init__(x_title, y_title)
@@ -80,6 +83,8 @@ class CurvePlot(_StillPlot):
 
 
 class DensityPlot(_StillPlot):
+    """Plots the distributions of adRRI for true and artifact peaks, on a log axis."""
+
     def __init__(self) -> None:
         super().__init__("adRRI (ms)", "Density per decade")
         self.true, self.artifact = pg.PlotCurveItem(), pg.PlotCurveItem()

@@ -15,8 +15,10 @@ from widgets.plots.symbols import SYMBOL_PX, Symbol, symbol_pixmap
 
 
 class Tile(NamedTuple):
+    """The contents of one cell of a `StripGrid`."""
+
     waves: Floats
-    """A row a beat, drawn over one another. -1 to 1 fills the tile."""
+    """One row per beat, drawn overlaid. Values from -1 to 1 fill the tile's height."""
     caption: str
     selected: bool = False
     symbol: Symbol | None = None
@@ -24,7 +26,7 @@ class Tile(NamedTuple):
 
 class StripGrid(QWidget):
     clicked = Signal(int, bool)
-    """A tile, and whether it joins the selection."""
+    """The tile's index, and whether a modifier key was held."""
 
     def __init__(self, theme: Theme, columns: int, rows: int) -> None:
         super().__init__()
@@ -41,6 +43,7 @@ class StripGrid(QWidget):
         self.update()
 
     def box(self, index: int) -> QRectF:
+        """Return a tile's rectangle in widget coordinates."""
         width, height = self.width() / self._columns, self.height() / self._rows
         row, column = divmod(index, self._columns)
         return QRectF(column * width, row * height, width, height).adjusted(1, 1, -1, -1)

@@ -79,6 +79,7 @@ def _look(symbol: Symbol, theme: Theme) -> tuple[QPainterPath, str, float, bool]
 
 @cache
 def symbol_pixmap(symbol: Symbol, theme: Theme, pixel_ratio: float) -> QPixmap:
+    """Return a cached pixmap, `SYMBOL_PX` square, with the symbol at its centre."""
     outline, colour, width, filled = _look(symbol, theme)
     pixmap = QPixmap(round(SYMBOL_PX * pixel_ratio), round(SYMBOL_PX * pixel_ratio))
     pixmap.setDevicePixelRatio(pixel_ratio)

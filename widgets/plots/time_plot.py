@@ -14,7 +14,7 @@ from widgets.plots.layer import Bands, Drawing, Marks, Rules
 from widgets.plots.plot import Drag, Plot
 
 MARGIN_PX = 100
-"""Left of every time plot and of the lanes, so that their times line up."""
+"""The left margin of the time plots and the lanes, shared so that their times line up."""
 _MOST_PEAKS_IN_AN_EPOCH = 400  # so that a noisy one shows its detections in a narrow window too
 
 
@@ -30,6 +30,8 @@ class Backdrop:
 
 
 class TimeAxis(pg.AxisItem):
+    """A bottom axis whose ticks and labels come from a `Clock`."""
+
     def __init__(self) -> None:
         super().__init__("bottom")
         self.clock = Clock()
@@ -48,12 +50,15 @@ class TimeAxis(pg.AxisItem):
 
 
 class TimePlot(Plot):
+    """A plot against time in seconds. Drag pans, Shift-drag selects and Ctrl-drag marks a span."""
+
     pointed = Signal(float)
-    """A click where there is no peak."""
+    """The time of a click that hit no peak."""
     double_clicked = Signal(float)
     panned = Signal(float)
+    """The number of seconds by which to move the view."""
     zoomed = Signal(float, float)
-    """A factor on the width, and the time that stays where it is."""
+    """The factor by which to multiply the view's width, and the time to keep in place."""
     boxed = Signal(object)
     """The keys of the peaks in a dragged box or range."""
     span_marked = Signal(float, float)
@@ -122,7 +127,7 @@ class TimePlot(Plot):
             self.zoomed.emit(0.8**up, self.to_data(event.position()).x())
 
     def outline(self, box: QRectF | None, colour: str = "") -> None:
-        """Show what a drag has covered so far."""
+        """Show the rectangle that a drag has covered so far, or hide it if `box` is None."""
         self._outline.setVisible(box is not None)
         if box is not None:
             self._outline.setPen(pg.mkPen(colour))
@@ -130,6 +135,7 @@ class TimePlot(Plot):
             self._outline.setRect(box)
 
     def full_height(self, first: float, second: float) -> QRectF:
+        """Return the rectangle between two times that spans the whole height of the view."""
         view = self.view_box.viewRect()
         return QRectF(min(first, second), view.top(), abs(second - first), view.height())
 

@@ -1,5 +1,5 @@
-"""`shape`: the suspicion that a detection is wrong, from the waveform and the rhythm."""
+"""The `shape` method: it estimates from waveform and rhythm how likely a detection is wrong."""
 
-from algorithms.flagging.shape.row import SHAPE
+from algorithms.flagging.shape.method import SHAPE
 
 __all__ = ["SHAPE"]

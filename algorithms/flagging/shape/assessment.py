@@ -1,4 +1,4 @@
-"""The network's opinion of each detection, and that opinion in words."""
+"""Run the network on each detection, and explain its result in words."""
 
 from dataclasses import dataclass, fields
 from enum import IntEnum
@@ -30,6 +30,8 @@ _ECTOPIC_LIKENESS = 0.8
 
 
 class Kind(IntEnum):
+    """The classes that `shape` gives to detections. `KIND_NAMES` has their display names."""
+
     PLAIN = 0
     SPURIOUS = 1
     MISSED_BEFORE = 2
@@ -51,17 +53,19 @@ KIND_NAMES = (
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """One value a beat."""
+    """The network's results and the measurements that explain them, one value per beat."""
 
     suspicion: Floats
-    epoch_bid: Floats
+    """The probability that the detection is spurious or follows a missed beat."""
+    epoch_score: Floats
+    """The beat's score for its epoch, which takes the maximum over its beats."""
     fault: Ints
-    """The `Kind` of error that it would be, if it is one."""
+    """The most likely `Kind` of error, supposing that there is one."""
     fault_chance: Floats
     missed_chance: Floats
-    """That a beat is missing just before it, at `missed_s`."""
+    """The probability that a beat was missed just before this one, at `missed_s`."""
     missed_s: Floats
-    """From the beat to the likeliest place of a missed one. NaN where the ECG does not say."""
+    """The offset from the beat to the likeliest missed beat. NaN if the ECG does not locate one."""
     early: Bools
     before_s: Floats
     after_s: Floats
@@ -71,12 +75,14 @@ class Assessment:
     noise: Floats
 
     def kinds(self, flagged: Bools) -> Ints:
+        """Return the `Kind` of each beat, given which beats are flagged."""
         noisy = self.noise > _NOISY
         named = flagged & (~noisy | (self.fault_chance >= 0.5))
         kinds = np.select([named, noisy, self.early], [self.fault, Kind.NOISY, Kind.EARLY])
         return kinds.astype(np.uint8)
 
     def reason(self, index: int, kind: int) -> str:
+        """Describe one beat as being of `kind`, with the measurements that bear on it."""
         name = KIND_NAMES[kind] or "probably right"
         facts = self._rhythm_facts(index, kind)
         if kind in (Kind.MISSED_BEFORE, Kind.MISSED_AFTER):
@@ -101,7 +107,7 @@ class Assessment:
 
 
 def assess(beats: Beats, context: Context) -> Assessment:
-    """Any run of a recording's beats, in bounded memory."""
+    """Assess any run of a recording's beats, block by block so that memory stays bounded."""
     calibration = context.calibration or calibrate(beats, context)
     types = {"fault": np.uint8, "early": np.bool_}
     columns: dict[str, np.ndarray] = {
@@ -136,13 +142,13 @@ def _assess_block(beats: Beats, context: Context, calibration: Calibration) -> A
     fault = np.array([Kind.SPURIOUS, Kind.MISSED_BEFORE, Kind.MISSED_AFTER])[faults.argmax(axis=0)]
     at_match = chances["at_match"] > chances["at_hump"]
     missed_s = np.where(at_match, candidates_s[:, 1], candidates_s[:, 0])
-    # Where neither candidate convinces, the rhythm is the better guide to a faded beat.
+    # If neither candidate is likely, leave the missed beat to be placed from the rhythm.
     unplaced = np.maximum(chances["at_match"], chances["at_hump"]) < _CONVINCING
     unplaced |= np.minimum(-missed_s, rhythm.before_s + missed_s) < _CLOSEST_BEATS_S
     missed_s[unplaced & (rhythm.before_s > _ROOM_BY_RHYTHM * rhythm.expected_s)] = np.nan
     return Assessment(
         suspicion=chances["wrong"],
-        epoch_bid=chances["epoch"],
+        epoch_score=chances["epoch"],
         fault=fault,
         fault_chance=faults.max(axis=0),
         missed_chance=faults[1] * np.maximum(chances["at_match"], chances["at_hump"]),
@@ -158,7 +164,7 @@ def _assess_block(beats: Beats, context: Context, calibration: Calibration) -> A
 
 
 def _is_early(evidence: Evidence) -> Bools:
-    """Sooner than the rhythm's own scatter explains, or soon and of another shape."""
+    """Mark beats earlier than the rhythm's variability explains, or early and of another shape."""
     rhythm = evidence.rhythm
     shortening = np.log(np.fmax(rhythm.expected_s, rhythm.previous_s) / rhythm.before_s)
     beyond_scatter = np.log(rhythm.expected_s / rhythm.before_s) > np.maximum(

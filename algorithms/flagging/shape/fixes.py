@@ -1,8 +1,8 @@
-"""From a suspect detection to the change that would most likely put it right."""
+"""Propose the most likely correction for a suspect detection."""
 
 import numpy as np
 
-from algorithms.beats import Beats
+from algorithms.beats import Beats, evenly_between
 from algorithms.flagging.method import Context, Proposal
 from algorithms.flagging.shape.assessment import REACH_BEATS, Assessment, Kind, assess
 
@@ -14,7 +14,10 @@ _LONGEST_EVEN_FILL = 10  # beats; a longer gap is a dropout, where no one knows 
 def likeliest_fix(
     beats: Beats, context: Context, assessment: Assessment, index: int, reason: str
 ) -> Proposal:
-    """It changes nothing where beats seem to be missing but cannot be placed."""
+    """Propose removing the beat at `index`, or adding the beats missed next to it.
+
+    The proposal is empty if beats seem to be missing but cannot be located.
+    """
     at = int(beats.positions[index])
     if assessment.fault[index] == Kind.SPURIOUS:
         return Proposal(at, reason, remove=(at,))
@@ -31,13 +34,13 @@ def _evenly(beats: Beats, assessment: Assessment, index: int) -> tuple[int, ...]
     start, stop = beats.positions[index - 1 : index + 1].tolist()
     if parts > min(_LONGEST_EVEN_FILL + 1, stop - start):
         return ()
-    return tuple(start + (stop - start) * nth // parts for nth in range(1, parts))
+    return evenly_between(start, stop, parts)
 
 
 def _with_the_rest_of_the_gap(
     beats: Beats, context: Context, assessment: Assessment, index: int, added: list[int]
 ) -> list[int]:
-    """Put in the beats found so far and look again, until the gap yields no more."""
+    """Insert the beats found so far and assess again, until no more are found in the gap."""
     if assessment.before_s[index] < (1 + _ROOM_FOR_ANOTHER) * assessment.expected_s[index]:
         return added
     first = max(index - REACH_BEATS, 0)

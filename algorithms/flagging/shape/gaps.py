@@ -1,4 +1,4 @@
-"""What lies between detections: noise, and the likeliest places of a missed beat."""
+"""Measure the gaps between detections: their noise, and the likeliest missed beat in each."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ import numpy as np
 from algorithms.arrays import Bools, Floats, Ints
 from algorithms.flagging.shape.nearby import Nearby, log_ratio
 from algorithms.flagging.shape.templates import Templates
-from algorithms.flagging.shape.waveform import Neighbours, look_at
+from algorithms.flagging.shape.waveform import Neighbours, measure_waveforms
 from algorithms.strip import STRIP_HZ, TINY, Strip, moving_mean
 
 _OWN_QRS = 21  # samples on either side of a detection in which no other beat is sought
@@ -17,10 +17,10 @@ _EDGE = 6
 
 @dataclass(frozen=True, eq=False)
 class GapSide:
-    """The gap before each beat, or the gap after it."""
+    """Measurements of the gap on one side (before or after) of each beat."""
 
     offsets_s: Floats
-    """From the beat to its gap's two candidates: the largest hump and the best match."""
+    """Offsets from the beat to two candidates: the envelope's peak and the best template match."""
     noise: Floats
     """The gap's mean QRS-band size, as a fraction of the nearby beats'."""
     features: dict[str, Floats]
@@ -33,12 +33,13 @@ def measure_gaps(
     templates: Templates,
     expected_s: Floats,
 ) -> tuple[GapSide, GapSide]:
+    """Return the measurements of the gap before each beat, and of the gap after it."""
     gaps = _Gaps(strip)
     humps = gaps.best(strip.envelope * gaps.weights)
     matches = gaps.best(_match(strip, templates) * gaps.weights)
     candidates = {
-        "hump": look_at(strip, strip.centred(humps), templates),
-        "match": look_at(strip, matches.astype(np.float64), templates),
+        "hump": measure_waveforms(strip, strip.centred(humps), templates),
+        "match": measure_waveforms(strip, matches.astype(np.float64), templates),
     }
     level, rough = gaps.mean(strip.envelope), gaps.mean(np.abs(strip.samples - strip.smooth))
     slow, flat = gaps.mean(np.abs(strip.wave)), gaps.mean(np.diff(strip.samples, append=0) == 0)
@@ -99,7 +100,7 @@ class _Gaps:
         self._firsts = self.starts + margins[:-1]
         self.room = np.maximum(self.stops - margins[1:] - self._firsts, 0)
         self._spans = np.column_stack([self._firsts, self._firsts + self.room]).ravel()
-        # A T wave is the usual false lead, so a candidate counts for less that soon after a beat.
+        # T waves are the commonest false candidates, so the samples just after a beat weigh less.
         self.weights = np.ones(len(strip.samples), np.float32)
         ramp = np.arange(_OWN_QRS, _T_WAVE_ENDS)
         self.weights[strip.at[:, None] + ramp] = np.linspace(0.5, 1, len(ramp))
@@ -121,7 +122,7 @@ class _Gaps:
 
 
 def _match(strip: Strip, templates: Templates) -> Floats:
-    """High where the strip has the main template's shape, even at a fraction of its size."""
+    """Score each sample for resemblance to the main template, with little weight on amplitude."""
     template = templates.qrs[0]
     overlap = np.maximum(np.correlate(strip.qrs, template, "same"), 0)
     energy = moving_mean(strip.qrs**2, len(template)) * len(template)

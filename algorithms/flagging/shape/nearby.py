@@ -8,18 +8,20 @@ NEARBY_BEATS = 7
 
 
 def neighbour_indices(segments: Ints, reach: int) -> Ints:
-    """A row a beat, from `reach` before it to `reach` after; -1 beyond its segment."""
+    """Return each beat's index with `reach` neighbours on either side; -1 beyond its segment."""
     indices = np.arange(len(segments))[:, None] + np.arange(-reach, reach + 1)
     inside = np.clip(indices, 0, len(segments) - 1)
     return np.where((inside == indices) & (segments[inside] == segments[:, None]), indices, -1)
 
 
 class Nearby:
+    """Waveforms up values at the `NEARBY_BEATS` beats on either side of each beat."""
+
     def __init__(self, segments: Ints) -> None:
         self.indices = neighbour_indices(segments, NEARBY_BEATS)
 
     def rows(self, values: Floats) -> Floats:
-        """NaN beyond the segment. A beat's own value is in column `NEARBY_BEATS`."""
+        """Return a row of values per beat, with its own in the middle; NaN beyond its segment."""
         return np.append(values, np.nan)[self.indices]
 
     def median(self, values: Floats) -> Floats:
@@ -27,7 +29,7 @@ class Nearby:
 
 
 def row_quantiles(rows: Floats, *fractions: float) -> list[Floats]:
-    """Of each row's defined values; NaN where it has none."""
+    """Return each row's nearest-rank quantiles, ignoring NaN. A row of only NaN gives NaN."""
     ordered = np.sort(rows, axis=1)
     last = np.maximum(np.count_nonzero(ordered == ordered, axis=1) - 1, 0)
     each = np.arange(len(rows))
@@ -35,5 +37,5 @@ def row_quantiles(rows: Floats, *fractions: float) -> list[Floats]:
 
 
 def log_ratio(value: Floats, reference: Floats | float, limit: float = 4.0) -> Floats:
-    """Free of any unit, and bounded even where either is 0."""
+    """Return log(value / reference), clipped to ±`limit`. Either may be 0."""
     return np.clip(np.log((value + 1e-20) / (reference + 1e-20)), -limit, limit)

@@ -17,7 +17,7 @@ OUTPUTS = ("wrong", "spurious", "missed_before", "missed_after", "at_hump", "at_
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Three dense layers, each a matrix whose last row is its bias.
+    """Three dense layers, each stored as a matrix whose last row is its bias.
 
     The first describes a beat; the second reads five such descriptions side by side.
     """
@@ -26,7 +26,7 @@ class Network:
     layers: tuple[Floats, ...]
 
     def log_odds(self, table: Floats, segments: Ints) -> Floats:
-        """A row of `OUTPUTS` a beat."""
+        """Return the log odds of each of `OUTPUTS`, one row per beat."""
         first, second, last = self.layers
         described = np.maximum(table @ first[:-1] + first[-1], 0)
         hidden = np.maximum(side_by_side(described, segments) @ second[:-1] + second[-1], 0)
@@ -45,7 +45,7 @@ class Network:
 
 
 def side_by_side(rows: Floats, segments: Ints) -> Floats:
-    """Each row between those of its neighbours, with zeros beyond its segment."""
+    """Concatenate each row with its neighbours' rows, using zeros beyond its segment."""
     padded = np.vstack([rows, np.zeros((1, rows.shape[1]), rows.dtype)])
     return padded[neighbour_indices(segments, CONTEXT_BEATS)].reshape(len(rows), -1)
 

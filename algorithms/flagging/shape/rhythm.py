@@ -1,4 +1,4 @@
-"""What the intervals alone say about each detection."""
+"""Features of each detection that need only the RR intervals."""
 
 from dataclasses import dataclass
 
@@ -13,6 +13,8 @@ _STEADIEST = 0.01  # about one sample of the interval, at a low rate
 
 @dataclass(frozen=True)
 class UsualRhythm:
+    """The median RR interval of a recording and its variability."""
+
     interval_s: float = 0.8
     irregularity: float = 0.03
     """The median change from one interval to the next, as a fraction."""
@@ -28,17 +30,20 @@ class UsualRhythm:
 
 @dataclass(frozen=True, eq=False)
 class Rhythm:
-    """One value a beat; an interval is NaN at the end of a segment."""
+    """The intervals around each beat, NaN beyond a segment's ends."""
 
     previous_s: Floats
+    """The interval before `before_s`, which is the one that ends at the beat."""
     before_s: Floats
     after_s: Floats
     expected_s: Floats
+    """The median of the nearby intervals."""
     irregularity: Floats
     features: dict[str, Floats]
 
 
 def measure_rhythm(beats: Beats, nearby: Nearby, usual: UsualRhythm) -> Rhythm:
+    """Compare the intervals around each beat with those nearby and with the recording's."""
     before = np.maximum(beats.rri_samples, 1) / beats.rate_hz
     rows = nearby.rows(before)
     after = rows[:, NEARBY_BEATS + 1]
@@ -93,5 +98,5 @@ def _misfit(interval_s: Floats, expected_s: Floats) -> Floats:
 
 
 def _novelty(distances: Floats) -> Floats:
-    """How far the second most alike of the neighbours is."""
+    """Return the scaled log distance to the second most similar neighbour."""
     return np.log(np.minimum(np.sort(distances, axis=1)[:, 1], 2) / 0.2 + 0.1)

@@ -21,20 +21,24 @@ _ALIKE = 0.9
 
 @dataclass(frozen=True, eq=False)
 class Templates:
-    """One row a template, the commonest first."""
+    """The recurring beat shapes of a recording, one row each, the commonest first."""
 
     qrs: Floats
     waves: Floats
-    """With the P and T waves."""
+    """The templates over a longer window, with the P and T waves."""
     sizes: Floats
     shares: Floats
+    """The fraction of the sampled beats in each template."""
     crowding: Floats
-    """How short the members' two intervals are together. T waves taken for beats crowd in."""
+    """The mean log ratio of a member's two intervals to two expected ones.
+
+    It is negative for T waves that were detected as beats.
+    """
     usual_size: float
     usual_likeness: float
 
     def match(self, strip: Strip, centres: Floats) -> tuple[Floats, Floats]:
-        """The correlation with each template at its best shift, and the unshifted QRS."""
+        """Return the correlations with each template at the best shift, and the unshifted QRS."""
         wide = windows(strip.qrs, centres, _SHIFTED_OFFSETS)
         shifts = len(_SHIFTED_OFFSETS) - len(QRS_OFFSETS) + 1
         shifted = unit_rows(np.stack([wide[:, n : n + len(QRS_OFFSETS)] for n in range(shifts)]))
@@ -42,6 +46,7 @@ class Templates:
 
 
 def learn_templates(ecg: Signal, bounds: Ints | None, beats: Beats) -> Templates:
+    """Cluster a sample of beats, spread over the recording, into at most 16 templates."""
     firsts = np.linspace(0, max(len(beats) - _RUN_BEATS, 0), _SAMPLED_RUNS).astype(np.int64)
     sample = np.unique(np.minimum(firsts[:, None] + np.arange(_RUN_BEATS), len(beats) - 1))
     strip = Strip.read(ecg, bounds, beats[sample], 1.0)
@@ -64,6 +69,7 @@ def learn_templates(ecg: Signal, bounds: Ints | None, beats: Beats) -> Templates
 
 
 def size_at(strip: Strip, centres: Floats) -> Floats:
+    """Return the maximum of the QRS envelope near each centre."""
     return windows(strip.envelope, centres, np.arange(-4, 5, 2)).max(axis=1)
 
 

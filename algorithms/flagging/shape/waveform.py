@@ -1,4 +1,4 @@
-"""What the ECG says about each detection: its shape, its size and the noise around it."""
+"""Features of each detection that need the ECG: its shape, amplitude and surrounding noise."""
 
 from dataclasses import dataclass
 
@@ -13,8 +13,8 @@ _FLANKS = np.array([-24, -21, -18, -15, 15, 18, 21, 24])
 
 
 @dataclass(frozen=True, eq=False)
-class Looks:
-    """The ECG at some places, detections or not."""
+class Waveforms:
+    """Waveform measurements at a set of positions, which need not be detections."""
 
     centres: Floats
     qrs: Floats
@@ -27,7 +27,8 @@ class Looks:
     features: dict[str, Floats]
 
 
-def look_at(strip: Strip, centres: Floats, templates: Templates) -> Looks:
+def measure_waveforms(strip: Strip, centres: Floats, templates: Templates) -> Waveforms:
+    """Measure the waveform at each centre, and compare it with the templates."""
     correlations, qrs = templates.match(strip, centres)
     best, each = correlations.argmax(axis=1), np.arange(len(centres))
     likeness = correlations[each, best]
@@ -52,57 +53,58 @@ def look_at(strip: Strip, centres: Floats, templates: Templates) -> Looks:
         "clear_before": log_ratio(size, flanks[:, :4].mean(axis=1), 3) - 1.5,
         "clear_after": log_ratio(size, flanks[:, 4:].mean(axis=1), 3) - 1.5,
     }
-    return Looks(centres, qrs, wave, size, height, sharpness, likeness, features)
+    return Waveforms(centres, qrs, wave, size, height, sharpness, likeness, features)
 
 
 @dataclass(frozen=True, eq=False)
 class Neighbours:
-    """What the detections around each one look like, by their median."""
+    """The median size, height and sharpness of the detections around each one."""
 
     size: Floats
     height: Floats
     sharpness: Floats
 
     @classmethod
-    def of(cls, looks: Looks, nearby: Nearby) -> "Neighbours":
-        return cls(*map(nearby.median, (looks.size, looks.height, looks.sharpness)))
+    def of(cls, waveforms: Waveforms, nearby: Nearby) -> "Neighbours":
+        return cls(*map(nearby.median, (waveforms.size, waveforms.height, waveforms.sharpness)))
 
-    def compared_with(self, looks: Looks) -> dict[str, Floats]:
+    def compared_with(self, waveforms: Waveforms) -> dict[str, Floats]:
         return {
-            "size": log_ratio(looks.size, self.size),
-            "height": log_ratio(looks.height, self.height),
-            "sharper": looks.sharpness - self.sharpness,
+            "size": log_ratio(waveforms.size, self.size),
+            "height": log_ratio(waveforms.height, self.height),
+            "sharper": waveforms.sharpness - self.sharpness,
         }
 
 
 def beat_features(
-    strip: Strip, looks: Looks, neighbours: Neighbours, nearby: Nearby, templates: Templates
+    strip: Strip, waveforms: Waveforms, neighbours: Neighbours, nearby: Nearby, templates: Templates
 ) -> dict[str, Floats]:
-    qrs, wave = _correlations(looks.qrs, nearby), _correlations(looks.wave, nearby)
+    """Return each detection's waveform features by name, alone and relative to its neighbours."""
+    qrs, wave = _correlations(waveforms.qrs, nearby), _correlations(waveforms.wave, nearby)
     qrs_typical, qrs_best = row_quantiles(qrs, 0.6, 1.0)
     wave_typical, wave_best = row_quantiles(wave, 0.6, 1.0)
-    small, large = row_quantiles(nearby.rows(looks.size), 0.2, 0.8)
-    swing = np.ptp(windows(strip.smooth, looks.centres, np.arange(-60, 61, 4)), axis=1)
+    small, large = row_quantiles(nearby.rows(waveforms.size), 0.2, 0.8)
+    swing = np.ptp(windows(strip.smooth, waveforms.centres, np.arange(-60, 61, 4)), axis=1)
     return {
-        **looks.features,
-        **neighbours.compared_with(looks),
-        "size_for_recording": log_ratio(looks.size, templates.usual_size),
+        **waveforms.features,
+        **neighbours.compared_with(waveforms),
+        "size_for_recording": log_ratio(waveforms.size, templates.usual_size),
         "small_nearby": log_ratio(small, neighbours.size),
         "large_nearby": log_ratio(large, neighbours.size),
         "swing": log_ratio(swing, neighbours.height),
-        "off_centre": np.abs(looks.centres - strip.at) / 6,
+        "off_centre": np.abs(waveforms.centres - strip.at) / 6,
         "unlike_previous": unlikeness(qrs[:, NEARBY_BEATS - 1]),
         "unlike_nearby": unlikeness(qrs_typical),
         "unlike_nearest": unlikeness(qrs_best),
         "wave_unlike_nearby": unlikeness(wave_typical),
         "wave_unlike_nearest": unlikeness(wave_best),
-        "nearby_unlike_best": unlikeness(nearby.median(looks.likeness)),
+        "nearby_unlike_best": unlikeness(nearby.median(waveforms.likeness)),
         "usual_unlike_best": unlikeness(np.full(len(swing), templates.usual_likeness)),
     }
 
 
 def unlikeness(correlation: Floats) -> Floats:
-    """Spreads out the correlations near 1, where most beats lie."""
+    """Convert a correlation to a log dissimilarity, which spreads out the common values near 1."""
     return np.log(1.02 - correlation) / 1.5 + 1
 
 

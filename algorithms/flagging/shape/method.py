@@ -1,4 +1,4 @@
-"""`shape` as a row of the table of methods."""
+"""The `Method` entry of `shape`: its settings, flags and proposals."""
 
 from dataclasses import replace
 
@@ -27,8 +27,8 @@ def _flag(
         flagged,
         assessment.suspicion,
         lambda index: assessment.reason(index, kinds[index]),
-        flags_epoch=assessment.epoch_bid > epoch_threshold,
-        epoch_score=assessment.epoch_bid,
+        flags_epoch=assessment.epoch_score > epoch_threshold,
+        epoch_score=assessment.epoch_score,
         kinds=kinds,
     )
 
