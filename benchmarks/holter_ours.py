@@ -20,28 +20,28 @@ from reviewer.ui.window import MainWindow
 
 def settle(window: MainWindow) -> None:
     idle(0.9)
-    while window.session.jobs.busy:
+    while window.services.jobs.busy:
         idle(0.05)
 
 
 def scroll_ms(window: MainWindow, watch: Stopwatch, width_s: float) -> float:
-    session = window.session
-    session.move(session.ground.framed(session.place, 3600, width_s))
+    services = window.services
+    services.viewer.move(services.viewer.bounds.framed(services.viewer.viewport, 3600, width_s))
     return watch.key_ms(window, Qt.Key.Key_PageDown)
 
 
 def add_labels(window: MainWindow) -> None:
     """10,000 of every kind, in the hours that are then scrolled through."""
-    review = window.session.review
+    review = window.services.document.review
     positions = review.detections.positions[review.detections.times_s > 3600][:10_000]
     kinds = np.random.default_rng(0).choice(7, len(positions), p=[0.03, 0.8, *[0.034] * 5])
     changes = [LabelPeaks(positions[kinds == n], PeakLabel(n)) for n in range(1, 7)]
-    window.session.apply("Many", [*changes, AddBeats(positions[kinds == 0] + 60)])
+    window.services.editor.apply("Many", [*changes, AddBeats(positions[kinds == 0] + 60)])
     settle(window)
 
 
 def drive(window: MainWindow) -> None:
-    session, watch = window.session, Stopwatch(window.plots.ecg.viewport())
+    services, watch = window.services, Stopwatch(window.plots.ecg.viewport())
     while not window.plots.ecg.curves:
         watch.paints = 0
         QApplication.processEvents()
@@ -52,7 +52,7 @@ def drive(window: MainWindow) -> None:
     if sys.argv[-1] == "launch":
         finish(figures)
     window.activateWindow()
-    while session.review is None or session.review.outdated:
+    while services.document.review is None or services.document.review.outdated:
         idle(0.05)
     figures["all_flags_s"] = since_launch_s()
     settle(window)
@@ -70,7 +70,7 @@ def drive(window: MainWindow) -> None:
     began = time.perf_counter()
     window.navigator.fit_recording()
     idle(0.05)
-    while session.jobs.busy:
+    while services.jobs.busy:
         idle(0.05)
     figures["first_whole_view_s"] = time.perf_counter() - began
     whole = window.navigator.fit_recording

@@ -33,17 +33,17 @@ def save_screenshot() -> None:
 
     def settle() -> None:
         until = time.monotonic() + 1.5
-        while window.session.jobs.busy or time.monotonic() < until:
+        while window.services.jobs.busy or time.monotonic() < until:
             application.processEvents()
 
     window.opener.open_demo()
     settle()
     window.navigator.step_flag(1)
-    flagged = window.session.place
+    flagged = window.services.viewer.viewport
     for epoch in range(flagged.epoch):
-        window.session.go_to_epoch(epoch)
+        window.services.viewer.go_to_epoch(epoch)
         window.labeller.label_epoch(EpochLabel.VALID)
-    window.session.move(flagged)
+    window.services.viewer.move(flagged)
     settle()
     window.grab().save(str(DOCS / "screenshot.png"))
     window.close()

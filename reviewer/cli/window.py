@@ -36,9 +36,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _open(window: Any, arguments: argparse.Namespace) -> None:
+    document = window.services.document
+
     def import_reference() -> None:
-        if arguments.reference and not window.session.blind:
-            path = reference_path(window.session.recording.path, arguments.reference)
+        if arguments.reference and not document.blind:
+            path = reference_path(document.recording.path, arguments.reference)
             window.transfers.import_reference(path)
 
     window.opener.detect_options = shared.detect_options(arguments)

@@ -1,1 +1,1 @@
-"""The window: its session, action table, workers and presenters."""
+"""The window: its action table, workers and presenters."""

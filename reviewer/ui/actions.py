@@ -1,69 +1,86 @@
 """The action table. Menus, the toolbar, tooltips, keys and the shortcut sheet all come from it."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 from reviewer.model.labels import AlarmLabel, EpochLabel, PeakLabel
+from reviewer.storage.preferences import Preferences
+from reviewer.ui.action import Action, Run, Window
+from reviewer.ui.panels import registry as panels
+from reviewer.ui.panels.registry import PanelSpec
 
 
-@dataclass(frozen=True)
-class Action:
-    text: str
-    target: str
-    """`part.method` of the window or of a panel, or `prefer.name` for a preference's switch."""
-    keys: tuple[str, ...] = ()
-    arguments: tuple[object, ...] = ()
-    button: str = ""
-    """Its text on the toolbar, if it is there."""
-    needs: Literal["nothing", "recording", "review", "sight"] = "review"
-    """`sight` is a review that is not blinded."""
-    repeats: bool = False
-    """Whether a held key repeats. No label does, so a resting finger labels nothing."""
+def _view(text: str, run: Run, keys: tuple[str, ...]) -> Action:
+    return Action(text, run, keys, needs="recording", repeats=True)
 
 
-def _view(text: str, target: str, keys: tuple[str, ...] = (), *arguments: object) -> Action:
-    return Action(text, target, keys, arguments, needs="recording", repeats=True)
-
-
-def _move(text: str, target: str, keys: tuple[str, ...], *arguments: object) -> Action:
-    return Action(text, target, keys, arguments, repeats=True)
+def _move(text: str, run: Run, keys: tuple[str, ...]) -> Action:
+    return Action(text, run, keys, repeats=True)
 
 
 def _epoch(text: str, key: str, label: EpochLabel, button: str = "") -> Action:
-    return Action(text, "labeller.label_epoch", (key,), (label,), button)
+    return Action(text, lambda w: w.labeller.label_epoch(label), (key,), button)
 
 
 def _peak(text: str, keys: tuple[str, ...], label: PeakLabel, button: str = "") -> Action:
-    return Action(text, "labeller.label_peaks", keys, (label,), button)
+    return Action(text, lambda w: w.labeller.label_peaks(label), keys, button)
 
 
-def _switch(text: str, preference: str, *keys: str) -> Action:
-    return Action(text, f"prefer.{preference}", keys, needs="nothing")
+def _switch(
+    text: str,
+    is_on: Callable[[Preferences], bool],
+    switched: Callable[[Preferences, bool], Preferences],
+    key: str,
+) -> Action:
+    def toggle(window: Window) -> None:
+        preferences = window.settings.preferences
+        window.settings.update(switched(preferences, not is_on(preferences)))
+
+    return Action(text, toggle, (key,), needs="nothing", checked=is_on)
 
 
-def _panel(text: str, name: str, *keys: str, blind_too: bool = False) -> Action:
-    return Action(text, "docks.toggle", keys, (name,), needs="recording" if blind_too else "sight")
+def _panel(text: str, spec: PanelSpec[Any], *keys: str) -> Action:
+    return Action(
+        text,
+        lambda w: w.docks.toggle(spec),
+        keys,
+        needs="recording" if spec.blind_too else "unblinded",
+    )
 
 
 Group = tuple[Action, ...]
 
+OPEN_ACTIONS = (
+    Action("Open…", lambda w: w.opener.choose_files(), ("Ctrl+O",), needs="nothing"),
+    Action(
+        "Open a folder…", lambda w: w.opener.choose_folder(), ("Ctrl+Shift+O",), needs="nothing"
+    ),
+    Action("Open the demo", lambda w: w.opener.open_demo(), needs="nothing"),
+)
+"""The start screen offers these too."""
+
 MENUS: dict[str, tuple[Group, ...]] = {
     "File": (
+        OPEN_ACTIONS,
         (
-            Action("Open…", "opener.choose_files", ("Ctrl+O",), needs="nothing"),
-            Action("Open a folder…", "opener.choose_folder", ("Ctrl+Shift+O",), needs="nothing"),
-            Action("Open the demo", "opener.open_demo", needs="nothing"),
+            Action(
+                "Import reference annotations…",
+                lambda w: w.transfers.choose_reference(),
+                needs="unblinded",
+            ),
+            Action(
+                "Review another detector's peaks…",
+                lambda w: w.transfers.choose_peaks(),
+                needs="recording",
+            ),
+            Action("Detect again…", lambda w: w.transfers.ask_detect_again(), needs="recording"),
+            Action("Resume review", lambda w: w.opener.reopen(), needs="recording"),
         ),
+        (Action("Export…", lambda w: w.transfers.export(), ("Ctrl+E",)),),
         (
-            Action("Import reference annotations…", "transfers.choose_reference", needs="sight"),
-            Action("Review another detector's peaks…", "transfers.choose_peaks", needs="recording"),
-            Action("Detect again…", "transfers.ask_detect_again", needs="recording"),
-            Action("Resume review", "opener.reopen", needs="recording"),
-        ),
-        (Action("Export…", "transfers.export", ("Ctrl+E",)),),
-        (
-            Action("Close", "opener.close", ("Ctrl+W",), needs="recording"),
-            Action("Quit", "window.close", ("Ctrl+Q",), needs="nothing"),
+            Action("Close", lambda w: w.opener.close(), ("Ctrl+W",), needs="recording"),
+            Action("Quit", lambda w: w.close(), ("Ctrl+Q",), needs="nothing"),
         ),
     ),
     "Label": (
@@ -82,103 +99,177 @@ MENUS: dict[str, tuple[Group, ...]] = {
             _peak("Unsure of the peak (doubt)", ("D",), PeakLabel.UNSURE, "Doubt"),
             _peak("Clear the peak's label", ("Backspace", "Del"), PeakLabel.UNREVIEWED),
             Action(
-                "The rest of this epoch is true", "labeller.rest_is_true", ("R",), (), "Rest true"
+                "The rest of this epoch is true",
+                lambda w: w.labeller.rest_is_true(),
+                ("R",),
+                button="Rest true",
             ),
         ),
         (
-            Action("Add a missed beat here", "labeller.add_beat_here", ("M",)),
-            _move("Move the peak earlier", "labeller.nudge_peak", ("Alt+Left",), -1),
-            _move("Move the peak later", "labeller.nudge_peak", ("Alt+Right",), 1),
-            Action("Mark or clear an unreadable span", "labeller.toggle_unreadable", ("X",)),
-            Action("Note on the peak or epoch…", "labeller.write_note", ("Ctrl+N",)),
+            Action("Add a missed beat here", lambda w: w.labeller.add_beat_here(), ("M",)),
+            _move("Move the peak earlier", lambda w: w.labeller.nudge_peak(-1), ("Alt+Left",)),
+            _move("Move the peak later", lambda w: w.labeller.nudge_peak(1), ("Alt+Right",)),
+            Action(
+                "Mark or clear an unreadable span", lambda w: w.labeller.toggle_unreadable(), ("X",)
+            ),
+            Action("Note on the peak or epoch…", lambda w: w.labeller.write_note(), ("Ctrl+N",)),
         ),
         (
-            Action("Accept the proposal", "labeller.answer_offer", ("Y",), (True,), needs="sight"),
-            Action("Reject the proposal", "labeller.answer_offer", ("K",), (False,), needs="sight"),
-            Action("Confirm the epoch's suggestions", "suggestions.confirm", ("C",), needs="sight"),
+            Action(
+                "Accept the proposal",
+                lambda w: w.labeller.answer_offer(accepted=True),
+                ("Y",),
+                needs="unblinded",
+            ),
+            Action(
+                "Reject the proposal",
+                lambda w: w.labeller.answer_offer(accepted=False),
+                ("K",),
+                needs="unblinded",
+            ),
+            Action(
+                "Confirm the epoch's suggestions",
+                lambda w: w.docks.panel(panels.SUGGESTIONS).confirm(),
+                ("C",),
+                needs="unblinded",
+            ),
         ),
         (
-            Action("Alarm is true", "alarm.label", ("Shift+T",), (AlarmLabel.TRUE,)),
-            Action("Alarm is false", "alarm.label", ("Shift+A",), (AlarmLabel.FALSE,)),
+            Action(
+                "Alarm is true",
+                lambda w: w.docks.panel(panels.ALARM).label(AlarmLabel.TRUE),
+                ("Shift+T",),
+            ),
+            Action(
+                "Alarm is false",
+                lambda w: w.docks.panel(panels.ALARM).label(AlarmLabel.FALSE),
+                ("Shift+A",),
+            ),
             Action(
                 "Alarm is impossible to tell",
-                "alarm.label",
+                lambda w: w.docks.panel(panels.ALARM).label(AlarmLabel.IMPOSSIBLE_TO_TELL),
                 ("Shift+U",),
-                (AlarmLabel.IMPOSSIBLE_TO_TELL,),
             ),
         ),
         (
-            Action("Undo", "labeller.undo", ("Ctrl+Z",), (), "Undo", repeats=True),
-            _move("Redo", "labeller.redo", ("Ctrl+Shift+Z", "Ctrl+Y")),
+            Action("Undo", lambda w: w.labeller.undo(), ("Ctrl+Z",), button="Undo", repeats=True),
+            _move("Redo", lambda w: w.labeller.redo(), ("Ctrl+Shift+Z", "Ctrl+Y")),
         ),
     ),
     "Go": (
         (
-            _move("Next peak", "navigator.step_peak", ("Right",), 1),
-            _move("Previous peak", "navigator.step_peak", ("Left",), -1),
-            _move("Select the next peak too", "navigator.step_peak", ("Shift+Right",), 1, True),
-            _move("Select the previous peak too", "navigator.step_peak", ("Shift+Left",), -1, True),
-            Action("Select nothing", "navigator.clear_selection", ("Esc",)),
+            _move("Next peak", lambda w: w.navigator.step_peak(1), ("Right",)),
+            _move("Previous peak", lambda w: w.navigator.step_peak(-1), ("Left",)),
+            _move(
+                "Select the next peak too",
+                lambda w: w.navigator.step_peak(1, extend=True),
+                ("Shift+Right",),
+            ),
+            _move(
+                "Select the previous peak too",
+                lambda w: w.navigator.step_peak(-1, extend=True),
+                ("Shift+Left",),
+            ),
+            Action("Select nothing", lambda w: w.navigator.clear_selection(), ("Esc",)),
         ),
         (
             Action(
-                "Next flagged peak", "navigator.step_flag", ("F",), (1,), "Next flag", "sight", True
+                "Next flagged peak",
+                lambda w: w.navigator.step_flag(1),
+                ("F",),
+                button="Next flag",
+                needs="unblinded",
+                repeats=True,
             ),
             Action(
                 "Previous flagged peak",
-                "navigator.step_flag",
+                lambda w: w.navigator.step_flag(-1),
                 ("Shift+F",),
-                (-1,),
-                "",
-                "sight",
-                True,
+                needs="unblinded",
+                repeats=True,
             ),
             Action(
-                "Next most suspect place", "queue.next_place", ("Q",), (), "Most suspect", "sight"
+                "Next most suspect place",
+                lambda w: w.docks.panel(panels.QUEUE).next_item(),
+                ("Q",),
+                button="Most suspect",
+                needs="unblinded",
             ),
-            Action("Next flagged segment", "segments.step", ("J",), (1,), "", "sight", True),
             Action(
-                "Previous flagged segment", "segments.step", ("Shift+J",), (-1,), "", "sight", True
+                "Next flagged segment",
+                lambda w: w.docks.panel(panels.SEGMENTS).step(1),
+                ("J",),
+                needs="unblinded",
+                repeats=True,
             ),
-            Action("Next repair", "repairs.step", ("L",), (1,), "", "sight", True),
-            Action("Previous repair", "repairs.step", ("Shift+L",), (-1,), "", "sight", True),
-            Action("Next false positive or negative", "evaluation.step", ("H",), (1,), "", "sight"),
+            Action(
+                "Previous flagged segment",
+                lambda w: w.docks.panel(panels.SEGMENTS).step(-1),
+                ("Shift+J",),
+                needs="unblinded",
+                repeats=True,
+            ),
+            Action(
+                "Next repair",
+                lambda w: w.docks.panel(panels.REPAIRS).step(1),
+                ("L",),
+                needs="unblinded",
+                repeats=True,
+            ),
+            Action(
+                "Previous repair",
+                lambda w: w.docks.panel(panels.REPAIRS).step(-1),
+                ("Shift+L",),
+                needs="unblinded",
+                repeats=True,
+            ),
+            Action(
+                "Next false positive or negative",
+                lambda w: w.docks.panel(panels.EVALUATION).step(1),
+                ("H",),
+                needs="unblinded",
+            ),
             Action(
                 "Previous false positive or negative",
-                "evaluation.step",
+                lambda w: w.docks.panel(panels.EVALUATION).step(-1),
                 ("Shift+H",),
-                (-1,),
-                "",
-                "sight",
+                needs="unblinded",
             ),
-            Action("Next disagreement between raters", "raters.step", ("W",), (1,), needs="sight"),
+            Action(
+                "Next disagreement between raters",
+                lambda w: w.docks.panel(panels.RATERS).step(1),
+                ("W",),
+                needs="unblinded",
+            ),
         ),
         (
-            _move("Next epoch", "navigator.step_epoch", ("Down",), 1),
-            _move("Previous epoch", "navigator.step_epoch", ("Up",), -1),
-            Action("Next unreviewed epoch", "navigator.next_unreviewed_epoch", ("N",)),
+            _move("Next epoch", lambda w: w.navigator.step_epoch(1), ("Down",)),
+            _move("Previous epoch", lambda w: w.navigator.step_epoch(-1), ("Up",)),
+            Action("Next unreviewed epoch", lambda w: w.navigator.next_unreviewed_epoch(), ("N",)),
         ),
         (
-            _view("A page on", "navigator.scroll", ("PgDown", "Space"), 1),
-            _view("A page back", "navigator.scroll", ("PgUp", "Shift+Space"), -1),
-            _view("A little on", "navigator.scroll", ("Ctrl+Right",), 0.25),
-            _view("A little back", "navigator.scroll", ("Ctrl+Left",), -0.25),
-            Action("Go to a time…", "navigator.ask_time", ("G",), needs="recording"),
+            _view("A page on", lambda w: w.navigator.scroll(1), ("PgDown", "Space")),
+            _view("A page back", lambda w: w.navigator.scroll(-1), ("PgUp", "Shift+Space")),
+            _view("A little on", lambda w: w.navigator.scroll(0.25), ("Ctrl+Right",)),
+            _view("A little back", lambda w: w.navigator.scroll(-0.25), ("Ctrl+Left",)),
+            Action("Go to a time…", lambda w: w.ask_time(), ("G",), needs="recording"),
         ),
         (
             Action(
-                "Next recording", "opener.step_recording", ("Ctrl+Down",), (1,), needs="recording"
+                "Next recording",
+                lambda w: w.opener.step_recording(1),
+                ("Ctrl+Down",),
+                needs="recording",
             ),
             Action(
                 "Previous recording",
-                "opener.step_recording",
+                lambda w: w.opener.step_recording(-1),
                 ("Ctrl+Up",),
-                (-1,),
                 needs="recording",
             ),
             Action(
                 "Next unfinished recording",
-                "opener.next_unfinished",
+                lambda w: w.opener.next_unfinished(),
                 ("Shift+N",),
                 needs="recording",
             ),
@@ -186,63 +277,93 @@ MENUS: dict[str, tuple[Group, ...]] = {
     ),
     "View": (
         (
-            _view("Zoom in", "navigator.zoom", ("+", "="), 1 / 1.5),
-            _view("Zoom out", "navigator.zoom", ("-",), 1.5),
-            _view("Show one epoch", "navigator.fit_epoch", ("0",)),
-            _view("Show the whole recording", "navigator.fit_recording", ("9",)),
+            _view("Zoom in", lambda w: w.navigator.zoom(1 / 1.5), ("+", "=")),
+            _view("Zoom out", lambda w: w.navigator.zoom(1.5), ("-",)),
+            _view("Show one epoch", lambda w: w.navigator.fit_epoch(), ("0",)),
+            _view("Show the whole recording", lambda w: w.navigator.fit_recording(), ("9",)),
         ),
         (
-            _view("More gain", "traces.scale", ("]", "Shift+Up"), 1.4),
-            _view("Less gain", "traces.scale", ("[", "Shift+Down"), 1 / 1.4),
-            Action("Invert the ECG", "traces.scale", ("I",), (-1,), needs="recording"),
-            _switch("Baseline filter", "baseline_filter", "B"),
-            _switch("ECG paper grid", "paper_grid", "P"),
+            _view("More gain", lambda w: w.traces.scale(1.4), ("]", "Shift+Up")),
+            _view("Less gain", lambda w: w.traces.scale(1 / 1.4), ("[", "Shift+Down")),
+            Action("Invert the ECG", lambda w: w.traces.scale(-1), ("I",), needs="recording"),
+            _switch(
+                "Baseline filter",
+                lambda p: p.baseline_filter,
+                lambda p, on: replace(p, baseline_filter=on),
+                "B",
+            ),
+            _switch(
+                "ECG paper grid",
+                lambda p: p.paper_grid,
+                lambda p, on: replace(p, paper_grid=on),
+                "P",
+            ),
         ),
         (
-            _switch("Wider span for the tachogram and adRRI", "wide_intervals", "Shift+W"),
-            _switch("Poincaré plot of the whole recording", "poincare_whole", "Shift+P"),
-            _switch("Dark theme", "dark", "Ctrl+D"),
-            Action("Reset the layout", "docks.reset", needs="nothing"),
+            _switch(
+                "Wider span for the tachogram and adRRI",
+                lambda p: p.wide_intervals,
+                lambda p, on: replace(p, wide_intervals=on),
+                "Shift+W",
+            ),
+            _switch(
+                "Poincaré plot of the whole recording",
+                lambda p: p.poincare_whole,
+                lambda p, on: replace(p, poincare_whole=on),
+                "Shift+P",
+            ),
+            _switch("Dark theme", lambda p: p.dark, lambda p, on: replace(p, dark=on), "Ctrl+D"),
+            Action("Reset the layout", lambda w: w.docks.reset(), needs="nothing"),
         ),
     ),
     "Review": (
         (
-            _panel("Recordings and epochs", "epochs", "Ctrl+1", blind_too=True),
-            _panel("Flagged segments", "segments", "Ctrl+2"),
-            _panel("Queue of suspect beats", "queue", "Ctrl+3"),
-            _panel("Beat families", "families", "Ctrl+4"),
-            _panel("Repairs", "repairs", "Ctrl+5"),
-            _panel("Alarm and other signals", "alarm", "Ctrl+6", blind_too=True),
+            _panel("Recordings and epochs", panels.EPOCHS, "Ctrl+1"),
+            _panel("Flagged segments", panels.SEGMENTS, "Ctrl+2"),
+            _panel("Queue of suspect beats", panels.QUEUE, "Ctrl+3"),
+            _panel("Beat families", panels.FAMILIES, "Ctrl+4"),
+            _panel("Repairs", panels.REPAIRS, "Ctrl+5"),
+            _panel("Alarm and other signals", panels.ALARM, "Ctrl+6"),
         ),
-        (_panel("Methods and their settings", "methods", "Ctrl+M"),),
+        (_panel("Methods and their settings", panels.METHODS, "Ctrl+M"),),
     ),
     "Raters": (
         (
-            Action("Change rater…", "identity.ask_rater", needs="nothing"),
-            Action("Blinded mode", "identity.toggle_blind", ("Ctrl+B",), needs="nothing"),
+            Action("Change rater…", lambda w: w.rater_switch.ask_rater(), needs="nothing"),
+            Action(
+                "Blinded mode",
+                lambda w: w.rater_switch.toggle_blind(),
+                ("Ctrl+B",),
+                needs="nothing",
+                checked=lambda p: p.blind,
+            ),
         ),
         (
-            _panel("Suggested peak labels", "suggestions"),
-            _panel("Agreement and adjudication", "raters", "Ctrl+7"),
+            _panel("Suggested peak labels", panels.SUGGESTIONS),
+            _panel("Agreement and adjudication", panels.RATERS, "Ctrl+7"),
         ),
     ),
     "Results": (
         (
             Action(
                 "Evaluation and report",
-                "docks.toggle",
+                lambda w: w.docks.toggle(panels.EVALUATION),
                 ("Ctrl+8",),
-                ("evaluation",),
-                "Evaluate",
-                "nothing",
+                button="Evaluate",
+                needs="nothing",
             ),
-            _panel("Heart rate variability", "hrv", "Ctrl+9"),
+            _panel("Heart rate variability", panels.HRV, "Ctrl+9"),
         ),
     ),
     "Help": (
         (
-            Action("Keys and mouse", "help.show_keys", ("F1", "?"), needs="nothing"),
-            Action("About", "help.show_about", needs="nothing"),
+            Action(
+                "Keys and mouse",
+                lambda w: w.help.show_keys(shortcut_sheet()),
+                ("F1", "?"),
+                needs="nothing",
+            ),
+            Action("About", lambda w: w.help.show_about(), needs="nothing"),
         ),
     ),
 }

@@ -23,7 +23,9 @@ def run_window(preferences: Preferences, begin: Callable[[MainWindow], object]) 
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # every edit is stored, so Ctrl+C may just end it
     _collect_garbage_here(application)
     window = MainWindow(preferences)
-    sys.excepthook = lambda kind, error, trace: window.session.failed.emit(report_fault(error))
+    sys.excepthook = lambda kind, error, trace: window.services.messages.error.emit(
+        report_fault(error)
+    )
     begin(window)
     window.show()
     return application.exec()

@@ -1,8 +1,9 @@
 """Where the panels lie. They share two sets of tabs, so that the plots keep their room."""
 
-import importlib
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from dataclasses import replace
+from typing import Any, cast
 
 from PySide6.QtCore import QByteArray, QObject, Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QSplitter, QTabWidget, QWidget
@@ -10,8 +11,10 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QSplitter, QTabWidget, QWidge
 from reviewer.model.alarms import stated_kind
 from reviewer.storage.preferences import Preferences
 from reviewer.ui.panels.panel import Panel
-from reviewer.ui.panels.registry import PANELS
-from reviewer.ui.session import Session
+from reviewer.ui.panels.registry import ALARM, PANELS, PanelSpec, Presenter
+from reviewer.view.document import Document
+from reviewer.view.messages import Messages
+from reviewer.view.settings import Settings
 from widgets.plots.plot_area import PlotArea
 
 _MOST_OF_WINDOW = {False: 0.52, True: 0.44}  # beside the plots, and below them
@@ -20,9 +23,20 @@ _MOST_OF_WINDOW = {False: 0.52, True: 0.44}  # beside the plots, and below them
 class Docks(QObject):
     """Each panel has a size of its own, which is remembered."""
 
-    def __init__(self, window: QWidget, session: Session, centre: QWidget, plots: PlotArea) -> None:
+    def __init__(
+        self,
+        document: Document,
+        settings: Settings,
+        messages: Messages,
+        window: QWidget,
+        centre: QWidget,
+        plots: PlotArea,
+        build: Callable[[PanelSpec[Any]], Panel],
+    ) -> None:
         super().__init__(window)
-        self._window, self._session, self._plots = window, session, plots
+        self._document, self._settings, self._messages = document, settings, messages
+        self._window, self._plots = window, plots
+        self._build = build
         self._panels: dict[str, Panel] = {}
         self._pages: dict[str, QWidget] = {}
         self._tabs = {below: self._make_tabs(below) for below in (False, True)}
@@ -31,38 +45,44 @@ class Docks(QObject):
         self._splitters = {False: beside, True: self.widget}
         for below, splitter in self._splitters.items():
             splitter.splitterMoved.connect(lambda *_, below=below: self._remember_size(below))
-        self._layout = session.preferences.layout
+        self._layout = settings.preferences.layout
         self._restore()
-        session.opened.connect(self._follow_session)
+        document.opened.connect(self._follow_opening)
 
-    def panel(self, name: str) -> Any:
+    def panel(self, spec: PanelSpec[Presenter]) -> Presenter:
         """The panel's presenter, brought to the front."""
-        opened = self._session.preferences.open_panels
+        name = spec.name
+        opened = self._settings.preferences.open_panels
         if name in opened:
             opened.remove(name)
         opened.append(name)
         self._arrange()
-        return self._presenter(name)
+        return cast(Presenter, self._presenter(name))
 
-    def toggle(self, name: str) -> None:
+    def toggle(self, spec: PanelSpec[Any]) -> None:
+        name = spec.name
         if name in self._panels and self._panels[name].widget.isVisible():
             self._close(name)
-        elif self._session.blind and not PANELS[name].blind_too:
-            self._session.told.emit("That panel is hidden in blinded mode.")
+        elif self._document.blind and not spec.blind_too:
+            self._messages.status.emit("That panel is hidden in blinded mode.")
         else:
-            self.panel(name)
+            self.panel(spec)
 
     def reset(self) -> None:
         self._layout.clear()
         self._plots.reset_sizes()
-        self._session.prefer(open_panels=Preferences().open_panels, hidden_lanes=[])
+        self._settings.update(
+            replace(
+                self._settings.preferences, open_panels=Preferences().open_panels, hidden_lanes=[]
+            )
+        )
         self._arrange()
         self._fit(False)
 
     def save(self) -> None:
         self._layout["window"] = self._window.saveGeometry().toHex().toStdString()
         self._layout["plots"] = self._plots.saveState().toHex().toStdString()
-        self._session.preferences.save()
+        self._settings.preferences.save()
 
     def _restore(self) -> None:
         def stored(name: str) -> QByteArray:
@@ -76,8 +96,7 @@ class Docks(QObject):
 
     def _presenter(self, name: str) -> Panel:
         if name not in self._panels:
-            module = importlib.import_module(f"reviewer.ui.panels.{name}")
-            self._panels[name] = getattr(module, PANELS[name].presenter)(self._session)
+            self._panels[name] = self._build(PANELS[name])
             page = QScrollArea(widgetResizable=True)
             page.setFrameShape(QFrame.Shape.NoFrame)
             page.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -86,18 +105,16 @@ class Docks(QObject):
             self._pages[name] = page
         return self._panels[name]
 
-    def _follow_session(self) -> None:
-        session = self._session
+    def _follow_opening(self) -> None:
         self._arrange()
-        if session.review is not None and stated_kind(session.review.recording):
-            self.panel("alarm")
+        if self._document.review is not None and stated_kind(self._document.review.recording):
+            self.panel(ALARM)
 
     def _arrange(self) -> None:
         """Make the tabs match the open panels; the one opened last is in front."""
-        session = self._session
-        names = [name for name in session.preferences.open_panels if name in PANELS]
-        names = [name for name in names if PANELS[name].blind_too or not session.blind]
-        if session.recording is None:
+        names = [name for name in self._settings.preferences.open_panels if name in PANELS]
+        names = [name for name in names if PANELS[name].blind_too or not self._document.blind]
+        if self._document.recording is None:
             names = [name for name in names if name == "evaluation"]
         for below, tabs in self._tabs.items():
             here = [name for name in names if PANELS[name].below == below]
@@ -121,11 +138,11 @@ class Docks(QObject):
         return next((name for name, each in self._pages.items() if each is page), "")
 
     def _close(self, name: str) -> None:
-        self._session.preferences.open_panels.remove(name)
+        self._settings.preferences.open_panels.remove(name)
         self._arrange()
 
     def _bring_forward(self, below: bool, index: int) -> None:
-        self.panel(self._name_at(below, index))
+        self.panel(PANELS[self._name_at(below, index)])
         self._fit(below)
 
     def _fit(self, below: bool) -> None:

@@ -1,11 +1,11 @@
 """The shortcut sheet and the About box."""
 
 import html
+from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QMessageBox, QTextBrowser, QVBoxLayout, QWidget
 
-from reviewer.ui.actions import shortcut_sheet
 from reviewer.version import VERSION
 
 
@@ -13,9 +13,9 @@ class Help:
     def __init__(self, window: QWidget) -> None:
         self._window = window
 
-    def show_keys(self) -> None:
+    def show_keys(self, keys: Mapping[str, Sequence[tuple[str, str]]]) -> None:
         rows = []
-        for menu, entries in shortcut_sheet().items():
+        for menu, entries in keys.items():
             rows.append(f"<tr><td colspan=2><h3>{menu}</h3></td></tr>")
             rows += [
                 f"<tr><td>{html.escape(what)}</td><td><b>{html.escape(how)}</b></td></tr>"

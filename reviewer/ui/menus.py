@@ -9,10 +9,12 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar
 
 from algorithms.flagging.registry import METHODS
-from reviewer.ui.actions import MENUS, Action
+from reviewer.ui.action import Action
+from reviewer.ui.actions import MENUS
 from reviewer.ui.opener import Opener
 from reviewer.ui.plots.traces import Traces
-from reviewer.ui.session import Session
+from reviewer.view.document import Document
+from reviewer.view.settings import Settings
 from widgets.common.text import plain_menu_text
 
 _MNEMONICS = {"Raters": "Ra&ters", "Results": "Re&sults"}
@@ -21,15 +23,17 @@ _MNEMONICS = {"Raters": "Ra&ters", "Results": "Re&sults"}
 class Menus(QObject):
     def __init__(
         self,
-        window: QMainWindow,
-        session: Session,
+        document: Document,
         opener: Opener,
+        settings: Settings,
+        window: QMainWindow,
         traces: Traces,
-        find_part: Callable[[str], object],
+        perform: Callable[[Action], object],
     ) -> None:
         super().__init__(window)
-        self._session, self._opener, self._traces = session, opener, traces
-        self._find_part = find_part
+        self._document, self._opener, self._settings = document, opener, settings
+        self._traces = traces
+        self._perform = perform
         self.actions: dict[Action, QAction] = {}
         self.toolbar = QToolBar("Labelling", movable=False)
         self.toolbar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
@@ -38,12 +42,9 @@ class Menus(QObject):
         self._add_list("File", 3, "Open recent", self._list_recent)
         self._add_list("View", 5, "Channels", self._list_channels)
         self._add_list("View", 6, "Lanes", self._list_lanes)
-        session.opened.connect(self._update)
-        session.restyled.connect(self._update)
+        document.opened.connect(self._update)
+        settings.changed.connect(self._update)
         self._update()
-
-    def named(self, text: str) -> QAction:
-        return next(made for action, made in self.actions.items() if action.text == text)
 
     def _add_menu(self, window: QMainWindow, title: str) -> QMenu:
         menu = window.menuBar().addMenu(_MNEMONICS.get(title, f"&{title}"))
@@ -66,34 +67,20 @@ class Menus(QObject):
         key = made.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
         made.setToolTip(f"{action.text} ({key})" if key else action.text)
         made.setIconText(f"{action.button} ({key})" if len(key) == 1 else action.button)
-        made.setCheckable(self._switch_of(action) is not None)
-        made.triggered.connect(partial(self._trigger, action))
+        made.setCheckable(action.checked is not None)
+        made.triggered.connect(lambda: self._perform(action))
         return made
 
-    def _trigger(self, action: Action, checked: bool = False) -> None:
-        part, _, name = action.target.partition(".")
-        if part == "prefer":
-            self._session.prefer(**{name: not self._switch_of(action)})
-        else:
-            getattr(self._find_part(part), name)(*action.arguments)
-
-    def _switch_of(self, action: Action) -> bool | None:
-        preferences, (part, _, name) = self._session.preferences, action.target.partition(".")
-        if part == "prefer":
-            return bool(getattr(preferences, name))
-        return preferences.blind if name == "toggle_blind" else None
-
     def _update(self) -> None:
-        session = self._session
         available = {
             "nothing": True,
-            "recording": session.recording is not None,
-            "review": session.review is not None,
-            "sight": session.review is not None and not session.blind,
+            "recording": self._document.recording is not None,
+            "review": self._document.review is not None,
+            "unblinded": self._document.review is not None and not self._document.blind,
         }
         for action, made in self.actions.items():
             made.setEnabled(available[action.needs])
-            made.setChecked(bool(self._switch_of(action)))
+            made.setChecked(bool(action.checked and action.checked(self._settings.preferences)))
         self.toolbar.setVisible(available["recording"])
 
     def _add_list(self, title: str, at: int, text: str, fill: Callable[[QMenu], None]) -> None:
@@ -105,13 +92,13 @@ class Menus(QObject):
         menu.aboutToShow.connect(partial(fill, menu))
 
     def _list_recent(self, menu: QMenu) -> None:
-        for name in self._session.preferences.recent:
+        for name in self._settings.preferences.recent:
             menu.addAction(plain_menu_text(name), partial(self._opener.open, [Path(name)]))
         if menu.isEmpty():
             menu.addAction("Nothing yet").setEnabled(False)
 
     def _list_channels(self, menu: QMenu) -> None:
-        recording, shown = self._session.recording, self._traces.shown
+        recording, shown = self._document.recording, self._traces.shown
         for channel in recording.channels if recording else ():
             entry = menu.addAction(
                 plain_menu_text(channel.name), partial(self._traces.toggle, channel)
@@ -122,6 +109,6 @@ class Menus(QObject):
 
     def _list_lanes(self, menu: QMenu) -> None:
         for name in METHODS:
-            entry = menu.addAction(name, partial(self._session.toggle_lane, name))
+            entry = menu.addAction(name, partial(self._settings.toggle_lane, name))
             entry.setCheckable(True)
-            entry.setChecked(name not in self._session.preferences.hidden_lanes)
+            entry.setChecked(name not in self._settings.preferences.hidden_lanes)

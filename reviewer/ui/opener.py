@@ -14,7 +14,12 @@ from reviewer.model.recording import ReadOptions, Recording
 from reviewer.review.review import Review
 from reviewer.storage.state import LabelCounts
 from reviewer.storage.study_progress import stored_counts
-from reviewer.ui.session import Session
+from reviewer.ui.jobs import Jobs
+from reviewer.view.document import Document
+from reviewer.view.editor import Editor
+from reviewer.view.messages import Messages
+from reviewer.view.settings import Settings
+from reviewer.view.switcher import Switcher
 from reviewer.workflows.demo import demo_path
 from reviewer.workflows.open_targets import Target, resolve
 from reviewer.workflows.opening import load_review, open_review
@@ -27,14 +32,23 @@ class Opener(QObject):
     """Ground-truth files whose recordings are not at hand."""
     began = Signal()
 
-    def __init__(self, session: Session, window: QWidget) -> None:
+    def __init__(
+        self,
+        document: Document,
+        editor: Editor,
+        switcher: Switcher,
+        settings: Settings,
+        jobs: Jobs,
+        messages: Messages,
+        window: QWidget,
+    ) -> None:
         super().__init__(window)
-        self._session, self._window = session, window
+        self._document, self._editor, self._switcher = document, editor, switcher
+        self._settings, self._jobs, self._messages = settings, jobs, messages
+        self._window = window
         self.detect_options = DetectOptions()
         """For reviews that have yet to start."""
         self._study_options = ReadOptions()
-        session.wanted.connect(self.open_member)
-        session.reopening.connect(self.reopen)
 
     def open(
         self, paths: Sequence[Path], options: ReadOptions | None = None, then: Then = None
@@ -45,8 +59,15 @@ class Opener(QObject):
         self._start(lambda: [demo_path()], ReadOptions(), then, keep_study=False)
 
     def open_member(self, path: Path, then: Then = None) -> None:
-        member = path in self._session.study
+        member = path in self._document.study
         self._start(lambda: [path], self._study_options if member else ReadOptions(), then, member)
+
+    def open_then(self, path: Path, then: Callable[[], object]) -> None:
+        """Call `then` with that recording's review open: at once, if it already is."""
+        if (review := self._document.review) is not None and review.recording.path == path:
+            then()
+        else:
+            self.open_member(path, then)
 
     def choose_files(self) -> None:
         names, _ = QFileDialog.getOpenFileNames(self._window, "Open", self._last_folder())
@@ -60,34 +81,37 @@ class Opener(QObject):
             self.open([Path(name)])
 
     def close(self) -> None:
-        self._session.study = []
-        self._session.show(None)
+        self._document.study = []
+        self._switcher.show(None)
 
     def step_recording(self, step: int) -> None:
-        study, here = self._session.study, self._index()
+        study, here = self._document.study, self._index()
         if 0 <= here + step < len(study):
             self.open_member(study[here + step])
         else:
-            self._session.told.emit("There is no further recording.")
+            self._messages.status.emit("There is no further recording.")
 
     def next_unfinished(self) -> None:
-        session, here = self._session, self._index()
-        session.store_place()
-        others, rater = session.study[here + 1 :] + session.study[: max(here, 0)], session.rater
+        here = self._index()
+        self._editor.store_viewport()
+        others, rater = (
+            self._document.study[here + 1 :] + self._document.study[: max(here, 0)],
+            self._document.rater,
+        )
 
         def go(counts: dict[Path, LabelCounts]) -> None:
             left = [path for path in others if path not in counts or not counts[path].finished]
             if left:
                 self.open_member(left[0])
             else:
-                session.told.emit("No other recording is unfinished.")
+                self._messages.status.emit("No other recording is unfinished.")
 
-        session.jobs.run("unfinished", lambda progress: stored_counts(others, rater), go)
+        self._jobs.run("unfinished", lambda progress: stored_counts(others, rater), go)
 
     def reopen(self, then: Then = None) -> None:
         """Find the open recording's review afresh, as after a change of rater."""
-        if (recording := self._session.recording) is not None:
-            self._session.show(recording)
+        if (recording := self._document.recording) is not None:
+            self._switcher.show(recording)
             self._find_review(recording, then)
 
     def load(
@@ -103,18 +127,16 @@ class Opener(QObject):
         def failed(error: Exception) -> None:
             if otherwise:
                 otherwise()
-            self._session.report(error)
+            self._messages.report(error)
 
         def show(review: Review) -> None:
-            self._session.show(review.recording, review)
+            self._switcher.show(review.recording, review)
             for notice in review.notices:
-                self._session.warned.emit(notice)
+                self._messages.warning.emit(notice)
             if then:
                 then()
 
-        self._session.jobs.run(
-            "review", work, show, title=title, failed=failed, discard=Review.close
-        )
+        self._jobs.run("review", work, show, title=title, failed=failed, discard=Review.close)
 
     def _start(
         self,
@@ -123,22 +145,22 @@ class Opener(QObject):
         then: Then,
         keep_study: bool,
     ) -> None:
-        session, rater = self._session, self._session.preferences.rater
-        session.store_place()
+        rater = self._settings.preferences.rater
+        self._editor.store_viewport()
 
         def show(target: Target) -> None:
             self.began.emit()
             if not keep_study and target.origin:
-                session.preferences.remember(target.origin)
-                session.prefer()
+                self._settings.preferences.remember(target.origin)
+                self._settings.update(self._settings.preferences)
             if target.recording is not None:
                 if not keep_study:
-                    session.study, self._study_options = target.study, options
-                    session.visited_rater = None if session.blind else target.rater
-                session.show(target.recording)
+                    self._document.study, self._study_options = target.study, options
+                    self._document.visited_rater = None if self._document.blind else target.rater
+                self._switcher.show(target.recording)
                 self._find_review(target.recording, then, target.review_file)
             for notice in target.notices:
-                session.warned.emit(notice)
+                self._messages.warning.emit(notice)
             if target.recording is None:
                 self.truth_alone.emit(target.truth_files)
 
@@ -149,9 +171,9 @@ class Opener(QObject):
                 if answers := ask_read_options(self._window, error, options):
                     self._start(paths, answers, then, keep_study)
             else:
-                session.report(error)
+                self._messages.report(error)
 
-        session.jobs.run(
+        self._jobs.run(
             "open",
             lambda progress: resolve(paths(), options, rater, progress),
             show,
@@ -161,8 +183,8 @@ class Opener(QObject):
         )
 
     def _find_review(self, recording: Recording, then: Then, file: Path | None = None) -> None:
-        session, options = self._session, self.detect_options
-        rater, signer = session.rater, session.preferences.rater
+        options = self.detect_options
+        rater, signer = self._document.rater, self._settings.preferences.rater
         self.detect_options = replace(options, peaks_file=None)  # such a file fits one recording
 
         def work(progress: Progress) -> Review:
@@ -173,10 +195,9 @@ class Opener(QObject):
         self.load(work, "Finding the peaks", then)
 
     def _index(self) -> int:
-        session = self._session
-        here = session.recording.path if session.recording else None
-        return session.study.index(here) if here in session.study else -1
+        here = self._document.recording.path if self._document.recording else None
+        return self._document.study.index(here) if here in self._document.study else -1
 
     def _last_folder(self) -> str:
-        recent = self._session.preferences.recent
+        recent = self._settings.preferences.recent
         return str(Path(recent[0]).parent) if recent else ""

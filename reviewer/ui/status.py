@@ -3,7 +3,12 @@
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QMainWindow, QProgressBar, QSizePolicy, QToolButton
 
-from reviewer.ui.session import Session, delayed
+from reviewer.ui.appearance import theme_of
+from reviewer.ui.jobs import Jobs
+from reviewer.ui.timers import delayed
+from reviewer.view.document import Document
+from reviewer.view.messages import Messages
+from reviewer.view.settings import Settings
 from widgets.common.text import Banner, plain_label, plain_tip
 
 _MESSAGE_MS = 8000
@@ -12,16 +17,25 @@ _BLIND_HINT = "Label the epoch with V or A, or select a peak with → and label 
 
 
 class Status(QObject):
-    def __init__(self, window: QMainWindow, session: Session, banner: Banner) -> None:
+    def __init__(
+        self,
+        document: Document,
+        settings: Settings,
+        jobs: Jobs,
+        messages: Messages,
+        window: QMainWindow,
+        banner: Banner,
+    ) -> None:
         super().__init__(window)
-        self._window, self._session = window, session
+        self._document, self._settings, self._jobs = document, settings, jobs
+        self._window = window
         self.message, self.facts = plain_label(wrap=False), plain_label(wrap=False)
         self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.bar = QProgressBar(maximum=100)
         self.bar.setFixedSize(230, 16)
         self.cancel = QToolButton()
         self.cancel.setText("Cancel")
-        self.cancel.clicked.connect(lambda: session.jobs.cancel_where(lambda job: bool(job.title)))
+        self.cancel.clicked.connect(lambda: jobs.cancel_where(lambda job: bool(job.title)))
         window.statusBar().setSizeGripEnabled(False)
         window.statusBar().setFixedHeight(self.cancel.sizeHint().height() + 4)
         window.statusBar().addWidget(self.message, 1)
@@ -30,11 +44,11 @@ class Status(QObject):
         self._expiry = delayed(self, self._hint, _MESSAGE_MS)
         self._ticker = QTimer(self, interval=100)
         self._ticker.timeout.connect(self._show_progress)
-        session.jobs.changed.connect(self._watch_jobs)
-        session.told.connect(self._tell)
-        session.warned.connect(lambda text: banner.add(text, session.theme.orange))
-        session.failed.connect(lambda text: banner.add(text, session.theme.vermillion))
-        session.opened.connect(self._describe)
+        jobs.changed.connect(self._watch_jobs)
+        messages.status.connect(self._tell)
+        messages.warning.connect(lambda text: banner.add(text, theme_of(settings).orange))
+        messages.error.connect(lambda text: banner.add(text, theme_of(settings).vermillion))
+        document.opened.connect(self._describe)
         self._show_progress()
         self._describe()
 
@@ -43,19 +57,19 @@ class Status(QObject):
         self._expiry.start()
 
     def _hint(self) -> None:
-        hint = _BLIND_HINT if self._session.blind else _HINT
-        self.message.setText(hint if self._session.review else "")
+        hint = _BLIND_HINT if self._document.blind else _HINT
+        self.message.setText(hint if self._document.review else "")
 
     def _describe(self) -> None:
-        session, review = self._session, self._session.review
-        signer, title = session.preferences.rater, ["ECG Reviewer"]
-        facts = [f"Rater: {signer}", *["blinded"] * session.blind]
+        review = self._document.review
+        signer, title = self._settings.preferences.rater, ["ECG Reviewer"]
+        facts = [f"Rater: {signer}", *["blinded"] * self._document.blind]
         if review is not None:
             facts[0] += f", in the review of {review.rater}" * (review.rater != signer)
             frozen = review.detections
             facts[:0] = [f"{frozen.detector} on {frozen.channel}"] * bool(frozen.channel)
             title[:0] = ["read-only"] * bool(review.read_only)
-        if (recording := session.recording) is not None:
+        if (recording := self._document.recording) is not None:
             title[:0] = [recording.path.name + " (synthetic)" * recording.synthetic]
         self.facts.setText(" · ".join(facts) + " ")
         stored = f"Labels are stored in {review.store.path}" if review and review.store else ""
@@ -65,13 +79,13 @@ class Status(QObject):
 
     def _watch_jobs(self) -> None:
         # Work that ends within a tick never shows a bar.
-        if not self._session.jobs.shown:
+        if not self._jobs.shown:
             self._show_progress()
         elif not self._ticker.isActive():
             self._ticker.start()
 
     def _show_progress(self) -> None:
-        jobs = self._session.jobs.shown
+        jobs = self._jobs.shown
         self.bar.setVisible(bool(jobs))
         self.cancel.setVisible(bool(jobs))
         if jobs:

@@ -14,8 +14,14 @@ from reviewer.model.recording import BeatList
 from reviewer.model.truth import Truth
 from reviewer.review.reference import read_reference, reference_edit, reference_path
 from reviewer.ui.file_dialogs import ask_save_path
+from reviewer.ui.jobs import Jobs
 from reviewer.ui.opener import Opener
-from reviewer.ui.session import Session
+from reviewer.view.document import Document
+from reviewer.view.editor import Editor
+from reviewer.view.messages import Messages
+from reviewer.view.settings import Settings
+from reviewer.view.switcher import Switcher
+from reviewer.view.viewer import Viewer
 from reviewer.workflows import exporting
 from reviewer.workflows.opening import open_recording
 from reviewer.workflows.redetecting import detect_again
@@ -26,14 +32,29 @@ _BEST_LEAD = "Automatic"
 
 
 class Transfers:
-    def __init__(self, session: Session, opener: Opener, window: QWidget) -> None:
-        self._session, self._opener, self._window = session, opener, window
+    def __init__(
+        self,
+        document: Document,
+        viewer: Viewer,
+        editor: Editor,
+        switcher: Switcher,
+        opener: Opener,
+        settings: Settings,
+        jobs: Jobs,
+        messages: Messages,
+        window: QWidget,
+    ) -> None:
+        self._document, self._viewer, self._editor = document, viewer, editor
+        self._switcher, self._opener, self._settings = switcher, opener, settings
+        self._jobs, self._messages = jobs, messages
+        self._window = window
 
     def export(self) -> None:
-        session = self._session
-        if (recording := session.recording) is None:
+        if (recording := self._document.recording) is None:
             return
-        scopes = [f"The whole study ({len(session.study)} recordings)"] * (len(session.study) > 1)
+        scopes = [f"The whole study ({len(self._document.study)} recordings)"] * (
+            len(self._document.study) > 1
+        )
         answers = ask(
             self._window,
             "Export",
@@ -48,19 +69,26 @@ class Transfers:
         if answers is None:
             return
         suffix, scope, all_raters, suggested = _FORMATS[answers[0]], *answers[1:]
-        paths = session.study if scope in scopes else [recording.path]
+        paths = self._document.study if scope in scopes else [recording.path]
         stem = "measures" if suffix == ".mat" else f"{recording.path.stem}-truth"
         stem = "study-truth" if suffix == ".h5" and scope in scopes else stem
         if out := self._ask_destination(recording.path.with_name(stem + suffix), suffix):
-            options = exporting.ExportOptions(session.rater, all_raters, None, suggested)
+            options = exporting.ExportOptions(self._document.rater, all_raters, None, suggested)
             self.export_to(out, paths, options, tables=not suffix)
 
     def export_to(
         self, out: Path, paths: Sequence[Path], options: exporting.ExportOptions, *, tables: bool
     ) -> None:
-        session = self._session
-        given = {session.recording.path: session.recording} if session.recording else {}
-        in_hand = session.review.snapshot() if session.review and not session.blind else None
+        given = (
+            {self._document.recording.path: self._document.recording}
+            if self._document.recording
+            else {}
+        )
+        in_hand = (
+            self._document.review.snapshot()
+            if self._document.review and not self._document.blind
+            else None
+        )
 
         def work(progress: Progress) -> tuple[int, list[str]]:
             if not tables:
@@ -88,29 +116,30 @@ class Transfers:
         def report(outcome: tuple[int, list[str]]) -> None:
             count, problems = outcome
             for problem in problems:
-                session.warned.emit(problem)
+                self._messages.warning.emit(problem)
             if count:
-                session.told.emit(f"Exported {count} review{'s' * (count > 1)} to {out}")
+                self._messages.status.emit(f"Exported {count} review{'s' * (count > 1)} to {out}")
 
-        session.jobs.run(f"export {out}", work, report, title="Exporting", lasting=True)
+        self._jobs.run(f"export {out}", work, report, title="Exporting", lasting=True)
 
     def choose_reference(self) -> None:
-        if (recording := self._session.recording) is not None:
+        if (recording := self._document.recording) is not None:
             usual = str(reference_path(recording.path, "atr"))
             name, _ = QFileDialog.getOpenFileName(self._window, "Reference annotations", usual)
             if name:
                 self.import_reference(Path(name))
 
     def import_reference(self, path: Path) -> None:
-        session = self._session
-        if (review := session.review) is None:
+        if (review := self._document.review) is None:
             return
 
         def take(beats: BeatList) -> None:
-            if session.play(Entry("edit", reference_edit(review, beats, path.name)), session.place):
-                session.told.emit(f"What had no label now has one from {path.name}.")
+            if self._editor.play(
+                Entry("edit", reference_edit(review, beats, path.name)), self._viewer.viewport
+            ):
+                self._messages.status.emit(f"What had no label now has one from {path.name}.")
 
-        session.jobs.run(
+        self._jobs.run(
             "reference",
             lambda progress: read_reference(path, review.detections),
             take,
@@ -118,9 +147,9 @@ class Transfers:
         )
 
     def ask_detect_again(self) -> None:
-        recording = self._session.recording
+        recording = self._document.recording
         if recording is None or recording.beats is not None:
-            self._session.told.emit("This recording has no ECG to detect in.")
+            self._messages.status.emit("This recording has no ECG to detect in.")
             return
         others = [channel for channel in recording.channels if channel not in recording.leads]
         leads = [channel.name for channel in (*recording.leads, *others)]
@@ -139,19 +168,18 @@ class Transfers:
             )
 
     def choose_peaks(self) -> None:
-        if (recording := self._session.recording) is not None:
+        if (recording := self._document.recording) is not None:
             folder = str(recording.path.parent)
             name, _ = QFileDialog.getOpenFileName(self._window, "Another detector's peaks", folder)
             if name:
                 self.detect_again(DetectOptions(peaks_file=Path(name)))
 
     def detect_again(self, options: DetectOptions) -> None:
-        session = self._session
-        if (recording := session.recording) is None:
+        if (recording := self._document.recording) is None:
             return
-        rater, signer = session.rater, session.preferences.rater
+        rater, signer = self._document.rater, self._settings.preferences.rater
         # The review is closed meanwhile: a label made now would not be carried over.
-        session.show(recording)
+        self._switcher.show(recording)
         self._opener.load(
             lambda progress: detect_again(recording, rater, options, progress).signed_by(signer),
             "Detecting again",

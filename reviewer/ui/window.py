@@ -17,25 +17,27 @@ from PySide6.QtWidgets import (
 
 import resources
 from reviewer.storage.preferences import Preferences
+from reviewer.ui.actions import OPEN_ACTIONS
+from reviewer.ui.appearance import theme_of
 from reviewer.ui.docks import Docks
 from reviewer.ui.help import Help
-from reviewer.ui.identity import Identity
 from reviewer.ui.labeller import Labeller
 from reviewer.ui.menus import Menus
-from reviewer.ui.navigator import Navigator
-from reviewer.ui.opener import Opener
-from reviewer.ui.panels.registry import PANELS
+from reviewer.ui.panels.registry import EVALUATION
+from reviewer.ui.plots.overview import OverviewPresenter
+from reviewer.ui.plots.poincare import PoincarePresenter
 from reviewer.ui.plots.presenter import PlotsPresenter
 from reviewer.ui.plots.traces import Traces
-from reviewer.ui.session import Session
+from reviewer.ui.rater_switch import RaterSwitch
+from reviewer.ui.services import Services
 from reviewer.ui.status import Status
+from reviewer.ui.time_dialog import ask_time
 from reviewer.ui.transfers import Transfers
 from widgets.common.start_screen import StartScreen
 from widgets.common.text import Banner
 from widgets.common.theme import Theme, apply_theme
 from widgets.plots.plot_area import PlotArea
 
-_START_CHOICES = ("Open…", "Open a folder…", "Open the demo")
 _OWN_KEYS = (
     (QAbstractButton, (Qt.Key.Key_Space,)),
     (QComboBox, (Qt.Key.Key_Space, Qt.Key.Key_Up, Qt.Key.Key_Down)),
@@ -46,28 +48,53 @@ _OWN_KEYS = (
 class MainWindow(QMainWindow):
     def __init__(self, preferences: Preferences | None = None) -> None:
         super().__init__()
-        session = self.session = Session(self, preferences or Preferences.load())
+        s = self.services = Services(self, preferences or Preferences.load())
+        self.settings, self.navigator, self.opener = s.settings, s.navigator, s.opener
         self._theme: Theme | None = None
         self._apply_theme()
-        self.banner, self.plots, self._pages = Banner(), PlotArea(session.theme), QStackedWidget()
-        self.navigator = session.navigator = Navigator(session, self)
-        self.labeller = Labeller(session, self.navigator, self)
-        self.opener = Opener(session, self)
-        self.transfers = Transfers(session, self.opener, self)
-        self.identity = Identity(session, self.opener, self)
-        self.traces = Traces(session)
-        self.help = Help(self)
-        self.docks = Docks(self, session, self._pages, self.plots)
-        self.status = Status(self, session, self.banner)
-        self.menus = Menus(self, session, self.opener, self.traces, self._part)
-        self._presenter = PlotsPresenter(
-            session, self.plots, self.traces, self.navigator, self.labeller
+        self.banner, self._pages = Banner(), QStackedWidget()
+        self.plots = PlotArea(theme_of(s.settings))
+        self.labeller = Labeller(
+            s.document, s.viewer, s.navigator, s.editor, s.overlays, s.messages, self
         )
+        self.transfers = Transfers(
+            s.document,
+            s.viewer,
+            s.editor,
+            s.switcher,
+            s.opener,
+            s.settings,
+            s.jobs,
+            s.messages,
+            self,
+        )
+        self.rater_switch = RaterSwitch(
+            s.document, s.editor, s.switcher, s.opener, s.settings, s.messages, self
+        )
+        self.traces = Traces(s.document, s.overlays, s.settings, s.jobs, s.messages)
+        self.help = Help(self)
+        self.docks = Docks(
+            s.document,
+            s.settings,
+            s.messages,
+            self,
+            self._pages,
+            self.plots,
+            lambda spec: spec.build(s),
+        )
+        self.status = Status(s.document, s.settings, s.jobs, s.messages, self, self.banner)
+        self.menus = Menus(
+            s.document, s.opener, s.settings, self, self.traces, lambda action: action.run(self)
+        )
+        self._presenter = self._present_plots(s)
         self.setWindowIcon(QIcon(str(resources.FOLDER / "icon.svg")))
-        self.start = StartScreen(self.windowIcon(), [self.menus.named(t) for t in _START_CHOICES])
+        self.start = StartScreen(self.windowIcon(), [self.menus.actions[a] for a in OPEN_ACTIONS])
         self._lay_out()
         self._connect()
         self._show_page()
+
+    def ask_time(self) -> None:
+        ask_time(self, self.services.viewer, self.services.messages)
 
     def event(self, event: QEvent) -> bool:
         """A control that the user has tabbed to keeps the keys that work it; Esc leaves it."""
@@ -93,12 +120,12 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         self.docks.save()
-        self.session.show(None)
-        self.session.jobs.shut_down()
+        self.services.switcher.show(None)
+        self.services.jobs.shut_down()
 
     def _would_cut_work_short(self) -> bool:
         titles = [
-            job.title for job in self.session.jobs.shown if job.lasting and job.title != "Opening"
+            job.title for job in self.services.jobs.shown if job.lasting and job.title != "Opening"
         ]
         question = f"{titles[0]} is not finished. Quit without it?" if titles else ""
         return (
@@ -106,10 +133,23 @@ class MainWindow(QMainWindow):
             and QMessageBox.question(self, "Quit", question) != QMessageBox.StandardButton.Yes
         )
 
-    def _part(self, name: str) -> object:
-        if name in PANELS:
-            return self.docks.panel(name)
-        return self if name == "window" else getattr(self, name)
+    def _present_plots(self, s: Services) -> PlotsPresenter:
+        overview = OverviewPresenter(s.document, s.viewer, s.settings, s.jobs, self.plots.overview)
+        poincare = PoincarePresenter(s.document, s.viewer, s.settings, s.jobs, self.plots.poincare)
+        return PlotsPresenter(
+            s.document,
+            s.viewer,
+            s.navigator,
+            s.overlays,
+            s.flagger,
+            s.settings,
+            s.jobs,
+            self.plots,
+            self.traces,
+            overview,
+            poincare,
+            self.labeller,
+        )
 
     def _lay_out(self) -> None:
         self._pages.addWidget(self.start)
@@ -124,11 +164,11 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
 
     def _connect(self) -> None:
-        self.session.opened.connect(self._show_page)
-        self.session.restyled.connect(self._apply_theme)
+        self.services.document.opened.connect(self._show_page)
+        self.settings.changed.connect(self._apply_theme)
         self.opener.began.connect(self.banner.dismiss)
         self.opener.truth_alone.connect(
-            lambda paths: self.docks.panel("evaluation").show_files(paths)
+            lambda paths: self.docks.panel(EVALUATION).show_files(paths)
         )
         self.start.recent_chosen.connect(lambda path: self.opener.open([path]))
         self.plots.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
@@ -137,14 +177,14 @@ class MainWindow(QMainWindow):
         )
 
     def _show_page(self) -> None:
-        if self.session.recording is None:
-            self.start.show_recent([Path(name) for name in self.session.preferences.recent])
+        if self.services.document.recording is None:
+            self.start.show_recent([Path(name) for name in self.settings.preferences.recent])
             self._pages.setCurrentWidget(self.start)
         else:
             self._pages.setCurrentWidget(self.plots)
             self.plots.ecg.setFocus()
 
     def _apply_theme(self) -> None:
-        if self._theme != self.session.theme:
-            self._theme = self.session.theme
+        if self._theme != theme_of(self.settings):
+            self._theme = theme_of(self.settings)
             apply_theme(self._theme)

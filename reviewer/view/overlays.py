@@ -8,6 +8,7 @@ import numpy as np
 
 from algorithms.arrays import Floats, Ints
 from algorithms.flagging.method import Proposal
+from reviewer.view.event import Event
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,3 +39,30 @@ class SignalOverlay:
     """Rows of start and stop."""
     fused_times_s: Floats = field(default_factory=lambda: np.empty(0))
     fused_rri_ms: Floats = field(default_factory=lambda: np.empty(0))
+
+
+class Overlays:
+    """The offer and the findings that are drawn now."""
+
+    def __init__(self) -> None:
+        self.offer: Offer | None = None
+        self.signals = SignalOverlay()
+        self.changed: Event[()] = Event()
+
+    def show_offer(self, offer: Offer) -> None:
+        self.offer = offer
+        self.changed.emit()
+
+    def withdraw_offer(self, maker: object) -> None:
+        """Take the offer away, unless another panel has since made its own."""
+        if self.offer is not None and self.offer.maker is maker:
+            self.offer = None
+            self.changed.emit()
+
+    def show_signals(self, signals: SignalOverlay) -> None:
+        self.signals = signals
+        self.changed.emit()
+
+    def clear(self) -> None:
+        self.offer = None
+        self.show_signals(SignalOverlay())

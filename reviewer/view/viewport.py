@@ -1,4 +1,4 @@
-"""Where the user is in a recording: the view, the epoch in hand, the cursor and the selection."""
+"""Where the user is in a recording: the view, the current epoch, the cursor and the selection."""
 
 from dataclasses import dataclass, field, replace
 
@@ -42,12 +42,15 @@ class Viewport:
 
 @dataclass(frozen=True, eq=False)
 class ViewBounds:
-    """What a place moves over. Any move but `zoomed`, `framed` and `at_alarm` keeps the width."""
+    """The duration and epochs that limit scrolling.
+
+    Each method returns a moved viewport. Any but `zoomed`, `framed` and `at_alarm` keeps the width.
+    """
 
     duration_s: float
     detections: Detections | None = None
     confined: bool = False
-    """The view stays on the epoch in hand: in a study file, its neighbours give its label away."""
+    """The view stays on the current epoch: in a study file, its neighbours give its label away."""
 
     def epoch_at(self, time_s: float) -> int:
         if self.detections is None:
@@ -61,60 +64,62 @@ class ViewBounds:
         start_s, stop_s = self.detections.epoch_spans_s[epoch].tolist()
         return start_s, stop_s
 
-    def limits_s(self, place: Viewport) -> tuple[float, float]:
-        return self.epoch_span_s(place.epoch) if self.confined else (0.0, self.duration_s)
+    def limits_s(self, viewport: Viewport) -> tuple[float, float]:
+        return self.epoch_span_s(viewport.epoch) if self.confined else (0.0, self.duration_s)
 
-    def framed(self, place: Viewport, start_s: float, width_s: float) -> Viewport:
-        """Another view. The epoch in hand follows once it is mostly out of sight."""
-        low_s, high_s = self.limits_s(place)
+    def framed(self, viewport: Viewport, start_s: float, width_s: float) -> Viewport:
+        """Another view. The current epoch follows once it is mostly out of sight."""
+        low_s, high_s = self.limits_s(viewport)
         width_s = min(max(width_s, _NARROWEST_S), max(high_s - low_s, EPOCH_S))
         start_s = max(
-            min(start_s, max(high_s - width_s, place.start_s * (not self.confined))), low_s
+            min(start_s, max(high_s - width_s, viewport.start_s * (not self.confined))), low_s
         )
         if width_s >= high_s - low_s:
             start_s = low_s
-        place = replace(place, start_s=start_s, width_s=width_s)
-        first_s, last_s = self.epoch_span_s(place.epoch)
+        viewport = replace(viewport, start_s=start_s, width_s=width_s)
+        first_s, last_s = self.epoch_span_s(viewport.epoch)
         seen_s = min(last_s, start_s + width_s) - max(first_s, start_s)
         if self.confined or seen_s >= min(last_s - first_s, width_s) / 2:
-            return place
-        if place.cursor_s is not None and place.shows(place.cursor_s):
-            return replace(place, epoch=self.epoch_at(place.cursor_s))
-        return replace(place, epoch=self.epoch_at(start_s + width_s / 2))
+            return viewport
+        if viewport.cursor_s is not None and viewport.shows(viewport.cursor_s):
+            return replace(viewport, epoch=self.epoch_at(viewport.cursor_s))
+        return replace(viewport, epoch=self.epoch_at(start_s + width_s / 2))
 
-    def scrolled(self, place: Viewport, by_s: float) -> Viewport:
-        return self.framed(place, place.start_s + by_s, place.width_s)
+    def scrolled(self, viewport: Viewport, by_s: float) -> Viewport:
+        return self.framed(viewport, viewport.start_s + by_s, viewport.width_s)
 
-    def zoomed(self, place: Viewport, factor: float, about_s: float | None = None) -> Viewport:
+    def zoomed(self, viewport: Viewport, factor: float, about_s: float | None = None) -> Viewport:
         if about_s is None:
-            first_s, last_s = self.epoch_span_s(place.epoch)
-            middle_s = (max(first_s, place.start_s) + min(last_s, place.span_s[1])) / 2
-            about_s = place.cursor_s if place.shows(place.cursor_s) else None
+            first_s, last_s = self.epoch_span_s(viewport.epoch)
+            middle_s = (max(first_s, viewport.start_s) + min(last_s, viewport.span_s[1])) / 2
+            about_s = viewport.cursor_s if viewport.shows(viewport.cursor_s) else None
             about_s = middle_s if about_s is None else about_s
-        width_s = self.framed(place, place.start_s, place.width_s * factor).width_s
-        share = (about_s - place.start_s) / place.width_s
-        return self.framed(place, about_s - share * width_s, width_s)
+        width_s = self.framed(viewport, viewport.start_s, viewport.width_s * factor).width_s
+        share = (about_s - viewport.start_s) / viewport.width_s
+        return self.framed(viewport, about_s - share * width_s, width_s)
 
-    def at_epoch(self, place: Viewport, epoch: int) -> Viewport:
+    def at_epoch(self, viewport: Viewport, epoch: int) -> Viewport:
         first_s, last_s = self.epoch_span_s(epoch)
-        spare_s = (place.width_s - (last_s - first_s)) / 2 if place.width_s > 1.5 * EPOCH_S else 0
-        return Viewport(max(first_s - spare_s, 0), place.width_s, epoch)
+        spare_s = (
+            (viewport.width_s - (last_s - first_s)) / 2 if viewport.width_s > 1.5 * EPOCH_S else 0
+        )
+        return Viewport(max(first_s - spare_s, 0), viewport.width_s, epoch)
 
     def at_alarm(self, at_s: float) -> Viewport:
         return Viewport(max(at_s - 0.8 * _ALARM_VIEW_S, 0), _ALARM_VIEW_S, self.epoch_at(at_s - 1))
 
-    def at_time(self, place: Viewport, time_s: float, selection: Ints | None = None) -> Viewport:
+    def at_time(self, viewport: Viewport, time_s: float, selection: Ints | None = None) -> Viewport:
         """The cursor there. The view moves only if it must: to the whole epoch, if that fits."""
         epoch = self.epoch_at(time_s)
         keys = np.empty(0, np.int64) if selection is None else selection
-        moved = replace(place, epoch=epoch, cursor_s=time_s, selection=keys)
+        moved = replace(viewport, epoch=epoch, cursor_s=time_s, selection=keys)
         first_s, last_s = self.epoch_span_s(epoch)
-        by_epoch = last_s - first_s <= place.width_s + 0.1 and place.width_s <= 1.5 * EPOCH_S
-        edge_s = 0 if by_epoch else place.width_s / 20
-        in_view = place.shows(time_s - edge_s) and place.shows(time_s + edge_s)
-        if in_view and (epoch == place.epoch or not self.confined):
+        by_epoch = last_s - first_s <= viewport.width_s + 0.1 and viewport.width_s <= 1.5 * EPOCH_S
+        edge_s = 0 if by_epoch else viewport.width_s / 20
+        in_view = viewport.shows(time_s - edge_s) and viewport.shows(time_s + edge_s)
+        if in_view and (epoch == viewport.epoch or not self.confined):
             return moved
-        if by_epoch and time_s <= first_s + place.width_s:
+        if by_epoch and time_s <= first_s + viewport.width_s:
             return replace(moved, start_s=first_s)
-        centred = self.framed(moved, time_s - place.width_s / 2, place.width_s)
+        centred = self.framed(moved, time_s - viewport.width_s / 2, viewport.width_s)
         return replace(centred, epoch=epoch)

@@ -32,7 +32,7 @@ def test_a_dropped_folder_is_a_study_with_progress_and_a_next_unfinished(launch,
     user.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, dropped, LEFT, PLAIN))
     user.settle()
     user.press("V", "R", "Shift+N")
-    assert user.session.recording.path.name == "b.mat"
+    assert user.services.document.recording.path.name == "b.mat"
     assert user.panel("epochs").view.recordings.texts(0) == ["a ✓", "2/2", "100%"]
     user.press("Shift+N")
     assert "No other recording" in user.status
@@ -57,7 +57,10 @@ def test_an_edit_that_cannot_be_stored_is_not_shown(user):
     user.review.store.path.chmod(0o444)
     user.press("A")
     assert "not stored" in user.banner
-    assert (user.review.labels.epochs[0], user.session.place.epoch) == (EpochLabel.VALID, 0)
+    assert (user.review.labels.epochs[0], user.services.viewer.viewport.epoch) == (
+        EpochLabel.VALID,
+        0,
+    )
 
 
 def test_a_second_window_says_that_it_is_read_only(user, launch, patient):
@@ -110,7 +113,7 @@ def test_few_beats_flat_lines_and_gaps_work_in_every_panel_and_action(launch, tm
     for name in PANELS:
         assert user.panel(name).widget.isVisible()
         for epoch in range(epochs):
-            user.session.go_to_epoch(epoch)
+            user.services.viewer.go_to_epoch(epoch)
             user.settle()
         user.settle(350)
     quiet = [
@@ -122,7 +125,7 @@ def test_few_beats_flat_lines_and_gaps_work_in_every_panel_and_action(launch, tm
     ]
     for epoch in range(min(epochs, 7)):
         for action in quiet:
-            user.session.go_to_epoch(epoch)
+            user.services.viewer.go_to_epoch(epoch)
             user.window.navigator.step_peak(1)
             user.window.menus.actions[
                 action
@@ -130,13 +133,13 @@ def test_few_beats_flat_lines_and_gaps_work_in_every_panel_and_action(launch, tm
             user.settle()
         user.window.grab()
     for epoch in range(epochs):
-        user.session.go_to_epoch(epoch)
+        user.services.viewer.go_to_epoch(epoch)
         user.press("U")
     assert set(user.review.snapshot().truth().labels.epochs) == {EpochLabel.UNSURE}
 
 
 def test_the_filter_decides_which_epochs_the_keys_go_through(user):
-    user.session.prefer(followed_method="adarri")
+    user.services.settings.follow_method("adarri")
     view = user.panel("epochs").view
     user.press("U")
     rows = {}
@@ -146,9 +149,9 @@ def test_the_filter_decides_which_epochs_the_keys_go_through(user):
         rows[name] = [view.epochs.texts(row)[0] for row in range(view.epochs.model().rowCount())]
     assert list(rows.values())[1:] == [["2", "3", "4"], ["1", "3", "4"], ["3", "4"]]
     user.press("Down")
-    assert user.session.place.epoch == 2
-    user.session.review.set_settings("adarri", {"epoch_threshold_ms": 1500})
-    user.session.refresh_flags()
+    assert user.services.viewer.viewport.epoch == 2
+    user.services.document.review.set_settings("adarri", {"epoch_threshold_ms": 1500})
+    user.services.flagger.refresh()
     view.filter.textActivated.emit("Methods disagree")
     user.settle()
     assert {2, 3} <= set(user.window.navigator.order)
@@ -178,7 +181,7 @@ def test_detecting_again_from_the_window_carries_the_labels_over(user):
 
 def test_a_users_text_is_never_taken_for_markup(launch, tmp_path):
     user = launch(write_patient(tmp_path / "<b>bold&.mat"))
-    user.window.identity.become("<i>me</i>", blind=False)
+    user.window.rater_switch.become("<i>me</i>", blind=False)
     user.settle()
     user.answer_next_dialog(lambda dialog: dialog.setTextValue("<img src=x>"))
     user.press("Ctrl+N", "V", "Up")
@@ -194,12 +197,15 @@ def test_the_layout_is_remembered_and_can_be_reset(user, launch, patient):
     user.press("Ctrl+2", "Ctrl+D")
     user.quit()
     user = launch(patient)
-    assert (user.session.preferences.open_panels, user.session.preferences.dark) == (
+    assert (
+        user.services.settings.preferences.open_panels,
+        user.services.settings.preferences.dark,
+    ) == (
         ["epochs", "segments"],
         True,
     )
     user.choose("Reset the layout")
-    assert user.session.preferences.open_panels == ["epochs"]
+    assert user.services.settings.preferences.open_panels == ["epochs"]
 
 
 def test_no_key_has_two_actions():
@@ -222,9 +228,9 @@ def test_a_control_that_has_the_focus_keeps_its_keys_until_escape(user):
     choice = user.panel("epochs").view.filter
     choice.setFocus()
     user.press("Down")
-    assert (choice.currentText(), user.session.place.epoch) == ("Unreviewed", 0)
+    assert (choice.currentText(), user.services.viewer.viewport.epoch) == ("Unreviewed", 0)
     user.press("Esc", "Down")
-    assert user.session.place.epoch == 1
+    assert user.services.viewer.viewport.epoch == 1
 
 
 def test_a_fault_in_a_tables_row_is_reported_and_the_review_carries_on(user):

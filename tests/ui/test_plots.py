@@ -6,6 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QToolTip
 
 from reviewer.model.labels import PeakLabel
+from reviewer.ui.appearance import theme_of
 from tests.recordings import faulty, steady, write_edf
 from tests.ui.user import CTRL, SHIFT, pixels_of
 from widgets.plots.interval_plots import round_ticks
@@ -14,7 +15,7 @@ from widgets.plots.interval_plots import round_ticks
 @pytest.fixture
 def user(user):
     """At the first faulty epoch, 120 to 180 s, following adarri."""
-    user.session.prefer(followed_method="adarri")
+    user.services.settings.follow_method("adarri")
     user.press("Down", "Down")
     return user
 
@@ -26,7 +27,7 @@ def four_plots(user):
 @pytest.mark.parametrize("keys", [(), ("Ctrl+D",)])
 def test_the_plots_are_really_painted_in_either_theme(user, keys):
     user.press(*keys)
-    theme = user.session.theme
+    theme = theme_of(user.services.settings)
     assert pixels_of(user.plots.ecg, theme.background) > 50_000
     for plot in (user.plots.ecg, user.plots.tachogram, user.plots.adrri, user.plots.close_up):
         assert pixels_of(plot, theme.trace) > 200
@@ -69,11 +70,11 @@ def test_hovering_over_a_flag_gives_its_reason_with_numbers(user):
 def test_flags_follow_an_edit_at_once_and_the_zoom_stays(user):
     user.press("F", "+", "+")
     assert user.selected_s() == [140.0]
-    span_s = user.session.place.span_s
+    span_s = user.services.viewer.viewport.span_s
     user.press("S")
     lanes = user.plots.lanes.data
     assert 2 not in lanes.marks[lanes.names.index("adarri")][lanes.times_s < 150]
-    assert user.session.place.span_s == span_s
+    assert user.services.viewer.viewport.span_s == span_s
     user.press("Ctrl+Z")
     lanes = user.plots.lanes.data
     assert 2 in lanes.marks[lanes.names.index("adarri")][lanes.times_s < 150]
@@ -145,7 +146,7 @@ def test_gain_inversion_and_paper_grid_change_the_picture(user):
     user.press("I")
     assert tip() < 0.5
     user.press("P")
-    assert pixels_of(user.plots.ecg, user.session.theme.paper) > 2000
+    assert pixels_of(user.plots.ecg, theme_of(user.services.settings).paper) > 2000
 
 
 def test_the_axis_gives_clock_time_and_go_to_takes_it(launch, tmp_path):
@@ -153,7 +154,7 @@ def test_the_axis_gives_clock_time_and_go_to_takes_it(launch, tmp_path):
     user = launch(write_edf(tmp_path / "night.edf", start=start, ECG=steady(300)))
     user.answer_next_dialog(lambda dialog: dialog.setTextValue("00:01:30"))
     user.press("G")
-    assert user.session.place.cursor_s == 210
+    assert user.services.viewer.viewport.cursor_s == 210
     assert user.plots.adrri.time_axis.tickStrings([210], 1, 5) == ["d2 00:01:30"]
 
 
@@ -163,12 +164,12 @@ def test_a_wide_view_keeps_every_tip_and_the_density_image_takes_a_lasso(
     monkeypatch.setattr("reviewer.ui.plots.scenes._MOST_PEAKS", 1500)
     ecg = np.concatenate([np.tile(steady(), 20), faulty(), np.tile(steady(), 19)])
     user = launch(write_edf(tmp_path / "long.edf", ECG=ecg))
-    user.session.prefer(followed_method="adarri")
+    user.services.settings.follow_method("adarri")
     user.press("9")
-    assert user.session.place.span_s == (0, 2400)
+    assert user.services.viewer.viewport.span_s == (0, 2400)
     (trace,) = user.window.traces.between((0, 2400), 700)
     assert trace.values.reshape(-1, 2).max(axis=1).min() > 0.9
-    assert pixels_of(user.plots.poincare, user.session.theme.blue) > 0
+    assert pixels_of(user.plots.poincare, theme_of(user.services.settings).blue) > 0
     user.drag(user.plots.poincare, (900, 1700), (900, 2050), (1100, 2050), (1100, 1700))
     assert user.selected_s() == [1241.5]
     user.press("0", "Shift+W")

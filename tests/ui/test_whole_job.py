@@ -15,7 +15,7 @@ def test_open_label_add_undo_restart_export_and_evaluate(launch, patient, monkey
     assert patient.name in user.window.windowTitle()
 
     user.press("V", "V")
-    assert user.session.place.span_s == (120, 180)
+    assert user.services.viewer.viewport.span_s == (120, 180)
     user.click(user.plots.ecg, 140.0)
     user.press("S")
     user.double_click(user.plots.ecg, 160.46, 0.8)
@@ -25,7 +25,7 @@ def test_open_label_add_undo_restart_export_and_evaluate(launch, patient, monkey
     user.quit()
 
     user = launch(patient)
-    assert (user.session.place.span_s, user.selected_s()) == ((180, 240), [185.5])
+    assert (user.services.viewer.viewport.span_s, user.selected_s()) == ((180, 240), [185.5])
     assert user.review.labels.epochs.tolist() == [1, 1, 2, 2]
     user.press("Ctrl+Shift+Z")
     assert user.review.labels.epochs[3] == EpochLabel.UNSURE

@@ -6,6 +6,7 @@ from PySide6.QtGui import QImage, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from reviewer.ui.panels.registry import PANELS
 from reviewer.ui.window import MainWindow
 
 LEFT = Qt.MouseButton.LeftButton
@@ -18,14 +19,14 @@ class User:
     def __init__(self, qtbot):
         self.qtbot = qtbot
         self.window = MainWindow()
-        self.session, self.plots = self.window.session, self.window.plots
+        self.services, self.plots = self.window.services, self.window.plots
         self.window.resize(1366, 740)
         self.window.show()
         self.focus()
 
     @property
     def review(self):
-        return self.session.review
+        return self.services.document.review
 
     @property
     def banner(self):
@@ -41,7 +42,7 @@ class User:
 
     def quit(self):
         if self.window is not None:
-            self.session.jobs.shut_down()
+            self.services.jobs.shut_down()
             self.window.close()
             self.window.deleteLater()
             QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
@@ -52,7 +53,7 @@ class User:
         QTest.qWait(wait_ms)
         for _ in range(3):
             QApplication.processEvents()
-            self.qtbot.waitUntil(lambda: not self.session.jobs.busy, timeout=120_000)
+            self.qtbot.waitUntil(lambda: not self.services.jobs.busy, timeout=120_000)
 
     def open(self, *paths):
         self.window.opener.open(list(paths))
@@ -70,7 +71,8 @@ class User:
     def choose(self, text):
         """A menu entry."""
         self.focus()
-        self.window.menus.named(text).trigger()
+        actions = self.window.menus.actions
+        next(made for action, made in actions.items() if action.text == text).trigger()
         self.settle()
 
     def answer_next_dialog(self, fill=lambda dialog: None):
@@ -85,7 +87,7 @@ class User:
 
     def panel(self, name):
         """Bring a panel to the front, and give its presenter."""
-        presenter = self.window.docks.panel(name)
+        presenter = self.window.docks.panel(PANELS[name])
         self.settle()
         return presenter
 
@@ -122,7 +124,7 @@ class User:
         self.settle()
 
     def selected_s(self):
-        times_s = self.review.detections.timeline.times_s(self.session.place.selection)
+        times_s = self.review.detections.timeline.times_s(self.services.viewer.viewport.selection)
         return times_s.round(1).tolist()
 
 

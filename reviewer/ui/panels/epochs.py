@@ -10,11 +10,17 @@ from reviewer.review.progress import own_epochs
 from reviewer.review.review import Review
 from reviewer.storage.state import LabelCounts
 from reviewer.storage.study_progress import stored_counts
+from reviewer.ui.appearance import clock_of, theme_of
+from reviewer.ui.jobs import Jobs
+from reviewer.ui.opener import Opener
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.plots.scenes import epoch_colour
-from reviewer.ui.session import Session
 from reviewer.view.descriptions import describe_epoch
+from reviewer.view.document import Document
+from reviewer.view.navigator import Navigator
 from reviewer.view.search import EPOCH_FILTERS
+from reviewer.view.settings import Settings
+from reviewer.view.viewer import Viewer
 from widgets.common.row_table import Row
 from widgets.common.theme import tint
 from widgets.panels.epoch_list import EpochList
@@ -23,33 +29,42 @@ _AFTER_MOVE_MS = 40
 
 
 class EpochsPanel(Panel):
-    def __init__(self, session: Session) -> None:
+    def __init__(
+        self,
+        document: Document,
+        viewer: Viewer,
+        navigator: Navigator,
+        opener: Opener,
+        settings: Settings,
+        jobs: Jobs,
+    ) -> None:
         self.view = EpochList(EPOCH_FILTERS)
-        super().__init__(session, self.view)
-        self._navigator = session.navigator
+        super().__init__(self.view)
+        self._document, self._viewer, self._navigator = document, viewer, navigator
+        self._settings, self._jobs = settings, jobs
         self._counts: dict[Path, LabelCounts] = {}
-        self.view.filter.textActivated.connect(self._navigator.filter_epochs)
-        self.view.epochs.chosen.connect(
-            lambda row: session.go_to_epoch(int(self._navigator.order[row]))
-        )
+        self.view.filter.textActivated.connect(navigator.filter_epochs)
+        self.view.epochs.chosen.connect(lambda row: viewer.go_to_epoch(int(navigator.order[row])))
         self.view.recordings.chosen.connect(
-            lambda row: session.open_then(session.study[row], lambda: None)
+            lambda row: opener.open_then(document.study[row], lambda: None)
         )
-        session.opened.connect(self.view.epochs.clear)
-        self.watch(self._list_epochs, self._navigator.reordered)
+        document.opened.connect(self.view.epochs.clear)
+        self.watch(self._list_epochs, navigator.reordered)
         # The list follows a moment later, so that a held key is spent on the plots.
-        self.watch(self._follow_edit, session.edited, delay_ms=_AFTER_MOVE_MS)
-        self.watch(self._mark_epoch, session.moved, delay_ms=_AFTER_MOVE_MS)
-        self.watch(self._count, session.opened, session.study_changed)
+        self.watch(self._follow_edit, document.edited, delay_ms=_AFTER_MOVE_MS)
+        self.watch(self._mark_epoch, viewer.moved, delay_ms=_AFTER_MOVE_MS)
+        self.watch(self._count, document.opened, document.progress_stored)
 
     def _list_epochs(self) -> None:
-        session, review, order = self.session, self.session.review, self._navigator.order
+        review, order = self._document.review, self._navigator.order
         for hidden in (1, 3):  # an epoch's time and flags would give a blinded rater its label
-            self.view.epochs.setColumnHidden(hidden, session.blind)
+            self.view.epochs.setColumnHidden(hidden, self._document.blind)
         if review is None:
             self.view.epochs.clear()
         else:
-            self.view.fit_times(session.clock.text(session.ground.duration_s, self._time_step_s()))
+            self.view.fit_times(
+                clock_of(self._viewer).text(self._viewer.bounds.duration_s, self._time_step_s())
+            )
             self.view.epochs.set_rows(
                 len(order), lambda row: self._epoch_row(review, int(order[row]))
             )
@@ -57,10 +72,10 @@ class EpochsPanel(Panel):
         self._mark_epoch()
 
     def _time_step_s(self) -> float:
-        return 60 if self.session.ground.duration_s > 3600 else 1
+        return 60 if self._viewer.bounds.duration_s > 3600 else 1
 
     def _epoch_row(self, review: Review, epoch: int) -> Row:
-        session, label = self.session, EpochLabel(review.labels.epochs[epoch])
+        label = EpochLabel(review.labels.epochs[epoch])
         own, peaks = is_own_epoch_label(review, epoch), epoch_peaks(review, epoch)
         word = label.name.lower() if own else f"({label.name.lower()})" if label else "–"
         marks = "⚠" * bool(epoch_contradiction(review, epoch)) + "✎" * (
@@ -68,23 +83,25 @@ class EpochsPanel(Panel):
         )
         flagging = [
             name
-            for name in session.shown_methods
+            for name in self._settings.shown_methods
             if name in review.flags and review.flags[name].run.result.epoch_flags[epoch]
         ]
         labelled = np.count_nonzero(peaks.labels)
         cells = (
             str(self._navigator.numbers[epoch]),
-            session.clock.text(review.detections.epoch_spans_s[epoch, 0], self._time_step_s()),
+            clock_of(self._viewer).text(
+                review.detections.epoch_spans_s[epoch, 0], self._time_step_s()
+            ),
             f"{word} {marks}".strip(),
             str(len(flagging) or ""),
             f"{100 * labelled // len(peaks)}%" if len(peaks) else "none",
         )
         tip = f"{describe_epoch(review, epoch)}\n{labelled} of {len(peaks)} peaks labelled"
         tip += f"\nFlagged by {', '.join(flagging)}" * bool(flagging)
-        return Row(cells, tint(epoch_colour(label, session.theme)) if own else None, tip)
+        return Row(cells, tint(epoch_colour(label, theme_of(self._settings))) if own else None, tip)
 
     def _follow_edit(self) -> None:
-        review, listed = self.session.review, len(self._navigator.order)
+        review, listed = self._document.review, len(self._navigator.order)
         self.view.epochs.refresh()
         if review is None:
             self.view.summary.setText("The epochs appear once the peaks are found.")
@@ -97,20 +114,22 @@ class EpochsPanel(Panel):
         self.view.summary.setText(f"{text}." if listed else "No epoch passes this filter.")
 
     def _mark_epoch(self) -> None:
-        rows = np.flatnonzero(self._navigator.order == self.session.place.epoch)
+        rows = np.flatnonzero(self._navigator.order == self._viewer.viewport.epoch)
         self.view.epochs.mark(int(rows[0]) if len(rows) else None)
 
     def _count(self) -> None:
-        study, rater = self.session.study, self.session.rater
+        study, rater = self._document.study, self._document.rater
         self.view.fit_recordings(len(study))
         if len(study) > 1:
             self._list_recordings(self._counts)
-            self.session.jobs.run(
-                "counts", lambda _: stored_counts(study, rater), self._list_recordings
-            )
+            self._jobs.run("counts", lambda _: stored_counts(study, rater), self._list_recordings)
 
     def _list_recordings(self, counts: dict[Path, LabelCounts]) -> None:
-        self._counts, study, recording = counts, list(self.session.study), self.session.recording
+        self._counts, study, recording = (
+            counts,
+            list(self._document.study),
+            self._document.recording,
+        )
         self.view.recordings.set_rows(len(study), lambda row: self._recording_row(study[row]))
         here = recording.path if recording else None
         self.view.recordings.mark(study.index(here) if here in study else None)
@@ -118,7 +137,9 @@ class EpochsPanel(Panel):
     def _recording_row(self, path: Path) -> Row:
         if (done := self._counts.get(path)) is None:
             return Row((path.stem, "–", "–"), tip=f"{path.name}: not begun")
-        peaks = "" if self.session.blind else f"{100 * done.peaks_labelled // max(done.peaks, 1)}%"
-        finished = done.finished and not self.session.blind
+        peaks = (
+            "" if self._document.blind else f"{100 * done.peaks_labelled // max(done.peaks, 1)}%"
+        )
+        finished = done.finished and not self._document.blind
         cells = (path.stem + " ✓" * finished, f"{done.epochs_own}/{done.epochs}", peaks)
-        return Row(cells, tint(self.session.theme.green) if finished else None, path.name)
+        return Row(cells, tint(theme_of(self._settings).green) if finished else None, path.name)

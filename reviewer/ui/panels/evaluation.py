@@ -1,4 +1,4 @@
-"""How each method scores against the review in hand, the whole study or ground-truth files."""
+"""How each method scores against the open review, the whole study or ground-truth files."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -15,13 +15,17 @@ from reviewer.evaluation.items import LEVELS, TOLERANCE_PEAKS, EvaluationOptions
 from reviewer.evaluation.levels import LevelScores
 from reviewer.evaluation.scoring import CIRCULAR, Evaluation, evaluate
 from reviewer.formats.atomic import free_path
+from reviewer.ui.appearance import theme_of
 from reviewer.ui.file_dialogs import ask_save_path
-from reviewer.ui.panels.evaluation_walk import Walk
+from reviewer.ui.jobs import Jobs
+from reviewer.ui.panels.evaluation_walk import ErrorWalk
 from reviewer.ui.panels.panel import Panel
-from reviewer.ui.session import Session
+from reviewer.view.document import Document
+from reviewer.view.messages import Messages
+from reviewer.view.settings import Settings
 from reviewer.workflows.example_strip import example_in
 from reviewer.workflows.truth_sources import Gathered, TruthSources, agreement_of_reviews
-from widgets.panels.evaluation_view import EvaluationView
+from widgets.panels.evaluation_view import EvaluationView, WalkBar
 from widgets.plots.score_plots import Curve
 
 _REST_MS = 500
@@ -46,14 +50,23 @@ class _Source(IntEnum):
 
 
 class EvaluationPanel(Panel):
-    def __init__(self, session: Session) -> None:
+    def __init__(
+        self,
+        document: Document,
+        settings: Settings,
+        jobs: Jobs,
+        messages: Messages,
+        make_walk: Callable[[WalkBar], ErrorWalk],
+    ) -> None:
         view = self.view = EvaluationView(_SOURCES, TOLERANCE_PEAKS, _STUDY_EPOCHS)
-        super().__init__(session, view)
-        self._sources, self._walk = TruthSources(), Walk(session, view.walk)
+        super().__init__(view)
+        self._document, self._settings, self._jobs = document, settings, jobs
+        self._messages = messages
+        self._sources, self._walk = TruthSources(), make_walk(view.walk)
         self._source = _Source.REVIEW
         self._files: list[Path] = []
         self._result: _Result | None = None
-        self._method = session.followed_method
+        self._method = settings.followed_method
         for kind, text in _SAVES.items():
             view.save_menu.addAction(text, partial(self._ask_where, kind))
         view.source.activated.connect(lambda index: self._choose_source(_Source(index)))
@@ -62,10 +75,10 @@ class EvaluationPanel(Panel):
         view.table.chosen.connect(self._choose_method)
         for plot in (view.roc, view.pr):
             plot.picked.connect(self._choose_method)
-        session.opened.connect(self._follow_opening)
-        self.watch(self._evaluate, session.opened)
-        self.watch(self._follow_labelling, session.edited, session.flagged, delay_ms=_REST_MS)
-        self.watch(self._show, session.restyled)
+        document.opened.connect(self._follow_opening)
+        self.watch(self._evaluate, document.opened)
+        self.watch(self._follow_labelling, document.edited, document.flagged, delay_ms=_REST_MS)
+        self.watch(self._show, settings.changed)
 
     @property
     def evaluation(self) -> Evaluation | None:
@@ -82,7 +95,7 @@ class EvaluationPanel(Panel):
         """The report to a file, or figures or tables to a folder, of the labels as they are."""
         if (work := self._work()) is None:
             return
-        at_hand, from_reviews = self.session.recording, self._source != _Source.FILES
+        at_hand, from_reviews = self._document.recording, self._source != _Source.FILES
 
         def write(progress: Progress) -> None:
             from reviewer.reports import evaluation_report
@@ -104,12 +117,12 @@ class EvaluationPanel(Panel):
                 )
 
         def saved(_: None) -> None:
-            self.session.told.emit(f"Saved the evaluation to {out}")
+            self._messages.status.emit(f"Saved the evaluation to {out}")
 
-        self.session.jobs.run(f"save {kind} {out}", write, saved, title="Saving", lasting=True)
+        self._jobs.run(f"save {kind} {out}", write, saved, title="Saving", lasting=True)
 
     def _ask_where(self, kind: str) -> None:
-        recording = self.session.recording
+        recording = self._document.recording
         near = self._files[0] if self._source == _Source.FILES or not recording else recording.path
         if kind != "pdf":
             if name := QFileDialog.getExistingDirectory(self.widget, "Save into", str(near.parent)):
@@ -139,13 +152,12 @@ class EvaluationPanel(Panel):
         self._evaluate()
 
     def _follow_opening(self) -> None:
-        session = self.session
-        if session.recording is not None:
-            self._sources.forget(session.recording.path)
+        if self._document.recording is not None:
+            self._sources.forget(self._document.recording.path)
         known = self._result[1].paths.values() if self._result else ()
-        elsewhere = session.recording is None or session.recording.path not in known
+        elsewhere = self._document.recording is None or self._document.recording.path not in known
         stale = self._source == _Source.REVIEW or (self._source == _Source.STUDY and elsewhere)
-        if stale or session.blind:
+        if stale or self._document.blind:
             self._result = None
             self._walk.stop()
 
@@ -154,7 +166,7 @@ class EvaluationPanel(Panel):
             self._evaluate()
 
     def _evaluate(self) -> None:
-        jobs = self.session.jobs
+        jobs = self._jobs
         jobs.cancel("evaluation")
         # The flags that are on their way would be worked out twice; their arrival calls again.
         waiting = self._source != _Source.FILES and jobs.is_running("flags")
@@ -164,12 +176,12 @@ class EvaluationPanel(Panel):
             self._show()
 
     def _work(self) -> Callable[[Progress], _Result] | None:
-        session, view, files = self.session, self.view, self._files
-        review = session.review if self._source != _Source.FILES else None
-        if session.blind or (review is None and self._source != _Source.FILES):
+        view, files = self.view, self._files
+        review = self._document.review if self._source != _Source.FILES else None
+        if self._document.blind or (review is None and self._source != _Source.FILES):
             return None
         in_hand, suggested = review.snapshot() if review else None, view.suggested.isChecked()
-        study = list(session.study) if self._source == _Source.STUDY else []
+        study = list(self._document.study) if self._source == _Source.STUDY else []
         options = EvaluationOptions(
             TOLERANCE_PEAKS * view.tolerance.isChecked(),
             without_bulk=not view.bulk.isChecked(),
@@ -205,9 +217,9 @@ class EvaluationPanel(Panel):
         return evaluation.levels[LEVELS[self.view.level.currentIndex()]]
 
     def _show(self) -> None:
-        view, theme, evaluation = self.view, self.session.theme, self.evaluation
+        view, theme, evaluation = self.view, theme_of(self._settings), self.evaluation
         if evaluation is None or not evaluation.truths:
-            busy = self._source == _Source.FILES or self.session.recording is not None
+            busy = self._source == _Source.FILES or self._document.recording is not None
             summary = "Evaluating…" if busy and evaluation is None else _NOTHING_OPEN
             view.show_state(
                 summary, " ".join(evaluation.notes if evaluation else ()), theme, scored=False
@@ -231,7 +243,7 @@ class EvaluationPanel(Panel):
         )
 
     def _show_methods(self, scores: LevelScores) -> None:
-        view, theme, chosen = self.view, self.session.theme, self._method
+        view, theme, chosen = self.view, theme_of(self._settings), self._method
         view.table.show_table(tables.overall_table(scores), chosen, theme)
         view.detail.setText(tables.method_summary(scores, chosen))
         roc, pr = {}, {}

@@ -8,8 +8,12 @@ from algorithms.arrays import Floats, Ints, Progress, Signal
 from algorithms.families import Family, find_families
 from reviewer.model.labels import effective_peaks
 from reviewer.review.review import Review
+from reviewer.ui.appearance import theme_of
+from reviewer.ui.jobs import Jobs
 from reviewer.ui.panels.panel import Panel
-from reviewer.ui.session import Session
+from reviewer.view.document import Document
+from reviewer.view.settings import Settings
+from reviewer.view.viewer import Viewer
 from widgets.panels.family_view import FamilyView
 from widgets.plots.strip_grid import Tile
 from widgets.plots.symbols import Symbol
@@ -28,22 +32,24 @@ class _Shown:
 
 
 class FamiliesPanel(Panel):
-    def __init__(self, session: Session) -> None:
-        view = self.view = FamilyView(session.theme)
-        super().__init__(session, view)
+    def __init__(self, document: Document, viewer: Viewer, settings: Settings, jobs: Jobs) -> None:
+        view = self.view = FamilyView(theme_of(settings))
+        super().__init__(view)
+        self._document, self._viewer, self._settings = document, viewer, settings
+        self._jobs = jobs
         self._found: list[_Shown] = []
         self._chosen = 0
         view.families.clicked.connect(self._choose_family)
         view.members.clicked.connect(self._choose_member)
         view.family_pager.turned.connect(self._draw)
         view.member_pager.turned.connect(self._draw)
-        session.opened.connect(lambda: self._take([]))
-        self.watch(self._cluster, session.opened)
-        self.watch(self._follow_selection, session.selected, delay_ms=40)
-        self.watch(self._draw, session.edited, session.restyled, delay_ms=40)
+        document.opened.connect(lambda: self._take([]))
+        self.watch(self._cluster, document.opened)
+        self.watch(self._follow_selection, viewer.selected, delay_ms=40)
+        self.watch(self._draw, document.edited, settings.changed, delay_ms=40)
 
     def _cluster(self) -> None:
-        review, title = self.session.review, self.view.family_pager.title
+        review, title = self._document.review, self.view.family_pager.title
         if review is None or (ecg := review.context.ecg) is None or not len(review.detections):
             title.setText("Families need an ECG with detected beats.")
             return
@@ -61,7 +67,7 @@ class FamiliesPanel(Panel):
                 found.append(_Shown(family, strips / scale, scale))
             return found
 
-        self.session.jobs.run("families", work, self._take, title="Grouping beats")
+        self._jobs.run("families", work, self._take, title="Grouping beats")
 
     def _take(self, found: list[_Shown]) -> None:
         self._found, self._chosen = found, 0
@@ -75,20 +81,21 @@ class FamiliesPanel(Panel):
             0,
         )
         keys = self._keys(self._found[self._chosen].family.members)
-        self.session.select(
-            np.union1d(keys, self.session.place.selection) if joining else keys, cursor=int(keys[0])
+        self._viewer.select(
+            np.union1d(keys, self._viewer.viewport.selection) if joining else keys,
+            cursor=int(keys[0]),
         )
         self._draw()
 
     def _choose_member(self, tile: int, joining: bool) -> None:
         nth = self.view.member_pager.page * self.view.members.capacity + tile
         key = self._keys(self._found[self._chosen].family.members[nth : nth + 1])
-        keys = np.setxor1d(key, self.session.place.selection) if joining else key
-        self.session.select(keys, cursor=int(key[0]))
+        keys = np.setxor1d(key, self._viewer.viewport.selection) if joining else key
+        self._viewer.select(keys, cursor=int(key[0]))
 
     def _follow_selection(self) -> None:
         """A beat that is picked in a plot is shown among its family."""
-        review, view, selection = self.session.review, self.view, self.session.place.selection
+        review, view, selection = self._document.review, self.view, self._viewer.viewport.selection
         if review is not None and len(selection) == 1:
             index = review.detections.index_of(selection[0])
             for number, shown in enumerate(self._found):
@@ -99,12 +106,12 @@ class FamiliesPanel(Panel):
         self._draw()
 
     def _keys(self, indices: Ints) -> Ints:
-        review = self.session.review
+        review = self._document.review
         return review.detections.positions[indices] if review else indices
 
     def _draw(self) -> None:
-        view, review, found = self.view, self.session.review, self._found
-        view.families.theme = view.members.theme = self.session.theme
+        view, review, found = self.view, self._document.review, self._found
+        view.families.theme = view.members.theme = theme_of(self._settings)
         page = view.family_pager.shown(len(found), view.families.capacity)
         view.families.show_tiles([self._family_tile(number) for number in page])
         members = found[self._chosen].family.members if found else np.empty(0, int)
@@ -119,7 +126,7 @@ class FamiliesPanel(Panel):
         )
         shown, indices = found[self._chosen], members[page.start : page.stop]
         strips = _strips(ecg, review, indices) / shown.scale
-        selected = np.isin(self._keys(indices), self.session.place.selection).tolist()
+        selected = np.isin(self._keys(indices), self._viewer.viewport.selection).tolist()
         labels = (
             effective_peaks(review.detections, review.labels, slice(n, n + 1))[0][0]
             for n in indices

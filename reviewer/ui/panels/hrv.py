@@ -9,9 +9,16 @@ from reviewer.formats.atomic import check_output_path
 from reviewer.formats.exports.nn_text import write_nn_text
 from reviewer.formats.exports.safe_csv import write_csv
 from reviewer.review.review import Review
+from reviewer.ui.appearance import clock_of, theme_of
 from reviewer.ui.file_dialogs import ask_save_path
+from reviewer.ui.flagger import Flagger
+from reviewer.ui.jobs import Jobs
 from reviewer.ui.panels.panel import Panel
-from reviewer.ui.session import Session
+from reviewer.view.document import Document
+from reviewer.view.messages import Messages
+from reviewer.view.navigator import Navigator
+from reviewer.view.settings import Settings
+from reviewer.view.viewer import Viewer
 from reviewer.workflows.hrv import ROWS, suggestion_warnings
 from reviewer.workflows.hrv_columns import Column, Recipe, column_of
 from widgets.panels.hrv_view import COLUMNS, HrvView
@@ -24,49 +31,64 @@ _REST_MS = 150
 
 
 class HrvPanel(Panel):
-    def __init__(self, session: Session) -> None:
-        view = self.view = HrvView(session.theme, _SCOPES, list(METHODS))
-        super().__init__(session, view)
+    def __init__(
+        self,
+        document: Document,
+        viewer: Viewer,
+        navigator: Navigator,
+        flagger: Flagger,
+        settings: Settings,
+        jobs: Jobs,
+        messages: Messages,
+    ) -> None:
+        view = self.view = HrvView(theme_of(settings), _SCOPES, list(METHODS))
+        super().__init__(view)
+        self._document, self._viewer, self._settings = document, viewer, settings
+        self._jobs, self._messages = jobs, messages
         self._columns: dict[str, Column] = {}
         self._asked: object = None
         self._remarks: list[str] = []
         view.method.setCurrentText("karlsson")
-        view.age.valueChanged.connect(lambda years: session.set_age(years or None))
+        view.age.valueChanged.connect(lambda years: flagger.set_age(years or None))
         for title in COLUMNS[1:]:
             view.export_menu.addSection(f"{title}, whole recording")
             for suffix, (what, _) in _EXPORTS.items():
                 view.export_menu.addAction(f"{title} {what}…", partial(self._export, title, suffix))
         for plot in (view.before, view.after):
-            plot.pointed.connect(session.go_to_time)
-            plot.panned.connect(lambda by_s: session.navigator.pan(by_s))
-            plot.zoomed.connect(self._zoom)
+            plot.pointed.connect(viewer.go_to_time)
+            plot.panned.connect(navigator.pan)
+            plot.zoomed.connect(navigator.zoom_at)
         chosen = (
             view.scope.currentIndexChanged,
             view.method.currentIndexChanged,
             view.on_edits.toggled,
         )
-        changes = (session.opened, session.edited, session.flagged, session.moved, *chosen)
-        session.opened.connect(self._forget)
-        session.jobs.cancelled.connect(self._note_cancelled)
+        changes = (document.opened, document.edited, document.flagged, viewer.moved, *chosen)
+        document.opened.connect(self._forget)
+        jobs.cancelled.connect(self._note_cancelled)
         self.watch(self._compute, *changes, delay_ms=_REST_MS)
-        self.watch(self._show, session.opened, session.restyled)
-        self.watch(self._show_place, session.moved)
+        self.watch(self._show, document.opened, settings.changed)
+        self.watch(self._show_place, viewer.moved)
 
     def _forget(self) -> None:
         self._columns, self._asked = {}, None
 
     def _note_cancelled(self) -> None:
         """What is left on screen would otherwise pass for the answer to the new question."""
-        if self._asked is not None and not self.session.jobs.is_running("hrv"):
+        if self._asked is not None and not self._jobs.is_running("hrv"):
             self._forget()
             self._show()
 
     def _span_s(self) -> tuple[float, float]:
-        session, scope = self.session, self.view.scope.currentText()
+        scope = self.view.scope.currentText()
         if scope == _EPOCH:
-            return session.ground.epoch_span_s(session.place.epoch)
+            return self._viewer.bounds.epoch_span_s(self._viewer.viewport.epoch)
         # The last beat of a list of intervals lies at the very end, and spans leave their end out.
-        return session.place.span_s if scope == _VIEW else (0.0, session.ground.duration_s + 0.001)
+        return (
+            self._viewer.viewport.span_s
+            if scope == _VIEW
+            else (0.0, self._viewer.bounds.duration_s + 0.001)
+        )
 
     def _recipes(self, review: Review) -> dict[str, Recipe]:
         method, on_edits = self.view.method.currentText(), self.view.on_edits.isChecked()
@@ -78,7 +100,7 @@ class HrvPanel(Panel):
         return dict(zip(COLUMNS, recipes, strict=True))
 
     def _compute(self) -> None:
-        if (review := self.session.review) is None:
+        if (review := self._document.review) is None:
             return
         self.view.show_age(review.context.age_years)
         recipes, span_s, earlier = self._recipes(review), self._span_s(), self._columns
@@ -100,14 +122,14 @@ class HrvPanel(Panel):
             self._show()
 
         self._asked = None
-        self.session.jobs.run("hrv", work, take, title="HRV")
+        self._jobs.run("hrv", work, take, title="HRV")
         self._asked = wanted
         self.view.show_notes(["Computing…"])
 
     def _show(self) -> None:
         view, columns = self.view, list(self._columns.values())
-        view.set_theme(self.session.theme)
-        view.export.setEnabled(self.session.review is not None)
+        view.set_theme(theme_of(self._settings))
+        view.export.setEnabled(self._document.review is not None)
         too_little = any(column.hrv.uses_too_little for column in columns)
         cells = {
             title: [column.hrv.text(name) for column in columns] or [""] * len(COLUMNS)
@@ -124,7 +146,7 @@ class HrvPanel(Panel):
 
     def _notes(self) -> list[str]:
         if not self._columns:
-            waiting = self.session.review is None
+            waiting = self._document.review is None
             return ["HRV appears once the peaks are detected." if waiting else "Not computed yet."]
         concerned: dict[str, list[str]] = {}
         worst_first = sorted(
@@ -140,29 +162,27 @@ class HrvPanel(Panel):
         return notes + self._remarks
 
     def _show_place(self) -> None:
-        session, view = self.session, self.view
+        view = self.view
         start_s, stop_s = self._span_s()
         backdrop = Backdrop(
-            (start_s, max(stop_s, start_s + 1e-3)), session.clock, session.place.cursor_s
+            (start_s, max(stop_s, start_s + 1e-3)),
+            clock_of(self._viewer),
+            self._viewer.viewport.cursor_s,
         )
         method = self._columns["Cleaned"].recipe.method if self._columns else "cleaning"
         for plot, title in ((view.before, "Raw"), (view.after, f"After {method}")):
             plot.pans = view.scope.currentText() == _VIEW
-            plot.show_place(backdrop, session.place.span_s, title)
-
-    def _zoom(self, factor: float, about_s: float) -> None:
-        self.session.navigator.zoom(factor, about_s if self.session.place.shows(about_s) else None)
+            plot.show_place(backdrop, self._viewer.viewport.span_s, title)
 
     def _export(self, title: str, suffix: str) -> None:
-        session = self.session
-        if (review := session.review) is None:
+        if (review := self._document.review) is None:
             return
         source, (what, short) = review.recording.path, _EXPORTS[suffix]
         recipe, snapshot = self._recipes(review)[title], review.snapshot()
         usual = source.with_name(f"{source.stem}.{recipe.method or 'edited'}.{short}{suffix}")
         if (out := ask_save_path(self.view, what, usual)) is None:
             return
-        sources = [source, *session.study]
+        sources = [source, *self._document.study]
 
         def work(progress: Progress) -> str:
             check_output_path(out, sources)
@@ -173,4 +193,6 @@ class HrvPanel(Panel):
                 write_csv(out, per_five_minutes(series))
             return f"Exported {what} to {out}"
 
-        session.jobs.run(f"export {out}", work, session.told.emit, title="Exporting", lasting=True)
+        self._jobs.run(
+            f"export {out}", work, self._messages.status.emit, title="Exporting", lasting=True
+        )

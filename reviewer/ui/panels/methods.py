@@ -1,40 +1,37 @@
 """Each method's lane switch and settings."""
 
-from functools import partial
-
-from algorithms.flagging.method import SettingValue
 from algorithms.flagging.registry import METHODS
+from reviewer.ui.flagger import Flagger
 from reviewer.ui.panels.panel import Panel
-from reviewer.ui.session import Session
+from reviewer.view.document import Document
+from reviewer.view.settings import Settings
 from widgets.panels.method_settings import MethodSettings
 
 
 class MethodsPanel(Panel):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, document: Document, flagger: Flagger, settings: Settings) -> None:
         self.view = MethodSettings(list(METHODS.values()))
-        super().__init__(session, self.view)
-        self.view.lane_toggled.connect(session.toggle_lane)
+        super().__init__(self.view)
+        self._document, self._flagger, self._settings = document, flagger, settings
+        self.view.lane_toggled.connect(settings.toggle_lane)
         self.view.setting_changed.connect(
-            lambda method, name, value: self._set(method, {name: value})
+            lambda method, name, value: flagger.set_settings(method, {name: value})
         )
         self.view.defaults_wanted.connect(self._restore_defaults)
-        self.view.age_changed.connect(session.set_age)
-        self.watch(self._show, session.opened, session.flagged, session.restyled)
+        self.view.age_changed.connect(flagger.set_age)
+        self.watch(self._show, document.opened, document.flagged, settings.changed)
 
     def _show(self) -> None:
-        review = self.session.review
+        review = self._document.review
         self.view.setEnabled(review is not None)
         if review is not None:
             settings = {name: review.settings(name) for name in METHODS}
-            self.view.show_settings(settings, self.session.shown_methods, review.context.age_years)
-
-    def _set(self, method: str, chosen: dict[str, SettingValue]) -> None:
-        if (review := self.session.review) is not None:
-            self.session.attempt(partial(review.set_settings, method, chosen))
-            self.session.refresh_flags()
+            self.view.show_settings(
+                settings, self._settings.shown_methods, review.context.age_years
+            )
 
     def _restore_defaults(self) -> None:
-        review = self.session.review
+        review = self._document.review
         for name, method in METHODS.items():
             if review and review.settings(name) != method.settings_with({}):
-                self._set(name, method.settings_with({}))
+                self._flagger.set_settings(name, method.settings_with({}))

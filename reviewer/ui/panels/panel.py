@@ -1,24 +1,25 @@
-"""What every panel's presenter is."""
+"""The base class of the panels' presenters."""
 
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QObject, QTimer, SignalInstance
 from PySide6.QtWidgets import QWidget
 
-from reviewer.ui.session import Session, delayed
+from reviewer.ui.timers import delayed
+from reviewer.view.event import Event
 
 
 class Panel(QObject):
     """Made when first shown. While its widget is hidden it does nothing, and catches up after."""
 
-    def __init__(self, session: Session, widget: QWidget) -> None:
-        super().__init__(session)
-        self.session, self.widget = session, widget
+    def __init__(self, widget: QWidget) -> None:
+        super().__init__(widget)
+        self.widget = widget
         self._owed: dict[QTimer, None] = {}
         widget.installEventFilter(self)
 
     def watch(
-        self, slot: Callable[[], object], *signals: SignalInstance, delay_ms: int = 0
+        self, slot: Callable[[], object], *signals: SignalInstance | Event[()], delay_ms: int = 0
     ) -> None:
         """Call `slot` once on showing, and after the signals have rested for `delay_ms`."""
 

@@ -12,9 +12,13 @@ from reviewer.review.guided import queue
 from reviewer.review.guided.audit import Audit
 from reviewer.review.progress import settled_peaks
 from reviewer.review.review import Review
+from reviewer.ui.flagger import Flagger
 from reviewer.ui.panels.panel import Panel
-from reviewer.ui.session import Session
-from reviewer.view.overlays import Offer
+from reviewer.view.document import Document
+from reviewer.view.editor import Editor
+from reviewer.view.messages import Messages
+from reviewer.view.overlays import Offer, Overlays
+from reviewer.view.viewer import Viewer
 from widgets.panels.queue_view import QueueView
 
 _LAST_STRETCH = 25
@@ -22,32 +26,42 @@ _BEGIN = "Press Q to go to the most suspect place that has no label."
 
 
 class QueuePanel(Panel):
-    def __init__(self, session: Session) -> None:
+    def __init__(
+        self,
+        document: Document,
+        viewer: Viewer,
+        editor: Editor,
+        overlays: Overlays,
+        flagger: Flagger,
+        messages: Messages,
+    ) -> None:
         view = self.view = QueueView()
-        super().__init__(session, view)
+        super().__init__(view)
+        self._document, self._viewer, self._editor = document, viewer, editor
+        self._overlays, self._flagger, self._messages = overlays, flagger, messages
         self._key: int | None = None
         self._fix = Proposal(0, "")
         self._visited: list[int] = []
         self._passed_over: list[int] = []
         self._waiting = False
-        view.next.clicked.connect(self.next_place)
+        view.next.clicked.connect(self.next_item)
         view.accept.clicked.connect(lambda: self._settle(accepted=True))
         view.keep.clicked.connect(lambda: self._settle(accepted=False))
         view.audit.clicked.connect(self._switch_audit)
         view.bulk.clicked.connect(self._accept_the_rest)
-        session.opened.connect(self._forget)
-        session.edited.connect(self._follow_edit)
-        session.flagged.connect(lambda: self.next_place() if self._waiting else None)
-        self.watch(self._show_counts, session.opened, session.edited, delay_ms=100)
+        document.opened.connect(self._forget)
+        document.edited.connect(self._follow_edit)
+        document.flagged.connect(lambda: self.next_item() if self._waiting else None)
+        self.watch(self._show_counts, document.opened, document.edited, delay_ms=100)
         self._forget()
 
-    def next_place(self) -> None:
+    def next_item(self) -> None:
         """A place that is left with no verdict comes round again after all the others."""
-        if (review := self.session.review) is None:
+        if (review := self._document.review) is None:
             return
         self._waiting = queue.METHOD not in review.flags
         if self._waiting:
-            self.session.refresh_flags()
+            self._flagger.refresh()
             self.view.place.setText(
                 "The beats are still being judged; the first place will follow."
             )
@@ -60,7 +74,7 @@ class QueuePanel(Panel):
         if key is None:
             self._let_go("The audit is finished." if self._audit else "Every peak has a label.")
         else:
-            self.session.select([key])
+            self._viewer.select([key])
             self._hold(review, key)
 
     def hidden(self) -> None:
@@ -68,7 +82,7 @@ class QueuePanel(Panel):
 
     @property
     def _audit(self) -> Audit | None:
-        stored = self.session.review.state.audit if self.session.review else None
+        stored = self._document.review.state.audit if self._document.review else None
         return Audit(*stored) if stored else None
 
     def _next_key(self, review: Review) -> int | None:
@@ -88,12 +102,12 @@ class QueuePanel(Panel):
         what = what if fix.remove or beats else "no change"
         self.view.place.setText(f"Proposed: {what}.\n\n{fix.reason[:1].upper()}{fix.reason[1:]}.")
         accept, keep = (partial(self._settle, accepted=answer) for answer in (True, False))
-        self.session.show_offer(Offer(self, [fix], fix, accept, keep))
+        self._overlays.show_offer(Offer(self, [fix], fix, accept, keep))
         self._enable()
 
     def _let_go(self, text: str) -> None:
         self._key = None
-        self.session.withdraw_offer(self)
+        self._overlays.withdraw_offer(self)
         self.view.place.setText(text)
         self._enable()
 
@@ -106,22 +120,22 @@ class QueuePanel(Panel):
         self._let_go(_BEGIN)
 
     def _settle(self, *, accepted: bool) -> None:
-        review, key = self.session.review, self._key
+        review, key = self._document.review, self._key
         if review is None or key is None:
             return
         fix = self._fix if accepted else Proposal(key, "")
         title = "Fix accepted" if fix.remove or fix.add else "Peak true"
-        if not self.session.apply(title, queue.accept_fix(review, key, fix)):
+        if not self._editor.apply(title, queue.accept_fix(review, key, fix)):
             return
         if fix.add and (added := queue.still_suspect(review, key)) is not None:
-            self.session.select([added])
+            self._viewer.select([added])
             self._hold(review, added)
         else:
-            self.next_place()
+            self.next_item()
 
     def _follow_edit(self) -> None:
-        """The place in hand may have been settled by other keys, and an undo brings one back."""
-        review, selection = self.session.review, self.session.place.selection
+        """The current item may have been settled by other keys, and an undo brings one back."""
+        review, selection = self._document.review, self._viewer.viewport.selection
         if review is None or not self.widget.isVisible():
             return
         undone = review.history.entries[-1].kind == "undo" if review.history.entries else False
@@ -134,7 +148,7 @@ class QueuePanel(Panel):
             self._hold(review, key)
 
     def _show_counts(self) -> None:
-        review, view, audit = self.session.review, self.view, self._audit
+        review, view, audit = self._document.review, self.view, self._audit
         view.setEnabled(review is not None)
         view.audit.setText("End the audit" if audit else "Audit at random")
         view.audit_size.setEnabled(audit is None)
@@ -157,17 +171,17 @@ class QueuePanel(Panel):
         )
 
     def _switch_audit(self) -> None:
-        if (review := self.session.review) is None:
+        if (review := self._document.review) is None:
             return
         size, seed = self.view.audit_size.currentData(), _seed(review)
         audit = None if self._audit else Audit.draw(review, size, seed)
-        if self.session.attempt(partial(review.set_state, replace(review.state, audit=audit))):
+        if self._messages.attempt(partial(review.set_state, replace(review.state, audit=audit))):
             self._key, self._passed_over = None, []
             self._show_counts()
-            self.next_place()
+            self.next_item()
 
     def _accept_the_rest(self) -> None:
-        if (review := self.session.review) is None:
+        if (review := self._document.review) is None:
             return
         question = (
             f"Label the {self._left(review):,} remaining peaks true? They will be recorded as "
@@ -177,7 +191,7 @@ class QueuePanel(Panel):
             QMessageBox.question(self.widget, "Accept the rest", question)
             == QMessageBox.StandardButton.Yes
         ):
-            self.session.apply("The rest accepted", queue.accept_the_rest(review), Provenance.BULK)
+            self._editor.apply("The rest accepted", queue.accept_the_rest(review), Provenance.BULK)
 
     @staticmethod
     def _left(review: Review) -> int:

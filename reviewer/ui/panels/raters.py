@@ -12,8 +12,15 @@ from reviewer.model.truth import CONSENSUS, Truth
 from reviewer.raters.agreement import Agreement, agreement
 from reviewer.raters.consensus import agreed_edits, ruling
 from reviewer.raters.disagreements import Disagreement, disagreements
+from reviewer.ui.appearance import clock_of, theme_of
+from reviewer.ui.jobs import Jobs
+from reviewer.ui.opener import Opener
 from reviewer.ui.panels.panel import Panel
-from reviewer.ui.session import Session
+from reviewer.view.document import Document
+from reviewer.view.list_walk import ListWalk
+from reviewer.view.messages import Messages
+from reviewer.view.settings import Settings
+from reviewer.view.viewer import Viewer
 from reviewer.workflows.rater_reviews import rater_truths
 from reviewer.workflows.truth_import import restore_raters
 from widgets.common.row_table import Row
@@ -24,47 +31,56 @@ _Compared = tuple[list[Truth], Agreement | None, list[Disagreement]]
 
 
 class RatersPanel(Panel):
-    def __init__(self, session: Session) -> None:
+    def __init__(
+        self,
+        document: Document,
+        viewer: Viewer,
+        opener: Opener,
+        settings: Settings,
+        jobs: Jobs,
+        messages: Messages,
+    ) -> None:
         self.view = RaterView()
-        super().__init__(session, self.view)
+        super().__init__(self.view)
+        self._document, self._viewer, self._opener = document, viewer, opener
+        self._settings, self._jobs, self._messages = settings, jobs, messages
         self._truths: list[Truth] = []
         self._cases: list[Disagreement] = []
-        self._current = -1
+        self._walk = ListWalk()
         self.view.add_file.clicked.connect(self._choose_file)
         self.view.adjudicate.clicked.connect(self._switch_review)
         self.view.cases.chosen.connect(self._go)
-        session.opened.connect(lambda: self._show(([], None, [])))
-        self.watch(self._compare, session.opened)
-        self.watch(self._follow_edit, session.edited, delay_ms=300)
+        document.opened.connect(lambda: self._show(([], None, [])))
+        self.watch(self._compare, document.opened)
+        self.watch(self._follow_edit, document.edited, delay_ms=300)
 
     def step(self, step: int) -> None:
         """To the next disagreement that the consensus has not settled."""
-        rows = range(self._current + step, len(self._cases) if step > 0 else -1, step)
-        if (row := next((row for row in rows if not self._ruling(self._cases[row])), None)) is None:
-            self._current = -1
-            self.session.told.emit("There is no further open disagreement.")
+        if (row := self._walk.step(step, lambda row: not self._ruling(self._cases[row]))) is None:
+            self._walk.row = None
+            self._messages.status.emit("There is no further open disagreement.")
         else:
             self._go(row)
 
     def add_file(self, path: Path) -> None:
-        if (recording := self.session.recording) is None:
+        if (recording := self._document.recording) is None:
             return
 
         def added(notices: list[str]) -> None:
             for notice in notices:
-                self.session.warned.emit(notice)
-            self.session.reopening.emit()
+                self._messages.warning.emit(notice)
+            self._opener.reopen()
 
-        self.session.jobs.run(
+        self._jobs.run(
             "rater's file", lambda _: restore_raters(recording, path), added, title="Adding labels"
         )
 
     @property
     def _adjudicating(self) -> bool:
-        return self.session.review is not None and self.session.review.rater == CONSENSUS
+        return self._document.review is not None and self._document.review.rater == CONSENSUS
 
     def _compare(self) -> None:
-        if (review := self.session.review) is None:
+        if (review := self._document.review) is None:
             return
 
         def work(progress: Progress) -> _Compared:
@@ -77,23 +93,23 @@ class RatersPanel(Panel):
                 cases = []
             return truths, agreement([[truth] for truth in truths]), cases
 
-        self.session.jobs.run("raters", work, self._take)
+        self._jobs.run("raters", work, self._take)
 
     def _take(self, compared: _Compared) -> None:
-        review, truths = self.session.review, compared[0]
+        review, truths = self._document.review, compared[0]
         if review is not None and self._adjudicating and len(truths) > 1 and not review.read_only:
             try:
                 if edits := agreed_edits(review, truths):
                     review.give(edits)
-                    self.session.edited.emit()
-                    self.session.refresh_flags()
+                    self._document.edited.emit()
             except ReviewerError as error:
-                self.session.report(error)
+                self._messages.report(error)
         self._show(compared)
 
     def _show(self, compared: _Compared) -> None:
         self._truths, agreed, self._cases = compared
-        self._current = min(self._current, len(self._cases) - 1)
+        row, count = self._walk.row, len(self._cases)
+        self._walk = ListWalk(count, min(row, count - 1) if row is not None and count else None)
         cases = self._cases
         self.view.agreement.show_tables(agreement_tables(agreed) if agreed else [])
         self.view.cases.set_rows(len(cases), lambda row: self._row(cases[row]))
@@ -111,33 +127,38 @@ class RatersPanel(Panel):
         self.view.show_progress(raters, len(self._cases), left, adjudicating=self._adjudicating)
 
     def _ruling(self, case: Disagreement) -> str:
-        review = self.session.review
+        review = self._document.review
         return ruling(review, case) if review is not None and self._adjudicating else ""
 
     def _row(self, case: Disagreement) -> Row:
-        session, settled = self.session, self._ruling(case)
+        settled = self._ruling(case)
         time_s = self._truths[0].detections.timeline.time_s(case.position)
         cells = (
-            f"{case.kind} {session.clock.text(time_s)}",
+            f"{case.kind} {clock_of(self._viewer).text(time_s)}",
             " / ".join(case.answers_in_words),
             settled,
         )
-        return Row(cells, tint(session.theme.green) if settled else None, self._answers(case))
+        return Row(
+            cells, tint(theme_of(self._settings).green) if settled else None, self._answers(case)
+        )
 
     def _answers(self, case: Disagreement) -> str:
         pairs = zip(self._truths, case.answers_in_words, strict=True)
         return "; ".join(f"{truth.rater}: {answer}" for truth, answer in pairs)
 
     def _go(self, row: int) -> None:
-        session, case = self.session, self._cases[row]
-        self._current = row
+        case = self._cases[row]
+        self._walk.row = row
         if case.kind == "epoch":
-            session.go_to_epoch(case.epoch)
+            self._viewer.go_to_epoch(case.epoch)
         elif case.kind == "peak":
-            session.select([case.position])
+            self._viewer.select([case.position])
         else:
-            session.move(
-                replace(session.place_at([case.position]), selection=session.place.selection[:0])
+            self._viewer.move(
+                replace(
+                    self._viewer.viewport_at([case.position]),
+                    selection=self._viewer.viewport.selection[:0],
+                )
             )
         self.view.cases.mark(row)
         how = {
@@ -146,11 +167,11 @@ class RatersPanel(Panel):
             "added": "M adds it; V, A or R closes its epoch",
         }
         hint = f"  Settle it: {how[case.kind]}." if self._adjudicating and case.kind in how else ""
-        session.told.emit(f"{self._answers(case)}.{hint}")
+        self._messages.status.emit(f"{self._answers(case)}.{hint}")
 
     def _switch_review(self) -> None:
-        self.session.visited_rater = None if self._adjudicating else CONSENSUS
-        self.session.reopening.emit()
+        self._document.visited_rater = None if self._adjudicating else CONSENSUS
+        self._opener.reopen()
 
     def _choose_file(self) -> None:
         name, _ = QFileDialog.getOpenFileName(

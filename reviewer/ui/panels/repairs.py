@@ -9,9 +9,14 @@ from reviewer.model.edits import Change
 from reviewer.model.labels import Provenance
 from reviewer.review.guided import repairs
 from reviewer.review.review import Review
+from reviewer.ui.appearance import clock_of
+from reviewer.ui.jobs import Jobs
 from reviewer.ui.panels.panel import Panel
-from reviewer.ui.session import Session
-from reviewer.view.overlays import Offer
+from reviewer.view.document import Document
+from reviewer.view.editor import Editor
+from reviewer.view.messages import Messages
+from reviewer.view.overlays import Offer, Overlays
+from reviewer.view.viewer import Viewer
 from reviewer.view.viewport import Viewport
 from widgets.common.row_table import Row
 from widgets.panels.repairs_view import RepairsView
@@ -25,9 +30,19 @@ _VIEW, _SELECTION, _EPOCH, _WHOLE = _RANGES = (
 
 
 class RepairsPanel(Panel):
-    def __init__(self, session: Session) -> None:
+    def __init__(
+        self,
+        document: Document,
+        viewer: Viewer,
+        editor: Editor,
+        overlays: Overlays,
+        jobs: Jobs,
+        messages: Messages,
+    ) -> None:
         view = self.view = RepairsView(repairs.REPAIR_METHODS, _RANGES)
-        super().__init__(session, view)
+        super().__init__(view)
+        self._document, self._viewer, self._editor = document, viewer, editor
+        self._overlays, self._jobs, self._messages = overlays, jobs, messages
         self._found: list[Proposal] | None = None
         self._open: list[Proposal] = []
         self._rejected: set[int] = set()
@@ -35,17 +50,22 @@ class RepairsPanel(Panel):
         self._owed_step = 0
         view.method.setCurrentText("widjaja")
         view.method.currentIndexChanged.connect(self._forget)
-        view.table.chosen.connect(lambda row: session.move(self._place_of(self._open[row])))
+        view.table.chosen.connect(lambda row: viewer.move(self._viewport_of(self._open[row])))
         view.accept.clicked.connect(lambda: self._answer(accepted=True))
         view.reject.clicked.connect(lambda: self._answer(accepted=False))
         view.next.clicked.connect(lambda: self.step(1))
         view.accept_range.clicked.connect(self._accept_range)
         view.reject_range.clicked.connect(lambda: self._reject(self._in_range()))
         view.restore.clicked.connect(lambda: self._store_rejected(set()))
-        session.opened.connect(self._forget)
-        changes = (session.opened, session.edited, session.flagged, view.method.currentIndexChanged)
+        document.opened.connect(self._forget)
+        changes = (
+            document.opened,
+            document.edited,
+            document.flagged,
+            view.method.currentIndexChanged,
+        )
         self.watch(self._propose, *changes, delay_ms=50)
-        self.watch(self._show_current, session.moved, view.range.currentIndexChanged)
+        self.watch(self._show_current, viewer.moved, view.range.currentIndexChanged)
         self._list()
 
     @property
@@ -57,21 +77,21 @@ class RepairsPanel(Panel):
         if self._found is None:
             self._owed_step = direction
         elif not self._open:
-            self.session.told.emit(f"{self._method} has no more repairs to propose.")
+            self._messages.status.emit(f"{self._method} has no more repairs to propose.")
         else:
-            on_cursor = self.session.place.shows(self.session.place.cursor_s)
+            on_cursor = self._viewer.viewport.shows(self._viewer.viewport.cursor_s)
             row = self._row_from(self._here() + (direction > 0 and on_cursor)) - (direction < 0)
-            self.session.move(self._place_of(self._open[row % len(self._open)]))
+            self._viewer.move(self._viewport_of(self._open[row % len(self._open)]))
             self._show_current()
 
     def shown(self) -> None:
         self._show_current()
 
     def hidden(self) -> None:
-        self.session.withdraw_offer(self)
+        self._overlays.withdraw_offer(self)
 
     def _forget(self) -> None:
-        self.session.jobs.cancel("repairs")
+        self._jobs.cancel("repairs")
         self._found, self._asked, self._owed_step = None, None, 0
         self._list()
 
@@ -80,7 +100,7 @@ class RepairsPanel(Panel):
         return self._method, settings, review.context.age_years, len(review.history.entries)
 
     def _propose(self) -> None:
-        if (review := self.session.review) is None or self._asked == self._inputs(review):
+        if (review := self._document.review) is None or self._asked == self._inputs(review):
             return
         asked = self._asked = self._inputs(review)
         snapshot, method = review.snapshot(), self._method
@@ -93,10 +113,10 @@ class RepairsPanel(Panel):
                     self._owed_step = 0
                     self.step(owed)
 
-        self.session.jobs.run("repairs", lambda _: repairs.proposals_of(snapshot, method), take)
+        self._jobs.run("repairs", lambda _: repairs.proposals_of(snapshot, method), take)
 
     def _list(self) -> None:
-        review, found = self.session.review, self._found
+        review, found = self._document.review, self._found
         self._rejected = repairs.rejected(review, self._method) if review else set()
         self._open = [proposal for proposal in found or () if proposal.at not in self._rejected]
         self.view.table.set_rows(len(self._open), self._row)
@@ -113,7 +133,7 @@ class RepairsPanel(Panel):
 
     def _row(self, row: int) -> Row:
         proposal = self._open[row]
-        time = self.session.clock.text(self._time_s(proposal), 0.1)
+        time = clock_of(self._viewer).text(self._time_s(proposal), 0.1)
         return Row((time, repairs.summary(proposal)), tip=proposal.reason)
 
     def _show_current(self) -> None:
@@ -125,7 +145,7 @@ class RepairsPanel(Panel):
         self.view.show_counts(in_range=len(self._in_range()), rejected=len(self._rejected))
         if self.widget.isVisible():
             accept, reject = (partial(self._answer, accepted=answer) for answer in (True, False))
-            self.session.show_offer(Offer(self, self._open, current, accept, reject))
+            self._overlays.show_offer(Offer(self, self._open, current, accept, reject))
 
     def _current_row(self) -> int | None:
         """The proposal in view that is nearest the cursor, or else the next one."""
@@ -134,61 +154,68 @@ class RepairsPanel(Panel):
         here = self._here()
         after = self._row_from(here)
         near = [row for row in (after, after - 1) if 0 <= row < len(self._open)]
-        seen = [row for row in near if self.session.place.shows(self._time_s(self._open[row]))]
+        seen = [row for row in near if self._viewer.viewport.shows(self._time_s(self._open[row]))]
         return min(seen, key=lambda row: abs(self._open[row].at - here), default=near[0])
 
     def _here(self) -> int:
-        place = self.session.place
-        cursor_s = place.cursor_s if place.shows(place.cursor_s) else None
-        return self._position(place.start_s if cursor_s is None else cursor_s)
+        viewport = self._viewer.viewport
+        cursor_s = viewport.cursor_s if viewport.shows(viewport.cursor_s) else None
+        return self._position(viewport.start_s if cursor_s is None else cursor_s)
 
     def _position(self, time_s: float) -> int:
-        review = self.session.review
+        review = self._document.review
         return review.detections.timeline.position_at(time_s) if review else 0
 
     def _time_s(self, proposal: Proposal) -> float:
-        review = self.session.review
+        review = self._document.review
         return review.detections.timeline.time_s(proposal.at) if review else 0.0
 
     def _row_from(self, position: int) -> int:
         return bisect_left(self._open, position, key=lambda proposal: proposal.at)
 
-    def _place_of(self, proposal: Proposal) -> Viewport:
-        return self.session.ground.at_time(self.session.place, self._time_s(proposal))
+    def _viewport_of(self, proposal: Proposal) -> Viewport:
+        return self._viewer.bounds.at_time(self._viewer.viewport, self._time_s(proposal))
 
     def _in_range(self) -> list[Proposal]:
-        session, chosen = self.session, self.view.range.currentText()
+        chosen = self.view.range.currentText()
         if chosen == _WHOLE:
             return self._open
         if chosen == _SELECTION:
-            keys = session.place.selection
+            keys = self._viewer.viewport.selection
             start, stop = (int(keys[0]), int(keys[-1]) + 1) if len(keys) else (0, 0)
         else:
-            epoch_s = session.ground.epoch_span_s(session.place.epoch)
-            start, stop = map(self._position, epoch_s if chosen == _EPOCH else session.place.span_s)
+            epoch_s = self._viewer.bounds.epoch_span_s(self._viewer.viewport.epoch)
+            start, stop = map(
+                self._position, epoch_s if chosen == _EPOCH else self._viewer.viewport.span_s
+            )
         return self._open[self._row_from(start) : self._row_from(stop)]
 
     def _answer(self, *, accepted: bool) -> None:
-        session, row = self.session, self._current_row()
-        if (review := session.review) is None or row is None:
+        row = self._current_row()
+        if (review := self._document.review) is None or row is None:
             return
         proposal, following = self._open[row], self._open[min(row + 1, len(self._open) - 1)]
-        if not session.place.shows(self._time_s(proposal)):  # nothing is answered unseen
-            session.move(self._place_of(proposal))
+        if not self._viewer.viewport.shows(self._time_s(proposal)):  # nothing is answered unseen
+            self._viewer.move(self._viewport_of(proposal))
         elif not accepted:
-            session.move(self._place_of(following))
+            self._viewer.move(self._viewport_of(following))
             self._reject([proposal])
         elif changes := repairs.changes_for(review, [proposal]):
-            title, then = f"{repairs.summary(proposal)} ({self._method})", self._place_of(following)
-            if session.apply(title, changes, then=then):
+            title, then = (
+                f"{repairs.summary(proposal)} ({self._method})",
+                self._viewport_of(following),
+            )
+            if self._editor.apply(title, changes, then=then):
                 self._drop([proposal])
         else:
-            session.told.emit("The beats there are marked already. K rejects the proposal.")
+            self._messages.status.emit(
+                "The beats there are marked already. K rejects the proposal."
+            )
 
     def _accept_range(self) -> None:
         """In a worker, as each added beat is snapped to its QRS."""
-        session, chosen, method = self.session, self._in_range(), self._method
-        if (review := session.review) is None:
+        chosen, method = self._in_range(), self._method
+        if (review := self._document.review) is None:
             return
         entries = list(review.history.entries)
 
@@ -201,13 +228,15 @@ class RepairsPanel(Panel):
         def take(changes: list[Change]) -> None:
             title = f"Accept {len(chosen):,} repair{'s' * (len(chosen) > 1)} ({method})"
             if len(review.history.entries) != len(entries):
-                session.warned.emit("The labels changed meanwhile, so no repair was accepted.")
+                self._messages.warning.emit(
+                    "The labels changed meanwhile, so no repair was accepted."
+                )
             elif not changes:
-                session.told.emit("The beats there are marked already.")
-            elif session.apply(title, changes, Provenance.BULK):
+                self._messages.status.emit("The beats there are marked already.")
+            elif self._editor.apply(title, changes, Provenance.BULK):
                 self._drop(chosen)
 
-        session.jobs.run("accept repairs", work, take, title="Accepting repairs")
+        self._jobs.run("accept repairs", work, take, title="Accepting repairs")
 
     def _drop(self, accepted: Sequence[Proposal]) -> None:
         """At once, so that the next key need not wait for the worker."""
@@ -219,6 +248,6 @@ class RepairsPanel(Panel):
         self._store_rejected(self._rejected | {proposal.at for proposal in proposals})
 
     def _store_rejected(self, positions: set[int]) -> None:
-        if (review := self.session.review) is not None:
-            self.session.attempt(lambda: repairs.set_rejected(review, self._method, positions))
+        if (review := self._document.review) is not None:
+            self._messages.attempt(lambda: repairs.set_rejected(review, self._method, positions))
             self._list()

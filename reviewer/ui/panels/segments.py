@@ -10,50 +10,57 @@ from reviewer.review.guided.flagged_segments import FlaggedSegments, flagged_seg
 from reviewer.review.method_runs import MethodRun
 from reviewer.review.progress import settled_peaks
 from reviewer.review.review import Review
+from reviewer.ui.appearance import clock_of, theme_of
 from reviewer.ui.panels.panel import Panel
-from reviewer.ui.session import Session
+from reviewer.view.document import Document
+from reviewer.view.list_walk import ListWalk
+from reviewer.view.messages import Messages
+from reviewer.view.settings import Settings
+from reviewer.view.viewer import Viewer
 from widgets.common.row_table import Row
 from widgets.common.theme import tint
 from widgets.panels.segment_list import SegmentList
 
 
 class SegmentsPanel(Panel):
-    def __init__(self, session: Session) -> None:
+    def __init__(
+        self, document: Document, viewer: Viewer, settings: Settings, messages: Messages
+    ) -> None:
         self.view = SegmentList(list(METHODS))
-        super().__init__(session, self.view)
+        super().__init__(self.view)
+        self._document, self._viewer, self._settings = document, viewer, settings
+        self._messages = messages
         self._segments: FlaggedSegments | None = None
         self._source: MethodRun | None = None
         self._order: Ints = np.empty(0, int)
-        self._current: int | None = None
-        self.view.method.textActivated.connect(lambda name: session.prefer(followed_method=name))
+        self._walk = ListWalk()
+        self.view.method.textActivated.connect(settings.follow_method)
         self.view.table.chosen.connect(self._go)
         self.view.table.horizontalHeader().sortIndicatorChanged.connect(self._sort)
-        session.opened.connect(self._forget)
-        self.watch(self._gather, session.opened, session.flagged, session.restyled)
-        self.watch(self.view.table.refresh, session.edited, delay_ms=40)
+        document.opened.connect(self._forget)
+        self.watch(self._gather, document.opened, document.flagged, settings.changed)
+        self.watch(self.view.table.refresh, document.edited, delay_ms=40)
 
     def step(self, step: int) -> None:
         self._gather()
-        rows = np.flatnonzero(self._order == self._current)
-        row = int(rows[0]) + step if len(rows) else 0
-        if 0 <= row < len(self._order):
+        if (row := self._walk.step(step)) is not None:
             self._go(row)
         else:
-            self.session.told.emit("There is no further flagged segment.")
+            self._messages.status.emit("There is no further flagged segment.")
 
     def _forget(self) -> None:
         self._segments, self._source = None, None
         self._sort()
 
     def _gather(self) -> None:
-        review, method = self.session.review, self.session.followed_method
+        review, method = self._document.review, self._settings.followed_method
         self.view.method.setCurrentText(method)
         live = review.flags.get(method) if review else None
         if live is None:
             self._segments, self._source = None, None
             self.view.summary.setText("Segments appear once the flags are ready.")
         elif live.run is not self._source:
-            self._source, self._current = live.run, None
+            self._source = live.run
             self._segments = flagged_segments(live.run.detections, live.run.result)
             count = len(self._segments.firsts)
             self.view.summary.setText(
@@ -68,11 +75,11 @@ class SegmentsPanel(Panel):
     def _sort(self) -> None:
         segments, review, header = (
             self._segments,
-            self.session.review,
+            self._document.review,
             self.view.table.horizontalHeader(),
         )
         if segments is None or review is None or (run := self._source) is None:
-            self._order = np.empty(0, int)
+            self._order, self._walk = np.empty(0, int), ListWalk()
             self.view.table.clear()
             return
         columns = (segments.starts_s, segments.lengths_s, segments.flags, segments.severities)
@@ -84,7 +91,7 @@ class SegmentsPanel(Panel):
             len(order), lambda row: self._row(review, run.result, segments, order[row])
         )
         self.view.table.mark(None)
-        self._current = None
+        self._walk = ListWalk(len(order))
 
     def _row(
         self, review: Review, result: MethodResult, segments: FlaggedSegments, index: int
@@ -93,20 +100,20 @@ class SegmentsPanel(Panel):
         settled = settled_peaks(review.detections, review.labels, which)
         done, severity = settled[result.peak_flags[which]].all(), segments.severities[index]
         cells = (
-            self.session.clock.text(segments.starts_s[index]) + " ✓" * int(done),
+            clock_of(self._viewer).text(segments.starts_s[index]) + " ✓" * int(done),
             f"{segments.lengths_s[index]:.1f} s",
             str(segments.flags[index]),
             f"{severity:.{2 if severity < 10 else 0}f} {result.score_unit}",
         )
-        return Row(cells, tint(self.session.theme.green) if done else None)
+        return Row(cells, tint(theme_of(self._settings).green) if done else None)
 
     def _go(self, row: int) -> None:
-        review, segments = self.session.review, self._segments
+        review, segments = self._document.review, self._segments
         if review is None or segments is None or self._source is None:
             return
-        self._current = index = int(self._order[row])
+        self._walk.row, index = row, int(self._order[row])
         first, last = int(segments.firsts[index]), int(segments.lasts[index])
         scores = self._source.result.peak_scores[first : last + 1]
         worst = first + int(np.nan_to_num(scores, nan=-1).argmax())
-        self.session.select([review.detections.positions[worst]])
+        self._viewer.select([review.detections.positions[worst]])
         self.view.table.mark(row)

@@ -8,41 +8,58 @@ from reviewer.model.edits import LabelPeaks
 from reviewer.model.labels import PeakLabel
 from reviewer.review.gestures import accept_proposals
 from reviewer.review.guided.suggestions import Suggestions, suggest_peaks
+from reviewer.ui.jobs import Jobs
 from reviewer.ui.panels.panel import Panel
-from reviewer.ui.session import Session
-from reviewer.view.overlays import Offer
+from reviewer.view.document import Document
+from reviewer.view.editor import Editor
+from reviewer.view.messages import Messages
+from reviewer.view.navigator import Navigator
+from reviewer.view.overlays import Offer, Overlays
+from reviewer.view.viewer import Viewer
 from widgets.panels.suggestion_view import SuggestionView
 
 _FEATURES: dict[str, Feature] = {"log adRRI, as the paper": "adrri", "log RRI": "rri"}
 
 
 class SuggestionsPanel(Panel):
-    def __init__(self, session: Session) -> None:
+    def __init__(
+        self,
+        document: Document,
+        viewer: Viewer,
+        navigator: Navigator,
+        editor: Editor,
+        overlays: Overlays,
+        jobs: Jobs,
+        messages: Messages,
+    ) -> None:
         self.view = SuggestionView(list(_FEATURES))
-        super().__init__(session, self.view)
+        super().__init__(self.view)
+        self._document, self._viewer, self._navigator = document, viewer, navigator
+        self._editor, self._overlays, self._jobs = editor, overlays, jobs
+        self._messages = messages
         self._found: Suggestions | None = None
         self._shown: Suggestions | None = None
         self._dismissed: set[int] = set()
         self._shown_epoch = -1
         self.view.confirm.clicked.connect(self.confirm)
         self.view.feature.activated.connect(lambda _: self._suggest())
-        session.opened.connect(self._forget)
-        self.watch(self._suggest, session.opened, session.edited, delay_ms=50)
-        self.watch(self._show, session.moved)
+        document.opened.connect(self._forget)
+        self.watch(self._suggest, document.opened, document.edited, delay_ms=50)
+        self.watch(self._show, viewer.moved)
 
     def confirm(self) -> None:
         """What is drawn becomes the rater's labels. With nothing drawn, go to what there is."""
-        session, shown = self.session, self._shown
-        if (review := session.review) is None or self._found is None:
+        shown = self._shown
+        if (review := self._document.review) is None or self._found is None:
             return
-        if shown is not None and self._shown_epoch == session.place.epoch:
+        if shown is not None and self._shown_epoch == self._viewer.viewport.epoch:
             # The rater may have corrected a peak since the worker last looked.
             peaks = np.concatenate([shown.true, shown.spurious])
             peaks = peaks[review.labels.peaks[review.detections.index_of(peaks)] == 0]
             proposals = [p for p in self._proposals(shown) if p.add or p.at in peaks]
             changes = [LabelPeaks(peaks, PeakLabel.NORMAL), *accept_proposals(review, proposals)]
-            title = f"Suggestions for epoch {session.navigator.numbers[session.place.epoch]}"
-            if len(peaks) and not session.apply(title, changes):
+            title = f"Suggestions for epoch {self._navigator.numbers[self._viewer.viewport.epoch]}"
+            if len(peaks) and not self._editor.apply(title, changes):
                 return
             self._go_on()
 
@@ -51,13 +68,13 @@ class SuggestionsPanel(Panel):
 
     def hidden(self) -> None:
         self._shown = None
-        self.session.withdraw_offer(self)
+        self._overlays.withdraw_offer(self)
 
     def _forget(self) -> None:
         self._found, self._shown, self._dismissed = None, None, set()
 
     def _suggest(self) -> None:
-        if (review := self.session.review) is None:
+        if (review := self._document.review) is None:
             return
         labels, feature = review.labels.copy(), _FEATURES[self.view.feature.currentText()]
 
@@ -65,7 +82,7 @@ class SuggestionsPanel(Panel):
             self._found = found
             self._show()
 
-        self.session.jobs.run(
+        self._jobs.run(
             "suggestions", lambda _: suggest_peaks(review.detections, labels, feature=feature), take
         )
 
@@ -79,17 +96,17 @@ class SuggestionsPanel(Panel):
         return sorted((p for p in proposals if p.at not in self._dismissed), key=lambda p: p.at)
 
     def _show(self) -> None:
-        session, review, found = self.session, self.session.review, self._found
+        review, found = self._document.review, self._found
         if review is None or found is None or not self.widget.isVisible():
             return
-        epochs, epoch = review.detections.epochs, session.place.epoch
+        epochs, epoch = review.detections.epochs, self._viewer.viewport.epoch
         shown = self._shown = found.between(int(epochs.starts[epoch]), int(epochs.stops[epoch]))
         self._shown_epoch, proposals = epoch, self._proposals(shown)
         cursor = review.detections.timeline.position_at(
-            session.place.cursor_s or session.place.start_s
+            self._viewer.viewport.cursor_s or self._viewer.viewport.start_s
         )
         nearest = min(proposals, key=lambda proposal: abs(proposal.at - cursor), default=None)
-        session.show_offer(
+        self._overlays.show_offer(
             Offer(self, proposals, nearest, self._accept_nearest, self._dismiss_nearest)
         )
         self.view.show_state(
@@ -101,26 +118,27 @@ class SuggestionsPanel(Panel):
         )
 
     def _accept_nearest(self) -> None:
-        review, offer = self.session.review, self.session.offer
+        review, offer = self._document.review, self._overlays.offer
         if review and offer and offer.current:
-            self.session.apply("Suggestion accepted", accept_proposals(review, [offer.current]))
+            self._editor.apply("Suggestion accepted", accept_proposals(review, [offer.current]))
 
     def _dismiss_nearest(self) -> None:
-        if (offer := self.session.offer) and offer.current:
+        if (offer := self._overlays.offer) and offer.current:
             self._dismissed.add(offer.current.at)
             self._show()
 
     def _open_epochs(self) -> np.ndarray:
-        review, found = self.session.review, self._found
+        review, found = self._document.review, self._found
         if review is None or found is None:
             return np.empty(0, int)
         return np.unique(review.detections.epochs.of(np.concatenate([found.true, found.spurious])))
 
     def _go_on(self) -> None:
-        session = self.session
         left = self._open_epochs()
-        left = left[left != session.place.epoch]
+        left = left[left != self._viewer.viewport.epoch]
         if len(left):
-            session.go_to_epoch(int(next((e for e in left if e > session.place.epoch), left[0])))
+            self._viewer.go_to_epoch(
+                int(next((e for e in left if e > self._viewer.viewport.epoch), left[0]))
+            )
         else:
-            session.told.emit("No other epoch has suggestions to confirm.")
+            self._messages.status.emit("No other epoch has suggestions to confirm.")

@@ -3,8 +3,13 @@
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from reviewer.ui.session import Session, delayed
+from reviewer.ui.appearance import clock_of
+from reviewer.ui.jobs import Jobs
+from reviewer.ui.timers import delayed
+from reviewer.view.document import Document
+from reviewer.view.settings import Settings
 from reviewer.view.summary import Summary, summarise
+from reviewer.view.viewer import Viewer
 from widgets.plots.overview import Overview, OverviewData
 
 _AFTER_EDIT_MS = 700
@@ -13,22 +18,28 @@ _AFTER_EDIT_MS = 700
 class OverviewPresenter(QObject):
     summarised = Signal()
 
-    def __init__(self, session: Session, overview: Overview) -> None:
-        super().__init__(session)
-        self._session, self._overview = session, overview
+    def __init__(
+        self, document: Document, viewer: Viewer, settings: Settings, jobs: Jobs, overview: Overview
+    ) -> None:
+        super().__init__(overview)
+        self._document, self._viewer, self._settings = document, viewer, settings
+        self._jobs = jobs
+        self._overview = overview
         self.summary: Summary | None = None
         self._data: OverviewData | None = None
         self._later = delayed(self, self._summarise, _AFTER_EDIT_MS)
-        session.opened.connect(self._reset)
-        session.edited.connect(self._later.start)
-        session.flagged.connect(self._summarise)
-        session.restyled.connect(lambda: self._show(self.summary))
+        document.opened.connect(self._reset)
+        document.edited.connect(self._later.start)
+        document.flagged.connect(self._summarise)
+        settings.changed.connect(lambda: self._show(self.summary))
 
     def draw(self) -> None:
-        session = self._session
-        self._overview.setVisible(not session.blind)
+        self._overview.setVisible(not self._document.blind)
         self._overview.show_overview(
-            self._data, session.ground.duration_s, session.clock, session.place.span_s
+            self._data,
+            self._viewer.bounds.duration_s,
+            clock_of(self._viewer),
+            self._viewer.viewport.span_s,
         )
 
     def _reset(self) -> None:
@@ -37,19 +48,19 @@ class OverviewPresenter(QObject):
 
     def _summarise(self) -> None:
         self._later.stop()
-        if (review := self._session.review) is not None:
+        if (review := self._document.review) is not None:
             snapshot = review.snapshot()
             marks = {name: live.detected.copy() for name, live in review.flags.items()}
-            self._session.jobs.run("summary", lambda _: summarise(snapshot, marks), self._show)
+            self._jobs.run("summary", lambda _: summarise(snapshot, marks), self._show)
 
     def _show(self, summary: Summary | None) -> None:
-        self.summary, self._data, review = summary, None, self._session.review
+        self.summary, self._data, review = summary, None, self._document.review
         if summary is not None and review is not None:
             none = np.zeros(len(summary.reviewed_shares))
             spans = [review.corrections.unreadable_starts, review.corrections.unreadable_stops - 1]
             self._data = OverviewData(
                 summary.heart_rates_bpm,
-                summary.flagged_shares.get(self._session.followed_method, none),
+                summary.flagged_shares.get(self._settings.followed_method, none),
                 summary.reviewed_shares,
                 review.detections.timeline.times_s(np.column_stack(spans)),
             )

@@ -6,9 +6,12 @@ import numpy as np
 
 from algorithms.arrays import Floats
 from reviewer.review.corrected_series import Peaks
+from reviewer.ui.jobs import Jobs
 from reviewer.ui.plots.scenes import PeakScene, WideScene, scene_of
-from reviewer.ui.session import Session
+from reviewer.view.document import Document
+from reviewer.view.settings import Settings
 from reviewer.view.summary import POINCARE_CELL_MS, Summary, density_of, inside_outline
+from reviewer.view.viewer import Viewer
 from widgets.plots.plot import Points
 from widgets.plots.poincare_plot import PoincarePlot
 
@@ -16,8 +19,12 @@ _MOST_POINTS = 1200
 
 
 class PoincarePresenter:
-    def __init__(self, session: Session, plot: PoincarePlot) -> None:
-        self._session, self._plot = session, plot
+    def __init__(
+        self, document: Document, viewer: Viewer, settings: Settings, jobs: Jobs, plot: PoincarePlot
+    ) -> None:
+        self._document, self._viewer, self._settings = document, viewer, settings
+        self._jobs = jobs
+        self._plot = plot
         self._span_s = (0.0, 0.0)
         plot.lassoed.connect(self._lasso)
         plot.pointed.connect(self._point)
@@ -28,15 +35,17 @@ class PoincarePresenter:
         span_s: tuple[float, float],
         summary: Summary | None,
     ) -> None:
-        session, review = self._session, self._session.review
-        whole = session.preferences.poincare_whole and not session.ground.confined
+        review = self._document.review
+        whole = self._settings.preferences.poincare_whole and not self._viewer.bounds.confined
         title = f"Poincaré: {'all' if whole else 'view'}"
-        self._span_s = (0.0, session.ground.duration_s + 1) if whole else span_s
+        self._span_s = (0.0, self._viewer.bounds.duration_s + 1) if whole else span_s
         if review is None or view is None:
             self._plot.show_points(Points(), title)
             return
         scene = (
-            scene_of(review, self._span_s, session.place.selection, 1, summary) if whole else view
+            scene_of(review, self._span_s, self._viewer.viewport.selection, 1, summary)
+            if whole
+            else view
         )
         if isinstance(scene, PeakScene) and len(scene.peaks) <= _MOST_POINTS:
             self._plot.show_points(scene.poincare(), title)
@@ -51,7 +60,7 @@ class PoincarePresenter:
 
     def _selected(self, summary: Summary | None) -> Points:
         """A few selected peaks exactly; many, by the cells that they fall in."""
-        review, keys = self._session.review, self._session.place.selection
+        review, keys = self._document.review, self._viewer.viewport.selection
         if review is None or not len(keys):
             return Points()
         if len(keys) <= 8:
@@ -79,8 +88,7 @@ class PoincarePresenter:
         self._choose(nearest)
 
     def _choose(self, choose: Callable[[Peaks, Floats, Floats], np.ndarray]) -> None:
-        session = self._session
-        if (review := session.review) is None:
+        if (review := self._document.review) is None:
             return
         start, stop = review.detections.timeline.positions_at(self._span_s).tolist()
         peaks, edge_ms = review.corrections.between(start, stop, 2), self._plot.edge_ms
@@ -90,4 +98,4 @@ class PoincarePresenter:
             x[(peaks.keys < start) | (peaks.keys >= stop)] = np.nan
             return choose(peaks, x, y)
 
-        session.jobs.run("lasso", work, session.select)
+        self._jobs.run("lasso", work, self._viewer.select)

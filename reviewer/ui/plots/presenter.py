@@ -1,7 +1,6 @@
-"""The presenter of the plots: the session's state to what they draw, their gestures to moves."""
+"""The plots' presenter: it draws the viewport, and turns the mouse into moves and edits."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QObject, QPoint
@@ -9,15 +8,22 @@ from PySide6.QtWidgets import QToolTip
 
 from algorithms.flagging.registry import METHODS
 from reviewer.review.review import Review
+from reviewer.ui.appearance import clock_of, theme_of
+from reviewer.ui.flagger import Flagger
+from reviewer.ui.jobs import Jobs
 from reviewer.ui.labeller import Labeller
-from reviewer.ui.navigator import Navigator
 from reviewer.ui.plots import scenes
 from reviewer.ui.plots.overview import OverviewPresenter
 from reviewer.ui.plots.poincare import PoincarePresenter
 from reviewer.ui.plots.scenes import PeakScene, WideScene
 from reviewer.ui.plots.traces import Traces
-from reviewer.ui.session import Session, delayed
+from reviewer.ui.timers import delayed
 from reviewer.view.descriptions import describe_epoch, describe_peak, flag_reason
+from reviewer.view.document import Document
+from reviewer.view.navigator import Navigator
+from reviewer.view.overlays import Overlays
+from reviewer.view.settings import Settings
+from reviewer.view.viewer import Viewer
 from widgets.common.text import plain_tip
 from widgets.common.theme import tint
 from widgets.plots.ecg_plot import notice
@@ -36,37 +42,46 @@ _Span = tuple[float, float]
 class PlotsPresenter(QObject):
     def __init__(
         self,
-        session: Session,
+        document: Document,
+        viewer: Viewer,
+        navigator: Navigator,
+        overlays: Overlays,
+        flagger: Flagger,
+        settings: Settings,
+        jobs: Jobs,
         area: PlotArea,
         traces: Traces,
-        navigator: Navigator,
+        overview: OverviewPresenter,
+        poincare: PoincarePresenter,
         labeller: Labeller,
     ) -> None:
-        super().__init__(session)
-        self._session, self._area, self._traces, self._navigator = session, area, traces, navigator
-        self._overview = OverviewPresenter(session, area.overview)
-        self._poincare = PoincarePresenter(session, area.poincare)
+        super().__init__(area)
+        self._document, self._viewer, self._navigator = document, viewer, navigator
+        self._overlays, self._flagger, self._settings = overlays, flagger, settings
+        self._jobs = jobs
+        self._area, self._traces = area, traces
+        self._overview, self._poincare = overview, poincare
         self._soon = delayed(self, self._draw)
         self._close_up_shows: object = None
-        for signal in (session.moved, self._overview.summarised, session.jobs.cancelled):
+        for signal in (viewer.moved, self._overview.summarised, jobs.cancelled):
             signal.connect(self._soon.start)
-        for signal in (session.edited, session.flagged, session.overlaid, traces.changed):
+        for signal in (document.edited, document.flagged, overlays.changed, traces.changed):
             signal.connect(self._draw_afresh)
         area.ecg.view_box.sigResized.connect(self._draw_afresh)
-        session.opened.connect(self._forget)
-        session.restyled.connect(self._restyle)
+        document.opened.connect(self._forget)
+        settings.changed.connect(self._restyle)
         self._connect_gestures(navigator, labeller)
 
     def _connect_gestures(self, navigator: Navigator, labeller: Labeller) -> None:
-        area, session = self._area, self._session
+        area = self._area
         for plot in (area.ecg, area.tachogram, area.adrri, area.close_up):
-            plot.pointed.connect(session.go_to_time)
-            plot.boxed.connect(session.select)
+            plot.pointed.connect(self._viewer.go_to_time)
+            plot.boxed.connect(self._viewer.select)
             plot.double_clicked.connect(lambda time_s: labeller.add_beat(time_s))
             plot.span_marked.connect(lambda *span_s: labeller.mark_unreadable(*span_s))
         for plot in (area.ecg, area.tachogram, area.adrri):
             plot.panned.connect(navigator.pan)
-            plot.zoomed.connect(self._zoom)
+            plot.zoomed.connect(navigator.zoom_at)
         for plot in (area.ecg, area.close_up):
             plot.peak_dragged.connect(lambda key, time_s: labeller.drag_peak(key, time_s))
         for view in (
@@ -81,25 +96,21 @@ class PlotsPresenter(QObject):
         area.overview.pointed.connect(navigator.centre_on)
         area.adrri.threshold_dragged.connect(self._set_threshold)
         area.lanes.hovered.connect(self._explain)
-        area.lanes.name_clicked.connect(lambda name: session.prefer(followed_method=name))
+        area.lanes.name_clicked.connect(self._settings.follow_method)
 
     def _pick(self, key: int, joining: bool) -> None:
-        selection = self._session.place.selection
+        selection = self._viewer.viewport.selection
         keys = np.setxor1d(selection, [key]) if joining else np.array([key])
-        self._session.select(keys, cursor=key)
-
-    def _zoom(self, factor: float, about_s: float) -> None:
-        self._navigator.zoom(factor, about_s if self._session.place.shows(about_s) else None)
+        self._viewer.select(keys, cursor=key)
 
     def _set_threshold(self, name: str, value_ms: float) -> None:
-        if (review := self._session.review) is not None:
-            setting = next(s for s in METHODS["adarri"].settings if s.name == _THRESHOLDS[name])
-            chosen = {setting.name: min(max(value_ms, setting.low), setting.high)}
-            self._session.attempt(partial(review.set_settings, "adarri", chosen))
-            self._session.refresh_flags()
+        setting = next(s for s in METHODS["adarri"].settings if s.name == _THRESHOLDS[name])
+        self._flagger.set_settings(
+            "adarri", {setting.name: min(max(value_ms, setting.low), setting.high)}
+        )
 
     def _explain(self, method: str, key: int | None, pointer: QPoint) -> None:
-        review = self._session.review
+        review = self._document.review
         reason = flag_reason(review, method, key) if review and key is not None else ""
         hint = f"{METHODS[method].title}. Click its name to follow its flags."
         on_name = self._area.lanes.mapFromGlobal(pointer).x() < self._area.ecg.view_box.x()
@@ -108,12 +119,12 @@ class PlotsPresenter(QObject):
     def _forget(self) -> None:
         self._area.ecg.forget_scales()
         self._area.close_up.forget_scales()
-        recording = self._session.recording
+        recording = self._document.recording
         self._area.make_room_for_ecg(recording is None or recording.beats is None)
         self._draw_afresh()
 
     def _restyle(self) -> None:
-        self._area.set_theme(self._session.theme)
+        self._area.set_theme(theme_of(self._settings))
         self._draw_afresh()
 
     def _draw_afresh(self) -> None:
@@ -121,10 +132,10 @@ class PlotsPresenter(QObject):
         self._soon.start()
 
     def _draw(self) -> None:
-        session, area = self._session, self._area
-        if session.recording is None:
+        area = self._area
+        if self._document.recording is None:
             return
-        span_s = session.place.span_s
+        span_s = self._viewer.viewport.span_s
         scene = self._scene(span_s)
         backdrop = self._backdrop(span_s)
         self._draw_ecg(backdrop, scene)
@@ -137,96 +148,104 @@ class PlotsPresenter(QObject):
 
     def _allowed(self, span_s: _Span) -> _Span:
         """The part of a span that may be shown."""
-        if not self._session.ground.confined:
+        if not self._viewer.bounds.confined:
             return span_s
-        low_s, high_s = self._session.ground.limits_s(self._session.place)
+        low_s, high_s = self._viewer.bounds.limits_s(self._viewer.viewport)
         return max(span_s[0], low_s), min(span_s[1], high_s)
 
     def _scene(self, span_s: _Span) -> PeakScene | WideScene | None:
-        session = self._session
-        if session.review is None:
+        if self._document.review is None:
             return None
-        selection, pixels = session.place.selection, self._area.ecg.width_px
+        selection, pixels = self._viewer.viewport.selection, self._area.ecg.width_px
         scene = scenes.scene_of(
-            session.review, self._allowed(span_s), selection, pixels, self._overview.summary
+            self._document.review, self._allowed(span_s), selection, pixels, self._overview.summary
         )
-        return scenes.confined(scene) if session.ground.confined else scene
+        return scenes.confined(scene) if self._viewer.bounds.confined else scene
 
     def _backdrop(self, span_s: _Span) -> Backdrop:
-        session, place = self._session, self._session.place
-        if (review := session.review) is None:
-            return Backdrop(span_s, session.clock, place.cursor_s)
-        drawing = scenes.label_bands(review, span_s, place.epoch, session.theme)
-        rules = [] if session.ground.confined else drawing.rules
-        return Backdrop(span_s, session.clock, place.cursor_s, drawing.bands, rules)
+        viewport = self._viewer.viewport
+        if (review := self._document.review) is None:
+            return Backdrop(span_s, clock_of(self._viewer), viewport.cursor_s)
+        drawing = scenes.label_bands(review, span_s, viewport.epoch, theme_of(self._settings))
+        rules = [] if self._viewer.bounds.confined else drawing.rules
+        return Backdrop(span_s, clock_of(self._viewer), viewport.cursor_s, drawing.bands, rules)
 
     def _proposals(self, span_s: _Span) -> Drawing:
-        review, offer = self._session.review, self._session.offer
+        review, offer = self._document.review, self._overlays.offer
         if review is None or offer is None:
             return Drawing()
         around_s = self._allowed((span_s[0] - 3, span_s[1] + 3))
         near = offer.between(*review.detections.timeline.positions_at(around_s).tolist())
-        return scenes.proposal_drawing(review, near, self._session.theme)
+        return scenes.proposal_drawing(review, near, theme_of(self._settings))
 
     def _draw_ecg(self, backdrop: Backdrop, scene: PeakScene | WideScene | None) -> None:
-        session, plot, theme = self._session, self._area.ecg, self._session.theme
+        plot, theme = self._area.ecg, theme_of(self._settings)
         span_s, allowed_s = backdrop.span_s, self._allowed(backdrop.span_s)
         extras = self._proposals(span_s)
-        if (review := session.review) is not None:
+        if (review := self._document.review) is not None:
             extras.bands += scenes.epoch_strip(review, allowed_s, theme)
-            if (alarm := review.alarm) and session.place.shows(alarm.at_s):
+            if (alarm := review.alarm) and self._viewer.viewport.shows(alarm.at_s):
                 colour = tint(theme.vermillion)
                 extras.rules.append(Rules([alarm.at_s], colour))
                 extras.captions.append(Caption(alarm.at_s, 0.97, "alarm", colour))
         if not self._traces.shown:
             extras.captions.append(notice("No ECG: this file holds beats alone.", span_s, theme))
-        elif session.recording and session.recording.synthetic:
+        elif self._document.recording and self._document.recording.synthetic:
             extras.captions.append(notice("Synthetic ECG", span_s, theme))
-        hidden = session.ground.confined and review is None
+        hidden = self._viewer.bounds.confined and review is None
         traces = [] if hidden else self._traces.between(allowed_s, plot.width_px)
         peaks = scene.on_ecg() if scene else Points()
-        plot.show_ecg(backdrop, traces, peaks, extras, paper_grid=session.preferences.paper_grid)
+        plot.show_ecg(
+            backdrop, traces, peaks, extras, paper_grid=self._settings.preferences.paper_grid
+        )
 
     def _draw_lanes(self, span_s: _Span, scene: PeakScene | WideScene | None) -> None:
-        names = tuple(self._session.shown_methods)
+        names = tuple(self._settings.shown_methods)
         times_s, keys, marks = (scene or WideScene(None, span_s, 1)).lanes(names)
-        followed = self._session.followed_method
+        followed = self._settings.followed_method
         self._area.lanes.show_lanes(LaneData(names, span_s, times_s, keys, marks, followed))
 
     def _draw_intervals(self, backdrop: Backdrop, scene: PeakScene | WideScene | None) -> None:
-        session, area = self._session, self._area
-        wide = session.preferences.wide_intervals and not session.ground.confined
+        area = self._area
+        wide = self._settings.preferences.wide_intervals and not self._viewer.bounds.confined
         area.ecg.show_time_axis(wide)
         if wide:
-            (start_s, stop_s), place = backdrop.span_s, session.place
-            span_s = session.ground.zoomed(place, _WIDE_FACTOR, (start_s + stop_s) / 2).span_s
+            (start_s, stop_s), viewport = backdrop.span_s, self._viewer.viewport
+            span_s = self._viewer.bounds.zoomed(
+                viewport, _WIDE_FACTOR, (start_s + stop_s) / 2
+            ).span_s
             scene, backdrop = self._scene(span_s), self._backdrop(span_s)
-            shade = Bands([start_s], [stop_s], tint(session.theme.blue, 0.16))
+            shade = Bands([start_s], [stop_s], tint(theme_of(self._settings).blue, 0.16))
             backdrop = replace(backdrop, bands=[*(b for b in backdrop.bands if b.hatched), shade])
         scene = scene or WideScene(None, backdrop.span_s, 1)
-        overlay = session.overlay
+        overlay = self._overlays.signals
         near = slice(*np.searchsorted(overlay.fused_times_s, np.add(backdrop.span_s, (-3, 3))))
         fused = (overlay.fused_times_s[near], overlay.fused_rri_ms[near])
         proposals = self._proposals(backdrop.span_s)
         area.tachogram.show_intervals(backdrop, *scene.tachogram(), fused, proposals)
         thresholds_ms = {}
-        if session.review is not None and not session.blind:
-            settings = session.review.settings("adarri")
+        if self._document.review is not None and not self._document.blind:
+            settings = self._document.review.settings("adarri")
             thresholds_ms = {name: float(settings[key]) for name, key in _THRESHOLDS.items()}
         area.adrri.show_differences(backdrop, *scene.adrri(), thresholds_ms)
 
     def _draw_close_up(self) -> None:
-        session, plot, place = self._session, self._area.close_up, self._session.place
-        epoch = place.epoch if place.cursor_s is None else None
-        shows = (epoch, place.cursor_s, place.selection[:1].tobytes(), len(place.selection))
+        plot, viewport = self._area.close_up, self._viewer.viewport
+        epoch = viewport.epoch if viewport.cursor_s is None else None
+        shows = (
+            epoch,
+            viewport.cursor_s,
+            viewport.selection[:1].tobytes(),
+            len(viewport.selection),
+        )
         if shows == self._close_up_shows:
             return
         self._close_up_shows = shows
-        centre_s, text = self._focus(session.review) if session.review else (None, "")
-        centre_s = place.start_s + 2 if centre_s is None else centre_s
+        centre_s, text = self._focus(self._document.review) if self._document.review else (None, "")
+        centre_s = viewport.start_s + 2 if centre_s is None else centre_s
         span_s = (centre_s + _CLOSE_UP_S[0], centre_s + _CLOSE_UP_S[1])
         scene = self._scene(span_s)
-        hidden = session.ground.confined and session.review is None
+        hidden = self._viewer.bounds.confined and self._document.review is None
         plot.show_ecg(
             replace(self._backdrop(span_s), cursor_s=centre_s),
             []
@@ -234,27 +253,33 @@ class PlotsPresenter(QObject):
             else self._traces.between(self._allowed(span_s), 2 * plot.width_px, rows=1),
             scene.on_ecg() if scene else Points(),
             self._proposals(span_s),
-            paper_grid=session.preferences.paper_grid,
+            paper_grid=self._settings.preferences.paper_grid,
         )
         self._area.peak_text.setText(text)
         self._area.peak_text.setToolTip(plain_tip(text))
 
     def _focus(self, review: Review) -> tuple[float | None, str]:
         """The time that the close-up shows, and what there is to say of it."""
-        session, place, detections = self._session, self._session.place, review.detections
-        method = "" if session.blind else session.followed_method
-        if len(place.selection) == 1 and (
-            text := describe_peak(review, key := int(place.selection[0]))
+        viewport, detections = self._viewer.viewport, review.detections
+        method = "" if self._document.blind else self._settings.followed_method
+        if len(viewport.selection) == 1 and (
+            text := describe_peak(review, key := int(viewport.selection[0]))
         ):
             time_s = detections.timeline.time_s(review.labels.position_of(key))
             return time_s, "\n".join(filter(None, [text, flag_reason(review, method, key)]))
-        if len(place.selection) > 1:
-            return place.cursor_s, f"{len(place.selection):,} peaks selected. A label goes to all."
-        if place.cursor_s is not None:
-            return place.cursor_s, "No peak is selected. M adds a beat here."
-        which, hint = detections.in_epoch(place.epoch), "Click a peak, or press →, to select one."
+        if len(viewport.selection) > 1:
+            return (
+                viewport.cursor_s,
+                f"{len(viewport.selection):,} peaks selected. A label goes to all.",
+            )
+        if viewport.cursor_s is not None:
+            return viewport.cursor_s, "No peak is selected. M adds a beat here."
+        which, hint = (
+            detections.in_epoch(viewport.epoch),
+            "Click a peak, or press →, to select one.",
+        )
         if which.start == which.stop:
-            return detections.epoch_spans_s[place.epoch, 0] + 2, "This epoch has no detections."
+            return detections.epoch_spans_s[viewport.epoch, 0] + 2, "This epoch has no detections."
         if (live := review.flags.get(method)) and live.run.result.peak_flags[which].any():
             worst = which.start + int(
                 np.nan_to_num(live.run.result.peak_scores[which], nan=-1).argmax()
@@ -263,9 +288,13 @@ class PlotsPresenter(QObject):
         return detections.times_s[min(which.start + 2, which.stop - 1)], hint
 
     def _epoch_text(self) -> str:
-        session = self._session
-        if (review := session.review) is None:
-            working = session.jobs.is_running("review")
+        if (review := self._document.review) is None:
+            working = self._jobs.is_running("review")
             return "Finding the peaks…" if working else "No peaks yet: choose File ▸ Resume review."
-        number, count = self._navigator.numbers[session.place.epoch], len(review.detections.epochs)
-        return f"Epoch {number:,} of {count:,}: {describe_epoch(review, session.place.epoch)}"
+        number, count = (
+            self._navigator.numbers[self._viewer.viewport.epoch],
+            len(review.detections.epochs),
+        )
+        return (
+            f"Epoch {number:,} of {count:,}: {describe_epoch(review, self._viewer.viewport.epoch)}"
+        )

@@ -179,7 +179,7 @@ def epoch_colour(label: int, theme: Theme) -> str:
 
 
 def label_bands(review: Review, span_s: tuple[float, float], epoch: int, theme: Theme) -> Drawing:
-    """Unreadable spans, epoch borders, and a veil over all but the epoch in hand."""
+    """Unreadable spans, epoch borders, and a veil over all but the current epoch."""
     timeline, corrections, drawing = review.detections.timeline, review.corrections, Drawing()
     if len(corrections.unreadable_starts):
         start, stop = timeline.positions_at(span_s)

@@ -3,13 +3,17 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QObject, Signal
 
 from algorithms.arrays import Signal as Samples
 from reviewer.errors import ReviewerError
 from reviewer.model.recording import Channel
 from reviewer.model.timeline import Timeline
-from reviewer.ui.session import Session
+from reviewer.ui.jobs import Jobs
+from reviewer.view.document import Document
+from reviewer.view.event import Event
+from reviewer.view.messages import Messages
+from reviewer.view.overlays import Overlays
+from reviewer.view.settings import Settings
 from reviewer.view.traces import Envelope, WithoutBaseline, needs_envelope, trace
 from widgets.plots.ecg_plot import Trace
 
@@ -17,18 +21,24 @@ _MOST_ROWS_AT_FIRST = 4
 _ENVELOPE_FROM_S = 90.0
 
 
-class Traces(QObject):
-    changed = Signal()
-
-    def __init__(self, session: Session) -> None:
-        super().__init__(session)
-        self._session = session
+class Traces:
+    def __init__(
+        self,
+        document: Document,
+        overlays: Overlays,
+        settings: Settings,
+        jobs: Jobs,
+        messages: Messages,
+    ) -> None:
+        self._document, self._overlays, self._settings = document, overlays, settings
+        self._jobs, self._messages = jobs, messages
+        self.changed: Event[()] = Event()
         self.gain = 1.0
         self.shown: list[Channel] = []
         """The lead that the peaks were detected on comes first."""
         self._timelines: dict[Channel, Timeline] = {}
         self._envelopes: dict[tuple[Channel, bool], Envelope] = {}
-        session.opened.connect(self._reset)
+        document.opened.connect(self._reset)
 
     def scale(self, factor: float) -> None:
         self.gain = float(np.sign(self.gain * factor) * np.clip(abs(self.gain * factor), 0.1, 20))
@@ -47,17 +57,17 @@ class Traces(QObject):
         try:
             return [self._trace(channel, span_s, pixels) for channel in self.shown[:rows]]
         except ReviewerError as error:  # the drive that it is on may have gone
-            self._session.failed.emit(str(error))
+            self._messages.error.emit(str(error))
             return []
 
     def _trace(self, channel: Channel, span_s: tuple[float, float], pixels: int) -> Trace:
-        filtered = self._session.preferences.baseline_filter and channel.kind == "ecg"
+        filtered = self._settings.preferences.baseline_filter and channel.kind == "ecg"
         signal = WithoutBaseline(channel.signal, channel.rate_hz) if filtered else channel.signal
         envelope = self._envelopes.get((channel, filtered))
         if envelope is None and span_s[1] - span_s[0] > _ENVELOPE_FROM_S and needs_envelope(signal):
             self._build_envelope(channel, filtered, signal)
         times_s, values = trace(signal, self._timelines[channel], envelope, span_s, pixels)
-        overlay = self._session.overlay
+        overlay = self._overlays.signals
         onsets_s = overlay.onsets_s.get(channel.name, np.empty(0))
         onsets_s = onsets_s[slice(*np.searchsorted(onsets_s, span_s))]
         return Trace(
@@ -72,7 +82,7 @@ class Traces(QObject):
 
     def _build_envelope(self, channel: Channel, filtered: bool, signal: Samples) -> None:
         """Begun as the user starts to zoom out, so that it is there when it is needed."""
-        key, jobs = f"envelope {channel.name} {filtered}", self._session.jobs
+        key, jobs = f"envelope {channel.name} {filtered}", self._jobs
 
         def keep(envelope: Envelope) -> None:
             self._envelopes.pop((channel, not filtered), None)
@@ -83,7 +93,7 @@ class Traces(QObject):
             jobs.run(key, partial(Envelope.of, signal), keep, title="Preparing the wide view")
 
     def _reset(self) -> None:
-        recording, review = self._session.recording, self._session.review
+        recording, review = self._document.recording, self._document.review
         channels = recording.channels if recording else ()
         if recording and tuple(self._timelines) != channels:
             self._timelines = {channel: recording.timeline(channel) for channel in channels}

@@ -17,7 +17,7 @@ def user(launch, tmp_path, monkeypatch):
 
 def test_a_record_opens_at_its_alarm_which_is_labelled_undone_and_exported(user):
     view = user.panel("alarm").view
-    assert user.session.place.shows(icu.ALARM_S)
+    assert user.services.viewer.viewport.shows(icu.ALARM_S)
     assert "The rules suppress it" in view.decision.text()
     assert view.label.text() == "Label: false (imported from header)"
     user.press("Shift+T", "Shift+U", "Ctrl+Z")
@@ -29,14 +29,14 @@ def test_a_record_opens_at_its_alarm_which_is_labelled_undone_and_exported(user)
 def test_the_other_signals_are_drawn_and_give_their_opinion_on_a_gap(user):
     view = user.panel("alarm").view
     view.fused.click()
-    user.session.go_to_time(52.5)
+    user.services.viewer.go_to_time(52.5)
     user.settle(150)
     traces = {trace.name: trace for trace in user.window.traces.between((44, 64), 900)}
     assert (len(traces["ABP"].onsets_s), len(traces["PLETH"].onsets_s)) == (25, 25)
-    assert user.session.overlay.fused_rri_ms.max() < 900
+    assert user.services.overlays.signals.fused_rri_ms.max() < 900
     user.window.transfers.detect_again(DetectOptions(channel="II"))
     user.settle()
-    user.session.go_to_time(52.5)
+    user.services.viewer.go_to_time(52.5)
     user.settle(150)
     assert "In this gap: V saw a beat; ABP saw a beat" in view.opinion.text()
 

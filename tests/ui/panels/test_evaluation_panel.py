@@ -4,6 +4,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
 from reviewer.formats.truth.file import write_truth
+from reviewer.ui.appearance import theme_of
 from tests.made_truths import noisy_subject
 from tests.recordings import faulty, steady, write_study
 from tests.ui.user import LEFT, PLAIN, pixels_of
@@ -50,14 +51,14 @@ def test_it_shows_table_1_and_curves_for_the_review_in_hand(user):
         "2",
     ]
     assert "Best threshold" in panel.view.detail.text()
-    assert pixels_of(panel.view.roc, user.session.theme.blue) > 50
+    assert pixels_of(panel.view.roc, theme_of(user.services.settings).blue) > 50
 
 
 def test_it_says_what_is_missing_and_follows_the_labelling(user):
     panel = user.panel("evaluation")
     step_down(user, panel.view.level)
     assert "Label some spurious" in panel.view.warning.text()
-    user.session.go_to_epoch(2)
+    user.services.viewer.go_to_epoch(2)
     user.press("Right", "S")
     user.settle(RESTED_MS)
     assert not panel.view.warning.isVisible()
@@ -80,7 +81,10 @@ def test_a_click_on_a_count_walks_through_its_cases_across_the_study(launch, pat
     step_down(user, panel.view.source)
     assert (cell(panel, "FP"), cell(panel, "FN"), cell(panel, "TN")) == ("1", "1", "3")
     click_cell(user, panel, "FN")
-    assert (user.session.recording.path, user.session.place.epoch) == (mislabelled, 2)
+    assert (user.services.document.recording.path, user.services.viewer.viewport.epoch) == (
+        mislabelled,
+        2,
+    )
     step_down(user, panel.view.level)
     click_cell(user, panel, "FP")
     assert user.selected_s() == [80.0]

@@ -36,11 +36,13 @@ def test_the_queue_leads_to_the_errors_first_and_one_key_mends_each(user):
 
 def test_undo_brings_the_place_and_its_fix_back(user):
     user.press("Q")
-    fix = user.session.offer.current
+    fix = user.services.overlays.offer.current
     user.press("Y", "Ctrl+Z")
-    assert user.session.offer.current == fix
+    assert user.services.overlays.offer.current == fix
     user.press("Q")
-    assert user.session.offer.current.at != fix.at, "Q passes over a place with no verdict"
+    assert user.services.overlays.offer.current.at != fix.at, (
+        "Q passes over a place with no verdict"
+    )
 
 
 def test_an_audit_bounds_the_errors_left_and_the_rest_is_accepted_in_bulk(user, monkeypatch):
@@ -71,6 +73,6 @@ def test_a_family_is_selected_labelled_and_undone_in_one_step_each(user):
     assert user.review.detections.times_s[ventricular] == pytest.approx(BEATS_S[7::20])
     user.press("Ctrl+Z")
     assert not user.review.labels.peaks.any()
-    user.session.select([round(24.3 * 250)])
+    user.services.viewer.select([round(24.3 * 250)])
     user.settle(100)
     assert [tile.selected for tile in grid.tiles] == [False, False, True]

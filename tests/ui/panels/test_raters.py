@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from reviewer.formats.truth.file import read_truth
 from reviewer.model.labels import EpochLabel, PeakLabel, Provenance
+from reviewer.ui.appearance import clock_of
 from tests.recordings import faulty, steady, write_study
 
 
@@ -28,8 +29,8 @@ def test_blinded_mode_hides_all_that_could_give_a_label_away(launch, tmp_path):
     visited = []
     for turn in range(12):
         assert user.plots.epoch_line.text() == f"Epoch {turn + 1} of 12: unreviewed"
-        assert user.session.clock.text(user.session.place.start_s) == "0:00"
-        visited.append(user.session.place.epoch)
+        assert clock_of(user.services.viewer).text(user.services.viewer.viewport.start_s) == "0:00"
+        visited.append(user.services.viewer.viewport.epoch)
         user.press("PgDown", "F")
         shown = user.review.detections.epochs.of(user.plots.ecg.points.keys)
         assert set(shown) == {visited[-1]}
@@ -101,8 +102,8 @@ def test_an_imported_label_is_no_raters_answer_against_anothers_own(user):
 def test_suggestions_are_no_labels_until_confirmed_an_epoch_at_a_time(user):
     user.panel("suggestions")
     user.press("C")
-    assert user.session.place.epoch == 2
-    assert len(user.session.offer.proposals) == 2
+    assert user.services.viewer.viewport.epoch == 2
+    assert len(user.services.overlays.offer.proposals) == 2
     assert not user.review.labels.peaks.any()
     user.press("C")
     labels, times_s = user.review.labels, user.review.detections.times_s

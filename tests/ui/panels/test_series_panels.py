@@ -28,7 +28,7 @@ def test_with_no_ecg_the_tachogram_gets_the_room(user, patient):
 def test_repairs_are_proposed_over_the_plots_and_applied_only_when_accepted(user):
     user.press("L")
     user.settle(150)
-    assert user.session.place.cursor_s == 80.3
+    assert user.services.viewer.viewport.cursor_s == 80.3
     assert len(user.plots.tachogram.over.drawing.marks) > 1
     assert intervals_ms(user) == {300, 500, 800, 1600}
     user.press("Y")
@@ -59,13 +59,13 @@ def test_hrv_stands_side_by_side_follows_the_edits_and_exports(user, tmp_path, m
 
     raw, cleaned, edited = rmssd()
     assert (raw, cleaned) == (edited, 0)
-    user.session.select([80_300])
+    user.services.viewer.select([80_300])
     user.press("S")
     assert 0 < rmssd()[2] < raw == rmssd()[0]
     view.scope.setCurrentText("the view")
     assert rmssd()[2] == 0
     user.click(view.before, 100.0, 0.2)
-    assert user.session.place.cursor_s == pytest.approx(100, abs=0.5)
+    assert user.services.viewer.viewport.cursor_s == pytest.approx(100, abs=0.5)
     out = tmp_path / "nn.txt"
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(out), ""))
     next(a for a in view.export_menu.actions() if a.text().startswith("Cleaned NN")).trigger()

@@ -1,0 +1,52 @@
+"""What an entry of the action table is, and what it may act on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from reviewer.storage.preferences import Preferences
+from reviewer.ui.docks import Docks
+from reviewer.ui.help import Help
+from reviewer.ui.labeller import Labeller
+from reviewer.ui.opener import Opener
+from reviewer.ui.plots.traces import Traces
+from reviewer.ui.rater_switch import RaterSwitch
+from reviewer.ui.transfers import Transfers
+from reviewer.view.navigator import Navigator
+from reviewer.view.settings import Settings
+
+
+class Window(Protocol):
+    """The parts of the main window that actions call."""
+
+    settings: Settings
+    navigator: Navigator
+    opener: Opener
+    labeller: Labeller
+    transfers: Transfers
+    rater_switch: RaterSwitch
+    traces: Traces
+    docks: Docks
+    help: Help
+
+    def ask_time(self) -> None: ...
+
+    def close(self) -> bool: ...
+
+
+Run = Callable[[Window], object]
+
+
+@dataclass(frozen=True)
+class Action:
+    text: str
+    run: Run
+    keys: tuple[str, ...] = ()
+    button: str = ""
+    """Its text on the toolbar, if it is there."""
+    needs: Literal["nothing", "recording", "review", "unblinded"] = "review"
+    """What must be open for it to be enabled. `unblinded` is a review outside blinded mode."""
+    repeats: bool = False
+    """Whether a held key repeats. No label does, so a resting finger labels nothing."""
+    checked: Callable[[Preferences], bool] | None = None
+    """For a switch: whether it is on."""

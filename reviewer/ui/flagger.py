@@ -1,0 +1,55 @@
+"""Keeping the open review's flags up to date, in a worker."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from algorithms.arrays import Progress
+from algorithms.flagging.method import SettingValue
+from algorithms.flagging.registry import METHODS
+from reviewer.review.live_flags import LiveFlags
+from reviewer.ui.jobs import Jobs
+from reviewer.view.document import Document
+from reviewer.view.messages import Messages
+
+
+class Flagger:
+    def __init__(self, document: Document, jobs: Jobs, messages: Messages) -> None:
+        self._document, self._jobs, self._messages = document, jobs, messages
+        document.opened.connect(self.refresh)
+        document.edited.connect(self.refresh)
+
+    def set_age(self, age_years: float | None) -> None:
+        review = self._document.review
+        if review is not None and self._messages.attempt(partial(review.set_age, age_years)):
+            self.refresh()
+
+    def set_settings(self, method: str, chosen: Mapping[str, SettingValue]) -> None:
+        review = self._document.review
+        if review is not None and self._messages.attempt(
+            partial(review.set_settings, method, chosen)
+        ):
+            self.refresh()
+
+    def refresh(self) -> None:
+        """Have a worker run the methods that are outdated, the quick ones first."""
+        review = self._document.review
+        if review is None or review.blind or not review.outdated or self._jobs.is_running("flags"):
+            return
+        names = [name for name in METHODS if name in review.outdated]
+        names = [name for name in names if not METHODS[name].reads_ecg] or names
+        snapshot = review.snapshot()
+
+        def work(progress: Progress) -> list[LiveFlags]:
+            results = []
+            for done, name in enumerate(names):
+                progress(done / len(names))
+                results.append(snapshot.live_flags(name, progress))
+            return results
+
+        def adopt(results: list[LiveFlags]) -> None:
+            for live in results:
+                review.adopt(live, snapshot)
+            self._document.flagged.emit()
+            self.refresh()
+
+        self._jobs.run("flags", work, adopt, title="Flagging")

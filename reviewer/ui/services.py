@@ -1,0 +1,52 @@
+"""Builds and connects the window's shared parts. Each presenter is handed only those it uses."""
+
+from PySide6.QtWidgets import QWidget
+
+from reviewer.storage.preferences import Preferences
+from reviewer.ui.flagger import Flagger
+from reviewer.ui.jobs import Jobs
+from reviewer.ui.opener import Opener
+from reviewer.ui.timers import delayed
+from reviewer.view.document import Document
+from reviewer.view.editor import Editor
+from reviewer.view.messages import Messages
+from reviewer.view.navigator import Navigator
+from reviewer.view.overlays import Overlays
+from reviewer.view.settings import Settings
+from reviewer.view.switcher import Switcher
+from reviewer.view.viewer import Viewer
+
+_REST_MS = 400
+
+
+class Services:
+    def __init__(self, window: QWidget, preferences: Preferences) -> None:
+        self.settings = Settings(preferences)
+        self.messages = Messages()
+        self.overlays = Overlays()
+        self.viewer = Viewer()
+        self.jobs = Jobs(window)
+        self.document = Document(self.settings)
+        self.editor = Editor(self.document, self.viewer, self.messages)
+        self.switcher = Switcher(self.document, self.viewer, self.editor)
+        self.navigator = Navigator(self.document, self.viewer, self.settings, self.messages)
+        self.flagger = Flagger(self.document, self.jobs, self.messages)
+        self.opener = Opener(
+            self.document,
+            self.editor,
+            self.switcher,
+            self.settings,
+            self.jobs,
+            self.messages,
+            window,
+        )
+        self._connect(window)
+
+    def _connect(self, window: QWidget) -> None:
+        self.jobs.failed.connect(self.messages.report)
+        self.switcher.leaving.connect(lambda: self.jobs.cancel_where(lambda job: not job.lasting))
+        self.switcher.leaving.connect(self.overlays.clear)
+        self.navigator.flags_needed.connect(self.flagger.refresh)
+        rest = delayed(window, self.editor.store_viewport, _REST_MS)
+        self.viewer.moved.connect(rest.start)
+        self.document.opened.connect(rest.start)

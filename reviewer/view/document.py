@@ -1,0 +1,35 @@
+"""What is open in one window."""
+
+from pathlib import Path
+
+from reviewer.model.recording import Recording
+from reviewer.review.review import Review
+from reviewer.view.event import Event
+from reviewer.view.settings import Settings
+
+
+class Document:
+    """The open study, recording and review. `Switcher` replaces them; `Editor` changes labels."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self.recording: Recording | None = None
+        self.review: Review | None = None
+        """None while nothing is open, and while the recording's peaks are being detected."""
+        self.study: list[Path] = []
+        self.visited_rater: str | None = None
+        """Whose review is open, where that is not the user's own: the consensus, for one."""
+        self.opened: Event[()] = Event()
+        """Another recording or review, or blinding was switched: forget all that was derived."""
+        self.edited: Event[()] = Event()
+        self.flagged: Event[()] = Event()
+        """A method's flags arrived or changed, other than by following an edit."""
+        self.progress_stored: Event[()] = Event()
+
+    @property
+    def rater(self) -> str:
+        return self.visited_rater or self._settings.preferences.rater
+
+    @property
+    def blind(self) -> bool:
+        return self._settings.blind

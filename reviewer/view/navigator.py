@@ -1,0 +1,171 @@
+"""Moving through a recording."""
+
+import numpy as np
+
+from algorithms.arrays import Ints
+from reviewer.model.detections import EPOCH_S
+from reviewer.raters.blinding import epoch_sequence
+from reviewer.review.progress import own_epochs
+from reviewer.review.review import Review
+from reviewer.view.document import Document
+from reviewer.view.event import Event
+from reviewer.view.messages import Messages
+from reviewer.view.search import EPOCH_FILTERS, epoch_order, next_flagged, next_peak
+from reviewer.view.settings import Settings
+from reviewer.view.viewer import Viewer
+from reviewer.view.viewport import Viewport
+
+
+class Navigator:
+    """Steps the viewport from peak to peak, flag to flag and epoch to epoch."""
+
+    def __init__(
+        self, document: Document, viewer: Viewer, settings: Settings, messages: Messages
+    ) -> None:
+        self._document, self._viewer, self._settings = document, viewer, settings
+        self._messages = messages
+        self.reordered: Event[()] = Event()
+        self.flags_needed: Event[()] = Event()
+        self.epoch_filter = EPOCH_FILTERS[0]
+        self.order: Ints = np.empty(0, int)
+        """The epochs that are listed and stepped through. A label does not reorder them."""
+        self.numbers: Ints = np.empty(0, int)
+        """Each epoch's number on screen: its turn, which in a blinded pass is not its index."""
+        self._carried: tuple[Viewport | None, int] = (None, 0)
+        for signal in (document.opened, document.flagged, settings.changed):
+            signal.connect(self._reorder)
+
+    def filter_epochs(self, shown: str) -> None:
+        self.epoch_filter = shown
+        self._reorder()
+
+    def viewport_after_epoch(self, step: int = 1, among: Ints | None = None) -> Viewport | None:
+        among = self.order if among is None else among
+        ahead = among[step * (self.numbers[among] - self.numbers[self._viewer.viewport.epoch]) > 0]
+        if not len(ahead):
+            return None
+        return self._viewer.bounds.at_epoch(
+            self._viewer.viewport, int(ahead[0 if step > 0 else -1])
+        )
+
+    def step_epoch(self, step: int) -> None:
+        self._go(
+            self.viewport_after_epoch(step), f"This is the {'last' if step > 0 else 'first'} epoch."
+        )
+
+    def next_unreviewed_epoch(self) -> None:
+        if (review := self._document.review) is None:
+            return
+        order = epoch_sequence(review)
+        left = order[~own_epochs(review.labels)[order]]
+        if len(left):
+            again = self._viewer.bounds.at_epoch(self._viewer.viewport, int(left[0]))
+            self._viewer.move(self.viewport_after_epoch(1, left) or again)
+        else:
+            self._messages.status.emit("You have labelled every epoch.")
+
+    def viewport_after_peak(self, step: int = 1, *, extend: bool = False) -> Viewport | None:
+        if (review := self._document.review) is None:
+            return None
+        key = self._within_limits(review, next_peak(review, self._origin(review, step), step))
+        if key is None:
+            return None
+        return self._viewer.viewport_at(
+            [key, *self._viewer.viewport.selection] if extend else [key], key
+        )
+
+    def viewport_after_verdict(self, key: int) -> Viewport | None:
+        """The next peak. If that is flagged, a search for the next flag must not pass it by."""
+        self._carried = (self.viewport_after_peak(), key)
+        return self._carried[0]
+
+    def step_peak(self, step: int, extend: bool = False) -> None:
+        self._go(self.viewport_after_peak(step, extend=extend), "There is no further peak.")
+
+    def step_flag(self, step: int) -> None:
+        method = self._settings.followed_method
+        if (review := self._document.review) is None:
+            return
+        if method not in review.flags:
+            self.flags_needed.emit()
+            self._messages.status.emit(f"The flags of {method} are not ready yet.")
+            return
+        carried = step > 0 and self._viewer.viewport is self._carried[0]
+        origin = self._carried[1] if carried else self._origin(review, step)
+        key = next_flagged(review, method, origin, step)
+        viewport = None if key is None else self._viewer.viewport_at([key])
+        self._go(
+            viewport, f"No unreviewed flag of {method} {'after' if step > 0 else 'before'} this."
+        )
+
+    def scroll(self, widths: float) -> None:
+        self.pan(widths * self._viewer.viewport.width_s)
+
+    def pan(self, by_s: float) -> None:
+        self._viewer.move(self._viewer.bounds.scrolled(self._viewer.viewport, by_s))
+
+    def zoom(self, factor: float, about_s: float | None = None) -> None:
+        self._viewer.move(self._viewer.bounds.zoomed(self._viewer.viewport, factor, about_s))
+
+    def zoom_at(self, factor: float, pointer_s: float) -> None:
+        """Zoom about the pointer, unless a wider plot has it outside the viewport."""
+        self.zoom(factor, pointer_s if self._viewer.viewport.shows(pointer_s) else None)
+
+    def fit_epoch(self) -> None:
+        bounds, viewport = self._viewer.bounds, self._viewer.viewport
+        start_s = bounds.epoch_span_s(viewport.epoch)[0]
+        self._viewer.move(
+            Viewport(start_s, EPOCH_S, viewport.epoch, viewport.cursor_s, viewport.selection)
+        )
+
+    def fit_recording(self) -> None:
+        bounds = self._viewer.bounds
+        self._viewer.move(bounds.framed(self._viewer.viewport, 0, bounds.duration_s))
+
+    def centre_on(self, time_s: float) -> None:
+        self.pan(time_s - sum(self._viewer.viewport.span_s) / 2)
+
+    def clear_selection(self) -> None:
+        self._viewer.select([])
+
+    def _origin(self, review: Review, step: int) -> int:
+        """The position to search on from: the cursor, or else the near edge of what is in view."""
+        viewport, timeline = self._viewer.viewport, review.detections.timeline
+        if viewport.cursor_s is not None and viewport.shows(viewport.cursor_s):
+            position = timeline.position_at(viewport.cursor_s)
+            if len(viewport.selection):  # a moved peak's key is not its position
+                nearest = int(viewport.selection[np.abs(viewport.selection - position).argmin()])
+                moved = review.labels.moved.get(nearest)
+                return nearest if moved and moved.value == position else position
+            return position
+        first_s, last_s = self._viewer.bounds.epoch_span_s(viewport.epoch)
+        if step > 0:
+            return (
+                timeline.position_at(max(viewport.start_s, first_s * (viewport.width_s <= EPOCH_S)))
+                - 1
+            )
+        return timeline.position_at(min(viewport.span_s[1], last_s))
+
+    def _within_limits(self, review: Review, key: int | None) -> int | None:
+        if key is None or not self._viewer.bounds.confined:
+            return key
+        return key if review.detections.epochs.of(key) == self._viewer.viewport.epoch else None
+
+    def _go(self, viewport: Viewport | None, otherwise: str) -> None:
+        if viewport is None:
+            self._messages.status.emit(otherwise)
+        else:
+            self._viewer.move(viewport)
+
+    def _reorder(self) -> None:
+        if (review := self._document.review) is None:
+            self.order = self.numbers = np.empty(0, int)
+        else:
+            self.numbers = np.argsort(epoch_sequence(review)) + 1
+            self.order = epoch_order(
+                review,
+                self.epoch_filter,
+                self._settings.followed_method,
+                self._settings.shown_methods,
+            )
+        self.reordered.emit()

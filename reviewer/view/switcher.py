@@ -1,0 +1,46 @@
+"""Putting another recording or review on screen."""
+
+from reviewer.model.recording import Recording
+from reviewer.raters.blinding import epoch_sequence
+from reviewer.review.review import Review
+from reviewer.view.document import Document
+from reviewer.view.editor import Editor
+from reviewer.view.event import Event
+from reviewer.view.viewer import Viewer
+from reviewer.view.viewport import ViewBounds, Viewport
+
+
+class Switcher:
+    def __init__(self, document: Document, viewer: Viewer, editor: Editor) -> None:
+        self._document, self._viewer, self._editor = document, viewer, editor
+        self.leaving: Event[()] = Event()
+        """What was open is closed: work and drawings for it must be dropped."""
+
+    def show(self, recording: Recording | None, review: Review | None = None) -> None:
+        """Close the open review, and show this one where its rater left off."""
+        document, viewer = self._document, self._viewer
+        self._editor.store_viewport()
+        if document.review is not None and document.review is not review:
+            document.review.close()
+        self.leaving.emit()
+        was_detecting = recording is document.recording and document.review is None
+        so_far = viewer.viewport if was_detecting else None
+        document.recording, document.review = recording, review
+        viewer.reset(recording, review, blind=document.blind)
+        if review is None:
+            viewer.viewport = so_far or viewer.viewport
+        else:
+            review.set_blind(document.blind)
+            viewer.viewport = _first_viewport(review, viewer.bounds, so_far)
+        document.opened.emit()
+
+
+def _first_viewport(review: Review, bounds: ViewBounds, so_far: Viewport | None) -> Viewport:
+    """`so_far` is where the user went in this recording while it had no review."""
+    if so_far and so_far.span_s != Viewport().span_s and not review.blind:
+        return Viewport(so_far.start_s, so_far.width_s, bounds.epoch_at(so_far.start_s))
+    if saved := review.state.blind_viewport if review.blind else review.state.viewport:
+        return Viewport.restored(saved)
+    if review.alarm:
+        return bounds.at_alarm(review.alarm.at_s)
+    return bounds.at_epoch(Viewport(), int(epoch_sequence(review)[0]))

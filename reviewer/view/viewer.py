@@ -1,0 +1,63 @@
+"""The window's current viewport and selection."""
+
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reviewer.model.recording import Recording
+from reviewer.review.review import Review
+from reviewer.view.event import Event
+from reviewer.view.viewport import ViewBounds, Viewport
+
+
+class Viewer:
+    """Holds the one `Viewport` that every plot and panel shows."""
+
+    def __init__(self) -> None:
+        self.viewport = Viewport()
+        self.bounds = ViewBounds(0.0)
+        self.start_time: datetime | None = None
+        """The recording's start by the clock, where its file gives one."""
+        self.moved: Event[()] = Event()
+        """Anything in `viewport` changed."""
+        self.selected: Event[()] = Event()
+        self._review: Review | None = None
+
+    def reset(self, recording: Recording | None, review: Review | None, *, blind: bool) -> None:
+        """Start on another recording, at its beginning. It emits nothing."""
+        self._review, self.viewport = review, Viewport()
+        self.start_time = recording.start_time if recording else None
+        self.bounds = ViewBounds(
+            recording.duration_s if recording else 0.0,
+            review.detections if review else None,
+            bool(blind and recording and recording.is_study),
+        )
+
+    def move(self, viewport: Viewport) -> None:
+        reselected = not np.array_equal(viewport.selection, self.viewport.selection)
+        self.viewport = viewport
+        self.moved.emit()
+        if reselected:
+            self.selected.emit()
+
+    def viewport_at(self, keys: ArrayLike, cursor: int | None = None) -> Viewport:
+        """The viewport with these peaks selected, and `cursor` (or else the first) in view."""
+        review, selection = self._review, np.unique(np.asarray(keys, np.int64))
+        if review is None or not len(selection):
+            return replace(self.viewport, selection=selection)
+        key = int(selection[0]) if cursor is None else cursor
+        time_s = review.detections.timeline.time_s(review.labels.position_of(key))
+        return self.bounds.at_time(self.viewport, time_s, selection)
+
+    def select(self, keys: ArrayLike, *, cursor: int | None = None) -> None:
+        """Select peaks by key, and bring them into view. The zoom never changes."""
+        self.move(self.viewport_at(keys, cursor))
+
+    def go_to_epoch(self, epoch: int) -> None:
+        self.move(self.bounds.at_epoch(self.viewport, epoch))
+
+    def go_to_time(self, time_s: float) -> None:
+        low_s, high_s = self.bounds.limits_s(self.viewport)
+        self.move(self.bounds.at_time(self.viewport, min(max(time_s, low_s), high_s - 1e-6)))
