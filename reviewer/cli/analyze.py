@@ -21,7 +21,7 @@ from reviewer.workflows.exporting import distinct_stems
 from reviewer.workflows.opening import open_recording
 
 _Outcome = tuple[list[str], str]
-"""A file's warnings, and what was done."""
+"""A file's warnings and its summary line."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -92,8 +92,8 @@ def _analyze(path: Path, stem: str, arguments: argparse.Namespace, *, alone: boo
     return list(recording.warnings), f"{len(detections):,} peaks{how}, in {stem}.peaks.csv"
 
 
-def _show_progress(wanted: bool, done: float) -> None:
-    if wanted and sys.stderr.isatty():
+def _show_progress(enabled: bool, done: float) -> None:
+    if enabled and sys.stderr.isatty():
         print(f"{done:4.0%}", end="\r", file=sys.stderr, flush=True)
 
 

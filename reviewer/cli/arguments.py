@@ -10,6 +10,7 @@ from reviewer.model.recording import ReadOptions
 
 
 def positive(text: str) -> float:
+    """Parse an argument as a finite number above 0."""
     if not 0 < (value := float(text)) < math.inf:
         raise argparse.ArgumentTypeError(f"{text} is not a number above 0")
     return value
@@ -22,6 +23,7 @@ def whole_number(text: str, least: int = 0) -> int:
 
 
 def count(text: str) -> int:
+    """Parse an argument as a whole number of 1 or more."""
     return whole_number(text, least=1)
 
 

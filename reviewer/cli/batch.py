@@ -1,4 +1,4 @@
-"""Working through many files, where a bad one does not stop the rest."""
+"""Process many files, reporting errors without stopping."""
 
 import sys
 from collections.abc import Iterable, Iterator
@@ -10,11 +10,14 @@ from reviewer.workflows.opening import recordings_at
 
 
 class Batch:
-    """The recordings that the command line names, folders unfolded and each file once."""
+    """The recordings named on the command line, with folders expanded and duplicates dropped.
+
+    `status` is the exit status: 2 once any file has failed.
+    """
 
     def __init__(self, named: Iterable[Path]) -> None:
         self.status = 0
-        self._finished = 0
+        self._attempted = 0
         found: dict[Path, Path] = {}
         for path in named:
             with self._reporting():
@@ -24,12 +27,12 @@ class Batch:
 
     @contextmanager
     def attempt(self, path: Path) -> Iterator[None]:
-        """Report the file's progress, or its error."""
-        self._finished += 1
+        """Wrap the work on one file. A ReviewerError is printed and suppressed."""
+        self._attempted += 1
         with self._reporting():
             yield
             if len(self.paths) > 1:
-                print(f"[{self._finished}/{len(self.paths)}] {path}", file=sys.stderr)
+                print(f"[{self._attempted}/{len(self.paths)}] {path}", file=sys.stderr)
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:

@@ -1,4 +1,4 @@
-"""The table of commands. `run.py` reads it too, so it imports nothing."""
+"""The registry of commands. It imports nothing, because `run.py` reads it before installing."""
 
 COMMANDS = {
     "info": "say what a recording holds",

@@ -1,4 +1,4 @@
-"""`ecg-reviewer`: a command, or else the window."""
+"""The `ecg-reviewer` entry point: runs a command, or opens the window if none is named."""
 
 import argparse
 import importlib
@@ -18,6 +18,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line and return the exit status."""
     # The work is spread over our own threads and processes; BLAS's would only compete.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     words = list(sys.argv[1:] if argv is None else argv)
@@ -30,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except ReviewerError as error:
         print(f"ecg-reviewer: {error}", file=sys.stderr)
         return 2
-    except BrokenPipeError:  # the reader, such as `head`, has had enough
+    except BrokenPipeError:  # the reader, such as `head`, closed the pipe
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except KeyboardInterrupt:

@@ -1,4 +1,4 @@
-"""What Qt needs of a Linux system. `run.py` uses it too, with the standard library alone."""
+"""Check that Linux has the libraries Qt needs. Standard library only, since `run.py` uses it."""
 
 import ctypes
 import os
@@ -44,6 +44,7 @@ def debian_packages(libraries: list[str]) -> list[str]:
 
 
 def advice(libraries: list[str]) -> str:
+    """Return a message on how to install the missing libraries on this system."""
     if shutil.which("apt-get"):
         how = f"sudo apt-get update && sudo apt-get install {' '.join(debian_packages(libraries))}"
     elif shutil.which("dnf") or shutil.which("zypper"):
@@ -60,12 +61,12 @@ def uses_x11() -> bool:
 
 
 def why_no_window() -> str:
-    """What would make Qt abort on starting, or empty."""
+    """Return the reason why Qt would abort at start-up, or empty."""
     if not sys.platform.startswith("linux"):
         return ""
     if missing := missing_libraries(on_x11=uses_x11()):
         return advice(missing)
-    if uses_x11() and not _display_answers():
+    if uses_x11() and not _can_connect_to_display():
         return "there is no display to open the window on; the commands in --help need none"
     return ""
 
@@ -78,10 +79,10 @@ def _loads(name: str) -> bool:
     return True
 
 
-def _display_answers() -> bool:
+def _can_connect_to_display() -> bool:
     if not os.environ.get("DISPLAY"):
         return False
     xcb = ctypes.CDLL("libxcb.so.1")
     xcb.xcb_connect.restype = ctypes.c_void_p
-    # Left open: a bare X server resets when its last client leaves, and would turn Qt away.
+    # Left open: a bare X server resets when its last client leaves, and would refuse Qt.
     return not xcb.xcb_connection_has_error(ctypes.c_void_p(xcb.xcb_connect(None, None)))

@@ -1,4 +1,4 @@
-"""What `hrv`, `repair` and `karlsson` share: from a path and options to a labelled series."""
+"""Options and loading shared by the `hrv`, `repair` and `karlsson` commands."""
 
 import argparse
 from collections.abc import Iterable
@@ -36,7 +36,7 @@ def add_cleaning_options(parser: argparse.ArgumentParser) -> None:
 
 
 def open_snapshot(path: Path, arguments: argparse.Namespace) -> tuple[Snapshot, list[str]]:
-    """The review as it stands, and warnings. Nothing is left beside the recording."""
+    """Return a snapshot of the recording's review, and warnings. No file is written."""
     recording = open_recording(path, shared.read_options(arguments))
     options = shared.detect_options(arguments)
     with open_review(recording, arguments.rater, options, write=False) as review:
@@ -53,7 +53,7 @@ def open_snapshot(path: Path, arguments: argparse.Namespace) -> tuple[Snapshot, 
 
 
 def with_settings(snapshot: Snapshot, method: str | None, given: Iterable[str]) -> Snapshot:
-    """The review's settings for the method, overridden by those of `--set`."""
+    """Return the snapshot with the method's settings overridden by the `--set` values given."""
     pairs = (text.removeprefix(f"{method}.").partition("=") for text in given)
     chosen = {name: value for name, _, value in pairs}
     if method is None:
@@ -70,6 +70,7 @@ def with_settings(snapshot: Snapshot, method: str | None, given: Iterable[str]) 
 
 
 def prepare_output(path: Path, sources: Iterable[Path | None]) -> None:
+    """Check that writing `path` would overwrite no input, and create its folder."""
     check_output_path(path, [source for source in sources if source])
     make_folder(path.parent)
 

@@ -1,4 +1,4 @@
-"""What the commands that read ground-truth files share."""
+"""Reading and printing shared by the `evaluate` and `agree` commands."""
 
 import sys
 from collections.abc import Iterable, Sequence
@@ -11,7 +11,7 @@ from reviewer.model.truth import Truth
 
 
 def read_all(paths: Sequence[Path]) -> tuple[list[Truth], int]:
-    """The truths of the files that can be read, and the exit status."""
+    """Return the truths in all readable files, and the exit status. Errors are printed."""
     truths, status = [], 0
     for path in paths:
         try:
@@ -25,7 +25,7 @@ def read_all(paths: Sequence[Path]) -> tuple[list[Truth], int]:
 
 
 def show(parts: Iterable[Table | str]) -> None:
-    """Names come from other people's files, so nothing unprintable reaches the terminal."""
+    """Print tables and text, replacing unprintable characters, which names in files may hold."""
     texts = [part if isinstance(part, str) else part.as_text() for part in parts]
     text = "".join(
         c if c.isprintable() or c == "\n" else "?" for c in "\n\n".join(filter(None, texts))

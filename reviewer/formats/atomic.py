@@ -1,4 +1,4 @@
-"""Write a file whole or not at all, and never over a source."""
+"""Write files atomically, and protect input files from being overwritten."""
 
 import itertools
 import os
@@ -12,7 +12,10 @@ from reviewer.errors import ReviewerError
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a temporary path, which takes the place of `path` once it is written in full."""
+    """Yield a temporary path to write, which replaces `path` if the block succeeds.
+
+    An OSError is raised as a ReviewerError, and `path` is left as it was.
+    """
     temporary = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
         temporary.touch()
@@ -29,7 +32,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def check_output_path(path: Path, sources: Iterable[Path]) -> None:
-    """Neither a source nor, by a slip of the extension, its signal, labels or review is lost."""
+    """Raise ReviewerError if `path` is one of `sources`, or exists and is not .csv or .txt."""
     if not path.is_file():
         return
     if any(source.exists() and path.samefile(source) for source in sources):
@@ -47,5 +50,6 @@ def make_folder(folder: Path, failure: str = "cannot be made") -> None:
 
 
 def free_path(folder: Path, stem: str, suffix: str) -> Path:
+    """Return the first unused path among `<stem><suffix>`, `<stem>.2<suffix>` and so on."""
     names = (f"{stem}{f'.{n}' if n > 1 else ''}{suffix}" for n in itertools.count(1))
     return next(folder / name for name in names if not (folder / name).exists())

@@ -1,4 +1,4 @@
-"""Which channel is which, by its name, and the checks that every recording passes."""
+"""Identify channels by their names, and validate what a reader returns."""
 
 import re
 import unicodedata
@@ -31,13 +31,14 @@ _LISTED_NAMES = 20
 
 
 def words(name: str) -> str:
-    """In lower case, with no accents, and one space for each run of punctuation."""
+    """Normalise a name: lower case, no accents, and one space for each run of punctuation."""
     letters = (c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     plain = unicodedata.normalize("NFC", "".join(letters))
     return re.sub(r"[\W_]+", " ", plain.casefold()).strip()
 
 
 def kind_of(name: str, sensor: str = "") -> ChannelKind:
+    """Classify a channel by its name or, if that says nothing, by its sensor type."""
     text = words(name)
     bare = words(re.sub(r"[(\[].*|[ _][mµu]v$", "", name, flags=re.IGNORECASE))
     if (_ECG.search(text) and not _DERIVED.search(text)) or _LEAD.fullmatch(bare):
@@ -52,12 +53,13 @@ def kind_of(name: str, sensor: str = "") -> ChannelKind:
 
 
 def is_something_else(name: str) -> bool:
-    """Whether the name says that this is no ECG."""
+    """Whether the name identifies a signal other than an ECG, such as respiration."""
     kind = kind_of(name)
     return kind in ("abp", "ppg") or (kind == "other" and bool(_NOT_ECG.search(words(name))))
 
 
 def unique_names(names: Sequence[str], blank: str = "signal") -> list[str]:
+    """Make names printable and unique. An empty one becomes `blank` and its number."""
     unique: list[str] = []
     for number, given in enumerate(names, 1):
         base = " ".join("".join(c if c.isprintable() else " " for c in given).split())
@@ -71,23 +73,30 @@ def unique_names(names: Sequence[str], blank: str = "signal") -> list[str]:
 
 
 def listed(names: Sequence[str]) -> str:
+    """Join names for an error message, shortening long names and long lists."""
     shown = ", ".join(name[:40] for name in names[:_LISTED_NAMES])
     return shown + (", …" if len(names) > _LISTED_NAMES else "")
 
 
-def index_named(path: Path, names: Sequence[str], wanted: str) -> int:
-    """By name, in any letter case and with or without its unit, or else by number from 0."""
+def index_named(path: Path, names: Sequence[str], requested: str) -> int:
+    """Return the index of the requested channel, or raise ReviewerError.
+
+    An exact name is tried first, then ignoring case, punctuation and unit, then an index from 0.
+    """
     for fold in (str, str.casefold, words, lambda name: words(re.sub(r"[(\[].*", "", name))):
-        found = [n for n, name in enumerate(names) if fold(name) == fold(wanted.strip())]
+        found = [n for n, name in enumerate(names) if fold(name) == fold(requested.strip())]
         if found:
             return found[0]
-    if wanted.strip().isdecimal() and int(wanted) < len(names):
-        return int(wanted)
-    raise ReviewerError(path, f"has no channel {wanted!r}; its channels are {listed(names)}")
+    if requested.strip().isdecimal() and int(requested) < len(names):
+        return int(requested)
+    raise ReviewerError(path, f"has no channel {requested!r}; its channels are {listed(names)}")
 
 
 def settle(recording: Recording, options: ReadOptions) -> Recording:
-    """Hold a reader's result to the limits, and see that it has an ECG."""
+    """Check a reader's result against the limits, and decide which channels are ECG leads.
+
+    Channel names are made unique. Raises NeedsChoice if no channel can be identified as an ECG.
+    """
     path = recording.path
     if recording.beats is not None:
         limits.check_duration(path, recording.duration_s)
@@ -97,8 +106,8 @@ def settle(recording: Recording, options: ReadOptions) -> Recording:
     limits.check_channels(path, len(recording.channels))
     names = unique_names([channel.name for channel in recording.channels])
     channels = [replace(c, name=name) for c, name in zip(recording.channels, names, strict=True)]
-    wanted = recording.options.channel or options.channel
-    chosen = names[index_named(path, names, wanted)] if wanted else None
+    requested = recording.options.channel or options.channel
+    chosen = names[index_named(path, names, requested)] if requested else None
     leads = _leads(path, channels, chosen)
     recording = replace(
         recording,

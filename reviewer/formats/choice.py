@@ -17,7 +17,11 @@ _OPTIONS = {
 
 
 class NeedsChoice(ReviewerError):
-    """The user must settle what the file leaves open. The message names the options to give."""
+    """The file is ambiguous, and the user must supply the `missing` read options.
+
+    `columns` and `preview` (its first rows) are for a dialog to show. The message names the
+    command-line options to give.
+    """
 
     def __init__(
         self,

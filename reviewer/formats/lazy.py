@@ -1,7 +1,6 @@
-"""Signals that stay in their file until a slice is asked for.
+"""Signals that are read from their file only when sliced.
 
-Each read opens the file anew, so threads share nothing, no handle outlives its use, and no
-mapped page counts against the process.
+Each read reopens the file, so threads share no handle and no memory-mapped pages accumulate.
 """
 
 from collections.abc import Callable
@@ -13,34 +12,38 @@ import numpy as np
 from algorithms.arrays import Floats, Ints
 from reviewer.errors import ReviewerError
 
-_SAMPLES_A_READ = 2**19
+_SAMPLES_PER_READ = 2**19
 _WIDE_FRAME = 2**15
 
 
 class LazySignal:
-    """Subclasses give `length` and `fill`."""
+    """A signal whose slices are read on demand, as float32.
+
+    Subclasses define `length` and `fill`.
+    """
 
     length: int
 
     def fill(self, out: Floats, start: int) -> None:
-        """Put the samples from `start` on into all of `out`."""
+        """Fill all of `out` with the samples from `start` on."""
         raise NotImplementedError
 
     def __len__(self) -> int:
         return self.length
 
     def __getitem__(self, span: slice, /) -> Floats:
-        wanted = range(*span.indices(self.length))
-        if not wanted:
+        indices = range(*span.indices(self.length))
+        if not indices:
             return np.empty(0, np.float32)
-        first, last = sorted((wanted[0], wanted[-1]))
+        first, last = sorted((indices[0], indices[-1]))
         out = np.empty(last + 1 - first, np.float32)
         with np.errstate(all="ignore"):
             self.fill(out, first)
-        return out[:: wanted.step]
+        return out[:: indices.step]
 
 
 def read_at(path: Path, offset: int, size: int) -> bytes:
+    """Read up to `size` bytes from `offset`. Raises ReviewerError if the file cannot be read."""
     try:
         with path.open("rb") as file:
             file.seek(offset)
@@ -51,7 +54,7 @@ def read_at(path: Path, offset: int, size: int) -> bytes:
 
 @dataclass(frozen=True)
 class Packing:
-    """How samples lie in bytes: `samples` of them in each group of `size` bytes."""
+    """A sample encoding: each group of `size` bytes holds `samples` samples."""
 
     size: int
     samples: int
@@ -62,6 +65,7 @@ class Packing:
         return cls(np.dtype(dtype).itemsize, 1, lambda raw: np.frombuffer(raw, dtype))
 
     def samples_in(self, size: int) -> int:
+        """Return the number of whole samples in `size` bytes."""
         return max(size, 0) * self.samples // self.size
 
 
@@ -83,6 +87,7 @@ class Stream:
     packing: Packing
 
     def read(self, first: int, count: int) -> np.ndarray:
+        """Read `count` digital values from sample `first`. Raises ReviewerError past the end."""
         packing = self.packing
         group, skipped = divmod(first, packing.samples)
         size = -(-(skipped + count) // packing.samples) * packing.size
@@ -94,9 +99,10 @@ class Stream:
 
 @dataclass(frozen=True)
 class Scale:
-    """`(digital + shift) * times / over`, in double precision and rounded once.
+    """Converts digital values to physical units: `(digital + shift) * times / over`.
 
-    Reviews are tied to a hash of the results, so this arithmetic must never change.
+    It works in double precision and rounds once; `invalid` becomes NaN. Reviews are tied to a hash
+    of the results, so this arithmetic must never change.
     """
 
     shift: float = 0.0
@@ -119,34 +125,39 @@ class Scale:
 
 @dataclass(frozen=True, eq=False)
 class FramedSignal(LazySignal):
-    """One channel of a stream of frames: `width` samples, from `place` in each `frame`."""
+    """One channel of an interleaved stream.
+
+    Each frame holds `frame` samples, of which this channel has `width`, starting at `frame_offset`.
+    """
 
     stream: Stream
     length: int
     frame: int
-    place: int
+    frame_offset: int
     width: int
     scale: Scale
 
     def fill(self, out: Floats, start: int) -> None:
         done = 0
         while done < len(out):
-            digital = self._some(start + done, len(out) - done)
+            digital = self._read_chunk(start + done, len(out) - done)
             self.scale.apply(digital, out[done : done + len(digital)])
             done += len(digital)
 
-    def _some(self, start: int, most: int) -> np.ndarray:
+    def _read_chunk(self, start: int, max_count: int) -> np.ndarray:
         first, within = divmod(start, self.width)
         if self.frame > _WIDE_FRAME:
-            count = min(most, self.width - within, _SAMPLES_A_READ)
-            return self.stream.read(first * self.frame + self.place + within, count)
-        frames = min(-(-(within + most) // self.width), _SAMPLES_A_READ // self.frame)
+            count = min(max_count, self.width - within, _SAMPLES_PER_READ)
+            return self.stream.read(first * self.frame + self.frame_offset + within, count)
+        frames = min(-(-(within + max_count) // self.width), _SAMPLES_PER_READ // self.frame)
         block = self.stream.read(first * self.frame, frames * self.frame).reshape(frames, -1)
-        return block[:, self.place : self.place + self.width].reshape(-1)[within : within + most]
+        return block[:, self.frame_offset : self.frame_offset + self.width].reshape(-1)[
+            within : within + max_count
+        ]
 
 
 def as_samples(values: np.ndarray) -> Floats:
-    """A signal held in memory: read-only float32, and NaN wherever it is not finite."""
+    """Return a read-only float32 copy, with NaN for every value that is not finite."""
     samples = values.astype(np.float32)
     samples[~np.isfinite(samples)] = np.nan
     samples.flags.writeable = False

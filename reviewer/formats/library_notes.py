@@ -1,4 +1,4 @@
-"""What a library says while it reads, gathered for the user and kept off standard error."""
+"""Capture a library's warnings and log messages, to show to the user instead of on stderr."""
 
 import logging
 import threading
@@ -6,10 +6,10 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_ONE_AT_A_TIME = threading.RLock()  # the warning filters belong to the whole process
+_LOCK = threading.RLock()  # the warning filters belong to the whole process
 
 
-class _Gatherer(logging.Filter):
+class _CollectingFilter(logging.Filter):
     def __init__(self, notes: list[str]) -> None:
         super().__init__()
         self._notes = notes
@@ -22,15 +22,15 @@ class _Gatherer(logging.Filter):
 
 @contextmanager
 def library_notes(library: str) -> Iterator[list[str]]:
-    """The list is complete once the block ends."""
+    """Yield a list of the library's warnings, which is complete once the block ends."""
     notes: list[str] = []
-    logger, gatherer = logging.getLogger(library), _Gatherer(notes)
-    with _ONE_AT_A_TIME, warnings.catch_warnings(record=True) as caught:
+    logger, collector = logging.getLogger(library), _CollectingFilter(notes)
+    with _LOCK, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        logger.addFilter(gatherer)
+        logger.addFilter(collector)
         try:
             yield notes
         finally:
-            logger.removeFilter(gatherer)
+            logger.removeFilter(collector)
     notes += [str(note.message) for note in caught if issubclass(note.category, UserWarning)]
     notes[:] = dict.fromkeys(" ".join(note.split())[:200] for note in notes)

@@ -1,4 +1,7 @@
-"""The largest recordings that open. Readers check a header's claims before they allocate."""
+"""Size limits on recordings. Readers check a header against them before allocating memory.
+
+Each check raises ReviewerError.
+"""
 
 from pathlib import Path
 

@@ -30,7 +30,7 @@ from reviewer.version import VERSION
 
 # Journals refuse Type 3 fonts; and a user's matplotlibrc must not pass names to TeX.
 _STYLE: Any = {"pdf.fonttype": 42, "font.family": FONT, "text.usetex": False}
-_DRAWING = threading.Lock()  # matplotlib's settings and fonts are shared between threads
+_MATPLOTLIB_LOCK = threading.Lock()  # matplotlib's settings and fonts are shared between threads
 _SOFTWARE = f"ECG Reviewer {VERSION}"
 _NO_EXAMPLE = (
     "There is no example strip, because no recording with an ECG was at hand. Put one beside "
@@ -39,22 +39,23 @@ _NO_EXAMPLE = (
 
 
 def write_report(path: Path, evaluation: Evaluation, example: Example | None = None) -> None:
+    """Write the evaluation as a PDF, with `example` as its ECG strip if given."""
     _make_folder(path.parent)
-    with _DRAWING, matplotlib.rc_context(_STYLE), replacing(path) as temporary:
+    with _MATPLOTLIB_LOCK, matplotlib.rc_context(_STYLE), replacing(path) as temporary:
         pages = Pages()
-        _summary(pages, evaluation)
+        _add_summary(pages, evaluation)
         if example:
-            _plate(pages, example_plate(example))
+            _add_plate(pages, example_plate(example))
         else:
             pages.note(_NO_EXAMPLE)
         for scores in evaluation.levels.values():
-            _level(pages, scores)
-        _plate(pages, density_plate(evaluation))
+            _add_level(pages, scores)
+        _add_plate(pages, density_plate(evaluation))
         for table in (tables.repairs_table(evaluation), tables.alarms_table(evaluation)):
             if table.rows:
                 pages.table(table)
-        _agreement(pages, evaluation)
-        _settings(pages, evaluation)
+        _add_agreement(pages, evaluation)
+        _add_settings(pages, evaluation)
         warning = "Circular: suggested labels are scored" * evaluation.circular
         about = {"Title": "Evaluation of artifact methods", "Creator": _SOFTWARE}
         with temporary.open("wb") as file, PdfPages(file, metadata=about) as pdf:
@@ -65,19 +66,20 @@ def write_report(path: Path, evaluation: Evaluation, example: Example | None = N
 def write_figures(
     folder: Path, evaluation: Evaluation, example: Example | None, kind: Literal["png", "svg"]
 ) -> list[Path]:
-    """Each figure that the labels allow."""
+    """Write each figure for which there are enough labels, and return the paths."""
     plates = [example_plate(example) if example else None, density_plate(evaluation)]
     plates += map(curves_plate, evaluation.levels.values())
     _make_folder(folder)
     written = []
     for plate in filter(None, plates):
         written.append(folder / f"{plate.name}.{kind}")
-        with _DRAWING, matplotlib.rc_context(_STYLE), replacing(written[-1]) as temporary:
+        with _MATPLOTLIB_LOCK, matplotlib.rc_context(_STYLE), replacing(written[-1]) as temporary:
             plate.alone().savefig(temporary, format=kind, dpi=300)
     return written
 
 
 def write_tables(folder: Path, evaluation: Evaluation) -> list[Path]:
+    """Write each non-empty table as a CSV file, and return the paths."""
     _make_folder(folder)
     written = []
     for name, rows in evaluation_rows(evaluation).items():
@@ -94,7 +96,7 @@ def _make_folder(folder: Path) -> None:
         raise ReviewerError(folder, f"cannot be made: {error.strerror}") from error
 
 
-def _summary(pages: Pages, evaluation: Evaluation) -> None:
+def _add_summary(pages: Pages, evaluation: Evaluation) -> None:
     truths = evaluation.truths
     raters = ", ".join(dict.fromkeys(truth.rater or "unnamed" for truth in truths))
     pages.heading("Evaluation of artifact methods", 17)
@@ -110,7 +112,7 @@ def _summary(pages: Pages, evaluation: Evaluation) -> None:
     pages.table(tables.labels_table(evaluation))
 
 
-def _level(pages: Pages, scores: LevelScores) -> None:
+def _add_level(pages: Pages, scores: LevelScores) -> None:
     pages.heading(f"{scores.level.capitalize()} level", keep=3.6 if scores.scored else 0.6)
     pages.paragraph(f"{tables.labels_summary(scores)} {scores.missing}")
     if scores.circular:
@@ -118,7 +120,7 @@ def _level(pages: Pages, scores: LevelScores) -> None:
     if not scores.scored:
         return
     pages.table(tables.overall_table(scores))
-    _plate(pages, curves_plate(scores))
+    _add_plate(pages, curves_plate(scores))
     if not scores.missing:
         pages.table(tables.thresholds_table(scores))
     pages.table(tables.subjects_table(scores))
@@ -128,14 +130,14 @@ def _level(pages: Pages, scores: LevelScores) -> None:
         pages.note("Confidence intervals need two subjects or more.")
 
 
-def _plate(pages: Pages, plate: Plate | None) -> None:
+def _add_plate(pages: Pages, plate: Plate | None) -> None:
     if plate:
         pages.heading(plate.title, 8.5, keep=plate.height + 0.2)
         pages.figure(plate.draw, plate.height)
         pages.note(plate.caption)
 
 
-def _agreement(pages: Pages, evaluation: Evaluation) -> None:
+def _add_agreement(pages: Pages, evaluation: Evaluation) -> None:
     pages.heading("Agreement between raters")
     if evaluation.agreement is None:
         pages.paragraph("No recording here was labelled by two raters.")
@@ -144,7 +146,7 @@ def _agreement(pages: Pages, evaluation: Evaluation) -> None:
         pages.table(table)
 
 
-def _settings(pages: Pages, evaluation: Evaluation) -> None:
+def _add_settings(pages: Pages, evaluation: Evaluation) -> None:
     options, truths = evaluation.options, evaluation.truths
     pages.heading("Settings")
     pages.paragraph(
@@ -154,26 +156,26 @@ def _settings(pages: Pages, evaluation: Evaluation) -> None:
         f"Suggested labels: {'left out' if options.without_suggested else 'scored'}. "
         f"Seed: {options.seed}. Balanced draws: {DRAWS}. Bootstrap resamples: {RESAMPLES:,}."
     )
-    users: dict[str, list[str]] = {}
+    subjects_by_line: dict[str, list[str]] = {}
     for truth in truths:
         detections = truth.detections
-        lines = [_described(f"Detector {detections.detector}", detections.detector_settings)]
-        lines += [_described(name, result.settings) for name, result in truth.methods.items()]
+        lines = [_settings_line(f"Detector {detections.detector}", detections.detector_settings)]
+        lines += [_settings_line(name, result.settings) for name, result in truth.methods.items()]
         stamps = (s for s in truth.labels.stamps if s.provenance == Provenance.SUGGESTED)
         lines += dict.fromkeys(f"Suggestions: {stamp.rater}" for stamp in stamps)
         for line in lines:
-            users.setdefault(line, []).append(truth.subject)
-    for line, subjects in users.items():
+            subjects_by_line.setdefault(line, []).append(truth.subject)
+    for line, subjects in subjects_by_line.items():
         pages.note(line if len(subjects) == len(truths) else f"{line} ({', '.join(subjects)})")
-    pages.table(_recordings(evaluation))
+    pages.table(_recordings_table(evaluation))
 
 
-def _described(name: str, settings: Mapping[str, SettingValue]) -> str:
+def _settings_line(name: str, settings: Mapping[str, SettingValue]) -> str:
     values = ", ".join(f"{key} = {value}" for key, value in settings.items())
     return f"{name}: {values or 'no settings'}"
 
 
-def _recordings(evaluation: Evaluation) -> Table:
+def _recordings_table(evaluation: Evaluation) -> Table:
     rows: list[Sequence[str]] = [
         (
             truth.subject,

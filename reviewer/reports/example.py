@@ -8,6 +8,8 @@ from reviewer.model.truth import Truth
 
 @dataclass(frozen=True, eq=False)
 class Example:
+    """An ECG strip. `start` and `stop` are sample positions, and `ecg` is in `unit`."""
+
     truth: Truth
     start: int
     ecg: Floats

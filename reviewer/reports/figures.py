@@ -34,6 +34,8 @@ _SIZE_PT = 7.5
 
 @dataclass(frozen=True)
 class Plate:
+    """A figure with its file name, title and caption, for a report page or a file of its own."""
+
     name: str
     title: str
     caption: str
@@ -41,6 +43,7 @@ class Plate:
     draw: Draw
 
     def alone(self) -> Figure:
+        """Draw it as a standalone figure, with its title but no caption."""
         figure = Figure((WIDTH + 0.2, self.height + 0.4))
         figure.suptitle(printable(self.title), size=9, family=FONT, parse_math=False)
         self.draw(figure, 0.1, 0.35)
@@ -48,6 +51,7 @@ class Plate:
 
 
 def example_plate(example: Example) -> Plate:
+    """Return Figure 1: an ECG strip with its labels, RR intervals and adRRI."""
     truth = example.truth
     shown = peak_provenance(truth)[truth.detections.between(example.start, example.stop)]
     suggested = " (suggested labels)" * bool(np.any(shown == Provenance.SUGGESTED))
@@ -57,6 +61,7 @@ def example_plate(example: Example) -> Plate:
 
 
 def curves_plate(scores: LevelScores) -> Plate | None:
+    """Return the ROC and precision-recall figure, or None if no method has curves."""
     if not any(figures.curves for figures in scores.methods.values()):
         return None
     number = 3 if scores.level == "epoch" else 4
@@ -66,6 +71,7 @@ def curves_plate(scores: LevelScores) -> Plate | None:
 
 
 def density_plate(evaluation: Evaluation) -> Plate | None:
+    """Return the figure of adRRI densities, or None if there is nothing to plot."""
     if not any(density.any() for density in evaluation.densities.values()):
         return None
     title = "Density of log adRRI for true and artifact peaks (Figure 2)"

@@ -25,11 +25,11 @@ _COLUMN_GAP = 0.14
 _WIDEST_CELL = 2.4
 
 Draw = Callable[[Figure, float, float], None]
-"""Draws on a figure from this far from its left and top edges."""
+"""Draws on a figure, given the left and top offsets in inches."""
 
 
 def printable(text: str) -> str:
-    """On one line, with a character that the font lacks as its code point."""
+    """Collapse whitespace, and replace characters that the font lacks with their code points."""
     return "".join(
         c if _advance(c) is not None else f"[U+{ord(c):04X}]" for c in " ".join(text.split())
     )
@@ -44,7 +44,7 @@ def _font() -> FT2Font:
 
 @cache
 def _advance(character: str) -> float | None:
-    """In ems."""
+    """Return a character's width in ems, or None if the font lacks it."""
     if not _font().get_char_index(ord(character)):
         return None
     return _font().load_char(ord(character)).linearHoriAdvance / 65536 / 72
@@ -74,22 +74,24 @@ def _shortened(text: str) -> str:
 
 
 class Pages:
+    """Lays out content from top to bottom, starting new pages as needed."""
+
     def __init__(self) -> None:
         self.figures: list[Figure] = []
-        self._down = _BOTTOM
+        self._cursor_y = _BOTTOM
 
     def need(self, height: float) -> bool:
-        """Turn the page unless this much is left, and say whether it was turned."""
-        turn = self._down + height > _BOTTOM
+        """Start a new page unless `height` inches remain. Returns whether it did."""
+        turn = self._cursor_y + height > _BOTTOM
         if turn:
             self.figures.append(Figure(_PAGE))
-            self._down = _TOP
+            self._cursor_y = _TOP
         return turn
 
     def heading(self, text: str, size_pt: float = 12, keep: float = 1.2) -> None:
-        """It stays on one page with the next `keep` inches."""
+        """Add a heading, on the same page as the next `keep` inches of content."""
         self.need(keep + 0.4)
-        self._down += 0.1
+        self._cursor_y += 0.1
         self.paragraph(text, size_pt, weight="bold")
 
     def paragraph(self, text: str, size_pt: float = _TEXT_PT, **style: Any) -> None:
@@ -97,7 +99,7 @@ class Pages:
         for line in _wrapped(printable(text), size_pt, width):
             self._next_line(size_pt)
             self._write(_MARGIN, line, size_pt, **style)
-        self._down += 0.06
+        self._cursor_y += 0.06
 
     def note(self, text: str) -> None:
         self.paragraph(text, _TABLE_PT, color=_GREY)
@@ -115,15 +117,16 @@ class Pages:
                 self._row(header, edges, size_pt)
                 self._rule(edges[-1])
             self._row(row, edges, size_pt)
-        self._down += 0.05
+        self._cursor_y += 0.05
         self.note(table.note)
 
     def figure(self, draw: Draw, height: float) -> None:
         self.need(height)
-        draw(self.figures[-1], _MARGIN, self._down)
-        self._down += height
+        draw(self.figures[-1], _MARGIN, self._cursor_y)
+        self._cursor_y += height
 
     def finish(self, footer: str, warning: str) -> list[Figure]:
+        """Add the footer, page number and warning to every page, and return the pages."""
         for number, page in enumerate(self.figures, 1):
             style: dict[str, Any] = {"size": _TABLE_PT, "family": FONT, "parse_math": False}
             left = _MARGIN / _PAGE[0]
@@ -140,14 +143,14 @@ class Pages:
             self._write(edge, cell, size_pt, ha="right")
 
     def _rule(self, right: float) -> None:
-        self._down += 0.045
-        across, up = [_MARGIN / _PAGE[0], right / _PAGE[0]], [1 - self._down / _PAGE[1]] * 2
+        self._cursor_y += 0.045
+        across, up = [_MARGIN / _PAGE[0], right / _PAGE[0]], [1 - self._cursor_y / _PAGE[1]] * 2
         self.figures[-1].add_artist(Line2D(across, up, color=_GREY, linewidth=0.5))
 
     def _next_line(self, size_pt: float) -> None:
         self.need(height := size_pt * 1.45 / 72)
-        self._down += height
+        self._cursor_y += height
 
     def _write(self, across: float, text: str, size_pt: float, **style: Any) -> None:
-        at = across / _PAGE[0], 1 - self._down / _PAGE[1]
+        at = across / _PAGE[0], 1 - self._cursor_y / _PAGE[1]
         self.figures[-1].text(*at, text, size=size_pt, family=FONT, parse_math=False, **style)

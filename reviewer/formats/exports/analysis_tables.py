@@ -12,6 +12,7 @@ from reviewer.model.truth import MethodResult
 def peak_table(
     detections: Detections, results: Mapping[str, MethodResult]
 ) -> dict[str, np.ndarray]:
+    """Return the columns of `<stem>.peaks.csv`, with one row per detection."""
     columns: dict[str, np.ndarray] = {
         "segment": detections.beats.segments,
         "sample": detections.timeline.sample_of(detections.positions),
@@ -28,6 +29,7 @@ def peak_table(
 def epoch_table(
     detections: Detections, results: Mapping[str, MethodResult]
 ) -> dict[str, np.ndarray]:
+    """Return the columns of `<stem>.epochs.csv`, with one row per epoch."""
     columns: dict[str, np.ndarray] = {
         "segment": detections.epochs.segments,
         "start_s": detections.epoch_spans_s[:, 0],

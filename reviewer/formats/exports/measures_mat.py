@@ -28,7 +28,10 @@ _CIRCULAR = "Some labels were suggested from adRRI: scoring ADARRI against them 
 def write_measures(
     path: str | os.PathLike[str], chosen: Sequence[Truth], notes: Iterable[str] = ()
 ) -> list[str]:
-    """Write one truth a recording. Returns `notes`, which go into the file too, and any more."""
+    """Write `measures.mat` from one truth per recording, each with ADARRI's flags.
+
+    Returns `notes`, plus a warning if any label was suggested. These go into the file too.
+    """
     from scipy.io import savemat
 
     notes = list(notes)

@@ -9,16 +9,20 @@ import numpy as np
 from reviewer.formats.atomic import replacing
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
-_ROWS_A_BLOCK = 50_000
+_ROWS_PER_BLOCK = 50_000
 
 
 def write_csv(path: Path, columns: Mapping[str, Sequence[Any] | np.ndarray]) -> None:
-    """None and NaN are written empty, and booleans as 0 and 1."""
+    """Write columns of equal length as CSV, atomically.
+
+    None and NaN are empty, booleans are 0 and 1, and floats are rounded to six decimals. Text that
+    a spreadsheet would run as a formula gets a leading apostrophe.
+    """
     rows = max((len(column) for column in columns.values()), default=0)
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as out:
         out.write(",".join(map(_cell, columns)) + "\n")
-        for start in range(0, rows, _ROWS_A_BLOCK):
-            block = [_cells(column[start : start + _ROWS_A_BLOCK]) for column in columns.values()]
+        for start in range(0, rows, _ROWS_PER_BLOCK):
+            block = [_cells(column[start : start + _ROWS_PER_BLOCK]) for column in columns.values()]
             out.write("\n".join(map(",".join, zip(*block, strict=True))) + "\n")
 
 

@@ -10,7 +10,7 @@ def as_json(value: Any) -> str:
 
 
 def with_nulls(value: Any) -> Any:
-    """Nested dicts and lists again, with None for every NaN and infinity."""
+    """Copy nested dicts and lists, replacing every NaN and infinity with None."""
     if isinstance(value, dict):
         return {key: with_nulls(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

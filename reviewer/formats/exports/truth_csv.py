@@ -56,7 +56,7 @@ def _peaks(truth: Truth) -> dict[str, Any]:
     added, moved = rows.detections == _ADDED, rows.positions != rows.keys
 
     def of_detections(values: np.ndarray) -> list[str]:
-        return _known(np.append(values.astype(np.int8), LEFT_OUT)[rows.detections])
+        return _blank_if_left_out(np.append(values.astype(np.int8), LEFT_OUT)[rows.detections])
 
     return {
         "segment": timeline.segment_of(rows.positions),
@@ -64,7 +64,9 @@ def _peaks(truth: Truth) -> dict[str, Any]:
         "time_s": timeline.times_s(rows.positions),
         "epoch": truth.detections.epochs.of(rows.positions),
         "origin": np.select([added, moved], ["added", "moved"], "detected").tolist(),
-        "detected_sample": _known(np.where(added, LEFT_OUT, timeline.sample_of(rows.keys))),
+        "detected_sample": _blank_if_left_out(
+            np.where(added, LEFT_OUT, timeline.sample_of(rows.keys))
+        ),
         "label": _names(PeakLabel, rows.labels),
         "unreadable": truth.labels.is_unreadable(rows.positions),
         "artifact": of_detections(truth.peak_artifact),
@@ -101,7 +103,7 @@ def _spans(truth: Truth) -> dict[str, Any]:
     }
 
 
-def _known(values: Ints) -> list[str]:
+def _blank_if_left_out(values: Ints) -> list[str]:
     return ["" if value == LEFT_OUT else str(value) for value in values.tolist()]
 
 

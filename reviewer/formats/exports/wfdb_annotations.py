@@ -33,13 +33,18 @@ class _Mark(NamedTuple):
 
 
 def write_annotations(path: Path, truth: Truth) -> None:
-    """Samples count from the recording's start, gaps included, at the rate stored in the file."""
+    """Write the corrected beats, unreadable spans and gaps as WFDB annotations.
+
+    Samples count from the recording's start, gaps included, at the rate stored in the file.
+    """
     rate = np.format_float_positional(truth.detections.timeline.rate_hz, trim="-")
     marks = sorted([*_gaps(truth), *_spans(truth), *_beats(truth)], key=lambda mark: mark.sample)
     resolution = _encoded(_Mark(0, wfdb.NOTE, text=f"## time resolution: {rate}".encode()), 0)
-    befores = [0, *(mark.sample for mark in marks)]
+    previous_samples = [0, *(mark.sample for mark in marks)]
     with replacing(path) as temporary:
-        temporary.write_bytes(b"".join([resolution, *map(_encoded, marks, befores), b"\0\0"]))
+        temporary.write_bytes(
+            b"".join([resolution, *map(_encoded, marks, previous_samples), b"\0\0"])
+        )
 
 
 def _samples(truth: Truth, positions: np.ndarray) -> list[int]:
@@ -48,7 +53,7 @@ def _samples(truth: Truth, positions: np.ndarray) -> list[int]:
 
 
 def _beats(truth: Truth) -> Iterator[_Mark]:
-    """Any beat but an expert's says in its text where its label came from."""
+    """Yield a mark per beat. Its text says if it is unreviewed, unsure or not an expert's label."""
     rows = peak_rows(truth)
     sources = truth.labels.provenance_of(rows.stamps).tolist()
     samples = _samples(truth, rows.positions)

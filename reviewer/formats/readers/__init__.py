@@ -1,1 +1,1 @@
-"""One module a kind of recording file, and the registry that picks among them."""
+"""One module per recording format, and the registry that chooses among them."""

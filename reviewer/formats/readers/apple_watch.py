@@ -1,4 +1,4 @@
-"""The CSV of an Apple Watch ECG, in any language: only the values' shapes are relied on."""
+"""Apple Watch ECG exports (CSV). Fields are recognised by their values, so any language works."""
 
 import math
 import re

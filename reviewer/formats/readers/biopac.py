@@ -13,13 +13,13 @@ from reviewer.formats.library_notes import library_notes
 from reviewer.model.recording import Channel, ReadOptions, Recording
 
 _REVISIONS = range(30, 200)
-_BEST_COMPRESSION = 1100
+_MAX_COMPRESSION_RATIO = 1100
 _LONGEST_PATTERN = 2**17
-_MOST_REREADS = 2500
+_MAX_REREADS = 2500
 
 
 class _HeaderFile(io.FileIO):
-    """In a damaged file bioread can go over the same bytes for minutes; this calls a halt."""
+    """A file that raises after too many rereads. bioread can loop for minutes on a damaged one."""
 
     _furthest = 0
     _rereads = 0
@@ -27,7 +27,7 @@ class _HeaderFile(io.FileIO):
     def read(self, size: int | None = -1, /) -> bytes:
         path, at = Path(str(self.name)), self.tell()
         self._rereads += at < self._furthest
-        if self._rereads > _MOST_REREADS:
+        if self._rereads > _MAX_REREADS:
             raise ReviewerError(path, "its BIOPAC headers are damaged")
         raw = super().read(min(size or 0, path.stat().st_size))
         self._furthest = max(self._furthest, at + len(raw))
@@ -35,7 +35,7 @@ class _HeaderFile(io.FileIO):
 
 
 def is_biopac(path: Path, head: bytes) -> bool:
-    """There is no signature, but a revision and a header length come first, in either order."""
+    """Check for a plausible revision and header length, since the format has no signature."""
     return len(head) >= 10 and any(
         int.from_bytes(head[2:6], order) in _REVISIONS
         and 100 <= int.from_bytes(head[6:10], order) < 2**20
@@ -47,7 +47,7 @@ def read_biopac(path: Path, options: ReadOptions) -> Recording:
     from bioread.reader import Reader
 
     with library_notes("bioread"), _HeaderFile(path) as headers:
-        _check_claims(path, Reader.read_headers(headers))
+        _check_header_sizes(path, Reader.read_headers(headers))
     with library_notes("bioread") as notes, path.open("rb") as file:
         channels = tuple(
             Channel(c.name, c.samples_per_second, c.units, as_samples(c.data), kind_of(c.name))
@@ -56,7 +56,7 @@ def read_biopac(path: Path, options: ReadOptions) -> Recording:
     return Recording(path, channels, warnings=tuple(notes))
 
 
-def _check_claims(path: Path, headers: Any) -> None:
+def _check_header_sizes(path: Path, headers: Any) -> None:
     if headers.datafile is None:
         raise ReviewerError(path, "its BIOPAC headers are cut or damaged")
     channels = headers.datafile.channels
@@ -66,6 +66,6 @@ def _check_claims(path: Path, headers: Any) -> None:
         raise ReviewerError(path, "its BIOPAC channel headers are damaged")
     claimed = sum(channel.data_length for channel in channels)
     held = path.stat().st_size - headers.data_start_offset
-    if claimed > held * (_BEST_COMPRESSION if headers.is_compressed else 1):
+    if claimed > held * (_MAX_COMPRESSION_RATIO if headers.is_compressed else 1):
         raise ReviewerError(path, f"is truncated: it holds {held} of {claimed} bytes of samples")
     limits.check_loaded_size(path, claimed)

@@ -45,7 +45,7 @@ def read_edf(path: Path, options: ReadOptions) -> Recording:
     head = read_at(path, 0, _BLOCK)
     signals = _signals(path, head)
     stream = Stream(path, _BLOCK * (len(signals) + 1), INT24 if head[0] == 0xFF else INT16)
-    *places, frame = accumulate((signal.width for signal in signals), initial=0)
+    *offsets, frame = accumulate((signal.width for signal in signals), initial=0)
     if all(signal.is_annotations or not signal.width for signal in signals):
         raise ReviewerError(path, "is an EDF file with no signals")
     record_s = _number(path, head[244:252], "data record duration")
@@ -55,20 +55,20 @@ def read_edf(path: Path, options: ReadOptions) -> Recording:
     records = _count_records(stream, frame, head, warnings)
     limits.check_duration(path, float(records * record_s))
     channels, onset_s = [], None
-    for signal, place in zip(signals, places, strict=True):
+    for signal, offset in zip(signals, offsets, strict=True):
         if signal.is_annotations:
-            onset_s = onset_s or _onset_reader(stream, frame, place, signal.width)
+            onset_s = onset_s or _onset_reader(stream, frame, offset, signal.width)
         elif signal.width:
             scale = _scale(signal, warnings)
             samples = FramedSignal(
-                stream, records * signal.width, frame, place, signal.width, scale
+                stream, records * signal.width, frame, offset, signal.width, scale
             )
             rate_hz, kind = float(signal.width / record_s), kind_of(signal.label, signal.sensor)
             channels.append(Channel(signal.label, rate_hz, signal.unit, samples, kind, False))
     runs: tuple[Run, ...] = ()
     if head[192:197] in (b"EDF+D", b"BDF+D"):
-        slack_s = max(0.5 / max(channel.rate_hz for channel in channels), 0.001)
-        runs = _runs(path, onset_s, records, float(record_s), slack_s)
+        tolerance_s = max(0.5 / max(channel.rate_hz for channel in channels), 0.001)
+        runs = _runs(path, onset_s, records, float(record_s), tolerance_s)
     start = _start_time(head, (onset_s and onset_s(0)) or 0.0)
     return Recording(
         path,
@@ -149,13 +149,13 @@ def _scale(signal: _Signal, warnings: list[str]) -> Scale:
 
 
 def _onset_reader(
-    stream: Stream, frame: int, place: int, width: int
+    stream: Stream, frame: int, offset: int, width: int
 ) -> Callable[[int], float | None]:
     size = stream.packing.size
 
     @cache
     def onset_s(record: int) -> float | None:
-        at = stream.offset + (record * frame + place) * size
+        at = stream.offset + (record * frame + offset) * size
         found = _ONSET.match(read_at(stream.path, at, min(width * size, 64)))
         return float(found[1]) if found else None
 
@@ -167,9 +167,12 @@ def _runs(
     onset_s: Callable[[int], float | None] | None,
     records: int,
     record_s: float,
-    slack_s: float,
+    tolerance_s: float,
 ) -> tuple[Run, ...]:
-    """Records never overlap, so two that are as far apart as they should be have no gap between."""
+    """Find the gaps in an EDF+D file by bisection.
+
+    Records never overlap, so two that are the expected time apart have no gap between them.
+    """
 
     def delay_s(record: int) -> float:
         if onset_s is None or (onset := onset_s(record)) is None:
@@ -180,7 +183,7 @@ def _runs(
     while pending:
         first, last = pending.pop()
         lost_s = delay_s(last) - delay_s(first)
-        if abs(lost_s) <= slack_s:
+        if abs(lost_s) <= tolerance_s:
             continue
         if last - first > 1:
             pending += [(first, (first + last) // 2), ((first + last) // 2, last)]

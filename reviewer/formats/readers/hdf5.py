@@ -1,4 +1,4 @@
-"""HDF5 files, and so MATLAB v7.3 files."""
+"""HDF5 files, including MATLAB v7.3 files."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from reviewer.formats.truth.schema import FORMAT
 from reviewer.model.recording import ReadOptions, Recording
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
-_BEST_COMPRESSION = 2000
+_MAX_COMPRESSION_RATIO = 2000
 _UNCHECKED_BYTES = 2**20
 
 
@@ -58,6 +58,7 @@ def is_hdf5(path: Path, head: bytes) -> bool:
 
 
 def is_recording(path: Path) -> bool:
+    """Return False for an exported ground-truth or measures file."""
     with suppress(OSError), _open(path) as file:
         return not _is_truth(file) and EXPORTED_MEASURES not in file
     return True
@@ -84,7 +85,7 @@ def read_hdf5(path: Path, options: ReadOptions) -> Recording:
 
 
 def _datasets(file: Any) -> dict[str, Any]:
-    """Those stored in this file: links to other files are not followed."""
+    """Return all datasets by path. Links to other files are not followed."""
     found = {}
 
     def visit(name: str, item: Any) -> None:
@@ -117,23 +118,23 @@ def _is_numeric(dataset: Any) -> bool:
     return not is_text and "MATLAB_empty" not in dataset.attrs
 
 
-def _check_claim(path: Path, dataset: Any) -> None:
+def _check_stored_size(path: Path, dataset: Any) -> None:
     held = min(dataset.id.get_storage_size(), path.stat().st_size)
-    if dataset.nbytes > max(held * _BEST_COMPRESSION, _UNCHECKED_BYTES):
+    if dataset.nbytes > max(held * _MAX_COMPRESSION_RATIO, _UNCHECKED_BYTES):
         raise ReviewerError(path, f"{dataset.name} claims {dataset.size} values that it lacks")
 
 
 def _cells(path: Path, references: Any) -> list[np.ndarray]:
     if "MATLAB_empty" in references.attrs:
         return []
-    _check_claim(path, references)
+    _check_stored_size(path, references)
     cells, size = [], 0
     for reference in references[()].ravel():
         cell = references.file[reference]
         if "MATLAB_empty" in cell.attrs or not cell.size:
             cells.append(np.empty(0))
         elif _is_numeric(cell):
-            _check_claim(path, cell)
+            _check_stored_size(path, cell)
             limits.check_loaded_size(path, size := size + cell.nbytes)
             cells.append(np.asarray(cell[()]))
         else:
@@ -142,7 +143,7 @@ def _cells(path: Path, references: Any) -> list[np.ndarray]:
 
 
 def _rate_of(dataset: Any, scalars: dict[str, Any]) -> float | None:
-    """The nearest that is stated: on the dataset, or on or in a group above it."""
+    """Return the sampling rate stated on the dataset, or else in the nearest group above it."""
     item = dataset
     while True:
         here = {
@@ -163,7 +164,7 @@ def _vectors(path: Path, dataset: Any, scalars: dict[str, Any]) -> list[Vector]:
     axis, names = series_in(name, dataset.shape)
     if not names:
         return []
-    _check_claim(path, dataset)
+    _check_stored_size(path, dataset)
     rate_hz = _rate_of(dataset, scalars)
     unit = _text(attributes.get("unit", attributes.get("units")))
     series = [_Series(path, dataset.name, dataset.shape[axis], axis, n) for n in range(len(names))]

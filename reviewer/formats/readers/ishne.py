@@ -11,8 +11,8 @@ from reviewer.formats.lazy import INT16, FramedSignal, Scale, Stream, read_at
 from reviewer.model.recording import Channel, ReadOptions, Recording
 
 _HEADER_BYTES = 522
-_LONGEST_HEADER = 2**22
-_MOST_LEADS = 12
+_MAX_HEADER_BYTES = 2**22
+_MAX_LEADS = 12
 _LEAD_FAULT = -32768
 _LEADS = dict(
     enumerate(
@@ -55,9 +55,9 @@ def read_ishne(path: Path, options: ReadOptions) -> Recording:
         struct.unpack_from("<12h", head, 206),
         struct.unpack_from("<h", head, 272),
     )
-    if not 1 <= leads <= _MOST_LEADS:
+    if not 1 <= leads <= _MAX_LEADS:
         raise ReviewerError(path, f"its ISHNE header gives {leads} leads, expected 1 to 12")
-    if not _HEADER_BYTES <= offset <= min(size, _LONGEST_HEADER):
+    if not _HEADER_BYTES <= offset <= min(size, _MAX_HEADER_BYTES):
         raise ReviewerError(path, f"its ISHNE header puts the ECG at byte {offset} of {size}")
     length, warnings = (size - offset) // (2 * leads), []
     if claimed not in (length, length * leads):  # writers count either way

@@ -39,6 +39,7 @@ def _version_4_bytes(head: bytes) -> int:
 
 
 def is_recording(path: Path) -> bool:
+    """Return False for an exported `measures.mat`."""
     with suppress(ReviewerError):
         return EXPORTED_MEASURES not in variable_names(path)
     return True

@@ -1,6 +1,6 @@
-"""A look over the elements of a MATLAB v5 file, before SciPy reads it.
+"""Validate the structure of a MATLAB v5 file before SciPy reads it.
 
-SciPy trusts the types and sizes that a file states: a damaged one can crash the process or have
+SciPy trusts the types and sizes that a file states, so a damaged one can crash the process or make
 it allocate gigabytes.
 """
 
@@ -26,8 +26,8 @@ def _byte_order(path: Path) -> str:
     return ">" if read_at(path, 126, 2) == b"MI" else "<"
 
 
-def _variables(path: Path, order: str, most_bytes: int) -> Iterator[memoryview]:
-    """Each variable's element, unpacked, or as much of it as is asked for."""
+def _variables(path: Path, order: str, max_bytes: int) -> Iterator[memoryview]:
+    """Yield each variable's element, decompressed and cut to `max_bytes`."""
     at, end = _HEADER_BYTES, path.stat().st_size
     if end < _HEADER_BYTES:
         raise ReviewerError(path, "is truncated within its MATLAB header")
@@ -35,13 +35,13 @@ def _variables(path: Path, order: str, most_bytes: int) -> Iterator[memoryview]:
         kind, size = struct.unpack(f"{order}II", read_at(path, at, 8).ljust(8, b"\xff"))
         if at + 8 + size > end:
             raise ReviewerError(path, f"is truncated: it ends {at + 8 + size - end} bytes early")
-        raw = read_at(path, at, min(8 + size, most_bytes))
+        raw = read_at(path, at, min(8 + size, max_bytes))
         if kind == _COMPRESSED:
             try:
                 claim = zlib.decompressobj().decompress(raw[8:], 8).ljust(8)
                 (unpacked,) = struct.unpack_from(f"{order}I", claim, 4)
                 limits.check_loaded_size(path, unpacked)
-                raw = zlib.decompressobj().decompress(raw[8:], min(8 + unpacked, most_bytes))
+                raw = zlib.decompressobj().decompress(raw[8:], min(8 + unpacked, max_bytes))
             except zlib.error as error:
                 raise ReviewerError(path, "is damaged: a variable cannot be unpacked") from error
         yield memoryview(raw)
@@ -61,22 +61,24 @@ def _elements(raw: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
 
 
 def variable_names(path: Path) -> list[str]:
+    """List the variables' names without loading their values."""
     order = _byte_order(path)
     parts = (list(_elements(raw[8:], order)) for raw in _variables(path, order, _NAME_WITHIN_BYTES))
     return [bytes(found[2][1]).decode("latin-1") for found in parts if len(found) > 2]
 
 
 def check_elements(path: Path) -> None:
+    """Raise ReviewerError if any variable is truncated, malformed or too large."""
     order, size = _byte_order(path), 0
     for raw in _variables(path, order, limits.MAX_LOADED_BYTES):
         limits.check_loaded_size(path, size := size + len(raw))
         if not all(
-            kind == _MATRIX and _is_sound(body, order) for kind, body in _elements(raw, order)
+            kind == _MATRIX and _is_well_formed(body, order) for kind, body in _elements(raw, order)
         ):
             raise ReviewerError(path, "is damaged: a variable is not laid out as MATLAB's are")
 
 
-def _is_sound(matrix: memoryview, order: str) -> bool:
+def _is_well_formed(matrix: memoryview, order: str) -> bool:
     parts = list(_elements(matrix, order))
     if len(parts) < 3 or len(parts[0][1]) != 8:
         return not len(matrix)
@@ -91,5 +93,6 @@ def _is_sound(matrix: memoryview, order: str) -> bool:
     if array_class == _CELL and len(parts) != 3 + math.prod(shape):
         return False
     return 0 < array_class <= _OPAQUE and all(
-        _is_sound(body, order) if kind == _MATRIX else kind in _VALUE_TYPES for kind, body in parts
+        _is_well_formed(body, order) if kind == _MATRIX else kind in _VALUE_TYPES
+        for kind, body in parts
     )

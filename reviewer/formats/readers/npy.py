@@ -48,11 +48,11 @@ def _vectors(stream: Stream, shape: list[int]) -> list[Vector]:
         length, count = shape[axis], len(names)
         layout = (count * length, n * length, length) if axis else (count, n, 1)
         signal = FramedSignal(stream, length, *layout, Scale())
-        vectors.append(Vector(name, length, partial(_exactly, signal), signal))
+        vectors.append(Vector(name, length, partial(_read_float64, signal), signal))
     return vectors
 
 
-def _exactly(signal: FramedSignal, span: slice) -> np.ndarray:
+def _read_float64(signal: FramedSignal, span: slice) -> np.ndarray:
     start, stop, _ = span.indices(len(signal))
     out = np.empty(stop - start, np.float64)
     signal.fill(out, start)

@@ -74,8 +74,8 @@ def _runs(table: Table, device: dict[str, Any], rate_hz: float) -> tuple[Run, ..
     counts = table.columns[0].values
     if device["column"][0] != "nSeq" or not np.isfinite(counts).all():
         return ()
-    turn = next((2**bits for bits in (4, 8, 12, 16) if counts.max() < 2**bits), 2**32)
-    lost = (np.diff(counts) - 1) % turn
+    modulus = next((2**bits for bits in (4, 8, 12, 16) if counts.max() < 2**bits), 2**32)
+    lost = (np.diff(counts) - 1) % modulus
     breaks = np.flatnonzero(lost) + 1
     if not len(breaks) or len(breaks) > len(counts) / 10:
         return ()

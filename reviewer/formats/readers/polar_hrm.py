@@ -1,4 +1,4 @@
-"""Polar's HRM files, where they were recorded beat by beat."""
+"""Polar HRM files that hold beat-to-beat intervals."""
 
 from dataclasses import replace
 from datetime import datetime

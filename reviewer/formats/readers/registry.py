@@ -1,4 +1,4 @@
-"""The table of readers. A file goes to the first one that recognises its content."""
+"""The registry of readers. A file goes to the first one that recognises its content."""
 
 import math
 import os
@@ -43,14 +43,14 @@ _NOT_RECORDINGS = re.compile(
 class _Reader:
     title: str
     recognises: Callable[[Path, bytes], bool]
-    """Given the file's first bytes."""
+    """Called with the path and the file's first bytes."""
     read: Callable[[Path, ReadOptions], Recording]
     is_recording: Callable[[Path], bool] = lambda path: True
     """Whether a file of this format belongs in a folder's list."""
     read_table: Callable[[Path], "Table"] | None = None
 
 
-def _of_tables(
+def _table_reader(
     title: str,
     recognises: Callable[[Path, bytes], bool],
     read_table: Callable[[Path], "Table"],
@@ -70,7 +70,7 @@ _ANNOTATIONS = _Reader(
 
 
 def _readers() -> Iterator[_Reader]:
-    """The table, in the order of trying. A Holter file opens without importing the later rows."""
+    """Yield the readers in the order they are tried. WFDB and EDF need no further imports."""
     yield _Reader("WFDB", wfdb_record.is_wfdb, wfdb_record.read_wfdb)
     yield _Reader("EDF", edf.is_edf, edf.read_edf)
 
@@ -93,18 +93,20 @@ def _readers() -> Iterator[_Reader]:
     yield _Reader("HDF5", hdf5.is_hdf5, hdf5.read_hdf5, hdf5.is_recording)
     yield _Reader("MATLAB", matlab.is_matlab, matlab.read_matlab, matlab.is_recording)
     yield _Reader("NumPy", npy.is_npy, npy.read_npy)
-    yield _of_tables("a workbook", xlsx.is_xlsx, xlsx.read_xlsx)
+    yield _table_reader("a workbook", xlsx.is_xlsx, xlsx.read_xlsx)
     yield _Reader("OpenSignals", opensignals.is_opensignals, opensignals.read_opensignals)
     yield _Reader("Polar HRM", polar_hrm.is_polar_hrm, polar_hrm.read_polar_hrm)
-    yield _of_tables("an Apple Watch ECG", apple_watch.is_apple_watch, apple_watch.read_apple_watch)
+    yield _table_reader(
+        "an Apple Watch ECG", apple_watch.is_apple_watch, apple_watch.read_apple_watch
+    )
     # These have no signature, so they come last.
     yield _Reader("BIOPAC", biopac.is_biopac, biopac.read_biopac)
     yield _ANNOTATIONS
-    yield _of_tables("a table", delimited.is_delimited, delimited.read_delimited, is_a_table)
+    yield _table_reader("a table", delimited.is_delimited, delimited.read_delimited, is_a_table)
 
 
 def read_recording(path: str | os.PathLike[str], options: ReadOptions = _NO_OPTIONS) -> Recording:
-    """Raises `NeedsChoice` if the file is ambiguous, and `ReviewerError` for any other fault."""
+    """Read a recording. Raises NeedsChoice if the file is ambiguous, else ReviewerError if bad."""
     path = Path(path)
     reader = _reader_for(path, options)
     with _plain_errors(path, reader.title):
@@ -117,7 +119,11 @@ def read_beats(
     *,
     rate_hz: float | None = None,
 ) -> BeatList:
-    """The beats in an annotation file or a table. `rate_hz` is for those of bare samples."""
+    """Read the beats in an annotation file or a table.
+
+    `rate_hz` is used if the file gives sample numbers and no rate. Raises ReviewerError if it holds
+    a signal instead.
+    """
     path = Path(path)
     reader = _reader_for(path, options)
     with _plain_errors(path, reader.title):
@@ -134,7 +140,10 @@ def read_beats(
 
 
 def recordings_in(folder: str | os.PathLike[str]) -> list[Path]:
-    """Each recording once, damaged ones too, in order of name. Subfolders are not searched."""
+    """List a folder's recordings by name, damaged ones included. Subfolders are not searched.
+
+    A WFDB record is listed once, by its header.
+    """
     folder = Path(folder)
     with _plain_errors(folder, "a folder"):
         files = sorted(
@@ -191,7 +200,7 @@ def _why_unknown(path: Path, head: bytes) -> str:
 
 @contextmanager
 def _plain_errors(path: Path, title: str) -> Iterator[None]:
-    """Libraries meet a damaged file with errors of every type; the user gets one line."""
+    """Turn whatever a library raises on a damaged file into a ReviewerError."""
     try:
         with np.errstate(all="ignore"):
             yield

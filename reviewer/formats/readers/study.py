@@ -16,6 +16,10 @@ _RATE_HZ = 240.0  # the study's, which its files do not store
 def study_recording(
     path: Path, cells: Mapping[str, Sequence[np.ndarray]], options: ReadOptions
 ) -> Recording:
+    """Join a study file's cells into one channel, with one run per epoch, valid ones first.
+
+    The rate is 240 Hz unless `options` gives another.
+    """
     epochs, is_artifact = [], []
     for name in CELL_ARRAYS:
         for number, cell in enumerate(cells.get(name, ()), 1):

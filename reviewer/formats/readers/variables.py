@@ -1,4 +1,4 @@
-"""The named arrays of a MATLAB, HDF5 or NumPy file as a recording."""
+"""Build a recording from the named arrays of a MATLAB, HDF5 or NumPy file."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -17,28 +17,34 @@ from reviewer.formats.tables.meaning import recording_of
 from reviewer.model.recording import Channel, ReadOptions, Recording
 
 _LAZY_FROM = 2**22  # more values than the longest list of beats
-_JUDGED_VALUES = 1000
+_SNIFFED_VALUES = 1000
 
 
 @dataclass(frozen=True, eq=False)
 class Vector:
+    """One named series of numbers in a file."""
+
     name: str
     length: int
     read: Callable[[slice], np.ndarray]
-    """At full precision, which times need."""
+    """Reads a slice at full precision, which time stamps need."""
     signal: Signal | None = None
-    """The same values, where they can stay in the file."""
+    """The same values as a lazy signal, if the format allows it."""
     rate_hz: float | None = None
     unit: str = ""
 
     def column(self, count: int | None = None) -> Column:
+        """Read the first `count` values, or all of them, as a table column."""
         values = np.array(self.read(slice(0, count)), np.float64)
         values[np.isinf(values)] = np.nan
         return Column(self.name, values, unit=self.unit)
 
 
 def series_in(name: str, shape: Sequence[int]) -> tuple[int, list[str]]:
-    """The axis of time, and a name for each series along it. No names if there is no series."""
+    """Return an array's time axis (its longest) and a name for each series along it.
+
+    There are no names if the shape cannot hold signals.
+    """
     if not 1 <= len(shape) <= 2 or max(shape) < 2 or not min(shape):
         return 0, []
     count = min(shape) if len(shape) == 2 else 1
@@ -49,6 +55,7 @@ def series_in(name: str, shape: Sequence[int]) -> tuple[int, list[str]]:
 
 
 def vectors_of(name: str, array: np.ndarray) -> list[Vector]:
+    """Split a numeric 1-D or 2-D array into its series. Other arrays give none."""
     axis, names = series_in(name, array.shape)
     if array.dtype.kind not in "iuf" or not names:
         return []
@@ -57,7 +64,7 @@ def vectors_of(name: str, array: np.ndarray) -> list[Vector]:
 
 
 def rate_among(scalars: Mapping[str, object]) -> float | None:
-    """The sampling rate, if the values named as one agree."""
+    """Return the sampling rate among named values such as `fs`; None if absent or conflicting."""
     rates = set()
     for name, value in scalars.items():
         if RATE_NAME.fullmatch(words(name.replace(".", "/").rpartition("/")[2])):
@@ -68,6 +75,10 @@ def rate_among(scalars: Mapping[str, object]) -> float | None:
 
 
 def recording_of_vectors(path: Path, vectors: list[Vector], options: ReadOptions) -> Recording:
+    """Build a recording from the ECG or beat vector and the others of its length and rate.
+
+    Raises NeedsChoice if it is unclear which vector to use, or how to read it.
+    """
     if not vectors:
         raise ReviewerError(
             path, f"holds no array of numbers with up to {limits.MAX_CHANNELS} channels"
@@ -80,7 +91,7 @@ def recording_of_vectors(path: Path, vectors: list[Vector], options: ReadOptions
     together = [v for v in vectors if v.length == main.length and v.rate_hz in (None, main.rate_hz)]
     limits.check_channels(path, len(together))
     if main.length >= _LAZY_FROM and options.kind in (None, "ecg"):
-        starts = [vector.column(_JUDGED_VALUES) for vector in together]
+        starts = [vector.column(_SNIFFED_VALUES) for vector in together]
         if all(v.signal for v in together) and not any(map(is_rising, starts)):
             return _lazy_recording(
                 Table(path, tuple(starts), np.arange(0)), together, main, options

@@ -1,4 +1,4 @@
-"""A table of intervals or of beat times as a list of beats."""
+"""Convert a table of RR intervals or beat times to a list of beats."""
 
 import re
 
@@ -19,7 +19,7 @@ _POSSIBLE_INTERVAL_S = (0.05, 20.0)
 _TICK_RATES_HZ = (1000.0, 1024.0, 1e4, 1e5, 1e6)
 _SHORTEST_FIRST_S, _LONGEST_FIRST_S = 0.2, 2.0
 _LOOSE_STAMPS_S, _EXACT_STAMPS_S = 3.0, 0.1
-_CATCH_UP = 40
+_CATCH_UP_ROWS = 40
 _SAMPLES = re.compile(r"sample|ind(ex|ices)|\bidx\b")
 _LABELS = re.compile(r"symbols?|labels?|types?|class|annotations?|beat (type|class|label)")
 _OWN_LABELS = {
@@ -30,7 +30,7 @@ _WFDB_MARKS = frozenset("[!]x()ptu`'^|~+sT*D=\"@")
 
 
 def interval_unit_s(intervals: Floats) -> float | None:
-    """Seconds or milliseconds, if either makes these the intervals of a human heart."""
+    """Return the unit (1 or 0.001 s) that makes these human RR intervals, or None."""
     usual = float(np.median(intervals)) if len(intervals) else 0.0
     low, high = _USUAL_INTERVAL_S
     return next((unit_s for unit_s in UNITS_S.values() if low <= usual * unit_s <= high), None)
@@ -41,6 +41,10 @@ def is_whole(values: Floats) -> bool:
 
 
 def beats_of_intervals(table: Table, column: Column, options: ReadOptions) -> BeatList:
+    """Accumulate RR intervals into beats from time 0. A time column, if any, reveals gaps.
+
+    Warnings are added to `table.warnings`. Raises NeedsChoice if the unit is unclear.
+    """
     usable = column.values > 0
     blank = np.isnan(column.values)
     sparse = np.mean(blank) > 0.3  # the other rows belong to other columns
@@ -71,7 +75,7 @@ def beats_of_intervals(table: Table, column: Column, options: ReadOptions) -> Be
 
 
 def _with_thousands(table: Table, values: Floats) -> Floats:
-    """Among whole milliseconds such as 950, a spreadsheet's 1,020 or 1.020 is not 1.02."""
+    """Read 1.020 as 1020 where the other values are whole milliseconds, such as 950."""
     small = (values >= 1) & (values < 10)
     rest = values[~small]
     if not (small.any() and (~small[1:]).any() and is_whole(rest) and rest.min() > 200):
@@ -83,13 +87,13 @@ def _with_thousands(table: Table, values: Floats) -> Floats:
 
 
 def _unit_s(table: Table, column: Column, steps: Floats, options: ReadOptions, kind: str) -> float:
-    evident = interval_unit_s(steps)
+    inferred = interval_unit_s(steps)
     unit_s = UNITS_S.get(options.unit or "") or column.unit_s
     if not unit_s and _SAMPLES.search(words(column.name)):
         if not (rate_hz := options.rate_hz or table.rate_hz):
             raise table.ask(f"{column.name} counts samples at an unknown rate", "rate", kind="rr")
         unit_s = 1 / rate_hz
-    unit_s = unit_s or evident
+    unit_s = unit_s or inferred
     usual = float(np.median(steps)) if len(steps) else None
     low, high = _POSSIBLE_INTERVAL_S
     if unit_s and (usual is None or low <= usual * unit_s <= high):
@@ -125,13 +129,16 @@ def _gaps_s(time: Column, stamps: Floats, intervals_s: Floats) -> Floats:
     lag_s = np.append(0, np.cumsum(lost_s))
     gaps_s = np.zeros(len(steps))
     for n in np.flatnonzero(lost_s > _LOOSE_STAMPS_S).tolist():
-        before, after = lag_s[max(n - _CATCH_UP, 0) : n + 1], lag_s[n + 1 : n + 1 + _CATCH_UP]
+        before, after = (
+            lag_s[max(n - _CATCH_UP_ROWS, 0) : n + 1],
+            lag_s[n + 1 : n + 1 + _CATCH_UP_ROWS],
+        )
         gaps_s[n] = lost_s[n] * (after.min() - before.max() > _LOOSE_STAMPS_S)
     return gaps_s
 
 
 def _tick_rate_hz(times_s: Floats) -> float:
-    """The coarsest ticks that lose nothing, down to a microsecond."""
+    """Return the lowest tick rate that holds the times exactly, up to 1 MHz."""
     for rate_hz in _TICK_RATES_HZ:
         if np.all(np.abs(times_s - np.rint(times_s * rate_hz) / rate_hz) < 1e-9):
             break
@@ -141,7 +148,11 @@ def _tick_rate_hz(times_s: Floats) -> float:
 def beats_of_times(
     table: Table, column: Column, options: ReadOptions, signal_hz: float | None = None
 ) -> BeatList:
-    """`signal_hz` is the rate of the recording that the beats belong to, if there is one."""
+    """Read beats from a column of times, sample numbers, or a 0/1 mask.
+
+    `signal_hz` is the rate of the recording that the beats belong to, if there is one. Raises
+    NeedsChoice if the unit or rate is unclear.
+    """
     symbols = beat_symbols(table)
     kept = np.isfinite(column.values)
     table.warn(table.lines[~kept], "skipped, not the time of a beat")
@@ -203,7 +214,7 @@ def _ticks(
 
 
 def beat_symbols(table: Table) -> np.ndarray | None:
-    """Each row's WFDB symbol, where a column holds those or our own labels."""
+    """Return each row's WFDB symbol, or None if no column holds symbols or exported labels."""
     for column in table.having("text"):
         symbols = [_OWN_LABELS.get(label.lower(), label) for label in column.labels or ()]
         if _LABELS.fullmatch(words(column.name)) and set(symbols) <= {*BEAT_CODES, *_WFDB_MARKS}:

@@ -34,6 +34,7 @@ _CLOCK = re.compile(
 
 
 def bare(cell: str) -> str:
+    """Strip whitespace, quotes and invisible characters from the ends of a cell."""
     return cell.strip().strip("\"'\0\x1a\ufeff\u200b").strip()
 
 
@@ -42,19 +43,19 @@ def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(bare(cell)))
 
 
-def _spelled(cell: str) -> re.Match[str] | None:
+def _match_number(cell: str) -> re.Match[str] | None:
     text = unicodedata.normalize("NFKC", bare(cell[:80]))
     return _NUMBER.fullmatch(text.replace("−", "-").replace("–", "-"))
 
 
 def number(cell: str) -> float:
-    """NaN for anything else. A lone comma is a decimal comma."""
+    """Parse a cell as a number, or return NaN. A lone comma is a decimal comma."""
     if not cell:
         return math.nan
     try:
         return math.nan if "_" in cell else float(cell.replace(",", "."))
     except ValueError:
-        found = _spelled(cell)
+        found = _match_number(cell)
     if not found or (found["before"] == "(") != (found["after"] == ")"):
         return math.nan
     digits = found["digits"]
@@ -69,13 +70,16 @@ def number(cell: str) -> float:
 
 
 def unit_in(cell: str) -> str:
-    """The unit typed after a number."""
-    found = _spelled(cell)
+    """Return the unit written after a number, as in "812 ms", or empty."""
+    found = _match_number(cell)
     return (found and found["unit"]) or ""
 
 
 def clock_s(cell: str) -> float:
-    """Seconds from 1970, or from midnight if there is no date or its order is unknown."""
+    """Parse a clock time as seconds since 1970, or return NaN.
+
+    With no date, or one whose day and month are ambiguous, seconds count from midnight.
+    """
     text = cell.strip(" \"'\n")
     try:
         if _ISO.match(text):
@@ -95,7 +99,7 @@ def clock_s(cell: str) -> float:
 
 
 def clocks_s(cells: list[str]) -> Floats:
-    """`clock_s` of each, at once where all are ISO times with no zone."""
+    """Apply `clock_s` to every cell, with a fast path for ISO times that have no zone."""
     if _ISO_LINES.fullmatch("\n".join(cells)):
         with suppress(ValueError):
             return np.array(cells, "datetime64[us]").astype(np.int64) / 1e6
@@ -116,7 +120,7 @@ def _day_s(date: str) -> float:
 
 
 def clock_time(cell: str) -> datetime | None:
-    """The time as it is written, with no zone. None for a stopwatch's."""
+    """Parse a clock time as written, dropping any zone. None if it looks like elapsed time."""
     seconds = clock_s(re.sub(r"(?<=\d) ?(Z|UTC|[-+]\d\d:?\d\d)$", "", bare(cell)))
     if not 60 <= seconds < 2**33 or cell.count(":") < 2:
         return None

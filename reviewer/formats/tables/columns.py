@@ -1,4 +1,4 @@
-"""Columns of numbers from any kind of file, and what their names say of them."""
+"""Tables of numeric columns from any file format, and the role that each column's name implies."""
 
 import re
 from collections.abc import Sequence
@@ -52,7 +52,7 @@ class Column:
     labels: tuple[str, ...] | None = None
     start_time: datetime | None = None
     unit: str = ""
-    """Where it is given apart from the name."""
+    """The unit, if the file gives it separately from the name."""
     faults: tuple[int, ...] = ()
     """The lines on which this column's cell could not be read."""
 
@@ -62,6 +62,7 @@ class Column:
 
     @cached_property
     def role(self) -> Role:
+        """What the column holds, judged mainly from its name."""
         if self.labels is not None:
             return "text"
         if self.is_clock:
@@ -79,6 +80,7 @@ class Column:
 
     @cached_property
     def known(self) -> Floats:
+        """The finite values."""
         finite = np.isfinite(self.values)
         return self.values if finite.all() else self.values[finite]
 
@@ -101,12 +103,14 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """Columns of equal length read from a file, and the warnings collected on the way."""
+
     path: Path
     columns: tuple[Column, ...]
     lines: Ints
     """The number of each row's line in the file."""
     rate_hz: float | None = None
-    """As the file states it."""
+    """The sampling rate that the file states, if any."""
     start_time: datetime | None = None
     preview: Sequence[Sequence[str]] = ()
     warnings: list[str] = field(default_factory=list)
@@ -116,18 +120,22 @@ class Table:
         return [column.name for column in self.columns]
 
     def having(self, *roles: Role) -> list[Column]:
+        """Return the non-empty columns with any of these roles."""
         return [column for column in self.columns if column.role in roles and len(column.known)]
 
     def rows(self, which: Bools) -> "Table":
+        """Return the rows that a mask selects. The result shares this table's `warnings`."""
         columns = tuple(replace(column, values=column.values[which]) for column in self.columns)
         return replace(self, columns=columns, lines=self.lines[which])
 
     def ask(self, question: str, *missing: Missing, kind: Content | None = None) -> NeedsChoice:
+        """Build a NeedsChoice, with a preview of this table, for the caller to raise."""
         shown = ([_shown(c, v) for v in c.values[:PREVIEW_ROWS].tolist()] for c in self.columns)
         preview = self.preview or list(zip(*shown, strict=True))
         return NeedsChoice(self.path, question, missing, self.names, preview, kind)
 
     def warn(self, lines: Sequence[int] | Ints, what: str) -> None:
+        """Add a warning about these line numbers, if there are any."""
         if len(lines):
             self.warnings.append(f"{lines_named(lines)}: {what}")
 
@@ -139,6 +147,7 @@ def _shown(column: Column, value: float) -> str:
 
 
 def lines_named(lines: Sequence[int] | Ints) -> str:
+    """Format line numbers for a message, as in "lines 3, 7, 8, 9, 12 and 4 more"."""
     shown = ", ".join(str(line) for line in lines[:_LISTED_LINES])
     more = f" and {len(lines) - _LISTED_LINES} more" if len(lines) > _LISTED_LINES else ""
     return f"line{'s' * (len(lines) > 1)} {shown}{more}"

@@ -29,10 +29,10 @@ from reviewer.formats.text import is_text, open_text
 
 _LAYOUT_LINES = 500
 _LONGEST_LINE = 2**23
-_LINES_A_BLOCK = 2048
+_LINES_PER_BLOCK = 2048
 _SPARE_COLUMNS = 8  # for times and counters
-_MOST_LABELS = 300
-_MOST_STRAYS = 10_000
+_MAX_LABELS = 300
+_MAX_SKIPPED_LINES = 10_000
 _SUMMARY = re.compile(r"\W*(total|sum|summe|mean|average|median)\b", re.IGNORECASE)
 
 
@@ -46,6 +46,7 @@ def read_delimited(path: Path) -> Table:
 
 
 def holds_numbers(path: Path) -> bool:
+    """Whether the start of a text file looks like a table of numbers."""
     with open_text(path) as file:
         return find_layout(file.read(2**14).splitlines()[:_LAYOUT_LINES]) is not None
 
@@ -58,6 +59,7 @@ def _lines(path: Path, file: TextIO) -> Iterator[str]:
 
 
 def table_of_lines(path: Path, lines: Iterator[str]) -> Table:
+    """Detect the layout of text lines and parse them. Raises ReviewerError if they are no table."""
     first = list(islice(lines, _LAYOUT_LINES))
     if down := _single_row(first):
         first, lines = down[:_LAYOUT_LINES], iter(down[_LAYOUT_LINES:])
@@ -79,7 +81,7 @@ def _check_width(path: Path, columns: int) -> None:
 
 
 def _single_row(lines: list[str]) -> list[str]:
-    """A series that was written across one line, as a cell a line."""
+    """Split a series written on a single line into one line per value; else return []."""
     filled = [line for line in lines if line.strip()]
     if len(filled) != 1:
         return []
@@ -89,21 +91,21 @@ def _single_row(lines: list[str]) -> list[str]:
 
 
 def read_rows(path: Path, lines: Iterable[str], layout: Layout) -> Table:
-    """`lines` begin at `layout.start`."""
+    """Parse `lines`, which begin at line index `layout.start`, skipping non-rows with a warning."""
     _check_width(path, len(layout.types))
     rows, lines, at = _Rows(layout), iter(lines), layout.start + 1
-    while block := list(islice(lines, _LINES_A_BLOCK)):
+    while block := list(islice(lines, _LINES_PER_BLOCK)):
         if not (rows.preview and rows.add_regular(block, at)):
             rows.add_each(block, at)
         at += len(block)
         limits.check_loaded_size(path, 4 * at * len(layout.types))
-        if len(rows.strays) > max(_MOST_STRAYS, at // 2):
+        if len(rows.skipped_lines) > max(_MAX_SKIPPED_LINES, at // 2):
             break
     count = sum(map(len, rows.lines))
-    if not count or len(rows.strays) > max(count, 3):
+    if not count or len(rows.skipped_lines) > max(count, 3):
         raise ReviewerError(path, "is text, but most of its lines are not rows of numbers")
     table = rows.table(path)
-    table.warn(rows.strays, "skipped, not a row of the table")
+    table.warn(rows.skipped_lines, "skipped, not a row of the table")
     return table
 
 
@@ -113,7 +115,7 @@ class _Rows:
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.lines: list[np.ndarray] = []
-        self.strays: list[int] = []
+        self.skipped_lines: list[int] = []
         self.preview: list[list[str]] = []
         self._blocks: list[list[Floats]] = [[] for _ in layout.types]
         self._faults: list[list[int]] = [[] for _ in layout.types]
@@ -121,6 +123,7 @@ class _Rows:
         self._seen = [False] * len(layout.types)
 
     def add_regular(self, block: list[str], first_line: int) -> bool:
+        """Parse a block with NumPy. Returns False, having added nothing, if it is irregular."""
         separator, types = self.layout.separator, self.layout.types
         text = "".join(block)
         if not text.strip() or text.count('"') % 2:
@@ -156,6 +159,7 @@ class _Rows:
         return True
 
     def add_each(self, block: list[str], first_line: int) -> None:
+        """Parse a block cell by cell, recording the lines that are not rows."""
         width, rows, numbers = len(self.layout.types), [], []
         for line_number, line in enumerate(block, first_line):
             cells = split(line, self.layout.separator)
@@ -165,7 +169,7 @@ class _Rows:
                 rows.append(cells if len(cells) == width else (cells + [""] * width)[:width])
                 numbers.append(line_number)
             else:
-                self.strays.append(line_number)
+                self.skipped_lines.append(line_number)
         self.preview += [list(map(bare, row)) for row in rows[: PREVIEW_ROWS - len(self.preview)]]
         self.lines.append(lines := np.array(numbers, np.int64))
         for n, column in enumerate(zip(*rows, strict=True)):
@@ -194,11 +198,11 @@ class _Rows:
         if kind == "text":
             labels = self._labels[column]
             codes = dict.fromkeys(cells, math.nan)
-            for cell in codes if len(labels) < _MOST_LABELS or len(codes) < _MOST_LABELS else ():
+            for cell in codes if len(labels) < _MAX_LABELS or len(codes) < _MAX_LABELS else ():
                 label = cell.strip() if len(cell.strip()) == 1 else bare(cell)
                 # Names match in any case, but a WFDB symbol's case is part of its meaning.
                 key = (words(label) if len(label) > 1 else label) or label
-                if key and (len(labels) < _MOST_LABELS or key in labels):
+                if key and (len(labels) < _MAX_LABELS or key in labels):
                     codes[cell] = labels.setdefault(key, (len(labels), label))[0]
             return np.array([codes[cell] for cell in cells], float)
         values = clocks_s(cells) if kind == "clock" else np.array(list(map(number, cells)), float)

@@ -1,4 +1,4 @@
-"""A table of ECG samples as a recording."""
+"""Convert a table of ECG samples to a recording."""
 
 import re
 from dataclasses import replace
@@ -20,22 +20,26 @@ _UNIX_TIME = (9e8, 4e9)
 _USUAL_RATES_HZ = (50.0, 10_000.0)
 _RATE_IN_NAME = re.compile(r"^\w+ ?[(\[@] ?(\d+\.?\d*) ?hz\W?$", re.IGNORECASE)
 _SAME_RATE = 0.01
-_JUDGED_VALUES = 100_000
+_SNIFFED_VALUES = 100_000
 
 
 def is_rising(column: Column) -> bool:
+    """Whether the values almost never fall and often rise, as times do."""
     steps = np.diff(column.known)
     return bool(len(steps) > 1 and np.mean(steps >= 0) > 0.98 and np.mean(steps > 0) > 0.3)
 
 
 def is_counter(column: Column) -> bool:
-    """A row number, perhaps one that wraps round."""
+    """Whether the column mostly counts up by one, like a row number, perhaps wrapping round."""
     steps = np.diff(column.known[:10_000])
     return bool(len(steps) > 1 and np.mean(steps == 1) > 0.9)
 
 
 def time_column(table: Table, besides: Column | None = None) -> Column | None:
-    """A device's own clock is preferred to that of the phone which received its packets."""
+    """Return the best time column other than `besides`, or None.
+
+    A device's own clock is preferred to that of the phone which received its packets.
+    """
     named = [column for column in table.having("time") if column is not besides]
     if named:
         return min(named, key=lambda c: (not is_rising(c), c.is_clock, c.unit_s is None))
@@ -45,14 +49,18 @@ def time_column(table: Table, besides: Column | None = None) -> Column | None:
 
 
 def signal_recording(table: Table, lead: Column | None, options: ReadOptions) -> Recording:
+    """Build a recording from a table's signal columns. `lead` is the user's choice, if any.
+
+    Raises NeedsChoice if the sampling rate is unknown, or the header and time column disagree.
+    """
     time = time_column(table, lead)
     signals = _signal_columns(table, time, lead)
     main = lead or next((column for column in signals if column.role == "ecg"), signals[0])
-    _check_plain(table, time, main)
+    _check_single_signal(table, time, main)
     if time and not (kept := _rows_with_samples(table, time, main)).all():
-        places = [table.columns.index(column) for column in (time, *signals)]
+        indices = [table.columns.index(column) for column in (time, *signals)]
         table = table.rows(kept)
-        time, *signals = (table.columns[place] for place in places)
+        time, *signals = (table.columns[index] for index in indices)
     table.warn(main.faults, f"{main.name} is not a number, and is left as a gap")
     rate_hz, runs = _timing(table, time, options)
     channels = []
@@ -87,18 +95,23 @@ def _signal_columns(table: Table, time: Column | None, lead: Column | None) -> l
     return signals
 
 
-def _check_plain(table: Table, time: Column | None, main: Column) -> None:
-    """Two ways in which a column of good numbers can still be no single, true signal."""
-    values = main.known[:_JUDGED_VALUES]
+def _check_single_signal(table: Table, time: Column | None, main: Column) -> None:
+    """Refuse a column that seems to have thousands separators, or interleaved signals."""
+    values = main.known[:_SNIFFED_VALUES]
     sizes = np.abs(values)
-    broken = sizes[sizes != np.rint(sizes)]
-    if len(broken) and broken.min() > 1 and broken.max() < 33 and 300 < sizes.max() < 1000:
+    fractional = sizes[sizes != np.rint(sizes)]
+    if (
+        len(fractional)
+        and fractional.min() > 1
+        and fractional.max() < 33
+        and 300 < sizes.max() < 1000
+    ):
         raise ReviewerError(
             table.path,
-            f"{main.name} seems to have thousands separators (as in {broken[0]:.3f}): "
+            f"{main.name} seems to have thousands separators (as in {fractional[0]:.3f}): "
             "save it without them",
         )
-    if time and len(values) > 50 and np.mean(np.diff(time.values[:_JUDGED_VALUES]) == 0) > 0.4:
+    if time and len(values) > 50 and np.mean(np.diff(time.values[:_SNIFFED_VALUES]) == 0) > 0.4:
         apart = [np.mean(np.abs(values[lag:] - values[:-lag])) for lag in range(1, 13)]
         if min(apart) < apart[0] / 3:
             raise ReviewerError(
@@ -153,9 +166,12 @@ def _timed_rate(
     options: ReadOptions,
     known_hz: float | None,
 ) -> float | None:
-    """What the time column says. If it is unclear the rate is asked for, unless it is known."""
+    """Return the rate that the time column implies.
+
+    If it is unclear, returns None when `known_hz` is given and otherwise raises NeedsChoice.
+    """
     back = sampling.breaks[stamps[sampling.breaks] < stamps[sampling.breaks - 1]]
-    unit_s = time.unit_s or UNITS_S.get(options.unit or "") or _evident_unit_s(time, sampling)
+    unit_s = time.unit_s or UNITS_S.get(options.unit or "") or _inferred_unit_s(time, sampling)
     rate_hz = 1 / (sampling.period * unit_s) if unit_s else 0.0
     if len(back):
         doubt = f"{time.name} goes back at line {table.lines[back[0]]}"
@@ -174,8 +190,8 @@ def _timed_rate(
     return None
 
 
-def _evident_unit_s(time: Column, sampling: Sampling) -> float | None:
-    """Units are a thousand times apart, so at most one gives a rate at which ECG is sampled."""
+def _inferred_unit_s(time: Column, sampling: Sampling) -> float | None:
+    """Infer the time unit. Units are 1000 times apart, so at most one gives a usual ECG rate."""
     for unit_s in (1.0, 1e-3, 1e-6, 1e-9):
         if (
             _UNIX_TIME[0] < time.known[0] * unit_s < _UNIX_TIME[1]

@@ -19,7 +19,7 @@ ONE_COLUMN = "\x1f"
 """A separator that no text holds."""
 
 _SEPARATORS = (ONE_COLUMN, "\t", ";", "|", " ", ",")  # a tie goes to the earlier
-_JUDGED_LINES = 120
+_SNIFFED_LINES = 120
 _COMMENT = re.compile(r"\s*\"?(#|//|%|```|sep=.\s*$|[A-Za-z ]+[=:][\t,;])")
 _COMMA_NUMBER = re.compile(r"\s*([-+]?\d+)(?:,(\d+(?:[eE][-+]?\d+)?))?\s*")
 _UNIT = re.compile(r"[mμun]?(s|v|secs?|seconds?|volts?)|bpm|mmhg|adu|au|a u|nu|hh mm ss.*|units?|")
@@ -35,6 +35,8 @@ _RATE = re.compile(
 
 @dataclass(frozen=True)
 class Layout:
+    """A text table's separator, column types and header."""
+
     separator: str
     types: tuple[CellType, ...]
     start: int = 0
@@ -50,6 +52,7 @@ def is_comment(line: str) -> bool:
 
 
 def split(line: str, separator: str) -> list[str]:
+    """Split a line into cells, honouring quotes. A space separator means any run of whitespace."""
     line = line.rstrip("\n")
     if '"' not in line:
         return line.split(None if separator == " " else separator)
@@ -78,20 +81,20 @@ def _values_in(line: str, separator: str) -> int:
 
 
 def find_layout(lines: Sequence[str]) -> Layout | None:
-    """None if the lines hold no table of numbers."""
+    """Infer the layout from a file's first lines, or return None if they hold no numeric table."""
     filled = [line for line in lines if line.strip(' \t\n,;|"') and not is_comment(line)]
-    numeric = [line for line in filled if re.search(r"\d", line)][-_JUDGED_LINES:]
+    numeric = [line for line in filled if re.search(r"\d", line)][-_SNIFFED_LINES:]
     counts = {sep: [_values_in(line[:400], sep) for line in numeric] for sep in _SEPARATORS}
     if not numeric:
         return None
     separator = max(_SEPARATORS, key=lambda sep: median_high(counts[sep]))
     usual = median_high(counts[separator])
-    judged = [line for line, n in zip(numeric, counts[separator], strict=True) if n >= usual]
+    sampled = [line for line, n in zip(numeric, counts[separator], strict=True) if n >= usual]
     if not usual:
         return None
-    if separator in (",", ONE_COLUMN) and all(_COMMA_NUMBER.fullmatch(line) for line in judged):
-        separator = "," if _are_two_columns(filled, judged) else ONE_COLUMN
-    rows = [split(line, separator) for line in judged]
+    if separator in (",", ONE_COLUMN) and all(_COMMA_NUMBER.fullmatch(line) for line in sampled):
+        separator = "," if _are_two_columns(filled, sampled) else ONE_COLUMN
+    rows = [split(line, separator) for line in sampled]
     widths = Counter(map(len, rows))
     width = widths.most_common(1)[0][0]
     types = tuple(_column_type([row[n] for row in rows if n < len(row)]) for n in range(width))
@@ -108,9 +111,9 @@ def find_layout(lines: Sequence[str]) -> Layout | None:
     return Layout(separator, types, start, names, rate_hz, ragged)
 
 
-def _are_two_columns(filled: list[str], judged: list[str]) -> bool:
+def _are_two_columns(filled: list[str], sampled: list[str]) -> bool:
     """`812,5` is a decimal comma unless a header or a rising first column says otherwise."""
-    pairs = [_COMMA_NUMBER.findall(line)[0] for line in judged]
+    pairs = [_COMMA_NUMBER.findall(line)[0] for line in sampled]
     if not all(after and not re.match(r"0\d", after) for _, after in pairs):
         return False
     first = next(n for n, line in enumerate(filled) if _COMMA_NUMBER.fullmatch(line))
@@ -167,11 +170,13 @@ def _names_in(line: str, separator: str, width: int) -> list[str]:
 
 
 def _are_names(cells: list[str], width: int) -> bool:
-    """A title or a patient's details must not become a channel's name, which is exported."""
+    """Whether the cells are column names. A title or a patient's details must not become one."""
     if width == 1 and len(cells) == 1:
         name = re.sub(r"[(\[].*", "", cells[0]).strip()
-        telling = re.search(r"\b(e[ck]g|rri?|r r|ibi|nn|peaks?|beats?|time|lead)\b", words(name))
-        short = len(name.split()) <= (3 if telling else 1)
+        has_known_word = re.search(
+            r"\b(e[ck]g|rri?|r r|ibi|nn|peaks?|beats?|time|lead)\b", words(name)
+        )
+        short = len(name.split()) <= (3 if has_known_word else 1)
         return short and not re.search("[:=,;]", name)
     if len(cells) == 2 and _PERSONAL.fullmatch(words(cells[0])):
         return False

@@ -1,4 +1,4 @@
-"""What a table holds: an ECG, intervals or beat times. Where that is unclear, the user is asked."""
+"""Decide whether a table holds an ECG, RR intervals or beat times."""
 
 import re
 from dataclasses import replace
@@ -21,13 +21,14 @@ from reviewer.model.recording import BeatList, ReadOptions, Recording
 
 _SOURCE = re.compile(r"source|channel|lead|signal|sensor|stream|variable|type")
 _HEART_RATE = re.compile(r"\b(hr|bpm|heart ?rate)\b")
-_MOST_SOURCES = 32
-_JUDGED_VALUES = 20_000
+_MAX_SOURCES = 32
+_SNIFFED_VALUES = 20_000
 
 
 def recording_of(table: Table, options: ReadOptions) -> Recording:
-    table, source = _widened(table, options)
-    column = _named(table, source or options.channel)
+    """Read a table as an ECG, intervals or beat times. Raises NeedsChoice if that is unclear."""
+    table, source = _pivot_long_table(table, options)
+    column = _named_column(table, source or options.channel)
     kind = options.kind or _content(table, column, options)
     if kind == "ecg":
         return signal_recording(table, column, options)
@@ -44,8 +45,11 @@ def recording_of(table: Table, options: ReadOptions) -> Recording:
 
 
 def beats_of(table: Table, options: ReadOptions, signal_hz: float | None) -> BeatList:
-    """The table is known to hold beats: as times or samples if it can, else as intervals."""
-    column = _named(table, options.channel)
+    """Read a table known to hold beats: as times or samples if possible, else as intervals.
+
+    `signal_hz` is the rate of the recording that the beats belong to, if there is one.
+    """
+    column = _named_column(table, options.channel)
     numbers = table.having("beats", "time", "counter", "unknown")
     timed = any(_may_be_beats(c) for c in ([column] if column else numbers))
     if options.kind == "beats" or (not options.kind and timed and not table.having("ecg")[1:]):
@@ -64,7 +68,7 @@ def _may_be_beats(column: Column) -> bool:
     return bool(np.mean(steps > 0) > 0.7 and np.median(steps) > 0.1)
 
 
-def _named(table: Table, name: str | None) -> Column | None:
+def _named_column(table: Table, name: str | None) -> Column | None:
     if not name:
         return None
     column = table.columns[index_named(table.path, table.names, name)]
@@ -73,7 +77,7 @@ def _named(table: Table, name: str | None) -> Column | None:
     return column
 
 
-def _unnamed(table: Table) -> list[Column]:
+def _unidentified_columns(table: Table) -> list[Column]:
     """The columns that may hold the data, where no name says so."""
     time = time_column(table)
     return [c for c in table.having("unknown") if c is not time and not is_counter(c)]
@@ -84,12 +88,12 @@ def _content(table: Table, column: Column | None, options: ReadOptions) -> Conte
     if "ecg" in roles:
         return "ecg"
     if not column and {"segment", "sample", "time_s"} <= set(table.names):
-        return "beats"  # our own
+        return "beats"  # a peaks table exported by this program
     if "rr" in roles:
         return "rr"
     if "beats" in roles and any(is_rising(c) and _may_be_beats(c) for c in table.having("beats")):
         return "beats"
-    candidates = [column] if column else _unnamed(table)
+    candidates = [column] if column else _unidentified_columns(table)
     if (
         not column
         and beat_symbols(table) is not None
@@ -103,7 +107,7 @@ def _content(table: Table, column: Column | None, options: ReadOptions) -> Conte
     if any(map(_may_be_beats, table.having("time", "counter", "beats"))):
         return "beats"
     if table.having("other") or any(not is_rising(c) for c in table.having("counter")):
-        return "ecg"  # whose reader asks for the channel
+        return "ecg"  # reading it as one asks for the channel
     raise ReviewerError(
         table.path, f"has no column of ECG, intervals or beats ({listed(table.names)})"
     )
@@ -111,7 +115,7 @@ def _content(table: Table, column: Column | None, options: ReadOptions) -> Conte
 
 def _content_by_values(table: Table, candidates: list[Column], options: ReadOptions) -> Content:
     column, time = candidates[0], time_column(table, candidates[0])
-    values = column.known[:_JUDGED_VALUES]
+    values = column.known[:_SNIFFED_VALUES]
     if time and len(time.known) > 2 and not _may_be_beats(time) and not is_counter(time):
         return "ecg"
     climbs = is_rising(column) and (values[-1] > 2 * values[0] or not _are_intervals(values))
@@ -123,7 +127,7 @@ def _content_by_values(table: Table, candidates: list[Column], options: ReadOpti
             missing: list[Missing] = ["kind", "channel"] if candidates[1:] else ["kind"]
             raise table.ask("it is unclear what it holds (an ECG also needs --rate)", *missing)
         return "ecg"
-    if time and (pace := _pace(time, values)) is not None:
+    if time and (pace := _times_match_intervals(time, values)) is not None:
         return "rr" if pace else "ecg"
     if options.rate_hz and not options.unit:
         if not _is_waveform(values):
@@ -136,7 +140,7 @@ def _content_by_values(table: Table, candidates: list[Column], options: ReadOpti
     return "rr"
 
 
-def _pace(time: Column, values: Floats) -> bool | None:
+def _times_match_intervals(time: Column, values: Floats) -> bool | None:
     """Whether time passes by about one value a row. None if the times cannot tell."""
     if is_counter(time) and not time.unit_s:
         return None
@@ -154,8 +158,10 @@ def _are_intervals(values: Floats) -> bool:
 
 
 def _is_waveform(values: Floats) -> bool:
-    """A converter's counts can lie where intervals do, but an ECG has QRS complexes: steep,
-    all of a height, and found throughout. Odd intervals are lone spikes, whose steps alternate.
+    """Whether the values look like an ECG, whose ADC counts can be in the range of RR intervals.
+
+    An ECG has steep QRS complexes of similar height throughout. Outlying intervals are lone spikes,
+    whose steps alternate in sign.
     """
     steps = np.diff(values)
     if len(steps) < 200 or not steps.any() or _has_interval_faults(values):
@@ -175,7 +181,7 @@ def _is_waveform(values: Floats) -> bool:
 
 
 def _has_interval_faults(values: Floats) -> bool:
-    """Whether the outliers are mostly intervals cut in two, or two joined: they add up."""
+    """Whether the outliers are mostly split or merged intervals, judging by their sums."""
     usual = np.median(values)
     odd = np.abs(values / usual - 1) > 0.3
     cut = np.abs((values[:-1] + values[1:]) / usual - 1) < 0.15
@@ -186,7 +192,7 @@ def _has_interval_faults(values: Floats) -> bool:
 
 
 def _has_regular_spikes(values: Floats, usual_step: float) -> bool:
-    """Coarse sampling makes a QRS a lone spike too, but unlike ectopic beats they keep time."""
+    """Whether spikes recur regularly, as coarsely sampled QRS complexes do and ectopics do not."""
     around = np.median(np.lib.stride_tricks.sliding_window_view(values, 15), axis=1)
     heights = np.abs(values[7:-7] - around)
     tall = np.quantile(heights, 0.99)
@@ -199,7 +205,7 @@ def _has_regular_spikes(values: Floats, usual_step: float) -> bool:
 
 def _column_of(table: Table, kind: Content) -> Column:
     if kind == "rr":
-        found = table.having("rr") or _unnamed(table)
+        found = table.having("rr") or _unidentified_columns(table)
         if not found and any(c.role == "rr" for c in table.columns):
             raise ReviewerError(table.path, "its column of intervals is empty")
         found = found or table.having("ecg", "time", "other")
@@ -217,8 +223,12 @@ def _column_of(table: Table, kind: Content) -> Column:
     return found[0]
 
 
-def _widened(table: Table, options: ReadOptions) -> tuple[Table, str | None]:
-    """A long table (time, source, value) as that of one source, and those sampled with it."""
+def _pivot_long_table(table: Table, options: ReadOptions) -> tuple[Table, str | None]:
+    """Turn a long table (time, source, value) into one column per source.
+
+    Only the chosen source and those sampled with it are kept. Also returns its name if the user
+    chose it. Any other table is returned unchanged.
+    """
     if (found := _long_format(table)) is None:
         return table, None
     source, value, names = found
@@ -231,15 +241,15 @@ def _widened(table: Table, options: ReadOptions) -> tuple[Table, str | None]:
     most = max(len(part.values) for part in parts)
     roles = ("rr",) if options.kind == "rr" else ("ecg", "rr")
     usual = [part for part in parts if len(part.values) > min(1, most - 1)]
-    wanted = [part for role in roles for part in usual if part.role == role]
+    preferred = [part for role in roles for part in usual if part.role == role]
     if options.channel:
-        wanted = [parts[index_named(table.path, list(names.values()), options.channel)]]
-    if not wanted and len(parts) > 1:
+        preferred = [parts[index_named(table.path, list(names.values()), options.channel)]]
+    if not preferred and len(parts) > 1:
         whole = replace(
             table, columns=tuple(replace(p, values=p.values[:0]) for p in parts), preview=()
         )
         raise whole.ask(f"no source is named as an ECG ({listed(whole.names)})", "channel")
-    main = (wanted or parts)[0]
+    main = (preferred or parts)[0]
     common = [code for code, part in zip(names, parts, strict=True) if len(part.values) > 1]
     table.warn(table.lines[~np.isin(source.values, common)], "skipped, its source is unknown")
     rows = {part: source.values == code for part, code in zip(parts, names, strict=True)}
@@ -260,11 +270,13 @@ def _long_format(table: Table) -> tuple[Column, Column, dict[float, str]] | None
         if source.labels is None and not (is_named and table.having("time")):
             continue
         codes = np.unique(source.known)
-        values = [c for c in _unnamed(table) if c is not source]
-        if len(values) != 1 or len(codes) > min(_MOST_SOURCES, len(source.known) / 2):
+        values = [c for c in _unidentified_columns(table) if c is not source]
+        if len(values) != 1 or len(codes) > min(_MAX_SOURCES, len(source.known) / 2):
             continue
         names = {c: source.labels[int(c)] if source.labels else f"{c:g}" for c in codes.tolist()}
-        telling = any(Column(n, codes).role in ("ecg", "rr") for n in names.values() if n != "V")
-        if telling or (is_named and not set(names.values()) <= set("NVSAFQ")):
+        names_a_signal = any(
+            Column(n, codes).role in ("ecg", "rr") for n in names.values() if n != "V"
+        )
+        if names_a_signal or (is_named and not set(names.values()) <= set("NVSAFQ")):
             return source, values[0], names
     return None

@@ -1,4 +1,4 @@
-"""A sampling rate and gaps, from the time stamp of each sample."""
+"""Derive the sampling rate and the gaps from per-sample time stamps."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,39 +9,41 @@ from algorithms.arrays import Floats, Ints
 from reviewer.formats.tables.cells import DAY_S
 from reviewer.formats.tables.columns import Column
 
-_FEWEST_JITTERS = 5
+_MIN_JITTER_JUMPS = 5
 _SHORTEST_USUAL_RUN = 128
 
 
 @dataclass(frozen=True)
 class Sampling:
-    """Times are in the stamps' own unit."""
+    """The sampling period fitted to time stamps, in the stamps' own unit."""
 
     period: float
     doubt: float
-    """By what fraction the stamps' rounding leaves the period uncertain."""
+    """The relative uncertainty of `period`, from rounding and jitter in the stamps."""
     breaks: Ints
     """The rows that follow a jump, forward or back."""
     is_even: bool
 
 
 def stamps_of(column: Column) -> Floats:
-    """From the first stamp on, with missing ones filled in and clocks carried past midnight."""
+    """Return times relative to the first row, with blanks filled in and clocks unwrapped."""
     rows = np.flatnonzero(np.isfinite(column.values))
     known = column.known - column.known[0]
     if column.is_clock and column.known.max() < DAY_S:
-        turn = 3600 if column.known.max() < 3600 and column.start_time is None else DAY_S
-        known[1:] += turn * np.cumsum(np.diff(known) < -turn / 2)
+        wrap_s = 3600 if column.known.max() < 3600 and column.start_time is None else DAY_S
+        known[1:] += wrap_s * np.cumsum(np.diff(known) < -wrap_s / 2)
     if len(rows) == len(column.values):
         return known
-    every = np.arange(len(column.values))
+    all_rows = np.arange(len(column.values))
     step = np.median(np.diff(known) / np.diff(rows)) if len(rows) > 1 else 0.0
-    stamps = np.interp(every, rows, known) + step * (every - np.clip(every, rows[0], rows[-1]))
+    stamps = np.interp(all_rows, rows, known) + step * (
+        all_rows - np.clip(all_rows, rows[0], rows[-1])
+    )
     return stamps - stamps[0]
 
 
 def find_sampling(stamps: Floats) -> Sampling | None:
-    """None if the stamps do not advance."""
+    """Fit the sampling period and find the jumps. Returns None if the stamps do not advance."""
     steps = np.diff(stamps)
     if not (steps > 0).any():
         return None
@@ -68,11 +70,11 @@ def find_sampling(stamps: Floats) -> Sampling | None:
 
 
 def _longest_step(steps: Floats) -> float:
-    """The longest that is no gap. Frequent jumps are mostly rounding, jitter or packets."""
+    """Return the longest step that is not a gap, allowing for rounding, jitter and packets."""
     limit = 1.6 * float(np.median(steps[steps > 0]))
     for _ in range(3):
         jumps = np.flatnonzero(steps > limit)
-        if len(jumps) < _FEWEST_JITTERS or len(steps) / len(jumps) > _SHORTEST_USUAL_RUN:
+        if len(jumps) < _MIN_JITTER_JUMPS or len(steps) / len(jumps) > _SHORTEST_USUAL_RUN:
             break
         if _are_losses(steps, jumps):
             break
@@ -81,8 +83,10 @@ def _longest_step(steps: Floats) -> float:
 
 
 def _are_losses(steps: Floats, jumps: Ints) -> bool:
-    """Lost samples leave long steps among even ones. Jitter also makes short steps, packets put
-    most of the time into the jumps, and rounding (1, 1, 2, 1, 1, 2) keeps a strict pattern.
+    """Whether the jumps are lost samples, which leave long steps among even ones.
+
+    Jitter also makes short steps, packets put most of the time into the jumps, and rounding (1, 1,
+    2, 1, 1, 2) keeps a strict pattern.
     """
     usual = np.median(steps)
     if np.mean(steps <= 0.6 * usual) > len(jumps) / len(steps) / 10:
@@ -94,8 +98,9 @@ def _are_losses(steps: Floats, jumps: Ints) -> bool:
 
 
 def roundest_rate(rate_hz: float, doubt: float) -> float:
-    """The rate with the fewest decimals that the stamps allow."""
-    slack = min(max(doubt, 1e-7), 0.005) * rate_hz
+    """Round a rate to the fewest decimals within its relative uncertainty, `doubt`."""
+    tolerance_hz = min(max(doubt, 1e-7), 0.005) * rate_hz
     return next(
-        (round(rate_hz, n) for n in range(7) if abs(round(rate_hz, n) - rate_hz) <= slack), rate_hz
+        (round(rate_hz, n) for n in range(7) if abs(round(rate_hz, n) - rate_hz) <= tolerance_hz),
+        rate_hz,
     )

@@ -13,7 +13,7 @@ from reviewer.formats.library_notes import library_notes
 from reviewer.formats.tables.columns import Table
 from reviewer.formats.tables.delimited import table_of_lines
 
-_MOST_ROWS = 2**20
+_MAX_ROWS = 2**20
 
 
 def is_xlsx(path: Path, head: bytes) -> bool:
@@ -27,12 +27,13 @@ def is_xlsx(path: Path, head: bytes) -> bool:
 
 
 def read_xlsx(path: Path) -> Table:
+    """Read the longest sheet of numbers, preferring one with an ECG or RR column."""
     from openpyxl import load_workbook
 
     with zipfile.ZipFile(path) as archive:
         limits.check_loaded_size(path, sum(entry.file_size for entry in archive.infolist()))
     tables: dict[str, Table] = {}
-    # Its notes are of styles and extensions, which say nothing of the values.
+    # openpyxl's warnings are about styles and extensions, not values, so they are discarded.
     with (
         library_notes("openpyxl"),
         path.open("rb") as file,
@@ -55,7 +56,7 @@ def read_xlsx(path: Path) -> Table:
 def _lines(sheet: Any) -> Iterator[str]:
     sheet.reset_dimensions()  # the stated size may be wrong in either direction
     width = 0
-    for _, row in zip(range(_MOST_ROWS), sheet.iter_rows(values_only=True), strict=False):
+    for _, row in zip(range(_MAX_ROWS), sheet.iter_rows(values_only=True), strict=False):
         cells = [_text(value) for value in row]
         while cells and not cells[-1]:
             cells.pop()

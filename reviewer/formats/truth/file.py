@@ -23,7 +23,15 @@ _H5PY_ERRORS = (OSError, KeyError, ValueError, TypeError, RuntimeError, Overflow
 
 
 def write_truth(path: str | os.PathLike[str], truths: Iterable[Truth]) -> None:
-    """Write the file whole or not at all. `truths` is taken one at a time."""
+    """Write ground truth to an HDF5 file, replacing any file at `path`.
+
+    Raises ReviewerError, and leaves an existing file as it was, if writing fails. `truths` may be a
+    generator.
+
+    Example::
+
+        write_truth("truth.h5", [review.snapshot().truth()])
+    """
     import h5py
 
     # Built in memory, because the HDF5 library cannot close a file cleanly on a full disk.
@@ -41,7 +49,15 @@ def write_truth(path: str | os.PathLike[str], truths: Iterable[Truth]) -> None:
 
 
 def read_truth(path: str | os.PathLike[str]) -> list[Truth]:
-    """Every recording and rater in the file, in the order written."""
+    """Read a ground-truth HDF5 file: one `Truth` per recording and rater, in the order written.
+
+    Raises ReviewerError if the file is unreadable, damaged, of another kind or of a newer version.
+
+    Example::
+
+        for truth in read_truth("truth.h5"):
+            print(truth.subject, truth.rater, (truth.peak_artifact == 1).sum())
+    """
     try:
         if not _is_hdf5(path):
             raise ReviewerError(path, "is not a ground-truth file: it is not HDF5")
@@ -58,7 +74,7 @@ def read_truth(path: str | os.PathLike[str]) -> list[Truth]:
 
 
 def is_truth_file(path: str | os.PathLike[str]) -> bool:
-    """True also of a damaged `.h5` file, so that `read_truth` gets to say what is wrong."""
+    """Whether this is a ground-truth file, or a damaged `.h5` file for `read_truth` to report."""
     try:
         if not _is_hdf5(path):
             return False
@@ -66,7 +82,7 @@ def is_truth_file(path: str | os.PathLike[str]) -> bool:
         return False
     try:
         with _open(path) as file:
-            return _is_ours(file)
+            return _has_truth_format(file)
     except _H5PY_ERRORS:
         return Path(path).suffix.lower() in (".h5", ".hdf5")
 
@@ -83,13 +99,13 @@ def _open(path: str | os.PathLike[str]) -> Any:
     return h5py.File(path, "r", locking=False)
 
 
-def _is_ours(file: Any) -> bool:
+def _has_truth_format(file: Any) -> bool:
     name = file.attrs.get("format")
     return isinstance(name, str | bytes) and name in (FORMAT, FORMAT.encode())
 
 
 def _read_file(path: str | os.PathLike[str], file: Any) -> list[Truth]:
-    if not _is_ours(file):
+    if not _has_truth_format(file):
         raise ReviewerError(path, f"is not a ground-truth file: its format is not {FORMAT}")
     root = Node(file)
     version = root.number("format_version")

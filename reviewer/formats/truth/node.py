@@ -16,17 +16,21 @@ _NO_LIMIT = 2**53
 
 
 class InconsistentError(Exception):
-    """The file is sound HDF5, but does not follow the schema."""
+    """The file is valid HDF5, but does not follow the schema."""
 
 
 class Node:
-    """A group, whose columns must all have the length of the first one read, or `rows`."""
+    """An HDF5 group whose readers raise InconsistentError for anything missing or malformed.
+
+    Every column must have `rows` rows or, if that is None, as many as the first one read.
+    """
 
     def __init__(self, group: Any, rows: int | None = None) -> None:
         self._group, self._rows = group, rows
 
-    def require(self, holds: Any, name: str, problem: str) -> None:
-        if not np.all(holds):
+    def require(self, condition: Any, name: str, problem: str) -> None:
+        """Raise InconsistentError about member `name` unless all of `condition` is true."""
+        if not np.all(condition):
             self._refuse(name, problem)
 
     def names(self) -> list[str]:
@@ -43,21 +47,25 @@ class Node:
         return Node(h5py.Group(member), rows)
 
     def text(self, name: str) -> str:
+        """Read a text attribute."""
         if not isinstance(value := self._group.attrs.get(name), str | bytes):
             self._refuse(name, "is missing or not text")
         return value.decode() if isinstance(value, bytes) else str(value)
 
     def number(self, name: str) -> float:
+        """Read a finite numeric attribute."""
         value = np.asarray(self._group.attrs.get(name))
         if not (value.dtype.kind in "biuf" and value.size == 1 and np.isfinite(value)):
             self._refuse(name, "is missing or not a number")
         return float(value.item())
 
     def setting(self, name: str) -> SettingValue:
+        """Read a scalar dataset. An int8 is a boolean."""
         value = self._read(name, "biufOS", "a single value", dimensions=0)
         return bool(value) if value.dtype == np.int8 else value.item()
 
     def ints(self, name: str, below: int = _NO_LIMIT, least: int = 0) -> Ints:
+        """Read a column of integers, each at least `least` and less than `below`."""
         values = self._read(name, "biu", "a column of whole numbers")
         if len(values) and not least <= int(values.min()) <= int(values.max()) < below:
             self._refuse(name, f"has a value outside {least} to {below - 1}")
@@ -74,10 +82,11 @@ class Node:
         return list(self._read(name, "OS", "a column of text"))
 
     def samples(self, name: str) -> Ints:
-        """Negative where a span or an epoch starts in the gap before its segment."""
+        """Read sample numbers, negative where a span or epoch starts before its segment."""
         return self.ints(name, least=-_NO_LIMIT)
 
     def positions(self, timeline: Timeline, prefix: str = "") -> Ints:
+        """Read the `<prefix>segment` and `<prefix>sample` columns as positions."""
         segments = self.ints(f"{prefix}segment", len(timeline))
         return timeline.starts[segments] + self.samples(f"{prefix}sample")
 

@@ -1,4 +1,4 @@
-"""One group of the ground-truth file into one `Truth`, checked as it is read."""
+"""Read and validate one group of the ground-truth file as a `Truth`."""
 
 import numpy as np
 

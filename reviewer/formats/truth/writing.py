@@ -1,4 +1,4 @@
-"""One `Truth` into one group of the ground-truth file."""
+"""Write one `Truth` as a group of the ground-truth file."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -26,7 +26,7 @@ from reviewer.model.timeline import Timeline
 from reviewer.model.truth import MethodResult, Truth
 
 _CHUNK_ROWS = 65_536
-_MOST_COMPACT_BYTES = 4096
+_MAX_COMPACT_BYTES = 4096
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 
@@ -56,7 +56,7 @@ def write_group(group: Any, truth: Truth) -> None:
 
 
 def storable(text: str) -> str:
-    """HDF5 text holds neither NUL nor the stray bytes of a badly encoded file name."""
+    """Replace what HDF5 text cannot hold (NUL, undecodable file name bytes) with U+FFFD."""
     return _UNSTORABLE.sub("\N{REPLACEMENT CHARACTER}", text)
 
 
@@ -75,41 +75,41 @@ def _epochs(group: Any, truth: Truth) -> None:
 def _peaks(group: Any, truth: Truth) -> None:
     detections, labels = truth.detections, truth.labels
     effective, stamps = effective_peaks(detections, labels)
-    _places(group, detections.timeline, detections.positions)
+    _position_columns(group, detections.timeline, detections.positions)
     _column(group, "time_s", detections.times_s, np.float64)
     _column(group, "epoch", detections.epoch_of_peak, np.int32)
     _codes(group, "own_label", labels.peaks, PeakLabel)
     _column(group, "own_stamp", labels.peak_stamps, np.int32)
     _codes(group, "label", VERDICT_OF[effective], Verdict)
     _codes(group, "beat_class", CLASS_OF[labels.peaks], BeatClass)
-    _stamped(group, labels, stamps)
+    _stamp_columns(group, labels, stamps)
     _codes(group, "artifact", truth.peak_artifact, Artifact)
     _codes(group, "artifact_provenance", peak_provenance(truth), Provenance)
 
 
 def _corrections(parent: Any, timeline: Timeline, labels: Labels) -> None:
     group = parent.create_group("added")
-    positions, values, stamps = _in_order(labels.added)
-    _places(group, timeline, positions)
+    positions, values, stamps = _sorted_columns(labels.added)
+    _position_columns(group, timeline, positions)
     _column(group, "time_s", timeline.times_s(positions), np.float64)
     _codes(group, "own_label", values, PeakLabel)
     _codes(group, "label", VERDICT_OF[values], Verdict)
     _codes(group, "beat_class", CLASS_OF[values], BeatClass)
-    _stamped(group, labels, stamps)
+    _stamp_columns(group, labels, stamps)
 
     group = parent.create_group("moved")
-    positions, targets, stamps = _in_order(labels.moved)
-    _places(group, timeline, positions)
-    _places(group, timeline, targets, "to_")
-    _stamped(group, labels, stamps)
+    positions, targets, stamps = _sorted_columns(labels.moved)
+    _position_columns(group, timeline, positions)
+    _position_columns(group, timeline, targets, "to_")
+    _stamp_columns(group, labels, stamps)
 
     group = parent.create_group("unreadable")
-    starts, stops, stamps = _in_order(labels.unreadable)
-    _places(group, timeline, starts, "start_")
+    starts, stops, stamps = _sorted_columns(labels.unreadable)
+    _position_columns(group, timeline, starts, "start_")
     last_segments = timeline.segment_of(stops - 1)
     _column(group, "stop_segment", last_segments, np.int32)
     _column(group, "stop_sample", stops - timeline.starts[last_segments], np.int64)
-    _stamped(group, labels, stamps)
+    _stamp_columns(group, labels, stamps)
 
 
 def _notes(group: Any, timeline: Timeline, labels: Labels) -> None:
@@ -117,7 +117,7 @@ def _notes(group: Any, timeline: Timeline, labels: Labels) -> None:
     peaks = sorted(at for kind, at in labels.notes if kind == "peak")
     _column(group.create_group("epochs"), "epoch", epochs, np.int32)
     _texts(group, "epochs/text", [labels.notes["epoch", at] for at in epochs])
-    _places(group.create_group("peaks"), timeline, np.array(peaks, np.int64))
+    _position_columns(group.create_group("peaks"), timeline, np.array(peaks, np.int64))
     _texts(group, "peaks/text", [labels.notes["peak", at] for at in peaks])
 
 
@@ -130,7 +130,7 @@ def _stamps(group: Any, labels: Labels) -> None:
 
 def _alarm(group: Any, truth: Truth) -> None:
     _codes(group, "label", [truth.labels.alarm.value], AlarmLabel)
-    _stamped(group, truth.labels, np.array([truth.labels.alarm.stamp]))
+    _stamp_columns(group, truth.labels, np.array([truth.labels.alarm.stamp]))
     if truth.alarm is not None:
         decision = group.create_group("decision")
         decision.attrs["kind"] = storable(truth.alarm.kind)
@@ -147,9 +147,9 @@ def _method(group: Any, timeline: Timeline, result: MethodResult) -> None:
     _column(group, "epoch_flag", result.epoch_flags, np.int8)
     _column(group, "epoch_score", result.epoch_scores, result.epoch_scores.dtype)
     if result.repair_removes is not None:
-        _places(group.create_group("repair_removes"), timeline, result.repair_removes)
+        _position_columns(group.create_group("repair_removes"), timeline, result.repair_removes)
     if result.repair_adds is not None:
-        _places(group.create_group("repair_adds"), timeline, result.repair_adds)
+        _position_columns(group.create_group("repair_adds"), timeline, result.repair_adds)
 
 
 def _settings(parent: Any, name: str, settings: Mapping[str, SettingValue]) -> None:
@@ -163,17 +163,17 @@ def _settings(parent: Any, name: str, settings: Mapping[str, SettingValue]) -> N
             _column(group, key, value, np.int64 if isinstance(value, int) else np.float64)
 
 
-def _in_order(items: Mapping[int, Stamped]) -> tuple[Ints, Ints, Ints]:
+def _sorted_columns(items: Mapping[int, Stamped]) -> tuple[Ints, Ints, Ints]:
     rows = np.array([(at, *items[at]) for at in sorted(items)], np.int64).reshape(-1, 3)
     return rows[:, 0], rows[:, 1], rows[:, 2]
 
 
-def _places(group: Any, timeline: Timeline, positions: Ints, prefix: str = "") -> None:
+def _position_columns(group: Any, timeline: Timeline, positions: Ints, prefix: str = "") -> None:
     _column(group, f"{prefix}segment", timeline.segment_of(positions), np.int32)
     _column(group, f"{prefix}sample", timeline.sample_of(positions), np.int64)
 
 
-def _stamped(group: Any, labels: Labels, stamps: Ints) -> None:
+def _stamp_columns(group: Any, labels: Labels, stamps: Ints) -> None:
     _column(group, "stamp", stamps, np.int32)
     _codes(group, "provenance", labels.provenance_of(stamps), Provenance)
 
@@ -194,11 +194,11 @@ def _texts(group: Any, name: str, texts: Sequence[str]) -> None:
 
 
 def _column(group: Any, name: str, values: ArrayLike, dtype: DTypeLike) -> Any:
-    """Through h5py's low level: a study has tens of thousands of small datasets."""
+    """Write a dataset with h5py's low-level API, for speed on thousands of small datasets."""
     from h5py import h5d, h5s, h5t
 
     column = np.asarray(values, dtype, order="C")
-    chunk_rows = min(column.size, _CHUNK_ROWS) if column.nbytes > _MOST_COMPACT_BYTES else 0
+    chunk_rows = min(column.size, _CHUNK_ROWS) if column.nbytes > _MAX_COMPACT_BYTES else 0
     layout = _layout(chunk_rows, column.dtype.kind == "i" and column.itemsize > 1)
     kind, shape = h5t.py_create(column.dtype), h5s.create_simple(column.shape)
     dataset = h5d.create(group.id, name.encode(), kind, shape, layout)
@@ -209,7 +209,7 @@ def _column(group: Any, name: str, values: ArrayLike, dtype: DTypeLike) -> Any:
 
 @lru_cache(maxsize=16)
 def _layout(chunk_rows: int, shuffle: bool) -> Any:
-    """Either layout has a checksum, so damage is an error where it would be a wrong label."""
+    """Return a compact or chunked layout. Both have checksums, so damage raises an error."""
     from h5py import h5d, h5p
 
     layout = h5p.create(h5p.DATASET_CREATE)

@@ -72,7 +72,10 @@ def _parse(raw: bytes) -> _Marks:
 
 
 def is_annotations(path: Path, head: bytes) -> bool:
-    """They have no signature: a file must parse, and end as they do or be named as they are."""
+    """Whether the file parses as annotations and has their end mark, rate note or extension.
+
+    The format has no signature.
+    """
     size, marks = path.stat().st_size, _parse(head)
     if not marks.valid or size > _MAX_BYTES:
         return False
@@ -87,7 +90,10 @@ def is_annotations(path: Path, head: bytes) -> bool:
 
 
 def read_annotated_beats(path: Path, rate_hz: float | None) -> BeatList:
-    """For use as a reference, which is wrong about every beat after a cut, so none is allowed."""
+    """Read beats for use as a reference. `rate_hz` applies if file and header state none.
+
+    Raises ReviewerError if the file is truncated, since every later beat would seem spurious.
+    """
     beats, ended = _beats(path, _header(path), rate_hz)
     if not ended:
         raise ReviewerError(path, "is truncated: the mark that ends WFDB annotations is missing")
@@ -95,6 +101,7 @@ def read_annotated_beats(path: Path, rate_hz: float | None) -> BeatList:
 
 
 def read_annotations(path: Path, options: ReadOptions) -> Recording:
+    """Read an annotation file as a recording of beats. Truncation gives a warning."""
     header = _header(path)
     beats, ended = _beats(path, header, options.rate_hz)
     warnings = [] if ended else [f"the file is truncated after {len(beats.ticks)} beats"]

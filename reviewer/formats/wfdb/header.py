@@ -1,4 +1,4 @@
-"""WFDB header files. Parsed here because importing wfdb takes longer than a launch may."""
+"""WFDB header files, parsed here because importing the wfdb package would slow start-up."""
 
 import math
 import re
@@ -20,6 +20,8 @@ _INTEGER = re.compile(r"[-+]?\d+")
 
 @dataclass(frozen=True)
 class SignalLine:
+    """One signal's specification in a header. `offset` is in bytes and `skew` in frames."""
+
     file_name: str
     format: int
     width: int
@@ -37,7 +39,7 @@ class SignalLine:
 class Header:
     path: Path
     rate_hz: float | None
-    """Of frames."""
+    """Frames per second."""
     frames: int | None
     start_time: datetime | None
     signals: tuple[SignalLine, ...]
@@ -46,7 +48,10 @@ class Header:
     comments: tuple[str, ...]
 
     def beside(self, name: str) -> Path:
-        """A file that the header names. It must lie in or under the header's folder."""
+        """Return the path of a file that the header names.
+
+        Raises ReviewerError if it is missing, or its name leads outside the header's folder.
+        """
         parts = PureWindowsPath(name)
         if parts.anchor or ".." in parts.parts or ":" in name:
             raise ReviewerError(self.path, f"names {name!r}, which is not a file beside it")
@@ -56,6 +61,7 @@ class Header:
 
 
 def header_beside(path: Path) -> Path | None:
+    """Return the `.hea` file with the same stem as `path`, or None."""
     headers = (path.with_suffix(suffix) for suffix in (".hea", ".HEA"))
     return next((header for header in headers if header.is_file()), None)
 

@@ -25,7 +25,7 @@ def is_wfdb(path: Path, head: bytes) -> bool:
         try:
             return any(line.file_name == path.name for line in read_header(beside).signals)
         except ReviewerError:
-            return path.suffix.lower() in (".dat", ".mat")  # so that the header's fault is told
+            return path.suffix.lower() in (".dat", ".mat")  # so the header's error is shown
     return False
 
 
@@ -57,7 +57,7 @@ def read_wfdb(path: Path, options: ReadOptions) -> Recording:
 
 
 def parts_of(path: Path) -> set[str]:
-    """The names of the signal files and segment headers that a header speaks for."""
+    """Return the names of the signal files and segment headers that a header refers to."""
     with suppress(ReviewerError, ValueError):
         header = read_header(path)
         files = {line.file_name for line in header.signals}
@@ -94,7 +94,7 @@ def _join_segments(
             limits.check_channels(record.path, len(lines))
             signals = open_signals(replace(header, frames=frames), warnings)[1] if frames else []
             for name, line, signal in zip(names, header.signals, signals, strict=False):
-                times = _conversion(header, line, lines[name])
+                times = _unit_factor(header, line, lines[name])
                 piece = Piece(start * line.width, len(signal), signal, times=times)
                 pieces.setdefault(name, []).append(piece)
         start += frames
@@ -114,8 +114,8 @@ def _segment_header(record: Header, name: str) -> Header:
     return header
 
 
-def _conversion(header: Header, line: SignalLine, first: SignalLine) -> float:
+def _unit_factor(header: Header, line: SignalLine, first: SignalLine) -> float:
     if line.width != first.width:
         raise ReviewerError(header.path, f"{line.name} changes its rate in this segment")
-    own, wanted = _MILLIVOLTS.get(line.unit.lower()), _MILLIVOLTS.get(first.unit.lower())
-    return own / wanted if own and wanted else 1.0
+    own, target = _MILLIVOLTS.get(line.unit.lower()), _MILLIVOLTS.get(first.unit.lower())
+    return own / target if own and target else 1.0

@@ -60,7 +60,7 @@ _FORMATS = {
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """`count` samples of `signal`, from its sample `skip`, placed at `start`."""
+    """`count` samples of `signal` from `skip` on, placed at `start` and scaled by `times`."""
 
     start: int
     count: int
@@ -70,7 +70,7 @@ class Piece:
 
 
 class Patchwork(LazySignal):
-    """Pieces in order, with NaN wherever there is none."""
+    """A signal assembled from sorted pieces, with NaN between them."""
 
     def __init__(self, length: int, pieces: list[Piece]) -> None:
         self.length = length
@@ -125,7 +125,7 @@ class _Summed(LazySignal):
 
 
 def open_signals(header: Header, warnings: list[str]) -> tuple[int, list[LazySignal]]:
-    """The number of frames, and a signal of that many for each of the header's lines."""
+    """Return the number of frames and a lazy signal per header line, adding to `warnings`."""
     stored: dict[int, LazySignal] = {}
     for name in dict.fromkeys(line.file_name for line in header.signals):
         group = {n: line for n, line in enumerate(header.signals) if line.file_name == name}
@@ -200,7 +200,7 @@ def _open_flac(path: Path, lines: list[SignalLine]) -> list[LazySignal]:
 
 
 def _decodable(signal: _Flac) -> int:
-    """A cut FLAC file still claims its whole length, so the true one is found by halving."""
+    """Find the readable length by bisection: a truncated FLAC file still states its full length."""
     good, bad, probe = 0, len(signal) + 1, len(signal)
     while bad - good > 1:
         try:
