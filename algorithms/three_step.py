@@ -2,7 +2,7 @@
 
 It learns thresholds from a subject's labelled epochs, flags the peaks beyond them and applies
 FA-edit. The paper stops there. One wrong detection flags up to three real beats with it, so
-`blame` goes on to find the few removals and additions that explain each run of flags.
+`explain_flags` goes on to find the few removals and additions that explain each run of flags.
 """
 
 from typing import Literal
@@ -58,7 +58,7 @@ def _best_limit(valid: Floats, artifact: Floats, default: float) -> float:
     return float(limits[np.argmax(gain)]) if gain.max() > 0 else float(limits[-1])
 
 
-def blame(beats: Beats, suspect: Bools, normal_samples: Floats) -> tuple[Ints, Ints]:
+def explain_flags(beats: Beats, suspect: Bools, normal_samples: Floats) -> tuple[Ints, Ints]:
     """Find the removals and additions that best explain each run of suspect beats.
 
     Returns the sample positions of the detections to remove and of the missed beats to add.

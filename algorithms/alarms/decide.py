@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from algorithms.alarms import rate_rules, ventricular_rules
 from algorithms.alarms.beat_evidence import BeatEvidence, Excerpt, Span
-from algorithms.alarms.fusion import witnesses_of
+from algorithms.alarms.fusion import beat_evidence_of
 from algorithms.alarms.rate_rules import Decision
 
 HISTORY_S = 60.0
@@ -45,7 +45,7 @@ def decide(
             span_s[0],
             min(at_s + _AFTER_ALARM_S, max((e.stop_s for e in excerpts), default=at_s)),
         )
-    signals = witnesses_of(excerpts)
+    signals = beat_evidence_of(excerpts)
     if span_s[1] - span_s[0] < _SHORTEST_SPAN_S:
         return Decision(True, f"only {at_s:.1f} s were recorded before the alarm")
     if not any(signal.good.any() for signal in signals):

@@ -17,7 +17,7 @@ _ORDER = ("ecg", "abp", "ppg")
 _LONG_INTERVAL = 1.6
 
 
-def witnesses_of(excerpts: Sequence[Excerpt]) -> list[BeatEvidence]:
+def beat_evidence_of(excerpts: Sequence[Excerpt]) -> list[BeatEvidence]:
     """Find the beats in each excerpt. The result is in order of trust: ECG, ABP, then PPG."""
     ordered = sorted(excerpts, key=lambda excerpt: _ORDER.index(excerpt.kind))
     return [(lead_evidence if e.kind == "ecg" else pulse_evidence)(e) for e in ordered]

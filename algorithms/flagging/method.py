@@ -144,3 +144,7 @@ class Method:
         """
         context = self.calibrated(beats, context or Context())
         return self.flag(beats, context, **self.settings_with(chosen))
+
+
+CLEAR, NOTED, FLAGGED = 0, 1, 2
+"""A beat's mark in a lane. Noted is classed but not suspected, as an ectopic beat is."""

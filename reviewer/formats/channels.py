@@ -92,7 +92,7 @@ def index_named(path: Path, names: Sequence[str], requested: str) -> int:
     raise ReviewerError(path, f"has no channel {requested!r}; its channels are {listed(names)}")
 
 
-def settle(recording: Recording, options: ReadOptions) -> Recording:
+def validate_recording(recording: Recording, options: ReadOptions) -> Recording:
     """Check a reader's result against the limits, and decide which channels are ECG leads.
 
     Channel names are made unique. Raises NeedsChoice if no channel can be identified as an ECG.

@@ -20,7 +20,7 @@ def decide_alarm(recording: Recording, alarm: Alarm, *, retrospective: bool = Fa
     return AlarmResult(alarm.kind, alarm.at_s, keep, reason)
 
 
-def witness_channels(recording: Recording) -> list[Channel]:
+def evidence_channels(recording: Recording) -> list[Channel]:
     """Return the channels that give evidence of beats: up to three leads, then ABP and PPG."""
     pulses = [channel for channel in recording.channels if channel.kind in ("abp", "ppg")]
     return [*(c for c in recording.leads[:_MAX_LEADS] if c not in pulses), *pulses]
@@ -29,12 +29,12 @@ def witness_channels(recording: Recording) -> list[Channel]:
 def excerpts_of(
     recording: Recording, start_s: float, stop_s: float, *, through_s: float
 ) -> list[Excerpt]:
-    """Read `start_s` to `stop_s` from each of `witness_channels`.
+    """Read `start_s` to `stop_s` from each of `evidence_channels`.
 
     Each excerpt is clipped to the continuous run that leads up to `through_s`.
     """
     excerpts = []
-    for channel in witness_channels(recording):
+    for channel in evidence_channels(recording):
         timeline = recording.timeline(channel)
         run = timeline.segment_of(max(timeline.position_at(through_s) - 1, 0))
         first, stop = timeline.positions_at([start_s, stop_s]).tolist()

@@ -8,9 +8,9 @@ import numpy as np
 
 from algorithms.arrays import Floats, Ints
 from algorithms.beats import Beats
-from algorithms.flagging.method import Flags
+from algorithms.flagging.method import CLEAR, Flags
 from reviewer.review.corrected_series import CorrectedSeries, Peaks
-from reviewer.review.method_runs import CLEAR, MethodRun, marks_of
+from reviewer.review.method_runs import MethodRun, marks_of
 
 _EDIT_COST_IN_BEATS = 250
 

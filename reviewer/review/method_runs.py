@@ -7,13 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from algorithms.arrays import Ints, Progress, no_progress
-from algorithms.flagging.method import Context, Flags, Method, SettingValue
+from algorithms.flagging.method import CLEAR, FLAGGED, Context, Flags, Method, SettingValue
 from reviewer.model.detections import Detections
 from reviewer.model.recording import Recording
 from reviewer.model.truth import MethodResult
-
-CLEAR, NOTED, FLAGGED = 0, 1, 2
-"""A beat's mark in a method's lane. `NOTED` is classified, as ectopic say, but not flagged."""
 
 
 def marks_of(flags: Flags) -> Ints:

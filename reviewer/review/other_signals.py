@@ -7,10 +7,10 @@ import numpy as np
 from algorithms.alarms.beat_evidence import BeatEvidence, Span
 from algorithms.alarms.fusion import (
     around_peak,
+    beat_evidence_of,
     between_peaks,
     fused_beats_s,
     second_opinion,
-    witnesses_of,
 )
 from algorithms.arrays import Floats
 from reviewer.model.recording import Recording
@@ -23,13 +23,13 @@ class OtherSignals:
     """The beats found in each signal within `span_s`, and their fused times."""
 
     span_s: Span
-    witnesses: list[BeatEvidence]
+    evidence: list[BeatEvidence]
     fused_s: Floats
 
     @classmethod
     def of(cls, recording: Recording, span_s: Span, through_s: float) -> "OtherSignals":
-        witnesses = witnesses_of(excerpts_of(recording, *span_s, through_s=through_s))
-        return cls(span_s, witnesses, fused_beats_s(witnesses))
+        evidence = beat_evidence_of(excerpts_of(recording, *span_s, through_s=through_s))
+        return cls(span_s, evidence, fused_beats_s(evidence))
 
     def opinions(self, review: Review, time_s: float, key: int | None) -> list[str]:
         """Return sentences on whether the other signals saw a beat at or before a peak.
@@ -51,7 +51,7 @@ class OtherSignals:
             questions[title] = between_peaks(
                 before_s[-1], time_s if key is not None else after_s[0]
             )
-        others = [w for w in self.witnesses if w.name != review.detections.channel]
+        others = [w for w in self.evidence if w.name != review.detections.channel]
         return [
             f"{title}: " + "; ".join(_describe_opinion(w, r_peaks_s, span_s) for w in others) + "."
             for title, span_s in questions.items()
@@ -63,8 +63,8 @@ class OtherSignals:
         return self.fused_s[1:], 1000 * np.diff(self.fused_s)
 
 
-def _describe_opinion(witness: BeatEvidence, r_peaks_s: Floats, span_s: Span) -> str:
-    opinion = second_opinion(witness, r_peaks_s, span_s)
+def _describe_opinion(signal: BeatEvidence, r_peaks_s: Floats, span_s: Span) -> str:
+    opinion = second_opinion(signal, r_peaks_s, span_s)
     verdict = {
         "beat": "saw a beat" if opinion.beats == 1 else f"saw {opinion.beats} beats",
         "no beat": "saw none",
@@ -73,4 +73,4 @@ def _describe_opinion(witness: BeatEvidence, r_peaks_s: Floats, span_s: Span) ->
     later = f" ({1000 * opinion.transit_s:.0f} ms later)" * bool(
         opinion.beats and opinion.transit_s
     )
-    return f"{witness.name} {verdict}{later}"
+    return f"{signal.name} {verdict}{later}"

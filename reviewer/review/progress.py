@@ -13,7 +13,7 @@ def own_epochs(labels: Labels) -> Bools:
     return labels.is_own(labels.epoch_stamps)
 
 
-def settled_peaks(detections: Detections, labels: Labels, which: slice = slice(None)) -> Bools:
+def reviewed_peaks(detections: Detections, labels: Labels, which: slice = slice(None)) -> Bools:
     """Return a mask of the detections that are labelled, in a valid epoch, or unreadable."""
     labelled = effective_peaks(detections, labels, which)[0] > 0
     return labelled | labels.is_unreadable(detections.positions[which])
@@ -25,5 +25,5 @@ def count_labels(detections: Detections, labels: Labels) -> LabelCounts:
         int(np.count_nonzero(labels.epochs)),
         int(own_epochs(labels).sum()),
         len(detections),
-        int(settled_peaks(detections, labels).sum()),
+        int(reviewed_peaks(detections, labels).sum()),
     )

@@ -84,7 +84,7 @@ class Transfers:
             if self._document.recording
             else {}
         )
-        in_hand = (
+        current = (
             self._document.review.snapshot()
             if self._document.review and not self._document.blind
             else None
@@ -101,7 +101,7 @@ class Transfers:
                 progress(done / len(paths))
                 try:
                     source = given.get(path) or open_recording(path)
-                    found, warnings = exporting.truths_of(source, stem, options, in_hand)
+                    found, warnings = exporting.truths_of(source, stem, options, current)
                     truths += found
                     problems += [f"{path.name}: {warning}" for warning in warnings]
                 except ReviewerError as error:

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from algorithms.arrays import Bools, Ints
+from algorithms.flagging.method import FLAGGED
 from reviewer.model.labels import PeakLabel, effective_peaks
 from reviewer.raters.blinding import epoch_sequence
 from reviewer.review.corrected_series import Peaks
-from reviewer.review.method_runs import FLAGGED
-from reviewer.review.progress import own_epochs, settled_peaks
+from reviewer.review.progress import own_epochs, reviewed_peaks
 from reviewer.review.review import Review
 
 EPOCH_FILTERS = ("All epochs", "Unreviewed", "Peaks left", "Flagged", "Methods disagree")
@@ -56,7 +56,7 @@ def epoch_order(review: Review, shown: str, followed: str, compared: Sequence[st
     if shown == "Unreviewed":
         passes = ~own_epochs(review.labels)
     elif shown == "Peaks left":
-        passes = detections.count_by_epoch(~settled_peaks(detections, review.labels)) > 0
+        passes = detections.count_by_epoch(~reviewed_peaks(detections, review.labels)) > 0
     elif shown == "Flagged" and not review.blind:
         passes = flags.get(followed, ~passes)
     elif shown == "Methods disagree" and not review.blind:

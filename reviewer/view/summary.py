@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from algorithms.arrays import Bools, Floats, Ints
+from algorithms.flagging.method import FLAGGED
 from reviewer.model.labels import PeakLabel
-from reviewer.review.method_runs import FLAGGED
 from reviewer.review.progress import own_epochs
 from reviewer.review.snapshot import Snapshot
 

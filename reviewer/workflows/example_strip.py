@@ -24,16 +24,16 @@ def example_in(
     folders: Sequence[Path],
     *,
     search: Path | None = None,
-    at_hand: Recording | None = None,
+    current_recording: Recording | None = None,
 ) -> Example | None:
     """Return a 10 s ECG strip for the report, or None if no truth's recording is found.
 
     Truths with labelled errors are tried first. Recordings are looked for by file name in `search`
-    and `folders`, then under any name in `search`. `at_hand` is one that is already open.
+    and `folders`, then under any name in `search`. `current_recording` is one that is already open.
     """
     with_ecg = (truth for truth in truths if truth.detections.channel and len(truth.detections))
     ranked = sorted(with_ecg, key=lambda truth: not np.any(truth.peak_artifact == 1))
-    for truth, matcher in _candidates(ranked, folders, search, at_hand):
+    for truth, matcher in _candidates(ranked, folders, search, current_recording):
         recording, channel = matcher.recording, truth.detections.channel
         with suppress(ReviewerError):
             if recording.leads and matcher.hash(channel) == truth.signal_hash:
@@ -44,11 +44,14 @@ def example_in(
 
 
 def _candidates(
-    truths: Sequence[Truth], folders: Sequence[Path], search: Path | None, at_hand: Recording | None
+    truths: Sequence[Truth],
+    folders: Sequence[Path],
+    search: Path | None,
+    current_recording: Recording | None,
 ) -> Iterator[tuple[Truth, SignalMatcher]]:
     for truth in truths:
-        if at_hand and at_hand.path.name == truth.file_name:
-            yield truth, SignalMatcher(at_hand)
+        if current_recording and current_recording.path.name == truth.file_name:
+            yield truth, SignalMatcher(current_recording)
         for folder in (search, *folders) if search else folders:
             for matcher in map(
                 SignalMatcher, readings_of(folder / Path(truth.file_name).name, truth)

@@ -21,7 +21,7 @@ from reviewer.workflows.rater_reviews import rater_truths
 
 
 @dataclass
-class Gathered:
+class LoadedTruths:
     """The truths that were loaded, and a message for each file that could not be."""
 
     truths: list[Truth] = field(default_factory=list)
@@ -40,7 +40,7 @@ class TruthSources:
     def forget(self, path: Path) -> None:
         self._cache.pop(path, None)
 
-    def from_files(self, files: Sequence[Path], progress: Progress) -> Gathered:
+    def from_files(self, files: Sequence[Path], progress: Progress) -> LoadedTruths:
         """Read ground-truth files, reusing those that have not changed."""
 
         def truths_in(file: Path) -> list[Truth]:
@@ -57,7 +57,7 @@ class TruthSources:
         progress: Progress,
         *,
         suggested: bool = False,
-    ) -> Gathered:
+    ) -> LoadedTruths:
         """Load the reviews of `recordings` by the rater of the `current` review.
 
         Peaks are detected for a recording with no review. `suggested` fills in suggested labels.
@@ -89,8 +89,8 @@ class TruthSources:
         truths_in: Callable[[Path], list[Truth]],
         recording_of: Callable[[Path, Truth], Path],
         progress: Progress,
-    ) -> Gathered:
-        gathered = Gathered()
+    ) -> LoadedTruths:
+        gathered = LoadedTruths()
         with self._lock:
             for stale in set(self._cache) - set(paths):
                 self.forget(stale)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from algorithms.alarms.decide import RULES, decide
-from algorithms.alarms.fusion import around_peak, fused_beats_s, second_opinion, witnesses_of
+from algorithms.alarms.fusion import around_peak, beat_evidence_of, fused_beats_s, second_opinion
 from tests import icu
 
 BEATS_S = np.arange(0.5, 89, 0.8)
@@ -68,7 +68,7 @@ def test_retrospective_mode_sees_a_pause_that_the_alarm_cut_short():
 def test_onsets_lie_at_the_foot_of_each_pulse_and_a_flush_is_bad_quality():
     named = icu.normal()
     named["ABP"][30 * 250 : 33 * 250] += 220
-    pressure, oximeter = witnesses_of(icu.excerpts(named))[2:]
+    pressure, oximeter = beat_evidence_of(icu.excerpts(named))[2:]
     assert oximeter.times_s == pytest.approx(BEATS_S + 0.4, abs=0.04)
     assert oximeter.quality((0, 90)) == 1
     ((start_s, stop_s),) = pressure.bad_spans_s()
@@ -78,13 +78,13 @@ def test_onsets_lie_at_the_foot_of_each_pulse_and_a_flush_is_bad_quality():
 def test_fusion_fills_the_leads_gap_from_the_pulses_at_the_r_peaks_times():
     named = icu.normal()
     named["II"][20 * 250 : 30 * 250] = named["V"][20 * 250 : 30 * 250] = np.nan
-    assert fused_beats_s(witnesses_of(icu.excerpts(named))) == pytest.approx(BEATS_S, abs=0.02)
+    assert fused_beats_s(beat_evidence_of(icu.excerpts(named))) == pytest.approx(BEATS_S, abs=0.02)
 
 
 def test_a_second_opinion_allows_for_transit_time_and_knows_when_it_cannot_tell():
     named = icu.normal()
     named["PLETH"][60 * 250 :] = np.nan
-    oximeter = witnesses_of(icu.excerpts(named))[-1]
+    oximeter = beat_evidence_of(icu.excerpts(named))[-1]
     opinions = [second_opinion(oximeter, BEATS_S, around_peak(t)) for t in (20.5, 20.9, 68.5)]
     assert [opinion.verdict for opinion in opinions] == ["beat", "no beat", "cannot tell"]
     assert opinions[0].transit_s == pytest.approx(0.4, abs=0.04)

@@ -38,7 +38,7 @@ class MethodSettings(QWidget):
     """The method's name, the setting's name and the new value."""
     age_changed = Signal(object)
     """The age in years, or None if unknown."""
-    defaults_wanted = Signal()
+    defaults_requested = Signal()
 
     def __init__(self, methods: Sequence[Method]) -> None:
         super().__init__()
@@ -65,7 +65,7 @@ class MethodSettings(QWidget):
                 field = self.inputs[method.name, setting.name] = self._input(method.name, setting)
                 form.addRow(plain_label(setting.title), field)
         defaults = QPushButton("Restore the defaults")
-        defaults.clicked.connect(self.defaults_wanted)
+        defaults.clicked.connect(self.defaults_requested)
         form.addRow(defaults)
 
     def show_settings(

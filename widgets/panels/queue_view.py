@@ -11,9 +11,13 @@ _AUDIT_SIZES = (100, 300, 1000, 3000)
 class QueueView(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.place, self.tally, self.audit_state = plain_label(), plain_label(), plain_label()
-        self.place.setMinimumHeight(6 * self.fontMetrics().height())
-        self.place.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.current_item, self.tally, self.audit_state = (
+            plain_label(),
+            plain_label(),
+            plain_label(),
+        )
+        self.current_item.setMinimumHeight(6 * self.fontMetrics().height())
+        self.current_item.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.accept, self.keep = QPushButton("Accept (Y)"), QPushButton("Keep as is (K)")
         self.next = QPushButton("Next (Q)")
         self.audit, self.bulk = QPushButton(), QPushButton("Accept the rest in bulk…")
@@ -23,7 +27,7 @@ class QueueView(QWidget):
         for control in (self.accept, self.keep, self.next, self.audit, self.bulk, self.audit_size):
             control.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         layout = QVBoxLayout(self)
-        layout.addWidget(self.place)
+        layout.addWidget(self.current_item)
         layout.addLayout(_row(self.accept, self.keep, self.next))
         layout.addWidget(self.tally)
         finish = QGroupBox("When the errors run out")

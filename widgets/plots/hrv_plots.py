@@ -78,18 +78,19 @@ class SpectrogramPlot(TimePlot):
         axis.setWidth(46)
         axis.setTicks([[(0.15, "0.15"), (0.4, "0.4 Hz")]])
 
-    def show_power(self, spectrogram: Spectrogram | None, top_log: float) -> None:
-        """Set the image. `top_log` is log10 of the density that gets the brightest colour."""
+    def show_power(self, spectrogram: Spectrogram | None, colour_scale_top: float) -> None:
+        """Set the image. `colour_scale_top` is log10 of the density that gets the brightest colour."""
         if spectrogram is None or np.isnan(spectrogram.density_ms2_hz).all():
             self.image.clear()
             return
         self.image.setImage(
-            _logarithm(spectrogram.density_ms2_hz), levels=(top_log - _DECADES, top_log)
+            _logarithm(spectrogram.density_ms2_hz),
+            levels=(colour_scale_top - _DECADES, colour_scale_top),
         )
         width_s = spectrogram.stop_s - spectrogram.start_s
         self.image.setRect(QRectF(spectrogram.start_s, 0, width_s, TOP_HZ))
 
-    def show_place(self, backdrop: Backdrop, view_s: tuple[float, float], title: str) -> None:
+    def show_viewport(self, backdrop: Backdrop, view_s: tuple[float, float], title: str) -> None:
         """Draw the backdrop and title, and mark the ends of the main view, `view_s`."""
         theme, over = self.theme, Drawing()
         if view_s != backdrop.span_s:
@@ -105,7 +106,7 @@ class SpectrogramPlot(TimePlot):
         return lambda at, done: self.pointed.emit(at.x())
 
 
-def top_log(spectrograms: Sequence[Spectrogram]) -> float:
+def colour_scale_top(spectrograms: Sequence[Spectrogram]) -> float:
     """Return log10 of the top of a shared colour scale, from the last spectrogram that has data."""
     for spectrogram in reversed(spectrograms):
         sample = spectrogram.density_ms2_hz[::3, ::2]

@@ -8,11 +8,12 @@ from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
 from algorithms.arrays import Floats, Ints
+from algorithms.flagging.method import FLAGGED, NOTED
 from widgets.common.theme import Theme, small_font, tint
 from widgets.plots.time_plot import MARGIN_PX
 
-NOTED, FLAGGED, CLEARED = 1, 2, 3
-"""NOTED is classified but not suspect. CLEARED was flagged before the edits, and is no longer."""
+CLEARED = FLAGGED + 1
+"""The mark of a beat that was flagged before the edits, and is no longer."""
 
 _ROW_PX = 11
 _LEAST_ROW_PX = 3

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reviewer.errors import ReviewerError
-from reviewer.formats.channels import settle
+from reviewer.formats.channels import validate_recording
 from reviewer.formats.lazy import read_at
 from reviewer.formats.readers import edf
 from reviewer.formats.wfdb import annotations as wfdb_annotations
@@ -110,7 +110,7 @@ def read_recording(path: str | os.PathLike[str], options: ReadOptions = _NO_OPTI
     path = Path(path)
     reader = _reader_for(path, options)
     with _plain_errors(path, reader.title):
-        return settle(reader.read(path, options), options)
+        return validate_recording(reader.read(path, options), options)
 
 
 def read_beats(
@@ -133,7 +133,7 @@ def read_beats(
             from reviewer.formats.tables.meaning import beats_of
 
             return beats_of(reader.read_table(path), options, rate_hz)
-        beats = settle(reader.read(path, options), options).beats
+        beats = validate_recording(reader.read(path, options), options).beats
     if beats is None:
         raise ReviewerError(path, "holds a signal, not a list of beats")
     return beats

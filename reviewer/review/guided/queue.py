@@ -8,26 +8,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from algorithms.flagging.method import Proposal
+from algorithms.flagging.method import FLAGGED, Proposal
 from algorithms.flagging.shape import SHAPE
 from algorithms.flagging.shape.assessment import assess
 from algorithms.flagging.shape.fixes import likeliest_fix
 from reviewer.model.edits import Change, LabelEpochs, LabelPeaks
 from reviewer.model.labels import EpochLabel, PeakLabel
 from reviewer.review.gestures import accept_proposals
-from reviewer.review.method_runs import FLAGGED
-from reviewer.review.progress import settled_peaks
+from reviewer.review.progress import reviewed_peaks
 from reviewer.review.review import Review
 
 METHOD = SHAPE.name
 _MIN_FAULT_CHANCE = 0.3
 
 
-def most_suspect(review: Review, passed_over: Sequence[int] = ()) -> int | None:
+def most_suspect(review: Review, skipped: Sequence[int] = ()) -> int | None:
     """Return the key of the highest-scoring unreviewed detection not passed over, or None."""
     detections = review.detections
-    pending = ~settled_peaks(detections, review.labels)
-    pending[detections.index_of(passed_over)] = False
+    pending = ~reviewed_peaks(detections, review.labels)
+    pending[detections.index_of(skipped)] = False
     if not pending.any():
         return None
     return int(detections.positions[np.where(pending, review.flags[METHOD].scores, -1).argmax()])
@@ -86,7 +85,7 @@ def accept_the_rest(review: Review) -> list[Change]:
     Epochs with no detection, or whose peaks imply unsure, stay unreviewed.
     """
     detections, labels = review.detections, review.labels
-    rest = ~settled_peaks(detections, labels)
+    rest = ~reviewed_peaks(detections, labels)
     implied = review.corrections.epoch_faults().implied_labels
     # An epoch with no peak was never in the queue, so nothing is known of it.
     pending = (labels.epochs == EpochLabel.UNREVIEWED) & (detections.count_by_epoch() > 0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from algorithms.arrays import Bools, Floats, Ints
-from algorithms.three_step import Feature, blame, flag_peaks
+from algorithms.three_step import Feature, explain_flags, flag_peaks
 from reviewer.model.detections import Detections
 from reviewer.model.labels import EpochLabel, Labels, PeakLabel, Provenance, Stamp, Stamped
 
@@ -56,7 +56,9 @@ def suggest_peaks(
         positions[labels.peaks != PeakLabel.SPURIOUS], np.array(list(labels.added), np.int64)
     )
     normal = _normal_intervals(detections, flagged, in_valid)[detections.epochs.of(series)]
-    spurious, added = blame(detections.timeline.beats(series), np.isin(series, suspects), normal)
+    spurious, added = explain_flags(
+        detections.timeline.beats(series), np.isin(series, suspects), normal
+    )
     allowed = labels.epochs[detections.epochs.of(added)] == EpochLabel.ARTIFACT
     allowed &= ~labels.is_unreadable(added) & (detections.index_of(added) < 0)
     true = np.setdiff1d(positions[still_open], spurious)

@@ -9,7 +9,7 @@ from reviewer.model import alarms
 from reviewer.model.edits import LabelAlarm
 from reviewer.model.labels import AlarmLabel, label_in_words
 from reviewer.model.truth import AlarmResult
-from reviewer.review.alarm_decision import decide_alarm, witness_channels
+from reviewer.review.alarm_decision import decide_alarm, evidence_channels
 from reviewer.review.other_signals import OtherSignals
 from reviewer.review.review import Review
 from reviewer.storage.state import AlarmChoice
@@ -126,7 +126,7 @@ class AlarmPanel(Panel):
         signals = self._signals
         if (review := self._document.review) is None:
             return
-        if len(witness_channels(review.recording)) < 2:
+        if len(evidence_channels(review.recording)) < 2:
             self.view.quality.setText("This recording has no second lead, pressure or oximeter.")
             self.view.opinion.clear()
             return
@@ -156,8 +156,8 @@ class AlarmPanel(Panel):
         if (signals := self._signals) is None or self._document.blind:
             return
         overlay = SignalOverlay(
-            {w.name: w.times_s for w in signals.witnesses if w.kind != "ecg"},
-            {w.name: w.bad_spans_s() for w in signals.witnesses},
+            {w.name: w.times_s for w in signals.evidence if w.kind != "ecg"},
+            {w.name: w.bad_spans_s() for w in signals.evidence},
         )
         if self.view.fused.isChecked():
             times_s, rri_ms = signals.fused_intervals()
@@ -171,7 +171,7 @@ class AlarmPanel(Panel):
             view.quality.setText("Hidden in blinded mode.")
             view.opinion.clear()
             return
-        shares = (f"{w.name} {w.quality(viewport.span_s):.0%}" for w in signals.witnesses)
+        shares = (f"{w.name} {w.quality(viewport.span_s):.0%}" for w in signals.evidence)
         view.quality.setText(f"Trusted beats in view: {', '.join(shares)}. The rest is shaded.")
         key = int(viewport.selection[0]) if len(viewport.selection) == 1 else None
         said = [] if viewport.cursor_s is None else signals.opinions(review, viewport.cursor_s, key)

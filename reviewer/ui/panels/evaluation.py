@@ -24,7 +24,7 @@ from reviewer.view.document import Document
 from reviewer.view.messages import Messages
 from reviewer.view.settings import Settings
 from reviewer.workflows.example_strip import example_in
-from reviewer.workflows.truth_sources import Gathered, TruthSources, agreement_of_reviews
+from reviewer.workflows.truth_sources import LoadedTruths, TruthSources, agreement_of_reviews
 from widgets.panels.evaluation_view import EvaluationView, WalkBar
 from widgets.plots.score_plots import Curve
 
@@ -40,7 +40,7 @@ _NOTHING_OPEN = "Open a recording and label some of it, or choose ground-truth f
 _MOST_NOTES = 2
 _STUDY_EPOCHS = 60
 
-_Result = tuple[Evaluation, Gathered]
+_Result = tuple[Evaluation, LoadedTruths]
 
 
 class _Source(IntEnum):
@@ -95,7 +95,7 @@ class EvaluationPanel(Panel):
         """The report to a file, or figures or tables to a folder, of the labels as they are."""
         if (work := self._work()) is None:
             return
-        at_hand, from_reviews = self._document.recording, self._source != _Source.FILES
+        current_recording, from_reviews = self._document.recording, self._source != _Source.FILES
 
         def write(progress: Progress) -> None:
             from reviewer.reports import evaluation_report
@@ -105,7 +105,7 @@ class EvaluationPanel(Panel):
             if from_reviews:
                 evaluation = replace(evaluation, agreement=agreement_of_reviews(paths))
             folders = list(dict.fromkeys(path.parent for path in paths))
-            example = example_in(evaluation.truths, folders, at_hand=at_hand)
+            example = example_in(evaluation.truths, folders, current_recording=current_recording)
             progress(1.0)
             if kind == "pdf":
                 evaluation_report.write_report(out, evaluation, example)
@@ -180,7 +180,7 @@ class EvaluationPanel(Panel):
         review = self._document.review if self._source != _Source.FILES else None
         if self._document.blind or (review is None and self._source != _Source.FILES):
             return None
-        in_hand, suggested = review.snapshot() if review else None, view.suggested.isChecked()
+        current, suggested = review.snapshot() if review else None, view.suggested.isChecked()
         study = list(self._document.study) if self._source == _Source.STUDY else []
         options = EvaluationOptions(
             TOLERANCE_PEAKS * view.tolerance.isChecked(),
@@ -190,11 +190,11 @@ class EvaluationPanel(Panel):
         )
 
         def work(progress: Progress) -> _Result:
-            if in_hand is None:
+            if current is None:
                 gathered = self._sources.from_files(files, progress)
             else:
-                paths = study or [in_hand.recording.path]
-                gathered = self._sources.from_reviews(paths, in_hand, progress, suggested=suggested)
+                paths = study or [current.recording.path]
+                gathered = self._sources.from_reviews(paths, current, progress, suggested=suggested)
             evaluation = evaluate(gathered.truths, options, progress)
             return replace(evaluation, notes=(*gathered.problems, *evaluation.notes)), gathered
 

@@ -22,7 +22,7 @@ from reviewer.view.viewer import Viewer
 from reviewer.workflows.hrv import ROWS, suggestion_warnings
 from reviewer.workflows.hrv_columns import Column, Recipe, column_of
 from widgets.panels.hrv_view import COLUMNS, HrvView
-from widgets.plots.hrv_plots import top_log
+from widgets.plots.hrv_plots import colour_scale_top
 from widgets.plots.time_plot import Backdrop
 
 _WHOLE, _EPOCH, _VIEW = _SCOPES = ("the whole recording", "this epoch", "the view")
@@ -68,7 +68,7 @@ class HrvPanel(Panel):
         jobs.cancelled.connect(self._note_cancelled)
         self.watch(self._compute, *changes, delay_ms=_REST_MS)
         self.watch(self._show, document.opened, settings.changed)
-        self.watch(self._show_place, viewer.moved)
+        self.watch(self._show_viewport, viewer.moved)
 
     def _forget(self) -> None:
         self._columns, self._asked = {}, None
@@ -139,10 +139,10 @@ class HrvPanel(Panel):
         view.show_notes(self._notes(), warning=too_little)
         view.spectra.show_spectra(COLUMNS, [column.hrv.spectrum for column in columns])
         images = [column.spectrogram for column in columns[:2]]
-        top = top_log(images)
+        top = colour_scale_top(images)
         for nth, plot in enumerate((view.before, view.after)):
             plot.show_power(images[nth] if images else None, top)
-        self._show_place()
+        self._show_viewport()
 
     def _notes(self) -> list[str]:
         if not self._columns:
@@ -161,7 +161,7 @@ class HrvPanel(Panel):
         ]
         return notes + self._remarks
 
-    def _show_place(self) -> None:
+    def _show_viewport(self) -> None:
         view = self.view
         start_s, stop_s = self._span_s()
         backdrop = Backdrop(
@@ -172,7 +172,7 @@ class HrvPanel(Panel):
         method = self._columns["Cleaned"].recipe.method if self._columns else "cleaning"
         for plot, title in ((view.before, "Raw"), (view.after, f"After {method}")):
             plot.pans = view.scope.currentText() == _VIEW
-            plot.show_place(backdrop, self._viewer.viewport.span_s, title)
+            plot.show_viewport(backdrop, self._viewer.viewport.span_s, title)
 
     def _export(self, title: str, suffix: str) -> None:
         if (review := self._document.review) is None:

@@ -17,7 +17,7 @@ class MethodsPanel(Panel):
         self.view.setting_changed.connect(
             lambda method, name, value: flagger.set_settings(method, {name: value})
         )
-        self.view.defaults_wanted.connect(self._restore_defaults)
+        self.view.defaults_requested.connect(self._restore_defaults)
         self.view.age_changed.connect(flagger.set_age)
         self.watch(self._show, document.opened, document.flagged, settings.changed)
 

@@ -10,7 +10,7 @@ from algorithms.flagging.method import Proposal
 from reviewer.model.labels import Provenance
 from reviewer.review.guided import queue
 from reviewer.review.guided.audit import Audit
-from reviewer.review.progress import settled_peaks
+from reviewer.review.progress import reviewed_peaks
 from reviewer.review.review import Review
 from reviewer.ui.flagger import Flagger
 from reviewer.ui.panels.panel import Panel
@@ -42,7 +42,7 @@ class QueuePanel(Panel):
         self._key: int | None = None
         self._fix = Proposal(0, "")
         self._visited: list[int] = []
-        self._passed_over: list[int] = []
+        self._skipped: list[int] = []
         self._waiting = False
         view.next.clicked.connect(self.next_item)
         view.accept.clicked.connect(lambda: self._settle(accepted=True))
@@ -62,14 +62,14 @@ class QueuePanel(Panel):
         self._waiting = queue.METHOD not in review.flags
         if self._waiting:
             self._flagger.refresh()
-            self.view.place.setText(
+            self.view.current_item.setText(
                 "The beats are still being judged; the first place will follow."
             )
             return
         if self._key is not None and self._key not in review.labels.added:
-            self._passed_over.append(self._key)
-        if (key := self._next_key(review)) is None and self._passed_over:
-            self._passed_over = []
+            self._skipped.append(self._key)
+        if (key := self._next_key(review)) is None and self._skipped:
+            self._skipped = []
             key = self._next_key(review)
         if key is None:
             self._let_go("The audit is finished." if self._audit else "Every peak has a label.")
@@ -87,7 +87,7 @@ class QueuePanel(Panel):
 
     def _next_key(self, review: Review) -> int | None:
         find = self._audit.next_key if self._audit else queue.most_suspect
-        return find(review, self._passed_over)
+        return find(review, self._skipped)
 
     def _hold(self, review: Review, key: int) -> None:
         self._key, fix = key, queue.proposed_fix(review, key)
@@ -100,7 +100,9 @@ class QueuePanel(Panel):
             else f"add {'a beat' if beats == 1 else f'{beats} beats'}"
         )
         what = what if fix.remove or beats else "no change"
-        self.view.place.setText(f"Proposed: {what}.\n\n{fix.reason[:1].upper()}{fix.reason[1:]}.")
+        self.view.current_item.setText(
+            f"Proposed: {what}.\n\n{fix.reason[:1].upper()}{fix.reason[1:]}."
+        )
         accept, keep = (partial(self._settle, accepted=answer) for answer in (True, False))
         self._overlays.show_offer(Offer(self, [fix], fix, accept, keep))
         self._enable()
@@ -108,7 +110,7 @@ class QueuePanel(Panel):
     def _let_go(self, text: str) -> None:
         self._key = None
         self._overlays.withdraw_offer(self)
-        self.view.place.setText(text)
+        self.view.current_item.setText(text)
         self._enable()
 
     def _enable(self) -> None:
@@ -116,7 +118,7 @@ class QueuePanel(Panel):
             button.setEnabled(self._key is not None)
 
     def _forget(self) -> None:
-        self._visited, self._passed_over, self._waiting = [], [], False
+        self._visited, self._skipped, self._waiting = [], [], False
         self._let_go(_BEGIN)
 
     def _settle(self, *, accepted: bool) -> None:
@@ -176,7 +178,7 @@ class QueuePanel(Panel):
         size, seed = self.view.audit_size.currentData(), _seed(review)
         audit = None if self._audit else Audit.draw(review, size, seed)
         if self._messages.attempt(partial(review.set_state, replace(review.state, audit=audit))):
-            self._key, self._passed_over = None, []
+            self._key, self._skipped = None, []
             self._show_counts()
             self.next_item()
 
@@ -195,7 +197,7 @@ class QueuePanel(Panel):
 
     @staticmethod
     def _left(review: Review) -> int:
-        return int((~settled_peaks(review.detections, review.labels)).sum())
+        return int((~reviewed_peaks(review.detections, review.labels)).sum())
 
 
 def _seed(review: Review) -> int:

@@ -8,7 +8,7 @@ from algorithms.flagging.registry import METHODS
 from reviewer.model.truth import MethodResult
 from reviewer.review.guided.flagged_segments import FlaggedSegments, flagged_segments
 from reviewer.review.method_runs import MethodRun
-from reviewer.review.progress import settled_peaks
+from reviewer.review.progress import reviewed_peaks
 from reviewer.review.review import Review
 from reviewer.ui.appearance import clock_of, theme_of
 from reviewer.ui.panels.panel import Panel
@@ -97,7 +97,7 @@ class SegmentsPanel(Panel):
         self, review: Review, result: MethodResult, segments: FlaggedSegments, index: int
     ) -> Row:
         which = slice(segments.firsts[index], segments.lasts[index] + 1)
-        settled = settled_peaks(review.detections, review.labels, which)
+        settled = reviewed_peaks(review.detections, review.labels, which)
         done, severity = settled[result.peak_flags[which]].all(), segments.severities[index]
         cells = (
             clock_of(self._viewer).text(segments.starts_s[index]) + " ✓" * int(done),

@@ -7,10 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from algorithms.arrays import Bools, Floats, Ints
-from algorithms.flagging.method import Proposal
+from algorithms.flagging.method import CLEAR, FLAGGED, Proposal
 from reviewer.model.labels import EpochLabel, PeakLabel
 from reviewer.review.corrected_series import Peaks
-from reviewer.review.method_runs import CLEAR, FLAGGED
 from reviewer.review.review import Review
 from reviewer.view.summary import Summary
 from widgets.common.theme import Theme, tint
