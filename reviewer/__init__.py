@@ -11,14 +11,18 @@ if TYPE_CHECKING:
     from reviewer.model.edits import (
         AddBeats,
         LabelAlarm,
+        LabelCategory,
         LabelEpochs,
         LabelPeaks,
+        LabelSpan,
         MarkSpan,
         MovePeak,
         SetNote,
     )
     from reviewer.model.labels import AlarmLabel, EpochLabel, Labels, PeakLabel, Provenance, Stamp
     from reviewer.model.recording import BeatList, Channel, ReadOptions, Recording
+    from reviewer.model.spans import Presence, SpanKind
+    from reviewer.model.stamps import How, Route, Why
     from reviewer.model.truth import Truth
     from reviewer.review.review import Review
     from reviewer.review.snapshot import Snapshot
@@ -32,22 +36,29 @@ __all__ = [
     "DetectOptions",
     "Detections",
     "EpochLabel",
+    "How",
     "LabelAlarm",
+    "LabelCategory",
     "LabelEpochs",
     "LabelPeaks",
+    "LabelSpan",
     "Labels",
     "MarkSpan",
     "MovePeak",
     "PeakLabel",
+    "Presence",
     "Provenance",
     "ReadOptions",
     "Recording",
     "Review",
     "ReviewerError",
+    "Route",
     "SetNote",
     "Snapshot",
+    "SpanKind",
     "Stamp",
     "Truth",
+    "Why",
     "open_recording",
     "open_review",
     "read_truth",
@@ -70,6 +81,13 @@ _MODULES = {
     "MovePeak": "model.edits",
     "PeakLabel": "model.labels",
     "Provenance": "model.labels",
+    "LabelSpan": "model.edits",
+    "LabelCategory": "model.edits",
+    "How": "model.stamps",
+    "Why": "model.stamps",
+    "Route": "model.stamps",
+    "SpanKind": "model.spans",
+    "Presence": "model.spans",
     "ReadOptions": "model.recording",
     "Recording": "model.recording",
     "Review": "review.review",

@@ -12,6 +12,9 @@ from reviewer.model.labels import (
     Stamp,
     Stamped,
 )
+from reviewer.model.samples import RandomSample
+from reviewer.model.spans import Presence, SpanKey, SpanKind
+from reviewer.model.stamps import How, Why
 from reviewer.model.timeline import Timeline
 from reviewer.model.truth import AlarmResult, MethodResult, Truth
 
@@ -19,7 +22,7 @@ EXPERT, IMPORTED, SUGGESTED, BULK = 1, 2, 3, 4
 """Indices into the stamps of every truth made here."""
 
 SEGMENT = 60_000
-PEAK_CODES = dict(zip(".NSVOx?", PeakLabel, strict=True))
+PEAK_CODES = dict(zip(".NSVOx?T", PeakLabel, strict=True))
 EPOCH_CODES = dict(zip(".va?", EpochLabel, strict=True))
 
 
@@ -87,6 +90,25 @@ def truth_with_everything(subject="everything", rater="A"):
     labels.unreadable[59_000] = Stamped(60_500, EXPERT)
     labels.notes.update({("epoch", 1): "lead off\nsee chart", ("peak", 126_500): "=1+1 µV"})
     labels.alarm = Stamped(AlarmLabel.FALSE, IMPORTED)
+    labels.stamps.append(
+        Stamp(
+            Provenance.EXPERT,
+            rater,
+            "2026-03-04T05:06:07Z",
+            False,
+            How.PROPOSAL,
+            "shape",
+            Why.FLAGS,
+            "adarri",
+            reblinded=True,
+        )
+    )
+    labels.peaks[7], labels.peak_stamps[7] = PeakLabel.TRUE, 6
+    labels.class_stamps.update({3000: IMPORTED, 61_000: 6})
+    labels.spans[SpanKey(SpanKind.WINDOW, "=tilt", Presence.PRESENT, 500)] = Stamped(2500, EXPERT)
+    labels.spans[SpanKey(SpanKind.UNREADABLE, "", Presence.DENIED, 10)] = Stamped(900, EXPERT)
+    labels.categories[2, "motion"] = Stamped(Presence.DENIED, 6)
+    labels.samples["audit"] = RandomSample("peak", ((0, 2), (11, 13)), (11, 0))
     return truth
 
 

@@ -6,9 +6,10 @@ from typing import Literal
 import numpy as np
 
 from algorithms.arrays import Bools, Floats, Ints
-from reviewer.model.labels import EpochLabel, PeakLabel, Provenance, effective_peaks
+from reviewer.model.labels import EpochLabel, PeakLabel, Provenance, effective_peaks, is_true
 from reviewer.model.provenance import epoch_provenance, peak_provenance
-from reviewer.model.truth import Truth
+from reviewer.model.stamps import DISPUTED
+from reviewer.model.truth import LEFT_OUT, Truth
 
 Level = Literal["epoch", "peak"]
 LEVELS: tuple[Level, ...] = ("epoch", "peak")
@@ -82,6 +83,7 @@ def _epoch_items(truth: Truth, options: EvaluationOptions) -> Items:
     labels, provenance = truth.labels, epoch_provenance(truth)
     scored, left_out = _apply_exclusions(
         unreviewed=labels.epochs == EpochLabel.UNREVIEWED,
+        disputed=_disputed(truth, labels.epoch_stamps),
         unsure=labels.epochs == EpochLabel.UNSURE,
         later_epochs=_later_epochs(truth, options.first_epochs),
         **options.leaves_out(provenance),
@@ -94,9 +96,11 @@ def _epoch_items(truth: Truth, options: EvaluationOptions) -> Items:
 def _peak_items(truth: Truth, options: EvaluationOptions) -> Items:
     detections, provenance = truth.detections, peak_provenance(truth)
     labels, stamps = effective_peaks(detections, truth.labels)
+    follows_dispute = is_true(labels) & (truth.peak_artifact == LEFT_OUT)
     scored, left_out = _apply_exclusions(
         unreadable=truth.labels.is_unreadable(detections.positions),
         unreviewed=labels == PeakLabel.UNREVIEWED,
+        disputed=_disputed(truth, stamps) | follows_dispute,
         unsure=labels == PeakLabel.UNSURE,
         later_epochs=_later_epochs(truth, options.first_epochs)[detections.epoch_of_peak],
         **options.leaves_out(provenance),
@@ -135,3 +139,7 @@ def _neighbours(peaks: Ints, segments: Ints, reach: int) -> Ints:
 
 def _count_blind(truth: Truth, stamps: Ints) -> int:
     return int(np.array([stamp.blind for stamp in truth.labels.stamps])[stamps].sum())
+
+
+def _disputed(truth: Truth, stamps: Ints) -> Bools:
+    return truth.labels.stamps_where(lambda stamp: stamp == DISPUTED, stamps)

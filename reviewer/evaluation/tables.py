@@ -15,6 +15,7 @@ _RATES = {"se": "SE %", "sp": "SP %", "ppv": "PPV %", "lr_pos": "LR+", "lr_neg":
 _LEFT_OUT = {
     "unreviewed": "unreviewed",
     "unsure": "unsure",
+    "disputed": "disputed between raters",
     "unreadable": "in unreadable spans",
     "later_epochs": "beyond the first epochs",
     "bulk": "accepted in bulk",

@@ -1,34 +1,48 @@
 """The labels of one recording at one moment. Files store the enums' numbers: never renumber."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
-from typing import Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from algorithms.arrays import Bools, Ints
 from reviewer.model.detections import Detections
+from reviewer.model.samples import RandomSample
+from reviewer.model.spans import Presence, Span, SpanKey, SpanKind
+from reviewer.model.stamps import How, Provenance, Stamp, Stamped, Why
 
 __all__ = [
+    "CLASS_OF",
+    "VERDICT_OF",
     "AlarmLabel",
+    "BeatClass",
     "EpochLabel",
+    "How",
     "Labels",
     "NoteTarget",
     "PeakLabel",
     "Provenance",
     "Stamp",
     "Stamped",
+    "Verdict",
+    "Why",
     "effective_peaks",
     "is_ectopic",
     "is_true",
     "label_in_words",
+    "stated_classes",
     "within_spans",
 ]
 
 
 class PeakLabel(IntEnum):
-    """The label of a peak. `NORMAL` to `OTHER` are true beats; `SPURIOUS` is a false detection."""
+    """A peak's verdict and class in one code. `VERDICT_OF` and `CLASS_OF` take it apart.
+
+    `NORMAL` to `OTHER` are true beats of that class. `TRUE` is a true beat with no class given.
+    """
 
     UNREVIEWED = 0
     NORMAL = 1
@@ -37,6 +51,31 @@ class PeakLabel(IntEnum):
     OTHER = 4
     SPURIOUS = 5
     UNSURE = 6
+    TRUE = 7
+
+
+class Verdict(IntEnum):
+    """Whether a peak is a real beat."""
+
+    UNREVIEWED = 0
+    TRUE = 1
+    SPURIOUS = 2
+    UNSURE = 3
+
+
+class BeatClass(IntEnum):
+    """The class of a real beat. Each but `NONE` has the number of its `PeakLabel`."""
+
+    NONE = 0
+    NORMAL = 1
+    SUPRAVENTRICULAR = 2
+    VENTRICULAR = 3
+    OTHER = 4
+
+
+# Both are indexed by `PeakLabel`.
+VERDICT_OF = np.array([0, 1, 1, 1, 1, 2, 3, 1], np.int8)
+CLASS_OF = np.array([0, 1, 2, 3, 4, 0, 0, 0], np.int8)
 
 
 class EpochLabel(IntEnum):
@@ -57,17 +96,6 @@ class AlarmLabel(IntEnum):
     IMPOSSIBLE_TO_TELL = 3
 
 
-class Provenance(IntEnum):
-    """The kind of source that a label came from."""
-
-    NONE = 0
-    EXPERT = 1
-    IMPORTED = 2
-    SUGGESTED = 3
-    BULK = 4
-    """Accepted by the expert in bulk, not looked at."""
-
-
 def label_in_words(label: IntEnum) -> str:
     return label.name.lower().replace("_", " ")
 
@@ -79,37 +107,13 @@ def within_spans(positions: Ints, starts: ArrayLike, stops: ArrayLike) -> Bools:
 
 
 def is_true(labels: Ints) -> Bools:
-    """Return a mask of the peak labels that mark a real beat, of any class."""
-    return (labels >= PeakLabel.NORMAL) & (labels <= PeakLabel.OTHER)
+    """Return a mask of the peak labels that mark a real beat, with or without a class."""
+    return VERDICT_OF[labels] == Verdict.TRUE
 
 
 def is_ectopic(labels: Ints) -> Bools:
     """Return a mask of the supraventricular, ventricular and other beats, which HRV excludes."""
     return (labels > PeakLabel.NORMAL) & (labels <= PeakLabel.OTHER)
-
-
-@dataclass(frozen=True)
-class Stamp:
-    """Who made a label, how and when. Labels refer to a stamp by its index in `Labels.stamps`."""
-
-    provenance: Provenance = Provenance.NONE
-    rater: str = ""
-    """For an imported or suggested label, its source."""
-    time: str = ""
-    """ISO 8601, in UTC."""
-    blind: bool = False
-
-    @property
-    def by_rater(self) -> bool:
-        """Whether a rater gave the label, directly or in bulk."""
-        return self.provenance in (Provenance.EXPERT, Provenance.BULK)
-
-
-class Stamped(NamedTuple):
-    """A label or a position, with the index of its stamp in `Labels.stamps`."""
-
-    value: int
-    stamp: int
 
 
 NoteTarget = tuple[Literal["epoch", "peak"], int]
@@ -137,6 +141,18 @@ class Labels:
     notes: dict[NoteTarget, str] = field(default_factory=dict)
     alarm: Stamped = Stamped(AlarmLabel.UNREVIEWED, 0)  # noqa: RUF009 (immutable)
     stamps: list[Stamp] = field(default_factory=lambda: [Stamp()])
+    class_stamps: dict[int, int] = field(default_factory=dict)
+    """A peak's position to the stamp of its class, where that is not the stamp of its verdict."""
+    spans: dict[SpanKey, Stamped] = field(default_factory=dict)
+    """Every span but those in `unreadable`, to its stop position. `all_spans` gives both."""
+    categories: dict[tuple[int, str], Stamped] = field(default_factory=dict)
+    """An epoch's index and a category of the study's protocol, to a `Presence`."""
+    samples: dict[str, RandomSample] = field(default_factory=dict)
+    """The random samples that were drawn to be labelled, by name."""
+    denied_beats: dict[int, Stamped] = field(default_factory=dict)
+    """In a consensus: positions where a rater added a beat and the adjudicator found none."""
+    ruled_on: dict[tuple[str, int], int] = field(default_factory=dict)
+    """In a consensus: a ruled item's kind and key, to a checksum of what the raters said then."""
 
     @classmethod
     def blank(cls, detections: Detections) -> "Labels":
@@ -160,13 +176,37 @@ class Labels:
 
     def is_own(self, stamps: Ints) -> Bools:
         """Return a mask of the stamp indices that are a rater's, not imported or suggested."""
-        distinct, inverse = np.unique(stamps, return_inverse=True)
-        return np.array([self.stamps[n].by_rater for n in distinct.tolist()], bool)[inverse]
+        return self.stamps_where(lambda stamp: stamp.by_rater, stamps)
 
     def is_unreadable(self, positions: Ints) -> Bools:
         """Return a mask of the positions that lie in an unreadable span."""
         stops = sorted(span.value for span in self.unreadable.values())
         return within_spans(positions, sorted(self.unreadable), stops)
+
+    def all_spans(self) -> list[Span]:
+        """Return the spans of every kind, denials included, ordered by kind, name and start."""
+        unreadable = SpanKind.UNREADABLE, "", Presence.PRESENT
+        spans = [Span(*unreadable, start, *rest) for start, rest in self.unreadable.items()]
+        spans += [Span(*key, *rest) for key, rest in self.spans.items()]
+        return sorted(spans, key=lambda span: (span.kind, span.name, span.start))
+
+    def span_entry(self, key: SpanKey) -> tuple[dict[Any, Stamped], object]:
+        """Return the dict that holds such a span, and its key in that dict."""
+        if (key.kind, key.presence) == (SpanKind.UNREADABLE, Presence.PRESENT):
+            return self.unreadable, key.start
+        return self.spans, key
+
+    def class_stamps_of(self, keys: Ints, verdict_stamps: Ints) -> Ints:
+        """Return the stamp index of each peak's class, given its position and its verdict's."""
+        if not self.class_stamps:
+            return verdict_stamps
+        pairs = zip(keys.tolist(), verdict_stamps.tolist(), strict=True)
+        return np.array([self.class_stamps.get(key, stamp) for key, stamp in pairs], np.int32)
+
+    def stamps_where(self, test: Callable[[Stamp], bool], stamps: Ints) -> Bools:
+        """Return a mask of the stamp indices whose stamp passes `test`."""
+        distinct, inverse = np.unique(stamps, return_inverse=True)
+        return np.array([test(self.stamps[n]) for n in distinct.tolist()], bool)[inverse]
 
     def position_of(self, key: int) -> int:
         """Return the current position of the peak detected or added at `key`, after any move."""
@@ -178,12 +218,24 @@ def effective_peaks(
 ) -> tuple[Ints, Ints]:
     """Return the labels and stamp indices of `which` detections, including inherited ones.
 
-    An unreviewed peak in a valid epoch counts as normal, with the epoch's stamp.
+    An unreviewed peak in a valid epoch counts as true, with no class and the epoch's stamp.
     """
     epochs = detections.epoch_of_peak[which]
     own = labels.peaks[which]
     inherits = (own == PeakLabel.UNREVIEWED) & (labels.epochs[epochs] == EpochLabel.VALID)
     return (
-        np.where(inherits, np.uint8(PeakLabel.NORMAL), own),
+        np.where(inherits, np.uint8(PeakLabel.TRUE), own),
         np.where(inherits, labels.epoch_stamps[epochs], labels.peak_stamps[which]),
     )
+
+
+def stated_classes(labels: Labels, keys: Ints, codes: Ints, stamps: Ints) -> tuple[Ints, Ints]:
+    """Return the `BeatClass` that someone gave each of these peaks, and that class's stamp index.
+
+    `codes` are their `PeakLabel`s and `stamps` those of their verdicts. Format version 1 stored a
+    beat that was accepted in bulk as normal; that is no class.
+    """
+    classes, class_stamps = CLASS_OF[codes], labels.class_stamps_of(keys, stamps)
+    unseen = (classes == BeatClass.NORMAL) & (labels.provenance_of(class_stamps) == Provenance.BULK)
+    classes = np.where(unseen, BeatClass.NONE, classes)
+    return classes, np.where(classes > 0, class_stamps, 0)

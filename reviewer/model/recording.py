@@ -10,7 +10,18 @@ import numpy as np
 from algorithms.arrays import Ints, Signal
 from reviewer.model.timeline import Timeline
 
-__all__ = ["BeatList", "Channel", "ChannelKind", "ReadOptions", "Recording", "Run"]
+__all__ = [
+    "NO_CLASS_SYMBOL",
+    "BeatList",
+    "Channel",
+    "ChannelKind",
+    "ReadOptions",
+    "Recording",
+    "Run",
+]
+
+NO_CLASS_SYMBOL = "."
+"""Stands among `BeatList.symbols` for a real beat whose class is not given."""
 
 ChannelKind = Literal["ecg", "abp", "ppg", "other"]
 

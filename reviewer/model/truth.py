@@ -4,11 +4,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from algorithms.arrays import Bools, Floats, Ints
 from algorithms.flagging.method import SettingValue
 from reviewer.model.detections import Detections
 from reviewer.model.labels import EpochLabel, Labels, PeakLabel, effective_peaks, is_true
+from reviewer.model.stamps import DISPUTED
 
 LEFT_OUT = -1
 CONSENSUS = "consensus"
@@ -40,6 +42,17 @@ class AlarmResult:
     reason: str
 
 
+@dataclass(frozen=True)
+class ConsensusStatus:
+    """Whose labels a consensus was derived from, and how much of it is unsettled."""
+
+    raters: tuple[str, ...]
+    open_disagreements: int
+    """Items on which the raters differ and nobody has ruled. They are left out."""
+    to_recheck: int
+    """Items whose label stands, but which the adjudicator should look at again."""
+
+
 @dataclass(frozen=True, eq=False)
 class Truth:
     """One rater's labels on one recording, with its detections and each method's flags."""
@@ -53,6 +66,8 @@ class Truth:
     methods: dict[str, MethodResult] = field(default_factory=dict)
     alarm: AlarmResult | None = None
     synthetic: bool = False
+    consensus: ConsensusStatus | None = None
+    """None for a rater's own labels, and for a consensus in a file of format version 1."""
 
     @property
     def has_rater_labels(self) -> bool:
@@ -68,16 +83,24 @@ class Truth:
 
     @cached_property
     def after_missed_beats(self) -> tuple[Ints, Ints]:
-        """The positions of missed beats, and the index of the detection that follows each.
+        """The positions of missed beats, and the index of the detection that follows each."""
+        added = self.labels.added
+        return self.detections_after([at for at in added if added[at].value != PeakLabel.UNSURE])
 
-        That is the next detection in the same segment that is not spurious, even if it is
-        unreviewed. Missed beats that are unsure, or that have no such detection, are omitted.
+    @cached_property
+    def after_disputed_beats(self) -> Ints:
+        """The indices of the detections that follow a beat which only some raters added."""
+        added, stamps = self.labels.added, self.labels.stamps
+        return self.detections_after([at for at in added if stamps[added[at].stamp] == DISPUTED])[1]
+
+    def detections_after(self, positions: ArrayLike) -> tuple[Ints, Ints]:
+        """Return the positions that a detection follows, and that detection's index for each.
+
+        That is the next one in the same segment that is not spurious. An unreviewed detection
+        may well be the first true one, so it ends the search too.
         """
-        detections, labels = self.detections, self.labels
-        standing = np.flatnonzero(labels.peaks != PeakLabel.SPURIOUS)
-        missed = np.array(
-            [at for at, beat in labels.added.items() if beat.value != PeakLabel.UNSURE], np.int64
-        )
+        detections, missed = self.detections, np.asarray(positions, np.int64)
+        standing = np.flatnonzero(self.labels.peaks != PeakLabel.SPURIOUS)
         nth = np.searchsorted(detections.positions[standing], missed)
         missed, after = missed[nth < len(standing)], standing[nth[nth < len(standing)]]
         same = detections.timeline.segment_of(missed) == detections.beats.segments[after]
@@ -94,6 +117,8 @@ class Truth:
         artifact = np.select([peaks == PeakLabel.SPURIOUS, is_true(peaks)], [1, 0], LEFT_OUT)
         _, after = self.after_missed_beats
         artifact[after[artifact[after] == 0]] = 1
+        in_doubt = self.after_disputed_beats
+        artifact[in_doubt[artifact[in_doubt] == 0]] = LEFT_OUT
         artifact[self.labels.is_unreadable(detections.positions)] = LEFT_OUT
         return artifact.astype(np.int8)
 

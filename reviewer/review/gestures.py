@@ -48,7 +48,7 @@ def rest_is_true(review: Review, epoch: int) -> list[Change]:
     which = detections.in_epoch(epoch)
     rest = detections.positions[which][labels.peaks[which] == PeakLabel.UNREVIEWED]
     changes: list[Change] = [
-        LabelPeaks(rest[~review.corrections.is_unreadable(rest)], PeakLabel.NORMAL)
+        LabelPeaks(rest[~review.corrections.is_unreadable(rest)], PeakLabel.TRUE)
     ]
     if not is_own_epoch_label(review, epoch) and len(peaks):
         (label,) = review.corrections.epoch_faults(slice(epoch, epoch + 1)).implied_labels
@@ -102,7 +102,7 @@ def add_beat(review: Review, near: int, leaving: Iterable[int] = ()) -> tuple[in
     low, high = np.minimum(around.keys, around.positions), np.maximum(around.keys, around.positions)
     if np.any(stays & (position > low - spacing) & (position < high + spacing)):
         raise Refused("That beat is already marked.")
-    return position, [AddBeats([position])]
+    return position, [AddBeats([position], PeakLabel.TRUE)]
 
 
 def move_peak(review: Review, key: int, to: int) -> tuple[int, list[Change]]:
@@ -124,11 +124,14 @@ def move_peak(review: Review, key: int, to: int) -> tuple[int, list[Change]]:
     ):
         raise Refused("That beat is already marked.")
     own = PeakLabel(around.labels[here])
-    label = own if PeakLabel.UNREVIEWED != own != PeakLabel.SPURIOUS else PeakLabel.NORMAL
+    label = own if PeakLabel.UNREVIEWED != own != PeakLabel.SPURIOUS else PeakLabel.TRUE
     keeps_order = np.array_equal(around.keys[others] < key, around.positions[others] < to)
     near = abs(to - key) <= SAME_BEAT_S * timeline.rate_hz
     if around.indices[here] >= 0 and near and keeps_order and to not in around.keys[others]:
-        return key, [LabelPeaks([key], label), MovePeak(key, to)]
+        return key, [
+            LabelPeaks([key], PeakLabel.UNSURE if own == PeakLabel.UNSURE else PeakLabel.TRUE),
+            MovePeak(key, to),
+        ]
     return to, [LabelPeaks([key], PeakLabel.SPURIOUS), AddBeats([to], label)]
 
 
@@ -151,7 +154,7 @@ def accept_proposals(review: Review, proposals: Iterable[Proposal]) -> list[Chan
     return [
         LabelPeaks(_keys_at(review, removed), PeakLabel.SPURIOUS),
         LabelPeaks(_keys_at(review, ectopic), PeakLabel.OTHER),
-        AddBeats(added),
+        AddBeats(added, PeakLabel.TRUE),
     ]
 
 

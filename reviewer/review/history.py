@@ -31,11 +31,12 @@ class History:
 
     @property
     def next_undo(self) -> Edit | None:
-        return self._done[-1][0] if self._done else None
+        """None also if that edit is hidden: nothing is taken back unseen."""
+        return self._done[-1][0] if self._done and self._visible(self._done[-1][0].stamp) else None
 
     @property
     def next_redo(self) -> Edit | None:
-        return self._undone[-1] if self._undone else None
+        return self._undone[-1] if self._undone and self._visible(self._undone[-1].stamp) else None
 
     def was_made_here(self, stamp: int) -> bool:
         """Whether a stamp index belongs to an edit on the undo stack, not to a base edit."""
@@ -54,7 +55,7 @@ class History:
             patch = self._apply(edit, store)
             if entry.kind == "redo":
                 self._undone.pop()
-            else:
+            elif entry.kind == "edit" or edit.stamp != Stamp():  # which holds no label
                 self._undone.clear()
             if entry.kind != "base":
                 self._done.append((edit, patch))

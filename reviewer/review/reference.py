@@ -12,7 +12,7 @@ from reviewer.model.detections import Detections
 from reviewer.model.edits import AddBeats, Change, Edit, Entry, LabelEpochs, LabelPeaks
 from reviewer.model.epoch_rule import count_faults
 from reviewer.model.labels import EpochLabel, PeakLabel, Provenance, Stamp, effective_peaks
-from reviewer.model.recording import BeatList
+from reviewer.model.recording import NO_CLASS_SYMBOL, BeatList
 from reviewer.review.review import Review
 
 # The AAMI classes of WFDB's beat symbols. Fusion, paced and unknown beats are "other".
@@ -21,6 +21,7 @@ _CLASSES = {
     **dict.fromkeys("AaJSn", PeakLabel.SUPRAVENTRICULAR),
     **dict.fromkeys("VEr", PeakLabel.VENTRICULAR),
     "?": PeakLabel.UNSURE,
+    NO_CLASS_SYMBOL: PeakLabel.TRUE,
 }
 
 
@@ -44,7 +45,7 @@ def reference_edit(review: Review, beats: BeatList, source: str) -> Edit:
     """
     detections, labels = review.detections, review.labels
     times_s = beats.ticks / beats.rate_hz
-    symbols = beats.symbols or "N" * len(times_s)
+    symbols = beats.symbols or NO_CLASS_SYMBOL * len(times_s)
     classes = np.array([_CLASSES.get(symbol, PeakLabel.OTHER) for symbol in symbols])
     found, true = match_beats(detections.times_s, times_s)
     peaks = np.full(len(detections), PeakLabel.SPURIOUS)

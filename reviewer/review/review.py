@@ -1,17 +1,20 @@
 """One rater's work on one recording."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any, Self
 
 from algorithms.flagging.method import Context, SettingValue
 from algorithms.flagging.registry import METHODS
+from reviewer.errors import ReviewerError
 from reviewer.model.alarms import Alarm, alarm_of
 from reviewer.model.detections import Detections
 from reviewer.model.edits import Change, Edit, Entry, Patch
 from reviewer.model.labels import Labels, Provenance, Stamp
 from reviewer.model.recording import Recording
+from reviewer.model.stamps import How, Route
 from reviewer.review.corrected_series import CorrectedSeries
 from reviewer.review.history import History
 from reviewer.review.live_flags import LiveFlags, follow
@@ -22,6 +25,7 @@ from reviewer.storage.state import ReviewState
 
 _MAX_BEATS_TO_REFLAG = 400
 _MAX_EDITS_TO_CATCH_UP = 30
+_NO_ROUTE = Route()
 
 
 class Review:
@@ -50,6 +54,8 @@ class Review:
         self.notices: list[str] = []
         """Messages for the user from opening this review."""
         self.blind = False
+        self.unblinded: set[str] = set()
+        """Raters known to have been unblinded, besides those in `state.unblinded`."""
         self.flags: dict[str, LiveFlags] = {}
         """The live flags of each method that has finished running, by name."""
         self.outdated = set(METHODS)
@@ -92,24 +98,61 @@ class Review:
         """The recording's ICU alarm, with any type or time that the user set, or None."""
         return alarm_of(self.recording, kind=self.state.alarm.kind, at_s=self.state.alarm.at_s)
 
-    def stamp(self, provenance: Provenance = Provenance.EXPERT, source: str = "") -> Stamp:
+    @property
+    def was_unblinded(self) -> bool:
+        """Whether the signer has seen this recording outside blinded mode."""
+        return self.signer in self.state.unblinded or self.signer in self.unblinded
+
+    def note_unblinded(self) -> None:
+        """Record that the signer sees the recording unblinded: their later labels are not blind."""
+        self.unblinded.add(self.signer)
+        if self.signer not in self.state.unblinded:
+            with suppress(ReviewerError):  # their next label records it too, or says why it cannot
+                self.set_state(replace(self.state, unblinded=(*self.state.unblinded, self.signer)))
+
+    def stamp(
+        self,
+        provenance: Provenance = Provenance.EXPERT,
+        source: str = "",
+        *,
+        how: How = How.DIRECT,
+        proposed_by: str = "",
+        route: Route = _NO_ROUTE,
+    ) -> Stamp:
         """Return a stamp for a label made now by `source`, which defaults to the signer."""
         now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
-        return Stamp(provenance, source or self.signer, now, self.blind)
+        blind = self.blind and not self.was_unblinded
+        stamp = Stamp(
+            provenance, source or self.signer, now, blind, reblinded=self.blind and not blind
+        )
+        if not stamp.by_rater:
+            return stamp
+        return replace(
+            stamp, how=how, proposed_by=proposed_by, why=route.why, chosen_by=route.method
+        )
 
     def apply(
-        self, title: str, changes: Iterable[Change], provenance: Provenance = Provenance.EXPERT
+        self,
+        title: str,
+        changes: Iterable[Change],
+        provenance: Provenance = Provenance.EXPERT,
+        *,
+        how: How = How.DIRECT,
+        proposed_by: str = "",
+        route: Route = _NO_ROUTE,
     ) -> None:
         """Apply and save the changes as one undo step named `title`.
 
-        Raises ReviewerError, and changes nothing, if the review file cannot be written.
+        `how`, `proposed_by` and `route` go into the labels' `Stamp`. Raises ReviewerError, and
+        changes nothing, if the review file cannot be written.
 
         Example::
 
             first_peak = review.detections.positions[0]
             review.apply("Mark spurious", [LabelPeaks([first_peak], PeakLabel.SPURIOUS)])
         """
-        self.play(Entry("edit", Edit(title, tuple(changes), self.stamp(provenance))))
+        stamp = self.stamp(provenance, how=how, proposed_by=proposed_by, route=route)
+        self.play(Entry("edit", Edit(title, tuple(changes), stamp)))
 
     def undo(self) -> Edit | None:
         """Undo the last edit and return it, or return None if there is none."""
@@ -126,6 +169,7 @@ class Review:
     def play(self, entry: Entry, **state: Any) -> None:
         """Apply a log entry, and save it in one transaction with the JSON values in `state`."""
         patch = self.history.play(entry, lambda: self._write([entry], state))
+        self._note_sighted_labels([entry])
         if patch.changed_entries:
             self.corrections = CorrectedSeries(self.detections, self.labels)
         if patch.disturbed:
@@ -152,6 +196,8 @@ class Review:
         """Turn blinding on or off. While it is on, `labels` holds only the signer's own."""
         if blind != self.blind:
             self.blind = blind
+            if not blind:
+                self.note_unblinded()
             self._replay(self.history.entries)
 
     def settings(self, method: str) -> dict[str, SettingValue]:
@@ -202,12 +248,18 @@ class Review:
         return same_age and run.result.settings == self.settings(run.method.name)
 
     def _is_visible(self, stamp: Stamp) -> bool:
-        return not self.blind or (stamp.by_rater and stamp.rater == self.signer)
+        return not self.blind or stamp.is_by(self.signer)
 
     def _replay(self, entries: Iterable[Entry]) -> None:
         self.history = History(self.detections, entries, self._is_visible)
+        self._note_sighted_labels(self.history.entries)
         self.corrections = CorrectedSeries(self.detections, self.labels)
         self._invalidate_flags()
+
+    def _note_sighted_labels(self, entries: Iterable[Entry]) -> None:
+        stamps = (entry.edit.stamp for entry in entries if entry.edit)
+        # Notes are carried between reviews under a stamp with no time, which says nothing of this.
+        self.unblinded.update(s.rater for s in stamps if s.by_rater and s.time and not s.blind)
 
     def _write(self, entries: Sequence[Entry], state: Mapping[str, Any]) -> None:
         if self.store:

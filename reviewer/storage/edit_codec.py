@@ -13,6 +13,9 @@ from numpy.typing import ArrayLike
 from reviewer.model import edits
 from reviewer.model.edits import Change, Edit
 from reviewer.model.labels import AlarmLabel, EpochLabel, PeakLabel, Provenance, Stamp
+from reviewer.model.samples import RandomSample
+from reviewer.model.spans import Presence, SpanKind
+from reviewer.model.stamps import How, Why
 
 
 def to_json(value: object) -> str:
@@ -45,16 +48,36 @@ def decode_edit(text: str) -> Edit:
 
 
 def _encode_stamp(stamp: Stamp) -> dict[str, Any]:
+    added_in_version_2 = {
+        "how": stamp.how,
+        "proposed_by": stamp.proposed_by,
+        "why": stamp.why,
+        "chosen_by": stamp.chosen_by,
+        "reblinded": stamp.reblinded,
+        "ruling": stamp.ruling,
+    }
     return {
         "provenance": stamp.provenance,
         "rater": stamp.rater,
         "time": stamp.time,
         "blind": stamp.blind,
+        **{key: value for key, value in added_in_version_2.items() if value},
     }
 
 
 def _decode_stamp(stored: Mapping[str, Any]) -> Stamp:
-    return Stamp(Provenance(stored["provenance"]), stored["rater"], stored["time"], stored["blind"])
+    return Stamp(
+        Provenance(stored["provenance"]),
+        stored["rater"],
+        stored["time"],
+        stored["blind"],
+        how=How(stored.get("how", 0)),
+        proposed_by=stored.get("proposed_by", ""),
+        why=Why(stored.get("why", 0)),
+        chosen_by=stored.get("chosen_by", ""),
+        reblinded=stored.get("reblinded", False),
+        ruling=stored.get("ruling", False),
+    )
 
 
 def _encode_change(change: Change) -> tuple[str, dict[str, ArrayLike]]:
@@ -74,6 +97,31 @@ def _encode_change(change: Change) -> tuple[str, dict[str, ArrayLike]]:
             return "set_note", {"target": change.target, "key": change.key, "text": change.text}
         case edits.LabelAlarm():
             return "label_alarm", {"label": change.label}
+        case edits.LabelSpan():
+            span = {"start": change.start, "stop": change.stop, "kind": change.kind}
+            return "label_span", {**span, "name": change.name, "presence": change.presence}
+        case edits.LabelCategory():
+            return "label_category", {
+                "epochs": change.epochs,
+                "name": change.name,
+                "presence": change.presence,
+            }
+        case edits.RecordSample():
+            level, population, drawn = change.sample
+            return "record_sample", {
+                "name": change.name,
+                "level": level,
+                "population": population,
+                "drawn": drawn,
+            }
+        case edits.DenyBeats():
+            return "deny_beats", {"positions": change.positions, "denied": change.denied}
+        case edits.RecordAnswers():
+            return "record_answers", {
+                "kind": change.kind,
+                "keys": change.keys,
+                "checksums": change.checksums,
+            }
     assert_never(change)
 
 
@@ -93,4 +141,20 @@ def _decode_change(name: str, fields: Mapping[str, Any]) -> Change:
             return edits.SetNote(fields["target"], fields["key"], fields["text"])
         case "label_alarm":
             return edits.LabelAlarm(AlarmLabel(fields["label"]))
+        case "label_span":
+            kind, presence = SpanKind(fields["kind"]), Presence(fields["presence"])
+            return edits.LabelSpan(fields["start"], fields["stop"], kind, fields["name"], presence)
+        case "label_category":
+            return edits.LabelCategory(
+                fields["epochs"], fields["name"], Presence(fields["presence"])
+            )
+        case "record_sample":
+            population = tuple((first, stop) for first, stop in fields["population"])
+            return edits.RecordSample(
+                fields["name"], RandomSample(fields["level"], population, tuple(fields["drawn"]))
+            )
+        case "deny_beats":
+            return edits.DenyBeats(fields["positions"], fields["denied"])
+        case "record_answers":
+            return edits.RecordAnswers(fields["kind"], fields["keys"], fields["checksums"])
     raise ValueError(f"it holds a change of the unknown kind {name!r}")

@@ -25,7 +25,7 @@ from reviewer.storage.lock import WriteLock
 from reviewer.storage.state import ReviewState
 
 SUFFIX = ".ecgreview"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"ECGR")
 _SCHEMA = f"""
 PRAGMA application_id = {_APPLICATION_ID};
@@ -122,6 +122,10 @@ class ReviewFile:
             raise ReviewerError(self.path, "the edit was not stored: file or folder is read-only")
         with _sqlite_errors(self.path, "the edit was not stored"), self._connection as connection:
             _insert(connection, number, entries)
+            if entries:
+                # Version 2 only adds, so this is the whole migration. It waits for the first edit,
+                # so that a file which was only looked at still opens in the earlier release.
+                connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
             rows = [(name, to_json(value)) for name, value in state.items()]
             connection.executemany("INSERT OR REPLACE INTO state VALUES (?, ?)", rows)
 

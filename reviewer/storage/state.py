@@ -1,6 +1,6 @@
 """What a review keeps besides its labels, and the JSON that each part is stored as."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -50,10 +50,10 @@ class AuditSample(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class ReviewState(Mapping[str, Any]):
+class ReviewState(dict[str, Any]):
     """The viewport, progress and settings of a review.
 
-    Change it with `dataclasses.replace` and `Review.set_state`. Read as a mapping, it gives the
+    Change it with `dataclasses.replace` and `Review.set_state`. Read as a dict, it gives the
     stored JSON values by name, including any that a script saved with `Review.remember`.
     """
 
@@ -68,16 +68,12 @@ class ReviewState(Mapping[str, Any]):
     audit: AuditSample | None = None
     rejected_repairs: dict[str, list[int]] = field(default_factory=dict)
     """By method, the positions of the proposals that the user turned down."""
+    unblinded: tuple[str, ...] = ()
+    """The raters who have seen this review outside blinded mode."""
     _rows: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
-    def __getitem__(self, name: str) -> Any:
-        return self._rows[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._rows)
-
-    def __len__(self) -> int:
-        return len(self._rows)
+    def __post_init__(self) -> None:
+        self.update(self._rows)
 
     def with_rows(self, rows: Mapping[str, Any]) -> "ReviewState":
         """Return a copy updated from stored JSON values, ignoring any that cannot be decoded."""
@@ -89,7 +85,7 @@ class ReviewState(Mapping[str, Any]):
                 decoded[attribute] = (
                     getattr(_EMPTY, attribute) if stored is None else decode(stored)
                 )
-        return replace(self, **decoded, _rows={**self._rows, **rows})
+        return replace(self, **decoded, _rows={**self, **rows})
 
     def rows_changed_since(self, earlier: "ReviewState") -> dict[str, Any]:
         """The JSON values of the parts that were replaced, by their stored names."""
@@ -157,5 +153,6 @@ _CODECS = {
         lambda row: AlarmChoice(row.get("kind"), row.get("at_s")),
     ),
     "audit": _Codec("audit", _encode_audit, _decode_audit),
+    "unblinded": _Codec("unblinded", list, tuple),
     "rejected_repairs": _Codec("rejected_repairs", dict, dict),
 }

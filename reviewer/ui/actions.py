@@ -91,8 +91,9 @@ MENUS: dict[str, tuple[Group, ...]] = {
             _epoch("Clear the epoch's label", "Shift+Backspace", EpochLabel.UNREVIEWED),
         ),
         (
-            _peak("Peak is true", ("T",), PeakLabel.NORMAL, "True peak"),
+            _peak("Peak is true", ("T",), PeakLabel.TRUE, "True peak"),
             _peak("Peak is spurious", ("S",), PeakLabel.SPURIOUS, "Spurious"),
+            _peak("Peak is a normal beat", ("Z",), PeakLabel.NORMAL, "Normal"),
             _peak("Peak is ectopic, ventricular", ("E",), PeakLabel.VENTRICULAR, "Ectopic"),
             _peak("Peak is ectopic, supraventricular", ("Shift+E",), PeakLabel.SUPRAVENTRICULAR),
             _peak("Peak is true, of another class", ("O",), PeakLabel.OTHER),

@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtWidgets import QInputDialog, QWidget
 
 from reviewer.model.edits import Edit, Entry, LabelEpochs, LabelPeaks, MarkSpan, SetNote
-from reviewer.model.labels import EpochLabel, NoteTarget, PeakLabel
+from reviewer.model.labels import EpochLabel, NoteTarget, PeakLabel, label_in_words
 from reviewer.review import gestures
 from reviewer.review.gestures import Refused
 from reviewer.review.review import Review
@@ -70,7 +70,7 @@ class Labeller:
             if label and len(keys) == 1
             else None
         )
-        word = "true" if label == PeakLabel.NORMAL else label.name.lower()
+        word = label_in_words(label)
         title = f"{'Peak' if len(keys) == 1 else f'{len(keys):,} peaks'} {word}"
         if self._editor.apply(title, [LabelPeaks(keys, label)], then=then):
             self._messages.status.emit(f"{title}.")

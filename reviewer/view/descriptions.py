@@ -7,7 +7,7 @@ from reviewer.review.gestures import epoch_contradiction
 from reviewer.review.review import Review
 
 _PEAK_WORDS = {
-    PeakLabel.NORMAL: "true",
+    PeakLabel.NORMAL: "true, normal",
     PeakLabel.SUPRAVENTRICULAR: "true, supraventricular",
     PeakLabel.VENTRICULAR: "true, ventricular",
     PeakLabel.OTHER: "true, other class",

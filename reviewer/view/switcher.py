@@ -31,6 +31,8 @@ class Switcher:
             viewer.viewport = so_far or viewer.viewport
         else:
             review.set_blind(document.blind)
+            if not document.blind:
+                review.note_unblinded()
             viewer.viewport = _first_viewport(review, viewer.bounds, so_far)
         document.opened.emit()
 

@@ -12,6 +12,7 @@ from algorithms.hrv.indices import TITLES, indices
 from algorithms.hrv.series import NNSeries, clean
 from algorithms.hrv.spectrum import LEAST_USED_SHARE, WINDOW_S, Spectrum, spectrum
 from reviewer.model.labels import PeakLabel, Provenance, is_ectopic
+from reviewer.model.stamps import DISPUTED
 from reviewer.review.snapshot import Snapshot
 
 ROWS = {
@@ -32,7 +33,10 @@ def edited_beats(snapshot: Snapshot) -> tuple[Beats, Bools]:
     """
     beats, labels = snapshot.peaks.beats, snapshot.peaks.labels[snapshot.peaks.standing]
     not_normal = is_ectopic(labels) | (labels == PeakLabel.UNSURE)
-    spans = snapshot.labels.unreadable
+    given = snapshot.labels
+    disputed = [at for at, stamp in given.class_stamps.items() if given.stamps[stamp] == DISPUTED]
+    not_normal |= np.isin(snapshot.peaks.keys[snapshot.peaks.standing], disputed)
+    spans = given.unreadable
     starts, stops = sorted(spans), sorted(stop.value for stop in spans.values())
     begun = np.searchsorted(starts, beats.positions, "right")
     over = np.searchsorted(stops, np.roll(beats.positions, 1), "right")
@@ -66,7 +70,9 @@ def nn_series(
 def suggestion_warnings(snapshot: Snapshot) -> list[str]:
     """Return a warning if suggested labels affect the edited series."""
     labels = snapshot.labels
-    stamps = labels.peak_stamps[labels.peaks > PeakLabel.NORMAL].tolist()
+    stamps = labels.peak_stamps[
+        ~np.isin(labels.peaks, (PeakLabel.UNREVIEWED, PeakLabel.NORMAL, PeakLabel.TRUE))
+    ].tolist()
     stamps += [beat.stamp for beat in labels.added.values()]
     count = np.sum(labels.provenance_of(np.array(stamps, int)) == Provenance.SUGGESTED)
     return [f"{count:,} of the edits are an algorithm's suggestions."] if count else []

@@ -109,6 +109,7 @@ def open_review(
         detections = _shared_detections(found) or detect(recording, options, progress)
         given = [] if rater == CONSENSUS else file_labels(recording, detections)
         review = start_review(matcher, rater, detections, given, write=write)
+    review.unblinded.update(name for entry in found for name in entry.state.unblinded)
     review.notices[:0] = notices + _ignored_option_notices(review, options)
     return review
 

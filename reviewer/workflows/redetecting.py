@@ -11,6 +11,7 @@ from reviewer.model.detections import Detections
 from reviewer.model.labels import EpochLabel, Labels, PeakLabel, Stamped, is_true
 from reviewer.model.labels_to_edits import labels_to_edits
 from reviewer.model.recording import Recording
+from reviewer.model.spans import SpanKey
 from reviewer.review.corrected_series import CorrectedSeries
 from reviewer.review.review import Review
 from reviewer.storage.review_lookup import SignalMatcher
@@ -29,9 +30,16 @@ def detect_again(
     given = labels_to_edits(detections, labels, "Carry labels over", rater)
     generation = 1 + max((entry.header.generation for entry in matcher.reviews()), default=0)
     review = start_review(matcher, rater, detections, given, generation=generation)
+    review.unblinded |= old.unblinded
     kept = old.state
     review.set_state(
-        replace(review.state, settings=kept.settings, age_years=kept.age_years, alarm=kept.alarm)
+        replace(
+            review.state,
+            settings=kept.settings,
+            age_years=kept.age_years,
+            alarm=kept.alarm,
+            unblinded=tuple(sorted(old.unblinded)),
+        )
     )
     if old.store:
         review.notices.append(
@@ -72,13 +80,15 @@ def carried_over(old: Detections, labels: Labels, new: Detections) -> Labels:
 
     keys = new.timeline.positions_at(before.times_s)
     keys[theirs] = new.positions[ours]
-    lost = is_true(before.labels) & new.timeline.covers(before.times_s)
+    lost = (is_true(before.labels) | ~detected) & new.timeline.covers(before.times_s)
     lost[theirs] = False
     for index in np.flatnonzero(lost):
         carried.added[int(keys[index])] = Stamped(int(before.labels[index]), int(stamps[index]))
-    for start, (stop, stamp) in labels.unreadable.items():
-        first, last = new.timeline.positions_at(old.timeline.times_s([start, stop - 1])).tolist()
-        carried.unreadable[first] = Stamped(last + 1, stamp)
+    kept = np.union1d(theirs, np.flatnonzero(lost))
+    for was, now in zip(before.keys[kept].tolist(), keys[kept].tolist(), strict=True):
+        if was in labels.class_stamps:
+            carried.class_stamps[now] = labels.class_stamps[was]
+    _carry_stretches(old, labels, new, carried)
     for (target, key), text in labels.notes.items():
         found = before.find(np.array([key] if target == "peak" else [], np.int64))
         if len(found) and (lost[found[0]] or found[0] in theirs):
@@ -93,17 +103,31 @@ def carried_over(old: Detections, labels: Labels, new: Detections) -> Labels:
     return carried
 
 
+def _carry_stretches(old: Detections, labels: Labels, new: Detections, carried: Labels) -> None:
+    """Spans and categories are about the signal, so they hold whatever was detected in it."""
+    for span in labels.all_spans():
+        times_s = old.timeline.times_s([span.start, span.stop - 1])
+        first, last = new.timeline.positions_at(times_s).tolist()
+        entries, key = carried.span_entry(SpanKey(span.kind, span.name, span.presence, first))
+        entries[key] = Stamped(last + 1, span.stamp)
+    same_time = _epochs_of_same_time(old, new)
+    for (epoch, name), said in labels.categories.items():
+        if epoch in same_time:
+            carried.categories[same_time[epoch], name] = said
+    if old.same_as(new) and len(same_time) == len(old.epochs) == len(new.epochs):
+        carried.samples.update(labels.samples)
+
+
+def _epochs_of_same_time(old: Detections, new: Detections) -> dict[int, int]:
+    spans = {tuple(span): now for now, span in enumerate(new.epoch_spans_s.round(2).tolist())}
+    before = map(tuple, old.epoch_spans_s.round(2).tolist())
+    return {was: spans[span] for was, span in enumerate(before) if span in spans}
+
+
 def _same_epochs(old: Detections, new: Detections) -> dict[int, int]:
     """Map each old epoch to the new one that covers the same time and holds the same beats."""
     ours, theirs = match_beats(new.times_s, old.times_s)
     changed_new = new.count_by_epoch(~np.isin(np.arange(len(new)), ours)) > 0
     changed_old = old.count_by_epoch(~np.isin(np.arange(len(old)), theirs)) > 0
-    spans = {tuple(span): now for now, span in enumerate(new.epoch_spans_s.round(2).tolist())}
-    pairs = {
-        was: spans.get(tuple(span)) for was, span in enumerate(old.epoch_spans_s.round(2).tolist())
-    }
-    return {
-        was: now
-        for was, now in pairs.items()
-        if now is not None and not changed_old[was] and not changed_new[now]
-    }
+    pairs = _epochs_of_same_time(old, new).items()
+    return {was: now for was, now in pairs if not changed_old[was] and not changed_new[now]}

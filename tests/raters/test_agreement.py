@@ -84,15 +84,15 @@ def test_truths_are_split_by_rater_without_the_consensus():
 
 
 def test_disagreements_come_in_time_order_with_each_raters_answer():
-    first, second = rated(("", "vv"), ("NxV?..", "a."))
+    first, second = rated(("", "vv"), ("TxV?..", "a."))
     second.labels.added[2500] = Stamped(PeakLabel.NORMAL, EXPERT)
     first.labels.added[5500] = second.labels.added[5520] = Stamped(PeakLabel.NORMAL, EXPERT)
     assert [(d.kind, d.position, *d.answers_in_words) for d in disagreements([first, second])] == [
         ("epoch", 0, "valid", "artifact"),
-        ("peak", 2000, "normal", "spurious"),
+        ("peak", 2000, "true", "spurious"),
         ("added", 2500, "not added", "missed beat"),
-        ("peak", 3000, "normal", "ventricular"),
-        ("peak", 4000, "normal", "unsure"),
+        ("peak", 3000, "true", "ventricular"),
+        ("peak", 4000, "true", "unsure"),
     ]
 
 

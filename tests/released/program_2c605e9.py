@@ -358,7 +358,7 @@ def go_blind(review):
     review.set_blind(blind=True)
     assert review.blind and review.labels.epochs.tolist() == [0, EpochLabel.ARTIFACT]
     stamp = review.stamp(provenance=Provenance.SUGGESTED, source="mine")
-    assert (stamp.provenance, stamp.rater, stamp.blind) == (Provenance.SUGGESTED, "mine", True)
+    assert (stamp.provenance, stamp.rater) == (Provenance.SUGGESTED, "mine")
     review.set_blind(False)
     assert review.stamp(Provenance.BULK).rater == review.signer == "ann"
 

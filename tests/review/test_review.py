@@ -5,14 +5,17 @@ from algorithms.flagging.method import Proposal
 from reviewer.model.edits import (
     AddBeats,
     Entry,
+    LabelCategory,
     LabelEpochs,
     LabelPeaks,
+    LabelSpan,
     MarkSpan,
     MovePeak,
     SetNote,
 )
 from reviewer.model.labels import EpochLabel, PeakLabel, Provenance
 from reviewer.model.labels_to_edits import labels_to_edits
+from reviewer.model.spans import Presence, SpanKind
 from reviewer.model.stamp_order import same_labels
 from reviewer.review import gestures
 from reviewer.review.history import History
@@ -58,7 +61,7 @@ def test_the_rest_of_an_epoch_is_true_and_its_label_follows_from_its_peaks():
     review = review_of_beats(FAULTY)
     review.apply("", [LabelPeaks([3400], PeakLabel.SPURIOUS)])
     review.apply("", gestures.rest_is_true(review, 0))
-    assert review.labels.peaks.tolist() == [1, 1, 1, 1, 5, 1, 1, 1, 1, 1, 1]
+    assert review.labels.peaks.tolist() == [7, 7, 7, 7, 5, 7, 7, 7, 7, 7, 7]
     assert review.labels.epochs[0] == EpochLabel.ARTIFACT
 
 
@@ -102,14 +105,20 @@ def _random_edit(review, random):
     key, at = int(random.choice(peaks.keys)), int(random.integers(peaks.keys[-1]))
     try:
         return [
-            lambda: [LabelPeaks([key], PeakLabel(random.integers(7)))],
+            lambda: [LabelPeaks([key], PeakLabel(random.integers(8)))],
             lambda: [LabelPeaks([key], PeakLabel.SPURIOUS)],
             lambda: [LabelEpochs([random.integers(3)], EpochLabel(random.integers(4)))],
             lambda: gestures.add_beat(review, at)[1],
             lambda: gestures.move_peak(review, key, key + int(random.integers(-400, 400)))[1],
             lambda: [MarkSpan(at, at + 3000, bool(random.integers(2)))],
             lambda: [SetNote("peak", key, "=a <b>note</b>")],
-        ][random.integers(7)]()
+            lambda: [
+                LabelSpan(
+                    at, at + 9000, SpanKind(random.integers(3)), "", Presence(random.integers(3))
+                )
+            ],
+            lambda: [LabelCategory([random.integers(3)], "motion", Presence(random.integers(3)))],
+        ][random.integers(9)]()
     except gestures.Refused:
         return [MovePeak(0, 0)]
 

@@ -9,6 +9,9 @@ import pytest
 from reviewer.model import edits
 from reviewer.model.labels import AlarmLabel, EpochLabel, PeakLabel, Provenance, Stamp
 from reviewer.model.recording import ReadOptions
+from reviewer.model.samples import RandomSample
+from reviewer.model.spans import Presence, SpanKind
+from reviewer.model.stamps import How, Why
 from reviewer.storage.edit_codec import decode_edit, encode_edit, to_json
 from reviewer.storage.frozen_codec import Header, decode_header, encode_header
 from reviewer.storage.preferences import Preferences
@@ -30,6 +33,24 @@ EDIT = (
         ),
         (edits.LabelEpochs([2], EpochLabel.ARTIFACT), '["label_epochs",{"epochs":[2],"label":2}]'),
         (edits.AddBeats([4], PeakLabel.VENTRICULAR), '["add_beats",{"positions":[4],"label":3}]'),
+        (edits.LabelPeaks([5], PeakLabel.TRUE), '["label_peaks",{"positions":[5],"label":7}]'),
+        (
+            edits.LabelSpan(1, 6, SpanKind.WINDOW, "rest", Presence.DENIED),
+            '["label_span",{"start":1,"stop":6,"kind":3,"name":"rest","presence":2}]',
+        ),
+        (
+            edits.LabelCategory([2], "motion"),
+            '["label_category",{"epochs":[2],"name":"motion","presence":1}]',
+        ),
+        (
+            edits.RecordSample("a", RandomSample("peak", ((0, 4),), (3, 1))),
+            '["record_sample",{"name":"a","level":"peak","population":[[0,4]],"drawn":[3,1]}]',
+        ),
+        (edits.DenyBeats([4]), '["deny_beats",{"positions":[4],"denied":true}]'),
+        (
+            edits.RecordAnswers("peak", [4], [99]),
+            '["record_answers",{"kind":"peak","keys":[4],"checksums":[99]}]',
+        ),
         (edits.MovePeak(10, 12), '["move_peak",{"position":10,"to":12}]'),
         (edits.MarkSpan(1, 6, False), '["mark_span",{"start":1,"stop":6,"unreadable":false}]'),
         (edits.SetNote("peak", 5, "=a"), '["set_note",{"target":"peak","key":5,"text":"=a"}]'),
@@ -41,6 +62,16 @@ def test_each_change_is_stored_under_its_fixed_keys(change, text):
     edit = decode_edit(EDIT % text)
     assert (edit.title, edit.stamp, edit.epoch, edit.selection) == ("Title", STAMP, 3, (7, 8))
     assert [(type(each), vars(each)) for each in edit.changes] == [(type(change), vars(change))]
+
+
+def test_how_and_why_are_stored_under_their_fixed_keys():
+    stamp = Stamp(Provenance.EXPERT, "a", "t", False, How.PROPOSAL, "m", Why.QUEUE, "n", True, True)
+    text = (
+        '{"title":"T","changes":[],"stamp":{"provenance":1,"rater":"a","time":"t","blind":false,'
+        '"how":2,"proposed_by":"m","why":3,"chosen_by":"n","reblinded":true,"ruling":true},'
+        '"epoch":null,"selection":[]}'
+    )
+    assert (encode_edit(edits.Edit("T", (), stamp)), decode_edit(text).stamp) == (text, stamp)
 
 
 def test_numpy_values_are_stored_as_plain_numbers():
@@ -79,6 +110,7 @@ VIEWPORT_JSON = '{"start_s":60.0,"width_s":30.0,"epoch":1,"cursor_s":null,"selec
             '{"epochs":5,"epochs_labelled":4,"epochs_own":3,"peaks":2,"peaks_labelled":1}',
         ),
         ("settings", {"a": {"limit_ms": 1.5}}, "settings", '{"a":{"limit_ms":1.5}}'),
+        ("unblinded", ("ann",), "unblinded", '["ann"]'),
         ("age_years", 40.0, "age_years", "40.0"),
         ("alarm", AlarmChoice("asystole", 9.0), "alarm", '{"kind":"asystole","at_s":9.0}'),
         ("audit", AuditSample(7, 90, [3, 1]), "audit", '{"seed":7,"population":90,"keys":[3,1]}'),

@@ -79,7 +79,7 @@ class SpectrogramPlot(TimePlot):
         axis.setTicks([[(0.15, "0.15"), (0.4, "0.4 Hz")]])
 
     def show_power(self, spectrogram: Spectrogram | None, colour_scale_top: float) -> None:
-        """Set the image. `colour_scale_top` is log10 of the density that gets the brightest colour."""
+        """Set the image. `colour_scale_top` is log10 of the density that is drawn brightest."""
         if spectrogram is None or np.isnan(spectrogram.density_ms2_hz).all():
             self.image.clear()
             return

@@ -13,18 +13,19 @@ SYMBOL_PX = 22
 
 class Symbol(IntEnum):
     UNREVIEWED = 0
-    TRUE = 1
+    NORMAL = 1
     SUPRAVENTRICULAR = 2
     VENTRICULAR = 3
     OTHER = 4
     SPURIOUS = 5
     UNSURE = 6
-    ADDED = 7
+    TRUE = 7
     SELECTED = 8
     PROPOSED_REMOVAL = 9
     PROPOSED_BEAT = 10
     PROPOSED_ECTOPIC = 11
     ONSET = 12
+    ADDED = 13
 
 
 def _polygon(*corners: tuple[float, float]) -> QPainterPath:
@@ -63,6 +64,7 @@ def _look(symbol: Symbol, theme: Theme) -> tuple[QPainterPath, str, float, bool]
     return {
         Symbol.UNREVIEWED: (_circle(2.8), theme.muted, 1.2, False),
         Symbol.TRUE: (_circle(2.6), theme.green, 1, True),
+        Symbol.NORMAL: (_square(3.0), theme.green, 1, True),
         Symbol.SUPRAVENTRICULAR: (_diamond(4.5), theme.purple, 1, True),
         Symbol.VENTRICULAR: (_square(3.4), theme.purple, 1, True),
         Symbol.OTHER: (_diamond(4.5), theme.purple, 1.6, False),

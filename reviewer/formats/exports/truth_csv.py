@@ -1,5 +1,6 @@
-"""Ground truth as three CSV files: peaks, epochs and unreadable spans."""
+"""Ground truth as three CSV files: peaks, epochs and spans."""
 
+from collections import defaultdict
 from enum import IntEnum
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,7 +9,17 @@ import numpy as np
 
 from algorithms.arrays import Ints
 from reviewer.formats.exports.safe_csv import write_csv
-from reviewer.model.labels import EpochLabel, PeakLabel, Provenance, effective_peaks
+from reviewer.model.labels import (
+    VERDICT_OF,
+    BeatClass,
+    EpochLabel,
+    PeakLabel,
+    Provenance,
+    Verdict,
+    effective_peaks,
+    stated_classes,
+)
+from reviewer.model.spans import Presence, SpanKind, kind_in_words
 from reviewer.model.truth import LEFT_OUT, Truth
 
 _ADDED = -1
@@ -55,6 +66,8 @@ def _peaks(truth: Truth) -> dict[str, Any]:
     rows, timeline, notes = peak_rows(truth), truth.detections.timeline, truth.labels.notes
     added, moved = rows.detections == _ADDED, rows.positions != rows.keys
 
+    classes, _ = stated_classes(truth.labels, rows.keys, rows.labels, rows.stamps)
+
     def of_detections(values: np.ndarray) -> list[str]:
         return _blank_if_left_out(np.append(values.astype(np.int8), LEFT_OUT)[rows.detections])
 
@@ -73,11 +86,17 @@ def _peaks(truth: Truth) -> dict[str, Any]:
         **_stamps(truth, rows.stamps),
         "note": [notes.get(("peak", key), "") for key in rows.keys.tolist()],
         **{name: of_detections(result.peak_flags) for name, result in truth.methods.items()},
+        "verdict": _names(Verdict, VERDICT_OF[rows.labels]),
+        "beat_class": [name if name != "none" else "" for name in _names(BeatClass, classes)],
+        **_origins(truth, rows.stamps),
     }
 
 
 def _epochs(truth: Truth) -> dict[str, Any]:
     detections, labels = truth.detections, truth.labels
+    categories = defaultdict(list)
+    for (epoch, name), said in sorted(labels.categories.items()):
+        categories[epoch].append(kind_in_words(SpanKind.CATEGORY, name, Presence(said.value)))
     return {
         "segment": detections.epochs.segments,
         "start_s": detections.epoch_spans_s[:, 0],
@@ -87,19 +106,25 @@ def _epochs(truth: Truth) -> dict[str, Any]:
         **_stamps(truth, labels.epoch_stamps),
         "note": [labels.notes.get(("epoch", n), "") for n in range(len(detections.epochs))],
         **{name: result.epoch_flags for name, result in truth.methods.items()},
+        "categories": ["; ".join(categories[n]) for n in range(len(detections.epochs))],
+        **_origins(truth, labels.epoch_stamps),
     }
 
 
 def _spans(truth: Truth) -> dict[str, Any]:
     timeline = truth.detections.timeline
-    spans = sorted((start, *span) for start, span in truth.labels.unreadable.items())
-    starts, stops, stamps = np.array(spans, np.int64).reshape(-1, 3).T
+    spans = sorted(truth.labels.all_spans(), key=lambda span: span.start)
+    starts, stops, stamps = (
+        np.array([(s.start, s.stop, s.stamp) for s in spans], np.int64).reshape(-1, 3).T
+    )
     return {
         "segment": timeline.segment_of(starts),
         "start_s": timeline.times_s(starts),
         "stop_s": timeline.times_s(stops - 1) + 1 / timeline.rate_hz,
-        "label": ["unreadable"] * len(spans),
+        "label": [kind_in_words(span.kind, span.name, span.presence) for span in spans],
         **_stamps(truth, stamps),
+        "kind": [span.kind.name.lower() for span in spans],
+        "present": np.array([span.presence == Presence.PRESENT for span in spans], bool),
     }
 
 
@@ -119,3 +144,15 @@ def _stamps(truth: Truth, indices: Ints) -> dict[str, list[str]]:
         "rater": [stamp.rater for stamp in stamps],
         "labelled_at": [stamp.time for stamp in stamps],
     }
+
+
+def _origins(truth: Truth, indices: Ints) -> dict[str, list[str]]:
+    """How each label arose and why its item was looked at, with any method after a colon."""
+
+    def in_words(code: IntEnum, method: str) -> str:
+        return ":".join(filter(None, [code.name.lower() if code else "", method]))
+
+    stamps = truth.labels.stamps
+    how = [in_words(stamp.how, stamp.proposed_by) for stamp in stamps]
+    why = [in_words(stamp.why, stamp.chosen_by) for stamp in stamps]
+    return {"how": [how[n] for n in indices.tolist()], "why": [why[n] for n in indices.tolist()]}

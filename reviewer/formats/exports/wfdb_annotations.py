@@ -20,6 +20,7 @@ _SYMBOLS = {
     PeakLabel.VENTRICULAR: "V",
     PeakLabel.OTHER: "Q",
     PeakLabel.UNSURE: "?",
+    PeakLabel.TRUE: "Q",
 }
 _ALL_UNREADABLE = -1
 _LONGEST_STEP, _LONGEST_SKIP = 1023, 2**31 - 1
@@ -64,6 +65,8 @@ def _beats(truth: Truth) -> Iterator[_Mark]:
             text = label.name
         else:
             text = "" if source == Provenance.EXPERT else Provenance(source).name
+        if label == PeakLabel.TRUE:
+            text = f"{wfdb.NO_CLASS_NOTE.decode()} {text}".strip()
         yield _Mark(sample, wfdb.BEAT_CODES[_SYMBOLS[label]], text=text.lower().encode())
 
 

@@ -12,7 +12,7 @@ from reviewer.formats.tables.columns import Column, Table
 from reviewer.formats.tables.ecg import UNITS_S, time_column
 from reviewer.formats.tables.sample_times import stamps_of
 from reviewer.formats.wfdb.annotations import BEAT_CODES
-from reviewer.model.recording import BeatList, ReadOptions
+from reviewer.model.recording import NO_CLASS_SYMBOL, BeatList, ReadOptions
 
 _USUAL_INTERVAL_S = (0.2, 2.5)
 _POSSIBLE_INTERVAL_S = (0.05, 20.0)
@@ -24,7 +24,7 @@ _SAMPLES = re.compile(r"sample|ind(ex|ices)|\bidx\b")
 _LABELS = re.compile(r"symbols?|labels?|types?|class|annotations?|beat (type|class|label)")
 _OWN_LABELS = {
     **{"normal": "N", "supraventricular": "S", "ventricular": "V", "other": "Q"},
-    **{"unreviewed": "?", "unsure": "?", "spurious": "|"},
+    **{"unreviewed": "?", "unsure": "?", "spurious": "|", "true": NO_CLASS_SYMBOL},
 }
 _WFDB_MARKS = frozenset("[!]x()ptu`'^|~+sT*D=\"@")
 
@@ -157,7 +157,7 @@ def beats_of_times(
     kept = np.isfinite(column.values)
     table.warn(table.lines[~kept], "skipped, not the time of a beat")
     if symbols is not None:
-        kept &= np.isin(symbols, list(BEAT_CODES))
+        kept &= np.isin(symbols, [*BEAT_CODES, NO_CLASS_SYMBOL])
     if not kept.any():
         raise ReviewerError(table.path, "holds no beats")
     rows = np.flatnonzero(kept)
@@ -217,7 +217,11 @@ def beat_symbols(table: Table) -> np.ndarray | None:
     """Return each row's WFDB symbol, or None if no column holds symbols or exported labels."""
     for column in table.having("text"):
         symbols = [_OWN_LABELS.get(label.lower(), label) for label in column.labels or ()]
-        if _LABELS.fullmatch(words(column.name)) and set(symbols) <= {*BEAT_CODES, *_WFDB_MARKS}:
+        if _LABELS.fullmatch(words(column.name)) and set(symbols) <= {
+            *BEAT_CODES,
+            *_WFDB_MARKS,
+            NO_CLASS_SYMBOL,
+        }:
             codes = np.nan_to_num(column.values, nan=len(symbols)).astype(int)
             return np.array([*symbols, "?"])[codes]
     return None

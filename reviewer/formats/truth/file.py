@@ -115,9 +115,9 @@ def _read_file(path: str | os.PathLike[str], file: Any) -> list[Truth]:
             f"has format version {version:g}, newer than this program's {FORMAT_VERSION}: "
             "update ECG Reviewer to open it",
         )
-    if version != FORMAT_VERSION:
-        raise InconsistentError(f"format_version is {version:g}, expected {FORMAT_VERSION}")
+    if version not in range(1, FORMAT_VERSION + 1):
+        raise InconsistentError(f"format_version is {version:g}, expected 1 to {FORMAT_VERSION}")
     names, expected = root.names(), root.number("recordings")
     if len(names) != expected:
         raise InconsistentError(f"it holds {len(names)} recordings, expected {expected:g}")
-    return [read_group(root.child(name)) for name in names]
+    return [read_group(root.child(name), int(version)) for name in names]

@@ -5,9 +5,11 @@ import numpy as np
 from algorithms.arrays import Ints
 from algorithms.flagging.method import SettingValue
 from reviewer.formats.truth.node import Node
-from reviewer.formats.truth.schema import CLASS_OF, VERDICT_OF
+from reviewer.formats.truth.reading_v2 import read_additions, read_consensus
 from reviewer.model.detections import Detections, Epochs
 from reviewer.model.labels import (
+    CLASS_OF,
+    VERDICT_OF,
     AlarmLabel,
     EpochLabel,
     Labels,
@@ -21,19 +23,22 @@ from reviewer.model.timeline import Timeline
 from reviewer.model.truth import AlarmResult, MethodResult, Truth
 
 
-def read_group(group: Node) -> Truth:
+def read_group(group: Node, version: int) -> Truth:
     detections = _detections(group)
-    methods = group.child("methods")
+    labels, methods = _labels(group, detections), group.child("methods")
+    if version >= 2:
+        read_additions(group, detections, labels)
     return Truth(
         group.text("file_name"),
         group.text("subject"),
         group.text("signal_hash"),
         group.text("rater"),
         detections,
-        _labels(group, detections),
+        labels,
         {name: _method(methods, name, detections) for name in methods.names()},
         _alarm_decision(group.child("alarm")),
         bool(group.number("synthetic")),
+        read_consensus(group, detections, labels) if group.has("consensus") else None,
     )
 
 

@@ -14,7 +14,7 @@ from reviewer.formats.choice import NeedsChoice
 from reviewer.formats.lazy import read_at
 from reviewer.formats.text import is_text
 from reviewer.formats.wfdb.header import Header, header_beside, read_header
-from reviewer.model.recording import BeatList, ReadOptions, Recording
+from reviewer.model.recording import NO_CLASS_SYMBOL, BeatList, ReadOptions, Recording
 
 BEAT_CODES = {
     **{symbol: code for code, symbol in enumerate("NLRaVFJASEj/Q", 1)},
@@ -22,9 +22,12 @@ BEAT_CODES = {
 }
 NOISE, NOTE, SKIP, NUMBER, SUBTYPE, CHANNEL, TEXT = 14, 22, 59, 60, 61, 62, 63
 GAP_NOTE = b"gap in the recording"
+NO_CLASS_NOTE = b"no class given"
+"""Begins the text of a Q that is a true beat of any class, not a beat of another class."""
 SUFFIXES = (".atr", ".ecg", ".qrs", ".ann", ".rev", ".wqrs", ".sqrs", ".gqrs", ".xqrs", ".qrsc")
 
 _SYMBOLS = {code: symbol for symbol, code in BEAT_CODES.items()}
+_NO_CLASS_CODE = -1
 _LAST_TYPE = 49
 _MAX_BYTES = 2**27
 _RESOLUTION = re.compile(rb"## time resolution: *(\d+\.?\d*)")
@@ -62,6 +65,8 @@ def _parse(raw: bytes) -> _Marks:
             text = raw[2 * at : 2 * at + value]
             if found := _RESOLUTION.match(text):
                 marks.rate_hz = float(found[1])
+            elif text.startswith(NO_CLASS_NOTE) and marks.ticks[-1:] == [tick]:
+                marks.codes[-1] = _NO_CLASS_CODE
             elif text == GAP_NOTE:
                 marks.gaps.append(tick)
             at += (value + 1) // 2
@@ -134,7 +139,7 @@ def _beats(path: Path, header: Header | None, given_hz: float | None) -> tuple[B
         raise ReviewerError(path, "holds no beat annotations")
     if ticks[0] < 0:
         raise ReviewerError(path, "its annotations are damaged: one lies before the record starts")
-    symbols = tuple(_SYMBOLS[marks.codes[n]] for n in firsts.tolist())
+    symbols = tuple(_SYMBOLS.get(marks.codes[n], NO_CLASS_SYMBOL) for n in firsts.tolist())
     rate_hz = marks.rate_hz or (header.rate_hz if header else None) or given_hz
     if not rate_hz:
         rows = [(str(tick), symbol) for tick, symbol in zip(ticks[:12], symbols, strict=False)]

@@ -47,7 +47,7 @@ def proposed_fix(review: Review, key: int) -> Proposal:
 
 def accept_fix(review: Review, key: int, fix: Proposal) -> list[Change]:
     """Return changes that apply `fix`, and label the peak normal unless `fix` relabels it."""
-    return [LabelPeaks([key], PeakLabel.NORMAL), *accept_proposals(review, [fix])]
+    return [LabelPeaks([key], PeakLabel.TRUE), *accept_proposals(review, [fix])]
 
 
 def still_suspect(review: Review, key: int) -> int | None:
@@ -90,7 +90,7 @@ def accept_the_rest(review: Review) -> list[Change]:
     # An epoch with no peak was never in the queue, so nothing is known of it.
     pending = (labels.epochs == EpochLabel.UNREVIEWED) & (detections.count_by_epoch() > 0)
     return [
-        LabelPeaks(detections.positions[rest], PeakLabel.NORMAL),
+        LabelPeaks(detections.positions[rest], PeakLabel.TRUE),
         LabelEpochs(
             np.flatnonzero(pending & (implied == EpochLabel.ARTIFACT)), EpochLabel.ARTIFACT
         ),

@@ -77,10 +77,10 @@ def with_suggestions(
     filled.stamps.append(
         Stamp(Provenance.SUGGESTED, f"three-step labelling, {feature} {limits} ms")
     )
-    for positions, label in ((found.true, PeakLabel.NORMAL), (found.spurious, PeakLabel.SPURIOUS)):
+    for positions, label in ((found.true, PeakLabel.TRUE), (found.spurious, PeakLabel.SPURIOUS)):
         indices = detections.index_of(positions)
         filled.peaks[indices], filled.peak_stamps[indices] = label, stamp
-    filled.added.update(dict.fromkeys(found.added.tolist(), Stamped(PeakLabel.NORMAL, stamp)))
+    filled.added.update(dict.fromkeys(found.added.tolist(), Stamped(PeakLabel.TRUE, stamp)))
     return filled
 
 

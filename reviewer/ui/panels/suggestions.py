@@ -57,7 +57,7 @@ class SuggestionsPanel(Panel):
             peaks = np.concatenate([shown.true, shown.spurious])
             peaks = peaks[review.labels.peaks[review.detections.index_of(peaks)] == 0]
             proposals = [p for p in self._proposals(shown) if p.add or p.at in peaks]
-            changes = [LabelPeaks(peaks, PeakLabel.NORMAL), *accept_proposals(review, proposals)]
+            changes = [LabelPeaks(peaks, PeakLabel.TRUE), *accept_proposals(review, proposals)]
             title = f"Suggestions for epoch {self._navigator.numbers[self._viewer.viewport.epoch]}"
             if len(peaks) and not self._editor.apply(title, changes):
                 return

@@ -37,7 +37,9 @@ class PeakScene:
     @cached_property
     def _symbols(self) -> Ints:
         # A label's number is its symbol's, but for beats that the expert added.
-        added = (self.peaks.indices < 0) & (self.peaks.labels == PeakLabel.NORMAL)
+        added = (self.peaks.indices < 0) & np.isin(
+            self.peaks.labels, (PeakLabel.TRUE, PeakLabel.NORMAL)
+        )
         return np.where(added, Symbol.ADDED, self.peaks.labels)[self.inside]
 
     @cached_property

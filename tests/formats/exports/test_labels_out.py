@@ -25,10 +25,10 @@ def test_wfdb_reads_back_the_corrected_beats_and_where_they_came_from(tmp_path):
     marks = list(zip(read.sample.tolist(), read.symbol, read.aux_note, strict=True))
     assert read.fs == 1000
     assert marks[:4] == [
-        (1000, "N", "imported"),
-        (2000, "N", "imported"),
+        (1000, "Q", "no class given imported"),
+        (2000, "Q", "no class given imported"),
         (3000, "V", ""),
-        (4000, "N", "imported"),
+        (4000, "Q", "no class given imported"),
     ]
     assert {(181_012, "N", ""), (91_000, "V", ""), (186_500, "N", "suggested")} < set(marks)
     assert {(186_000, "?", "unsure"), (271_000, "?", "unreviewed")} < set(marks)
@@ -41,7 +41,7 @@ def test_our_own_exports_read_back_as_the_same_beats_and_gaps(tmp_path):
     write_truth_csv(tmp_path, "a", truth_with_everything())
     marks, table = read_beats(tmp_path / "a.rev"), read_beats(tmp_path / "a.peaks.csv")
     assert marks.ticks.tolist() == table.ticks.tolist()
-    assert "".join(marks.symbols) == "".join(table.symbols) == "NNVNVNSQN?NN??"
+    assert "".join(marks.symbols) == "".join(table.symbols) == "..V.VNS.N?NN??"
     assert marks.breaks == table.breaks == (4, 5, 12)
 
 
@@ -56,8 +56,16 @@ def test_csv_holds_every_peak_with_its_label_and_keeps_text_as_text(tmp_path):
     epochs = rows(tmp_path / "a.epochs.csv")
     assert [row["label"] for row in epochs] == ["valid", "unsure", "artifact", "unreviewed"]
     assert epochs[1]["note"] == "lead off\nsee chart"
+    assert epochs[2]["categories"] == "not motion"
+    assert [peaks["183.0"][name] for name in ("verdict", "beat_class", "how", "why")] == [
+        "true",
+        "",
+        "proposal:shape",
+        "flags:adarri",
+    ]
+    assert [row["label"] for row in rows(tmp_path / "a.spans.csv")][:2] == ["readable", "'=tilt"]
     spans = [(row["start_s"], row["stop_s"]) for row in rows(tmp_path / "a.spans.csv")]
-    assert spans == [("59.0", "90.5"), ("271.5", "330.0")]
+    assert spans == [("0.01", "0.9"), ("0.5", "2.5"), ("59.0", "90.5"), ("271.5", "330.0")]
 
 
 def test_a_recording_with_no_beats_exports(tmp_path):

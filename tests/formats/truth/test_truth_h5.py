@@ -91,9 +91,9 @@ def test_a_recording_with_no_beats_and_no_methods_is_read_back(tmp_path):
 
 def test_a_newer_file_is_refused(path):
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = 3
     assert is_truth_file(path)
-    with pytest.raises(ReviewerError, match="version 2, newer"):
+    with pytest.raises(ReviewerError, match="version 3, newer"):
         read_truth(path)
 
 
@@ -139,8 +139,8 @@ def test_a_long_column_is_read_back_and_a_changed_byte_in_it_is_noticed(path):
     ("name", "change", "cause"),
     [
         ("peaks/own_label", lambda old: old[:-1], "has 12 rows, expected 13"),
-        ("peaks/own_label", lambda old: old + 4, "outside 0 to 6"),
-        ("peaks/own_stamp", lambda old: old + 9, "outside 0 to 5"),
+        ("peaks/own_label", lambda old: old + 4, "outside 0 to 7"),
+        ("peaks/own_stamp", lambda old: old + 9, "outside 0 to 6"),
         ("peaks/label", np.ones_like, "contradicts own_label"),
         ("peaks/sample", lambda old: old[::-1], "not in order"),
         ("peaks/sample", lambda old: old * 100, "outside its segment"),

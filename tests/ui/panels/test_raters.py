@@ -58,7 +58,7 @@ def test_two_raters_are_adjudicated_into_a_consensus_and_keep_their_own_labels(u
     assert "0 of 3" in view.state.text()
     labels = user.review.labels
     assert labels.epochs.tolist() == [1, 1, 2, 2]
-    assert np.bincount(labels.peaks[120:180]).tolist() == [0, 59, 0, 0, 0, 1]
+    assert np.bincount(labels.peaks[120:180]).tolist() == [0, 0, 0, 0, 0, 1, 0, 59]
     user.click_button(view.adjudicate)
     assert PeakLabel.SPURIOUS not in user.review.labels.peaks
 

@@ -1,0 +1,28 @@
+"""Random samples of peaks or epochs, kept with the labels so that estimates can be weighted."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from algorithms.arrays import Bools, Ints
+
+
+class RandomSample(NamedTuple):
+    """Items drawn without replacement, as indices of detections or of epochs."""
+
+    level: Literal["peak", "epoch"]
+    population: tuple[tuple[int, int], ...]
+    """What they were drawn from, as runs of first index and stop index."""
+    drawn: tuple[int, ...]
+    """In the order drawn, so that any start of it is a random sample too."""
+
+    @classmethod
+    def of(cls, level: Literal["peak", "epoch"], population: Bools, drawn: Ints) -> "RandomSample":
+        """From a mask of the population and the drawn indices."""
+        edges = np.flatnonzero(np.diff(population, prepend=False, append=False)).tolist()
+        return cls(level, tuple(zip(edges[::2], edges[1::2], strict=True)), tuple(drawn.tolist()))
+
+    def population_mask(self, items: int) -> Bools:
+        """Which of the recording's `items` peaks or epochs could have been drawn."""
+        edges = np.array(self.population, np.int64).ravel()
+        return np.searchsorted(edges, np.arange(items), "right") % 2 == 1
