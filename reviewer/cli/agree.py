@@ -5,8 +5,8 @@ from pathlib import Path
 
 from reviewer.cli.truth_files import read_all, show
 from reviewer.errors import ReviewerError
-from reviewer.evaluation.plain_data import agreement_data
-from reviewer.evaluation.tables import agreement_tables
+from reviewer.evaluation.agreement_data import agreement_data
+from reviewer.evaluation.agreement_tables import agreement_tables
 from reviewer.formats.exports.safe_json import as_json
 from reviewer.raters.agreement import agreement, split_by_rater
 

@@ -8,10 +8,12 @@ from reviewer.cli.arguments import count, whole_number
 from reviewer.cli.truth_files import read_all, show
 from reviewer.errors import ReviewerError
 from reviewer.evaluation import tables
+from reviewer.evaluation.agreement_tables import agreement_tables
 from reviewer.evaluation.items import TOLERANCE_PEAKS, EvaluationOptions
 from reviewer.evaluation.plain_data import evaluation_data
 from reviewer.evaluation.scoring import CIRCULAR, Evaluation, evaluate
 from reviewer.formats.exports.safe_json import as_json
+from reviewer.formats.tables.columns import Table
 from reviewer.model.truth import Truth
 
 
@@ -83,7 +85,7 @@ def _of_rater(truths: list[Truth], arguments: argparse.Namespace) -> list[Truth]
     raise ReviewerError(arguments.paths[0], f"has no labels by {arguments.rater}, only by {raters}")
 
 
-def _parts(evaluation: Evaluation) -> Iterator[tables.Table | str]:
+def _parts(evaluation: Evaluation) -> Iterator[Table | str]:
     yield "\n".join([*[CIRCULAR] * evaluation.circular, *evaluation.notes])
     for scores in evaluation.levels.values():
         yield f"{tables.labels_summary(scores)} {scores.missing}".strip()
@@ -96,7 +98,7 @@ def _parts(evaluation: Evaluation) -> Iterator[tables.Table | str]:
     others = tables.repairs_table(evaluation), tables.alarms_table(evaluation)
     yield from (table for table in others if table.rows)
     if evaluation.agreement:
-        yield tables.agreement_tables(evaluation.agreement)[0]
+        yield agreement_tables(evaluation.agreement)[0]
         yield "\n".join(evaluation.agreement.notes)
 
 

@@ -1,15 +1,15 @@
-"""An evaluation and an agreement as plain data, for JSON and CSV. Undefined is None."""
+"""An evaluation as plain data, for JSON and CSV. Undefined is None."""
 
 from dataclasses import asdict
 from typing import Any
 
 from algorithms.statistics.rates import DRAWS, Rates, rates_of
 from algorithms.statistics.subjects import RESAMPLES
+from reviewer.evaluation.agreement_data import agreement_data, agreement_rows
 from reviewer.evaluation.levels import LevelScores, MethodFigures
 from reviewer.evaluation.scoring import CIRCULAR, Evaluation
 from reviewer.formats.exports.safe_json import with_nulls
 from reviewer.model.truth import Truth
-from reviewer.raters.agreement import Agreement, LevelAgreement, tally_of
 from reviewer.version import VERSION
 
 Data = dict[str, Any]
@@ -38,23 +38,6 @@ def evaluation_data(evaluation: Evaluation) -> Data:
     return dict(with_nulls(data))
 
 
-def agreement_data(agreement: Agreement) -> Data:
-    added = [
-        {"raters": [agreement.raters[rater] for rater in pair], **counts._asdict()}
-        for pair, counts in agreement.added.items()
-    ]
-    data = {
-        "peak": _level_agreement(agreement.peak, agreement.raters),
-        "epoch": _level_agreement(agreement.epoch, agreement.raters),
-        "added": added,
-        "raters": agreement.raters,
-        "recordings": agreement.recordings,
-        "kappa_kind": "fleiss" if len(agreement.raters) > 2 else "cohen",
-        "notes": agreement.notes,
-    }
-    return dict(with_nulls(data))
-
-
 def evaluation_rows(evaluation: Evaluation) -> dict[str, list[Data]]:
     """Return the evaluation as flat CSV tables by name, omitting empty ones."""
     data, levels = evaluation_data(evaluation), evaluation.levels
@@ -71,23 +54,6 @@ def evaluation_rows(evaluation: Evaluation) -> dict[str, list[Data]]:
         "agreement": agreement_rows(evaluation.agreement) if evaluation.agreement else [],
     }
     return {name: [_flatten(row) for row in rows] for name, rows in tables.items() if rows}
-
-
-def agreement_rows(agreement: Agreement) -> list[Data]:
-    """Return one CSV row per level and pair of raters."""
-    return [
-        {"level": name, "first": agreement.raters[pair[0]], "second": agreement.raters[pair[1]]}
-        | asdict(tally_of(table))
-        | dict(
-            zip(
-                ("both_good", "second_bad", "first_bad", "both_bad"),
-                table.ravel().tolist(),
-                strict=True,
-            )
-        )
-        for name, level in (("epoch", agreement.epoch), ("peak", agreement.peak))
-        for pair, table in level.tables.items()
-    ]
 
 
 def _method_data(figures: MethodFigures, circular: bool) -> Data:
@@ -140,22 +106,6 @@ def _subject_rows(scores: LevelScores) -> list[Data]:
         for name, figures in scores.methods.items()
         for recording, counts in figures.by_subject.items()
     ]
-
-
-def _level_agreement(level: LevelAgreement, raters: tuple[str, ...]) -> Data:
-    pairs = [
-        {"raters": [raters[rater] for rater in pair], "table": table.tolist()}
-        | asdict(tally_of(table))
-        for pair, table in level.tables.items()
-    ]
-    return {
-        **asdict(level.overall),
-        "left_out": level.left_out,
-        "expert_only": asdict(level.expert_only),
-        "provenance": dict(zip(raters, level.provenance, strict=True)),
-        "categories": level.categories,
-        "pairs": pairs,
-    }
 
 
 def _as_dict(values: tuple[float, ...], *keys: str) -> Data:

@@ -1,16 +1,15 @@
-"""An evaluation and an agreement as tables of text, for the terminal, the window and the report."""
+"""An evaluation as tables of text, for the terminal, the window and the report."""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 from algorithms.statistics.rates import DRAWS
 from algorithms.statistics.subjects import RESAMPLES
 from reviewer.evaluation.levels import LevelScores, MethodFigures
 from reviewer.evaluation.scoring import Evaluation
-from reviewer.raters.agreement import Agreement, LevelAgreement, tally_of
+from reviewer.evaluation.text_table import UNDEFINED, figure_text
+from reviewer.formats.tables.columns import Table
 
-UNDEFINED = "-"
 _RATES = {"se": "SE %", "sp": "SP %", "ppv": "PPV %", "lr_pos": "LR+", "lr_neg": "LR-"}
 _LEFT_OUT = {
     "unreviewed": "unreviewed",
@@ -22,40 +21,6 @@ _LEFT_OUT = {
     "suggested": "suggested",
     "near_error": "true but near an error",
 }
-
-
-@dataclass(frozen=True)
-class Table:
-    """A table of formatted cells. `circular` marks figures that rest on suggested labels."""
-
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    note: str = ""
-    circular: bool = False
-
-    @property
-    def heading(self) -> str:
-        return f"{self.title} (circular)" if self.circular else self.title
-
-    def as_text(self) -> str:
-        """Return the heading and aligned columns, without the note."""
-        lines = [self.header, *self.rows]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        padded = (
-            "  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])])
-            for line in lines
-        )
-        return "\n".join([self.heading, *padded])
-
-
-def figure_text(name: str, value: float) -> str:
-    """Format a figure: likelihood ratios, AUC and kappa as they are, the rest in per cent."""
-    if math.isnan(value):
-        return UNDEFINED
-    if name == "lr_pos":
-        return f"{value:.{1 if value < 100 else 0}f}"
-    return f"{value:.3f}" if name in ("lr_neg", "auc", "kappa") else f"{100 * value:.1f}"
 
 
 def overall_table(scores: LevelScores) -> Table:
@@ -224,57 +189,6 @@ def alarms_table(evaluation: Evaluation) -> Table:
         note = "No recording here has an alarm."
     header = ("Alarm", "TPR %", "TNR %", "Score %", "TP", "FP", "TN", "FN")
     return Table("Alarm decisions", header, rows, note)
-
-
-def agreement_tables(agreement: Agreement) -> list[Table]:
-    """Return the tables of kappa, each pair's confusion, added beats and provenance."""
-    levels = {"Epochs": agreement.epoch, "Peaks": agreement.peak}
-    rows = [
-        (
-            name + which,
-            f"{own.compared:,}",
-            f"{own.disagreements:,}",
-            figure_text("kappa", own.kappa),
-        )
-        for name, level in levels.items()
-        for which, own in (("", level.overall), (", experts' own", level.expert_only))
-        if not which or own.compared != level.overall.compared
-    ]
-    header = ("", "Compared", "Differ", "Kappa")
-    title = f"Agreement ({agreement.kappa_name} kappa)"
-    tables = [Table(title, header, rows, " ".join(agreement.notes))]
-    for name, level in levels.items():
-        tables += _confusion_tables(name, level, agreement.raters)
-    added = [
-        (" / ".join(agreement.raters[rater] for rater in pair), *(f"{n:,}" for n in counts))
-        for pair, counts in agreement.added.items()
-    ]
-    sources = [
-        (f"{name}: {rater}", *(f"{count:,}" for count in counts.values()))
-        for name, level in levels.items()
-        for rater, counts in zip(agreement.raters, level.provenance, strict=True)
-    ]
-    return [
-        *tables,
-        Table("Added beats", ("Raters", "Both", "First only", "Second only"), added),
-        Table("Provenance of the compared labels", ("", "Expert", "Imported", "Bulk"), sources),
-    ]
-
-
-def _confusion_tables(name: str, level: LevelAgreement, raters: Sequence[str]) -> list[Table]:
-    return [
-        Table(
-            f"{name}: {raters[first]} in rows, {raters[second]} in columns, "
-            f"kappa {figure_text('kappa', tally_of(table).kappa)}",
-            ("", *level.categories),
-            [
-                (kind, *(f"{n:,}" for n in row))
-                for kind, row in zip(level.categories, table, strict=True)
-            ],
-        )
-        for (first, second), table in level.tables.items()
-        if table.any()
-    ]
 
 
 def _by_method(

@@ -16,12 +16,13 @@ from algorithms.statistics.rates import DRAWS
 from algorithms.statistics.subjects import RESAMPLES
 from reviewer.errors import ReviewerError
 from reviewer.evaluation import tables
+from reviewer.evaluation.agreement_tables import agreement_tables
 from reviewer.evaluation.levels import LevelScores
 from reviewer.evaluation.plain_data import evaluation_rows
 from reviewer.evaluation.scoring import CIRCULAR, Evaluation
-from reviewer.evaluation.tables import Table
 from reviewer.formats.atomic import replacing
 from reviewer.formats.exports.safe_csv import write_csv
+from reviewer.formats.tables.columns import Table
 from reviewer.model.labels import Provenance
 from reviewer.reports.example import Example
 from reviewer.reports.figures import Plate, curves_plate, density_plate, example_plate
@@ -142,7 +143,7 @@ def _add_agreement(pages: Pages, evaluation: Evaluation) -> None:
     if evaluation.agreement is None:
         pages.paragraph("No recording here was labelled by two raters.")
         return
-    for table in tables.agreement_tables(evaluation.agreement):
+    for table in agreement_tables(evaluation.agreement):
         pages.table(table)
 
 

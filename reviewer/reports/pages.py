@@ -9,7 +9,7 @@ from matplotlib.font_manager import FontProperties, findfont
 from matplotlib.ft2font import FT2Font
 from matplotlib.lines import Line2D
 
-from reviewer.evaluation.tables import Table
+from reviewer.formats.tables.columns import Table
 
 FONT = "DejaVu Sans"
 """It ships with matplotlib, so a report looks the same everywhere."""

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QFileDialog
 from algorithms.arrays import Progress
 from algorithms.statistics.density import GRID_MS
 from reviewer.evaluation import tables
+from reviewer.evaluation.agreement_tables import agreement_tables
 from reviewer.evaluation.items import LEVELS, TOLERANCE_PEAKS, EvaluationOptions
 from reviewer.evaluation.levels import LevelScores
 from reviewer.evaluation.scoring import CIRCULAR, Evaluation, evaluate
@@ -237,7 +238,7 @@ class EvaluationPanel(Panel):
         view.subjects.show_tables([tables.subjects_table(scores), tables.intervals_table(scores)])
         view.density.show_densities(GRID_MS, theme=theme, **evaluation.densities)
         labels = replace(tables.labels_table(evaluation), note=" ".join(notes))
-        agreement = tables.agreement_tables(evaluation.agreement) if evaluation.agreement else []
+        agreement = agreement_tables(evaluation.agreement) if evaluation.agreement else []
         view.more.show_tables(
             [labels, tables.repairs_table(evaluation), tables.alarms_table(evaluation), *agreement]
         )

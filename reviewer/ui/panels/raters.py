@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from algorithms.arrays import Progress
 from reviewer.errors import ReviewerError
-from reviewer.evaluation.tables import agreement_tables
+from reviewer.evaluation.agreement_tables import agreement_tables
 from reviewer.model.truth import CONSENSUS, Truth
 from reviewer.raters.agreement import Agreement, agreement
 from reviewer.raters.consensus import agreed_edits, ruling
