@@ -12,8 +12,8 @@ from reviewer.evaluation.agreement_tables import agreement_tables
 from reviewer.evaluation.items import TOLERANCE_PEAKS, EvaluationOptions
 from reviewer.evaluation.plain_data import evaluation_data
 from reviewer.evaluation.scoring import CIRCULAR, Evaluation, evaluate
+from reviewer.evaluation.text_table import Table
 from reviewer.formats.exports.safe_json import as_json
-from reviewer.formats.tables.columns import Table
 from reviewer.model.truth import Truth
 
 

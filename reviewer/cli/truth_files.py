@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
-from reviewer.formats.tables.columns import Table
+from reviewer.evaluation.text_table import Table
 from reviewer.formats.truth.file import read_truth
 from reviewer.model.truth import Truth
 

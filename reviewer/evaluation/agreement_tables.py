@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from reviewer.evaluation.text_table import figure_text
-from reviewer.formats.tables.columns import Table
+from reviewer.evaluation.text_table import Table, figure_text
 from reviewer.raters.agreement import Agreement, LevelAgreement, tally_of
 
 

@@ -7,8 +7,7 @@ from algorithms.statistics.rates import DRAWS
 from algorithms.statistics.subjects import RESAMPLES
 from reviewer.evaluation.levels import LevelScores, MethodFigures
 from reviewer.evaluation.scoring import Evaluation
-from reviewer.evaluation.text_table import UNDEFINED, figure_text
-from reviewer.formats.tables.columns import Table
+from reviewer.evaluation.text_table import UNDEFINED, Table, figure_text
 
 _RATES = {"se": "SE %", "sp": "SP %", "ppv": "PPV %", "lr_pos": "LR+", "lr_neg": "LR-"}
 _LEFT_OUT = {

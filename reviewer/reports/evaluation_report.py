@@ -20,9 +20,9 @@ from reviewer.evaluation.agreement_tables import agreement_tables
 from reviewer.evaluation.levels import LevelScores
 from reviewer.evaluation.plain_data import evaluation_rows
 from reviewer.evaluation.scoring import CIRCULAR, Evaluation
+from reviewer.evaluation.text_table import Table
 from reviewer.formats.atomic import replacing
 from reviewer.formats.exports.safe_csv import write_csv
-from reviewer.formats.tables.columns import Table
 from reviewer.model.labels import Provenance
 from reviewer.reports.example import Example
 from reviewer.reports.figures import Plate, curves_plate, density_plate, example_plate

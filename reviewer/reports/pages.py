@@ -9,7 +9,7 @@ from matplotlib.font_manager import FontProperties, findfont
 from matplotlib.ft2font import FT2Font
 from matplotlib.lines import Line2D
 
-from reviewer.formats.tables.columns import Table
+from reviewer.evaluation.text_table import Table
 
 FONT = "DejaVu Sans"
 """It ships with matplotlib, so a report looks the same everywhere."""
