@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.arrays import Ints
+from algorithms.matching import match_beats
 from algorithms.statistics.kappa import cohens_kappa, confusion_table, fleiss_kappa
 from reviewer.model.labels import PeakLabel, Provenance, effective_peaks, is_true
 from reviewer.model.provenance import epoch_provenance
 from reviewer.model.truth import CONSENSUS, LEFT_OUT, Truth
-from reviewer.raters.disagreements import NOT_ADDED, added_beats
+
+NOT_ADDED = -1
 
 Pair = tuple[int, int]
 _Reviews = dict[int, Truth]
@@ -237,3 +239,21 @@ def _level_notes(item: str, level: LevelAgreement) -> list[str]:
     if np.isnan(overall.kappa):
         notes.append(f"Kappa is undefined for {item}s: every compared label is the same.")
     return notes
+
+
+def added_beats(truths: Sequence[Truth]) -> Ints:
+    """Match the raters' added beats: positions or `NOT_ADDED`, with shape (beats, raters)."""
+    times_s = truths[0].detections.timeline.times_s
+    rows = np.empty((0, len(truths)), np.int64)
+    for rater, truth in enumerate(truths):
+        labels = truth.labels
+        sources = {at: labels.stamps[beat.stamp].provenance for at, beat in labels.added.items()}
+        own = np.array(
+            sorted(at for at in sources if sources[at] != Provenance.SUGGESTED), np.int64
+        )
+        known, matched = match_beats(times_s(rows.max(axis=1)), times_s(own))
+        rows[known, rater] = own[matched]
+        new = np.full((len(own) - len(matched), len(truths)), NOT_ADDED)
+        new[:, rater] = np.delete(own, matched)
+        rows = np.concatenate([rows, new])
+    return rows

@@ -1,11 +1,9 @@
 import math
 
-import numpy as np
 import pytest
 
-from reviewer.model.labels import AlarmLabel, PeakLabel, Stamped
+from reviewer.model.labels import PeakLabel, Stamped
 from reviewer.raters.agreement import agreement, split_by_rater
-from reviewer.raters.disagreements import disagreements
 from tests.made_truths import EXPERT, IMPORTED, SUGGESTED, detections_of, steady, truth_of
 
 TEN = detections_of(steady(10), [], [], [])
@@ -81,28 +79,3 @@ def test_truths_are_split_by_rater_without_the_consensus():
     raters = split_by_rater(truth_of(TEN, rater=rater, subject=subject) for rater, subject in given)
     assert list(map(len, raters)) == [2, 1, 1]
     assert agreement(raters).raters == ("A (1)", "B", "A (3)")
-
-
-def test_disagreements_come_in_time_order_with_each_raters_answer():
-    first, second = rated(("", "vv"), ("TxV?..", "a."))
-    second.labels.added[2500] = Stamped(PeakLabel.NORMAL, EXPERT)
-    first.labels.added[5500] = second.labels.added[5520] = Stamped(PeakLabel.NORMAL, EXPERT)
-    assert [(d.kind, d.position, *d.answers_in_words) for d in disagreements([first, second])] == [
-        ("epoch", 0, "valid", "artifact"),
-        ("peak", 2000, "true", "spurious"),
-        ("added", 2500, "not added", "missed beat"),
-        ("peak", 3000, "true", "ventricular"),
-        ("peak", 4000, "true", "unsure"),
-    ]
-
-
-def test_an_alarm_that_raters_differ_on_is_a_disagreement():
-    truths = rated((), ())
-    for truth, label in zip(truths, (AlarmLabel.TRUE, AlarmLabel.FALSE), strict=True):
-        truth.labels.alarm = Stamped(label, EXPERT)
-    assert [d.answers_in_words for d in disagreements(truths)] == [("true", "false")]
-
-
-def test_disagreements_need_the_same_detections():
-    with pytest.raises(ValueError, match="different detections"):
-        disagreements([truth_of(TEN), truth_of(detections_of(np.array([5])))])
