@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     batch = Batch(arguments.paths)
-    check_output_path(arguments.out, batch.paths)
+    check_output_path(arguments.out)
     results: dict[str, AlarmResult] = {}
     known = []
     for path, stem in zip(batch.paths, distinct_stems(batch.paths), strict=True):

@@ -12,9 +12,10 @@ from algorithms.flagging.method import SettingValue
 from algorithms.flagging.registry import METHODS
 from reviewer.cli import arguments as shared
 from reviewer.cli.batch import Batch, warn
-from reviewer.formats.atomic import make_folder
+from reviewer.formats.atomic import check_not_input, make_folder
 from reviewer.formats.exports.analysis_tables import epoch_table, peak_table
 from reviewer.formats.exports.safe_csv import write_csv
+from reviewer.formats.inputs import protect, protected
 from reviewer.review.method_runs import context_of, run_method
 from reviewer.workflows.detecting import detect
 from reviewer.workflows.exporting import distinct_stems
@@ -72,12 +73,17 @@ def _outcomes(paths: list[Path], arguments: argparse.Namespace) -> Iterator[Call
     from concurrent.futures import ProcessPoolExecutor
 
     with ExitStack() as stack:
-        pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"))
+        pool = ProcessPoolExecutor(
+            processes, multiprocessing.get_context("spawn"), protect, tuple(protected())
+        )
         stack.callback(pool.shutdown, cancel_futures=True)
         yield from [pool.submit(task).result for task in tasks]
 
 
 def _analyze(path: Path, stem: str, arguments: argparse.Namespace, *, alone: bool) -> _Outcome:
+    peaks_csv, epochs_csv = (arguments.out / f"{stem}.{table}.csv" for table in ("peaks", "epochs"))
+    for output in (peaks_csv, epochs_csv):
+        check_not_input(output)  # before the slow work, and before one of the two is written
     recording = open_recording(path, shared.read_options(arguments))
     options = replace(shared.detect_options(arguments), workers=2 if alone else 1)
     detections = detect(recording, options, partial(_show_progress, alone))
@@ -86,8 +92,8 @@ def _analyze(path: Path, stem: str, arguments: argparse.Namespace, *, alone: boo
     for name in arguments.methods:
         chosen = {setting: value for method, setting, value in arguments.set if method == name}
         results[name] = run_method(METHODS[name], detections, context, chosen).result
-    write_csv(arguments.out / f"{stem}.peaks.csv", peak_table(detections, results))
-    write_csv(arguments.out / f"{stem}.epochs.csv", epoch_table(detections, results))
+    write_csv(peaks_csv, peak_table(detections, results))
+    write_csv(epochs_csv, epoch_table(detections, results))
     how = f" by {detections.detector} on {detections.channel}" if detections.channel else ""
     return list(recording.warnings), f"{len(detections):,} peaks{how}, in {stem}.peaks.csv"
 

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
+from reviewer.formats.inputs import protect
 from reviewer.workflows.opening import recordings_at
 
 
@@ -24,6 +25,7 @@ class Batch:
                 for recording in recordings_at(path):
                     found.setdefault(recording.resolve(), recording)
         self.paths = list(found.values())
+        protect(*self.paths)
 
     @contextmanager
     def attempt(self, path: Path) -> Iterator[None]:

@@ -8,7 +8,10 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from reviewer.cli.commands import COMMANDS
+from reviewer.cli.console import tolerate_code_page
+from reviewer.cli.input_paths import take_inputs
 from reviewer.errors import ReviewerError
+from reviewer.formats.inputs import own_inputs
 from reviewer.version import VERSION
 
 
@@ -21,13 +24,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return the exit status."""
     # The work is spread over our own threads and processes; BLAS's would only compete.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")  # many network shares refuse locks
+    tolerate_code_page()
     words = list(sys.argv[1:] if argv is None else argv)
     name = words.pop(0) if words and words[0] in COMMANDS else None
     command = importlib.import_module(f"reviewer.cli.{name or 'window'}")
     parser = _Parser(f"ecg-reviewer {name}", description=COMMANDS[name]) if name else _root_parser()
     command.add_arguments(parser)
     try:
-        return int(command.run(parser.parse_intermixed_args(words)))
+        arguments = parser.parse_intermixed_args(words)
+        with own_inputs():
+            take_inputs(arguments)
+            return int(command.run(arguments))
     except ReviewerError as error:
         print(f"ecg-reviewer: {error}", file=sys.stderr)
         return 2

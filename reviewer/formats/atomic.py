@@ -1,28 +1,43 @@
 """Write files atomically, and protect input files from being overwritten."""
 
+import errno
 import itertools
 import os
+import time
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
+from reviewer.formats.inputs import is_protected, protect
+
+# Recordings, annotations and reviews. No output is of these kinds.
+_NEVER_REPLACED = (
+    *(".edf", ".bdf", ".acq", ".ecg", ".hrm", ".npy", ".xlsx", ".hea", ".dat"),
+    *(".atr", ".qrs", ".ann", ".ecgreview"),
+)
+_SQLITE = b"SQLite format 3\0"
+_WINDOWS_IN_USE = (5, 32, 33)  # access denied, as for an open target; sharing and lock violations
+_RETRY_WAITS_S = (0.05, 0.2, 0.5)
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path to write, which replaces `path` if the block succeeds.
 
-    An OSError is raised as a ReviewerError, and `path` is left as it was.
+    Raises ReviewerError, and leaves `path` as it was, for an OSError and for an input.
     """
-    temporary = path.with_name(f".{uuid.uuid4().hex}.part")
+    check_not_input(path)
+    temporary = path.parent / f".{uuid.uuid4().hex}.part"
     try:
         temporary.touch()
         yield temporary
         with temporary.open("rb+") as written:
             os.fsync(written.fileno())
-        temporary.replace(path)
+        check_not_input(path)  # the block may have read it
+        _rename(temporary, path)
+        sync_folder(path.parent)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else str(error)
         raise ReviewerError(path, f"cannot be written: {cause}") from error
@@ -31,13 +46,57 @@ def replacing(path: Path) -> Iterator[Path]:
             temporary.unlink()
 
 
-def check_output_path(path: Path, sources: Iterable[Path]) -> None:
-    """Raise ReviewerError if `path` is one of `sources`, or exists and is not .csv or .txt."""
-    if not path.is_file():
-        return
-    if any(source.exists() and path.samefile(source) for source in sources):
+def check_not_input(path: Path) -> None:
+    """Raise ReviewerError if `path` is being read, or is a recording, annotations or a review."""
+    if is_protected(path):
         raise ReviewerError(path, "is one of the files that are read, and those are never written")
-    if path.suffix.lower() not in (".csv", ".txt"):
+    with suppress(OSError):  # reported when it is written
+        if path.is_file() and (path.suffix.lower() in _NEVER_REPLACED or _is_database(path)):
+            raise ReviewerError(
+                path, "is a recording, annotations or a review, and those are never written over"
+            )
+
+
+def _is_database(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(len(_SQLITE)) == _SQLITE
+
+
+def _rename(temporary: Path, path: Path) -> None:
+    for wait_s in (*_RETRY_WAITS_S, None):  # virus scanners and sync clients let go soon
+        try:
+            temporary.replace(path)
+            return
+        except OSError as error:
+            in_use = getattr(error, "winerror", 0) in _WINDOWS_IN_USE or error.errno == errno.EBUSY
+            if not in_use or not path.is_file():
+                raise
+            if not path.stat().st_mode & 0o222:
+                raise ReviewerError(path, "cannot be written: it is read-only") from error
+            if wait_s is None:
+                cause = "is open in another program, such as Excel: close it there and try again"
+                raise ReviewerError(path, cause) from error
+            time.sleep(wait_s)
+
+
+def sync_folder(folder: Path) -> None:
+    """Put a rename on the disk, so that a power cut cannot take it back."""
+    with suppress(OSError):  # Windows and some shares cannot sync a folder
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def check_output_path(path: Path, sources: Iterable[Path] = ()) -> None:
+    """Raise ReviewerError if `path` is an input, or exists and is not .csv or .txt.
+
+    `sources` are inputs from now on.
+    """
+    protect(*sources)
+    check_not_input(path)
+    if path.is_file() and path.suffix.lower() not in (".csv", ".txt"):
         raise ReviewerError(path, "exists, and only a .csv or .txt file is written over")
 
 
@@ -50,6 +109,13 @@ def make_folder(folder: Path, failure: str = "cannot be made") -> None:
 
 
 def free_path(folder: Path, stem: str, suffix: str) -> Path:
-    """Return the first unused path among `<stem><suffix>`, `<stem>.2<suffix>` and so on."""
+    """Return the first unused path among `<stem><suffix>`, `<stem>.2<suffix>` and so on.
+
+    Letter case is ignored, since the folder may be copied to a system that ignores it.
+    """
+    taken: set[str] = set()
+    with suppress(OSError):
+        taken = {path.name.casefold() for path in folder.iterdir()}
     names = (f"{stem}{f'.{n}' if n > 1 else ''}{suffix}" for n in itertools.count(1))
-    return next(folder / name for name in names if not (folder / name).exists())
+    free = (folder / name for name in names if name.casefold() not in taken)
+    return next(path for path in free if not path.exists())

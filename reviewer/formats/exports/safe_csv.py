@@ -16,14 +16,25 @@ def write_csv(path: Path, columns: Mapping[str, Sequence[Any] | np.ndarray]) -> 
     """Write columns of equal length as CSV, atomically.
 
     None and NaN are empty, booleans are 0 and 1, and floats are rounded to six decimals. Text that
-    a spreadsheet would run as a formula gets a leading apostrophe.
+    a spreadsheet would run as a formula gets a leading apostrophe. The file is UTF-8, with a
+    byte order mark only if it holds other text than ASCII, which Excel would otherwise misread.
     """
     rows = max((len(column) for column in columns.values()), default=0)
-    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as out:
+    encoding = "utf-8" if all(map(_is_ascii, [list(columns), *columns.values()])) else "utf-8-sig"
+    with (
+        replacing(path) as temporary,
+        temporary.open("w", encoding=encoding, errors="backslashreplace", newline="") as out,
+    ):
         out.write(",".join(map(_cell, columns)) + "\n")
         for start in range(0, rows, _ROWS_PER_BLOCK):
             block = [_cells(column[start : start + _ROWS_PER_BLOCK]) for column in columns.values()]
             out.write("\n".join(map(",".join, zip(*block, strict=True))) + "\n")
+
+
+def _is_ascii(column: Sequence[Any] | np.ndarray) -> bool:
+    if isinstance(column, np.ndarray) and column.dtype.kind in "biuf":
+        return True
+    return all(value.isascii() for value in column if isinstance(value, str))
 
 
 def _cells(column: Sequence[Any] | np.ndarray) -> list[str]:
