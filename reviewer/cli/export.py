@@ -15,7 +15,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="files or folders")
     parser.add_argument("--out", required=True, type=Path, metavar="FILE.h5|FILE.mat")
     whose = parser.add_mutually_exclusive_group()
-    shared.add_rater_option(whose)
+    whose.add_argument(
+        "--rater", metavar="NAME", help="default: the consensus of several raters, or the only one"
+    )
     whose.add_argument("--all-raters", action="store_true", help="every rater, and the consensus")
     parser.add_argument(
         "--reference", metavar="EXT", help="take this annotation file as the truth, such as atr"

@@ -11,7 +11,8 @@ from reviewer.errors import ReviewerError
 from reviewer.formats.atomic import check_output_path, make_folder
 from reviewer.review.reference import labelled_by_reference
 from reviewer.review.snapshot import Snapshot
-from reviewer.workflows.opening import open_recording, open_review, raters_of
+from reviewer.workflows.opening import open_recording
+from reviewer.workflows.rater_reviews import read_review
 
 
 def add_series_options(parser: argparse.ArgumentParser) -> None:
@@ -39,14 +40,9 @@ def open_snapshot(path: Path, arguments: argparse.Namespace) -> tuple[Snapshot, 
     """Return a snapshot of the recording's review, and warnings. No file is written."""
     recording = open_recording(path, shared.read_options(arguments))
     options = shared.detect_options(arguments)
-    with open_review(recording, arguments.rater, options, write=False) as review:
-        warnings = [*recording.warnings, *review.notices]
-        if review.store is None and arguments.rater and (others := raters_of(recording)):
-            raise ReviewerError(
-                path, f"has no review by {arguments.rater}, only by {', '.join(others)}"
-            )
-        reference = arguments.reference
-        snapshot = (labelled_by_reference(review, reference) if reference else review).snapshot()
+    review = read_review(recording, arguments.rater, options)
+    warnings, reference = [*recording.warnings, *review.notices], arguments.reference
+    snapshot = (labelled_by_reference(review, reference) if reference else review).snapshot()
     if arguments.age is not None:
         snapshot = replace(snapshot, context=replace(snapshot.context, age_years=arguments.age))
     return snapshot, warnings

@@ -104,6 +104,10 @@ def _set_peaks(patch: Patch, keys: Ints, codes: Ints, stamps: Ints | int) -> Non
     for nth in np.flatnonzero(~detected):
         beat = None if gone[nth] else Stamped(PeakLabel(codes[nth]), int(stamps[nth]))
         patch.set_entry(labels.added, int(keys[nth]), beat)
+        if spurious[nth] and labels.stamps[patch.stamp].how != How.NOT_RECORDED:
+            patch.set_entry(
+                labels.denied_beats, int(keys[nth]), Stamped(PeakLabel.SPURIOUS, patch.stamp)
+            )
     for key in filter(labels.moved.__contains__, keys[gone].tolist() if labels.moved else ()):
         MovePeak(key, key).apply(patch)
 
@@ -180,7 +184,7 @@ def _take_hidden_beat(patch: Patch, position: int) -> tuple[Stamped | None, int 
 
 @dataclass(frozen=True, eq=False)
 class DenyBeats:
-    """Rule that there is no beat where a rater added one. With `denied` off, withdraw that."""
+    """Say that there is no beat where someone added one. With `denied` off, withdraw that."""
 
     positions: ArrayLike
     denied: bool = True

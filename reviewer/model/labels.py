@@ -150,7 +150,7 @@ class Labels:
     samples: dict[str, RandomSample] = field(default_factory=dict)
     """The random samples that were drawn to be labelled, by name."""
     denied_beats: dict[int, Stamped] = field(default_factory=dict)
-    """In a consensus: positions where a rater added a beat and the adjudicator found none."""
+    """Positions where an added beat was removed, which outranks another source's beat there."""
     ruled_on: dict[tuple[str, int], int] = field(default_factory=dict)
     """In a consensus: a ruled item's kind and key, to a checksum of what the raters said then."""
 
@@ -169,6 +169,11 @@ class Labels:
         """Return an independent copy, which a worker thread can read while editing continues."""
         parts = {name: part.copy() for name, part in vars(self).items() if name != "alarm"}
         return replace(self, **parts)
+
+    @property
+    def last_change(self) -> str:
+        """The time of the latest stamp, or empty."""
+        return max(stamp.time for stamp in self.stamps)
 
     def provenance_of(self, stamps: Ints) -> Ints:
         """Return the `Provenance` of each stamp index."""

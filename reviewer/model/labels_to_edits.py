@@ -1,7 +1,8 @@
 """Convert a label state to the edits that rebuild it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from reviewer.model.labels import (
     Provenance,
     Stamp,
 )
+from reviewer.model.patch import Patch
 from reviewer.model.spans import Presence
 
 
@@ -35,7 +37,7 @@ def labels_to_edits(detections: Detections, labels: Labels, title: str, rater: s
     for at, (label, stamp) in labels.added.items():
         changes[labels.class_stamps.get(at, stamp)].append(edits.AddBeats([at], PeakLabel(label)))
         if at in labels.class_stamps:
-            verdicts[stamp].append(edits.LabelPeaks([at], PeakLabel.TRUE))
+            verdicts[stamp].append(edits.AddBeats([at], PeakLabel.TRUE))
     for stamp, change in _other_changes(labels):
         changes[stamp].append(change)
     groups = [*changes.items(), *verdicts.items()]
@@ -79,3 +81,17 @@ def _groups(values: Ints | Bools, stamps: Ints) -> Iterator[tuple[int, int, Ints
         distinct.tolist(), np.split(labelled[order], firsts[1:]), strict=False
     ):
         yield code // 256, code % 256, indices
+
+
+def only_labels(detections: Detections, labels: Labels, kept: Callable[[Stamp], bool]) -> Labels:
+    """Return the labels whose stamps are `kept`, with the notes and the rulings' checksums."""
+    result = replace(
+        Labels.blank(detections), notes=dict(labels.notes), ruled_on=dict(labels.ruled_on)
+    )
+    for edit in labels_to_edits(detections, replace(labels, notes={}), "", ""):
+        if kept(edit.stamp):
+            result.stamps.append(edit.stamp)
+            patch = Patch(detections, result, len(result.stamps) - 1)
+            for change in edit.changes:
+                change.apply(patch)
+    return result

@@ -1,12 +1,18 @@
 """Choosing whose labels count, where several raters have the same recording."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from reviewer.model.labels import Provenance
+from reviewer.model.labels import Labels, Provenance
+from reviewer.model.labels_to_edits import only_labels
 from reviewer.model.provenance import epoch_provenance, peak_provenance
+from reviewer.model.stamp_order import with_tidy_stamps
 from reviewer.model.truth import CONSENSUS, LEFT_OUT, Truth, rater_name
+from reviewer.raters.consensus import Consensus, status_in_words
+from reviewer.raters.sources import Sources
+from reviewer.review.guided.suggestions import with_suggestions
 
 
 def by_recording(truths: Iterable[Truth]) -> list[list[Truth]]:
@@ -18,24 +24,76 @@ def by_recording(truths: Iterable[Truth]) -> list[list[Truth]]:
 
 
 def one_per_recording(truths: Iterable[Truth]) -> tuple[list[Truth], list[str]]:
-    """Choose one truth per recording, and return them with a note on each duplicate.
+    """Return one truth per recording, and notes that say whose labels those are.
 
-    The consensus is preferred, and then the rater who labelled most.
+    For several raters it is their consensus, derived afresh with any rulings among the truths.
     """
     chosen, notes = [], []
     for group in by_recording(truths):
-        best = group[0] if len(group) == 1 else max(group, key=_preference)
+        best = _derived(group) or (group[0] if len(group) == 1 else max(group, key=_preference))
         chosen.append(best)
-        if len(group) > 1:
+        if best.consensus:
+            notes.append(f"{best.subject}: {status_in_words(best.consensus)}.")
+        elif _is_consensus(best):
+            notes.append(
+                f"{best.subject}: a consensus of format version 1, which may be out of date and "
+                "does not count its open disagreements. Export it again."
+            )
+        if len(group) > 1 and best in group:
             raters = ", ".join(rater_name(truth) for truth in group)
+            apart = not all(truth.detections.same_as(best.detections) for truth in group)
             notes.append(
                 f"{best.subject} is there {len(group)} times ({raters}) and counts once, "
                 f"with the labels of {rater_name(best)}."
+                + " They reviewed different detections, so no consensus can be derived."
+                * apart
             )
     return chosen, notes
+
+
+def _derived(group: Sequence[Truth]) -> Truth | None:
+    """The consensus of one recording's truths, or None where they do not suffice for one."""
+    stored = max(filter(_is_consensus, group), key=lambda t: t.labels.last_change, default=None)
+    # Of two files under one name, the later.
+    own = sorted(
+        (t for t in group if t.has_rater_labels and not _is_consensus(t)),
+        key=lambda t: t.labels.last_change,
+    )
+    raters = {truth.rater: truth for truth in own}
+    if stored and stored.consensus:
+        enough = bool(raters) and set(stored.consensus.raters) <= set(raters)
+    else:
+        enough = len(raters) > 1
+    base = stored or next(iter(raters.values()), None)
+    if not (
+        enough and base and all(t.detections.same_as(base.detections) for t in raters.values())
+    ):
+        return None
+    imports = [
+        t.labels for t in group if not t.has_rater_labels and t.detections.same_as(base.detections)
+    ]
+    rulings = Labels.blank(base.detections)
+    if stored and stored.consensus:
+        rulings = only_labels(
+            base.detections,
+            stored.labels,
+            lambda s: s.ruling or s.provenance == Provenance.IMPORTED,
+        )
+    elif stored:
+        rulings = stored.labels
+    sources = Sources({name: truth.labels for name, truth in raters.items()}, rulings, imports)
+    consensus = Consensus(base.detections, sources)
+    labels = with_tidy_stamps(consensus.labels)
+    if stored and any(s.provenance == Provenance.SUGGESTED for s in stored.labels.stamps):
+        labels = with_suggestions(base.detections, labels)
+    return replace(base, rater=CONSENSUS, labels=labels, consensus=consensus.status)
+
+
+def _is_consensus(truth: Truth) -> bool:
+    return truth.rater.casefold() == CONSENSUS
 
 
 def _preference(truth: Truth) -> tuple[bool, int, int]:
     labelled = np.concatenate([truth.peak_artifact, truth.epoch_artifact]) != LEFT_OUT
     expert = np.concatenate([peak_provenance(truth), epoch_provenance(truth)]) == Provenance.EXPERT
-    return truth.rater.casefold() == CONSENSUS, int((labelled & expert).sum()), int(labelled.sum())
+    return _is_consensus(truth), int((labelled & expert).sum()), int(labelled.sum())

@@ -1,131 +1,146 @@
-"""Build the consensus, a separate review that starts from the labels the raters agree on."""
+"""The consensus of several raters, derived from their present labels and the rulings."""
 
-from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from algorithms.arrays import Ints
-from algorithms.matching import SAME_BEAT_S, match_beats
-from reviewer.errors import ReviewerError
+from algorithms.arrays import Bools, Ints
+from algorithms.matching import SAME_BEAT_S
 from reviewer.model.detections import Detections
-from reviewer.model.edits import Edit
-from reviewer.model.labels import (
-    Labels,
-    PeakLabel,
-    Stamped,
-    effective_peaks,
-    is_ectopic,
-    is_true,
-    label_in_words,
+from reviewer.model.labels import AlarmLabel, EpochLabel, Labels, PeakLabel, Verdict, is_true
+from reviewer.model.spans import Presence, SpanKey, SpanKind
+from reviewer.model.stamps import Stamped
+from reviewer.model.truth import ConsensusStatus
+from reviewer.raters.ballot import DISPUTED_STAMP, Ballot
+from reviewer.raters.ballots import Ballots
+from reviewer.raters.sources import Role, Sources
+
+# Indexed by `Verdict`.
+LABEL_OF_VERDICT = np.array(
+    [PeakLabel.UNREVIEWED, PeakLabel.TRUE, PeakLabel.SPURIOUS, PeakLabel.UNSURE]
 )
-from reviewer.model.labels_to_edits import labels_to_edits
-from reviewer.model.truth import CONSENSUS, Truth
-from reviewer.raters.disagreements import Disagreement
-from reviewer.review.review import Review
 
 
-def agreed_edits(consensus: Review, truths: Sequence[Truth]) -> list[Edit]:
-    """Return edits that copy the raters' unanimous labels to items that the consensus lacks.
+class Consensus:
+    """Nothing here is stored. A disputed item is unsure, under the stamp `DISPUTED`.
 
-    Raters who left an item unreviewed do not count against it. Each label keeps the stamp of the
-    first rater who gave it. Raises ReviewerError if a rater reviewed different detections.
+    Peaks that nobody labelled inherit from the consensus's epoch label, as in any `Labels`.
     """
-    detections, existing = consensus.detections, consensus.labels
-    for truth in truths:
-        if not truth.detections.same_as(detections):
-            raise ReviewerError(
-                consensus.recording.path,
-                f"{truth.rater} reviewed other detections ({truth.detections.detector} on "
-                f"{truth.detections.channel}), so there is nothing to adjudicate",
-            )
-    agreed = Labels.blank(detections)
-    rater_labels = [truth.labels for truth in truths]
-    offsets = np.cumsum([1, *(len(labels.stamps) for labels in rater_labels)])[:-1].tolist()
-    agreed.stamps += [stamp for labels in rater_labels for stamp in labels.stamps]
-    agreed.epochs, agreed.epoch_stamps = _unanimous(
-        [(labels.epochs, labels.epoch_stamps) for labels in rater_labels], offsets, existing.epochs
-    )
-    agreed.peaks, agreed.peak_stamps = _unanimous(
-        [effective_peaks(detections, labels) for labels in rater_labels], offsets, existing.peaks
-    )
-    # Peaks that only inherit from their epoch get no label of their own, so they keep following it.
-    inherited = ~np.any([labels.peaks > 0 for labels in rater_labels], axis=0)
-    agreed.peaks[inherited & (agreed.epochs[detections.epoch_of_peak] > 0)] = PeakLabel.UNREVIEWED
-    agreed.peaks[inherited & (existing.epochs[detections.epoch_of_peak] > 0)] = PeakLabel.UNREVIEWED
-    agreed.added = _added_by_all(detections, rater_labels, offsets[0], existing)
-    for labels, offset in zip(rater_labels, offsets, strict=True):
-        _merge_moves_spans_and_alarm(detections, agreed, labels, offset, existing)
-    answers = {labels.alarm.value for labels in rater_labels} - {0}
-    if len(answers) != 1 or existing.alarm.value:
-        agreed.alarm = Stamped(0, 0)
-    return labels_to_edits(detections, agreed, "Take what the raters agree on", CONSENSUS)
+
+    def __init__(self, detections: Detections, sources: Sources) -> None:
+        self.detections, self.sources = detections, sources
+        self.ballots = ballots = Ballots(detections, sources)
+        rulings = sources.rows[-1]
+        labels = self.labels = Labels.blank(detections)
+        labels.stamps, labels.notes = list(sources.stamps), dict(rulings.notes)
+        labels.ruled_on = dict(rulings.ruled_on)
+        labels.epochs[:], labels.epoch_stamps[:] = _or_unsure(ballots.epochs, EpochLabel.UNSURE)
+        alarm, stamp = _or_unsure(ballots.alarm, AlarmLabel.IMPOSSIBLE_TO_TELL)
+        labels.alarm = Stamped(AlarmLabel(alarm.item()), stamp.item())
+        self._take_beats()
+        self._take_stretches()
+        for row, own in enumerate(sources.rows):
+            labels.samples |= {f"{name} ({row + 1})": each for name, each in own.samples.items()}
+
+    @property
+    def status(self) -> ConsensusStatus:
+        every = self.ballots.all()
+        return ConsensusStatus(
+            tuple(self.sources.names),
+            sum(int(ballot.open.sum()) for ballot in every),
+            sum(
+                int((ballot.changed_since_ruling | self.contradicts(ballot)).sum())
+                for ballot in every
+            ),
+        )
+
+    def contradicts(self, ballot: Ballot) -> Bools:
+        """Which items are a rater's spurious or missed beat in an epoch that stands as valid."""
+        error = {"peak": Verdict.SPURIOUS, "added": Verdict.TRUE}.get(ballot.kind)
+        if error is None:
+            return np.zeros(len(ballot.keys), bool)
+        found = (ballot.outcome[0] == error) & (ballot.deciding_role == Role.RATER)
+        found[found] = self._called_valid[self.detections.epochs.of(ballot.keys[found])]
+        return found
+
+    @cached_property
+    def _called_valid(self) -> Bools:
+        by_a_person = self.ballots.epochs.deciding_role >= Role.RATER
+        return by_a_person & (self.labels.epochs == EpochLabel.VALID)
+
+    def _take_beats(self) -> None:
+        ballots, labels, detected = self.ballots, self.labels, len(self.detections)
+        both = (_or_unsure(ballot, Verdict.UNSURE) for ballot in (ballots.peaks, ballots.added))
+        verdicts, stamps = map(np.concatenate, zip(*both, strict=True))
+        classes, class_stamps = ballots.classes.outcome
+        codes, keys = (
+            np.where(classes > 0, classes, LABEL_OF_VERDICT[verdicts]),
+            ballots.classes.keys,
+        )
+        labels.peaks[:], labels.peak_stamps[:] = codes[:detected], stamps[:detected]
+        self._take_moves()
+        moved_to = np.array([to for to, _ in labels.moved.values()])
+        same_beat = SAME_BEAT_S * self.detections.timeline.rate_hz
+        for key, code, stamp in zip(
+            *(a[detected:].tolist() for a in (keys, codes, stamps)), strict=True
+        ):
+            if code == PeakLabel.SPURIOUS:
+                labels.denied_beats[key] = Stamped(PeakLabel.SPURIOUS, stamp)
+            # One rater may have moved a detection onto the beat that another added.
+            elif labels.stamps[stamp].ruling or not np.any(np.abs(moved_to - key) <= same_beat):
+                labels.added[key] = Stamped(PeakLabel(code), stamp)
+        for item in np.flatnonzero((class_stamps > 0) & (class_stamps != stamps)).tolist():
+            key, stamp = int(keys[item]), int(class_stamps[item])
+            if labels.stamps[stamp] != labels.stamps[stamps[item]] and (
+                item < detected or key in labels.added
+            ):
+                labels.class_stamps[key] = stamp
+
+    def _take_moves(self) -> None:
+        """A true peak lies where the adjudicator put it, or else where the first rater did."""
+        sources, labels = self.sources, self.labels
+        for row in (-1, *range(len(sources.rows) - 1)):
+            moved = sources.rows[row].moved
+            true = is_true(labels.peaks[self.detections.index_of(list(moved))])
+            for (key, (to, stamp)), stands in zip(moved.items(), true, strict=True):
+                if stands and sources.role_of(row, stamp):
+                    labels.moved.setdefault(
+                        key, Stamped(to, int(sources.numbered(row, np.array(stamp))))
+                    )
+
+    def _take_stretches(self) -> None:
+        labels = self.labels
+        for name, ballot in self.ballots.categories.items():
+            for epoch, presence, stamp in zip(
+                *(a.tolist() for a in (ballot.keys, *ballot.outcome)), strict=True
+            ):
+                if presence:
+                    labels.categories[epoch, name] = Stamped(Presence(presence), stamp)
+        for each in self.ballots.spans:
+            # Where raters differ on whether a stretch is readable, its peaks are left out.
+            disputed = Presence.PRESENT if each.kind == SpanKind.UNREADABLE else Presence.NOT_SAID
+            presences, stamps = _or_unsure(each.ballot, disputed)
+            firsts = np.flatnonzero(np.diff(presences, prepend=-1) | np.diff(stamps, prepend=-1))
+            for first, last in zip(firsts, [*(firsts[1:] - 1), -1], strict=True):
+                if presences[first]:
+                    start = int(each.ballot.keys[first])
+                    entries, key = labels.span_entry(
+                        SpanKey(each.kind, each.name, Presence(presences[first]), start)
+                    )
+                    entries[key] = Stamped(int(each.stops[last]), int(stamps[first]))
 
 
-def _unanimous(
-    answers: list[tuple[Ints, Ints]], offsets: list[int], existing: Ints
-) -> tuple[Ints, Ints]:
-    values = np.array([given for given, _ in answers])
-    stamps = np.array(
-        [stamps + offset for (_, stamps), offset in zip(answers, offsets, strict=True)]
-    )
-    first, items = np.argmax(values > 0, axis=0), np.arange(values.shape[1])
-    answer = values[first, items]
-    agree = np.all((values == 0) | (values == answer), axis=0) & (existing == 0)
-    return np.where(agree, answer, 0), stamps[first, items]
+def status_in_words(status: ConsensusStatus) -> str:
+    """Such as "the consensus of ann and bob, with 3 disagreements open and left out"."""
+    count = status.open_disagreements
+    *others, last = status.raters or ("raters whose reviews are not here",)
+    text = f"the consensus of {' and '.join(filter(None, [', '.join(others), last]))}, with "
+    text += f"{count:,} disagreement{'s' * (count != 1)} open" + " and left out" * bool(count)
+    if status.to_recheck:
+        text += f"; {status.to_recheck:,} settled items need another look"
+    return text
 
 
-def _added_by_all(
-    detections: Detections, rater_labels: list[Labels], offset: int, existing: Labels
-) -> dict[int, Stamped]:
-    def among(positions: Ints, labels: Labels) -> np.ndarray:
-        times_s = detections.timeline.times_s
-        matched, _ = match_beats(times_s(positions), times_s(sorted(labels.added)))
-        return np.isin(np.arange(len(positions)), matched)
-
-    added = np.array(sorted(rater_labels[0].added), np.int64)
-    shared = np.all([among(added, labels) for labels in rater_labels], axis=0) & ~among(
-        added, existing
-    )
-    beats = {at: rater_labels[0].added[at] for at in added[shared].tolist()}
-    return {at: Stamped(beat.value, beat.stamp + offset) for at, beat in beats.items()}
-
-
-def _merge_moves_spans_and_alarm(
-    detections: Detections, agreed: Labels, labels: Labels, offset: int, existing: Labels
-) -> None:
-    """Add one rater's unreadable spans to `agreed`, and their moves and alarm label if first."""
-    for at, (to, stamp) in labels.moved.items():
-        if is_true(agreed.peaks[detections.index_of(at)]):
-            agreed.moved.setdefault(at, Stamped(to, stamp + offset))
-    for start, (stop, stamp) in labels.unreadable.items():
-        if not existing.is_unreadable(np.array([start, stop - 1])).all():
-            longest = max(stop, agreed.unreadable.get(start, Stamped(0, 0)).value)
-            agreed.unreadable[start] = Stamped(longest, stamp + offset)
-    if labels.alarm.value and not agreed.alarm.value:
-        agreed.alarm = Stamped(labels.alarm.value, labels.alarm.stamp + offset)
-
-
-def ruling(consensus: Review, case: Disagreement) -> str:
-    """Return in words how the consensus settled a disagreement, or empty if it has not."""
-    labels = consensus.labels
-    if case.kind == "added":
-        reach = round(SAME_BEAT_S * consensus.detections.timeline.rate_hz)
-        near = consensus.corrections.between(case.position - reach, case.position + reach + 1)
-        if np.any(near.indices < 0):
-            return "added"
-        return "not added" if _epoch_was_ruled(consensus, case) else ""
-    if case.kind == "peak":
-        index = int(consensus.detections.index_of(case.position))
-        given = labels.peaks[index]
-        # The adjudicator's "valid" says that a peak is a beat, but not of which class.
-        of_class = is_ectopic(np.array(case.answers)).any()
-        if not given and not of_class and _epoch_was_ruled(consensus, case):
-            given = effective_peaks(consensus.detections, labels, slice(index, index + 1))[0][0]
-    else:
-        given = labels.epochs[case.epoch] if case.kind == "epoch" else labels.alarm.value
-    return label_in_words(type(case.answers[0])(given)) if given else ""
-
-
-def _epoch_was_ruled(consensus: Review, case: Disagreement) -> bool:
-    """Whether the adjudicator labelled its epoch. This searches the whole history."""
-    return consensus.history.was_made_here(int(consensus.labels.epoch_stamps[case.epoch]))
+def _or_unsure(ballot: Ballot, unsure: int) -> tuple[Ints, Ints]:
+    answers, stamps = ballot.outcome
+    return np.where(stamps == DISPUTED_STAMP, unsure, answers), stamps

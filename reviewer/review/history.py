@@ -10,14 +10,14 @@ from reviewer.model.labels import Labels, Stamp
 class History:
     """The current labels, with the undo and redo stacks that led to them.
 
-    An edit whose stamp fails `visible` stays in the log but changes nothing, as blinding needs.
+    An edit that fails `visible` stays in the log but changes nothing, as blinding needs.
     """
 
     def __init__(
         self,
         detections: Detections,
         entries: Iterable[Entry] = (),
-        visible: Callable[[Stamp], bool] = lambda stamp: True,
+        visible: Callable[[Edit], bool] = lambda edit: True,
     ) -> None:
         self.labels = Labels.blank(detections)
         self.entries: list[Entry] = []
@@ -32,15 +32,11 @@ class History:
     @property
     def next_undo(self) -> Edit | None:
         """None also if that edit is hidden: nothing is taken back unseen."""
-        return self._done[-1][0] if self._done and self._visible(self._done[-1][0].stamp) else None
+        return self._done[-1][0] if self._done and self._visible(self._done[-1][0]) else None
 
     @property
     def next_redo(self) -> Edit | None:
-        return self._undone[-1] if self._undone and self._visible(self._undone[-1].stamp) else None
-
-    def was_made_here(self, stamp: int) -> bool:
-        """Whether a stamp index belongs to an edit on the undo stack, not to a base edit."""
-        return any(patch.stamp == stamp for _, patch in reversed(self._done))
+        return self._undone[-1] if self._undone and self._visible(self._undone[-1]) else None
 
     def play(self, entry: Entry, store: Callable[[], None] = lambda: None) -> Patch:
         """Apply a log entry and call `store` to save it. If either raises, nothing changes."""
@@ -63,7 +59,7 @@ class History:
         return patch
 
     def _apply(self, edit: Edit, store: Callable[[], None]) -> Patch:
-        visible = self._visible(edit.stamp)
+        visible = self._visible(edit)
         patch = Patch(
             self._detections, self.labels, self._stamp_index(edit.stamp) if visible else 0
         )

@@ -170,10 +170,7 @@ class Review:
         """Apply a log entry, and save it in one transaction with the JSON values in `state`."""
         patch = self.history.play(entry, lambda: self._write([entry], state))
         self._note_sighted_labels([entry])
-        if patch.changed_entries:
-            self.corrections = CorrectedSeries(self.detections, self.labels)
-        if patch.disturbed:
-            self._update_flags(patch)
+        self._follow(patch)
 
     def give(self, edits: Sequence[Edit]) -> None:
         """Add edits made elsewhere. They keep their own stamps and cannot be undone."""
@@ -191,6 +188,14 @@ class Review:
             self.state = self.state.with_rows(state)
         else:
             self._write([], state)
+
+    def imported_labels(self) -> Labels:
+        """Return the imported labels as they would stand if no rater had changed any."""
+        return History(
+            self.detections,
+            self.history.entries,
+            lambda edit: edit.stamp.provenance == Provenance.IMPORTED,
+        ).labels
 
     def set_blind(self, blind: bool) -> None:
         """Turn blinding on or off. While it is on, `labels` holds only the signer's own."""
@@ -247,14 +252,24 @@ class Review:
         same_age = run.context.age_years == self.context.age_years
         return same_age and run.result.settings == self.settings(run.method.name)
 
-    def _is_visible(self, stamp: Stamp) -> bool:
-        return not self.blind or stamp.is_by(self.signer)
+    def _is_visible(self, edit: Edit) -> bool:
+        return not self.blind or edit.stamp.is_by(self.signer)
 
     def _replay(self, entries: Iterable[Entry]) -> None:
         self.history = History(self.detections, entries, self._is_visible)
         self._note_sighted_labels(self.history.entries)
-        self.corrections = CorrectedSeries(self.detections, self.labels)
+        self._labels_changed()
         self._invalidate_flags()
+
+    def _labels_changed(self) -> None:
+        self.corrections = CorrectedSeries(self.detections, self.labels)
+
+    def _follow(self, patch: Patch) -> None:
+        """Bring the corrected series and the flags up to date with an edit."""
+        if patch.changed_entries:
+            self._labels_changed()
+        if patch.disturbed:
+            self._update_flags(patch.disturbed)
 
     def _note_sighted_labels(self, entries: Iterable[Entry]) -> None:
         stamps = (entry.edit.stamp for entry in entries if entry.edit)
@@ -266,8 +281,8 @@ class Review:
             self.store.write(len(self.history.entries), entries, state)
         self.state = self.state.with_rows(state)
 
-    def _update_flags(self, patch: Patch) -> None:
-        start, stop = min(patch.disturbed), max(patch.disturbed) + 1
+    def _update_flags(self, disturbed: Sequence[int]) -> None:
+        start, stop = min(disturbed), max(disturbed) + 1
         touched = self.detections.between(start, stop)
         if touched.stop - touched.start > _MAX_BEATS_TO_REFLAG:
             self._invalidate_flags()

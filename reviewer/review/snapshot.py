@@ -12,7 +12,7 @@ from reviewer.model.detections import Detections
 from reviewer.model.labels import Labels
 from reviewer.model.recording import Recording
 from reviewer.model.stamp_order import with_tidy_stamps
-from reviewer.model.truth import Truth
+from reviewer.model.truth import ConsensusStatus, Truth
 from reviewer.review.alarm_decision import decide_alarm
 from reviewer.review.corrected_series import CorrectedSeries, Peaks
 from reviewer.review.live_flags import LiveFlags
@@ -35,6 +35,7 @@ class Snapshot:
     """The finished method runs whose settings are still current, by name."""
     series_revision: int
     """Counts the changes to the beats so far, so that `Review.adopt` can find later ones."""
+    consensus: ConsensusStatus | None = None
 
     @cached_property
     def corrections(self) -> CorrectedSeries:
@@ -78,4 +79,5 @@ class Snapshot:
             methods=results,
             alarm=decide_alarm(self.recording, self.alarm) if self.alarm else None,
             synthetic=self.recording.synthetic,
+            consensus=self.consensus,
         )

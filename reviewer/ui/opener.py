@@ -22,7 +22,7 @@ from reviewer.view.settings import Settings
 from reviewer.view.switcher import Switcher
 from reviewer.workflows.demo import demo_path
 from reviewer.workflows.open_targets import Target, resolve
-from reviewer.workflows.opening import load_review, open_review
+from reviewer.workflows.opening import open_review, open_review_file
 
 Then = Callable[[], object] | None
 
@@ -189,7 +189,7 @@ class Opener(QObject):
 
         def work(progress: Progress) -> Review:
             if file:
-                return load_review(recording, file, write=True).signed_by(signer)
+                return open_review_file(recording, file).signed_by(signer)
             return open_review(recording, rater, options, progress=progress).signed_by(signer)
 
         self.load(work, "Finding the peaks", then)

@@ -1,6 +1,7 @@
 """Labels and peaks into the open review, and ground truth out of it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
@@ -10,9 +11,10 @@ from algorithms.detection.registry import DETECTORS
 from reviewer.errors import ReviewerError
 from reviewer.model.analysis import DetectOptions, default_detector
 from reviewer.model.edits import Entry
-from reviewer.model.recording import BeatList
-from reviewer.model.truth import Truth
+from reviewer.model.recording import BeatList, Recording
+from reviewer.model.truth import CONSENSUS, Truth
 from reviewer.review.reference import read_reference, reference_edit, reference_path
+from reviewer.storage.review_lookup import listings
 from reviewer.ui.file_dialogs import ask_save_path
 from reviewer.ui.jobs import Jobs
 from reviewer.ui.opener import Opener
@@ -55,6 +57,7 @@ class Transfers:
         scopes = [f"The whole study ({len(self._document.study)} recordings)"] * (
             len(self._document.study) > 1
         )
+        whose = self._export_choices(recording)
         answers = ask(
             self._window,
             "Export",
@@ -62,19 +65,38 @@ class Transfers:
             [
                 Choice("Format", list(_FORMATS)),
                 Choice("Recordings", [*scopes, "This recording"]),
-                Switch("Every rater's labels, and the consensus"),
+                Choice("Whose labels", list(whose)),
                 Switch("Unconfirmed suggestions too, marked as such"),
             ],
         )
         if answers is None:
             return
-        suffix, scope, all_raters, suggested = _FORMATS[answers[0]], *answers[1:]
+        suffix, scope, chosen, suggested = _FORMATS[answers[0]], *answers[1:]
         paths = self._document.study if scope in scopes else [recording.path]
         stem = "measures" if suffix == ".mat" else f"{recording.path.stem}-truth"
         stem = "study-truth" if suffix == ".h5" and scope in scopes else stem
         if out := self._ask_destination(recording.path.with_name(stem + suffix), suffix):
-            options = exporting.ExportOptions(self._document.rater, all_raters, None, suggested)
+            options = replace(whose[chosen], suggested=suggested)
             self.export_to(out, paths, options, tables=not suffix)
+
+    def _export_choices(self, recording: Recording) -> dict[str, exporting.ExportOptions]:
+        """By title, the default first. A blinded rater is shown nobody else's labels."""
+        own, study = self._document.rater, {path.name for path in self._document.study}
+        headers = (entry.header for entry in listings(recording.path.parent))
+        others = {header.rater for header in headers if header.file_name in study} - {own}
+        if self._document.blind:
+            others = set()
+        names = [name for name in (own, *sorted(others)) if name != CONSENSUS]
+        choices = {
+            f"Those of {name}": exporting.ExportOptions(name, must_exist=False) for name in names
+        }
+        if not others:
+            return choices or {"The consensus": exporting.ExportOptions(CONSENSUS)}
+        return {
+            "The consensus, where several have labelled": exporting.ExportOptions(),
+            **choices,
+            "Every rater's, and the consensus": exporting.ExportOptions(all_raters=True),
+        }
 
     def export_to(
         self, out: Path, paths: Sequence[Path], options: exporting.ExportOptions, *, tables: bool
@@ -90,7 +112,7 @@ class Transfers:
             else None
         )
 
-        def work(progress: Progress) -> tuple[int, list[str]]:
+        def work(progress: Progress) -> tuple[list[str], list[str]]:
             if not tables:
                 exporting.check_export_path(out)
             truths: list[Truth] = []
@@ -111,14 +133,17 @@ class Transfers:
                 exporting.write_tables(out, truths)
             elif truths:
                 problems += exporting.write_ground_truth(out, truths)
-            return len(truths), problems
+            return [truth.rater for truth in truths], problems
 
-        def report(outcome: tuple[int, list[str]]) -> None:
-            count, problems = outcome
+        def report(outcome: tuple[list[str], list[str]]) -> None:
+            raters, problems = outcome
             for problem in problems:
                 self._messages.warning.emit(problem)
-            if count:
-                self._messages.status.emit(f"Exported {count} review{'s' * (count > 1)} to {out}")
+            if count := len(raters):
+                whose = ", ".join(dict.fromkeys(raters))
+                self._messages.status.emit(
+                    f"Exported {count} review{'s' * (count > 1)} ({whose}) to {out}"
+                )
 
         self._jobs.run(f"export {out}", work, report, title="Exporting", lasting=True)
 

@@ -8,13 +8,15 @@ from reviewer.errors import ReviewerError
 from reviewer.formats.choice import NeedsChoice
 from reviewer.model.analysis import DetectOptions
 from reviewer.model.recording import Recording
-from reviewer.model.truth import Truth
+from reviewer.model.truth import CONSENSUS, Truth
 from reviewer.raters.choice import one_per_recording
+from reviewer.raters.rater_labels import has_labelled
 from reviewer.review.guided.suggestions import with_suggestions
 from reviewer.review.reference import labelled_by_reference
 from reviewer.review.snapshot import Snapshot
 from reviewer.storage.review_lookup import name_for_files
-from reviewer.workflows.opening import open_recording, open_review, raters_of
+from reviewer.workflows.opening import open_recording, raters_of
+from reviewer.workflows.rater_reviews import default_truth_rater, labelling_raters, read_review
 
 EXPORT_SUFFIXES = (".h5", ".hdf5", ".mat")
 
@@ -24,12 +26,15 @@ class ExportOptions:
     """Whose labels to export, and how to detect peaks where there is no review."""
 
     rater: str | None = None
+    """None is the consensus where there are several raters, and else the only one."""
     all_raters: bool = False
     reference: str | None = None
     """The extension of an annotation file to take as the truth."""
     suggested: bool = False
     """Fill unreviewed peaks of artifact epochs with suggestions, marked as such."""
     detect: DetectOptions = field(default_factory=DetectOptions)
+    must_exist: bool = True
+    """Whether it is an error that only others have reviewed a recording, or just a warning."""
 
 
 def truths_of(
@@ -39,16 +44,19 @@ def truths_of(
 
     `current` is a snapshot of the review open in the window, whose flags are reused.
     """
-    raters: Sequence[str | None] = raters_of(recording) if options.all_raters else []
     truths, snapshots, warnings = [], [], list(recording.warnings)
-    for rater in raters or [options.rater]:
-        if current and current.recording is recording and current.rater == rater:
+    for rater in _raters_to_export(recording, options):
+        if current and current.recording is recording and current.rater == rater != CONSENSUS:
             snapshots.append(current)
+            continue
+        try:
+            snapshot = _stored_snapshot(recording, rater, options, warnings)
+        except ReviewerError as error:
+            if not (snapshots and rater == CONSENSUS):
+                raise
+            warnings.append(error.cause)
         else:
-            snapshots.append(_stored_snapshot(recording, rater, options, warnings))
-    if len(snapshots) > 1:
-        # Someone who only opened the recording is no rater, and would distort the agreement.
-        snapshots = [s for s in snapshots if s.truth(methods=()).has_rater_labels] or snapshots
+            snapshots.append(_with_runs_of(current, snapshot))
     for snapshot in snapshots:
         if options.suggested:
             labels = with_suggestions(snapshot.detections, snapshot.labels)
@@ -57,18 +65,41 @@ def truths_of(
     return truths, warnings
 
 
+def _raters_to_export(recording: Recording, options: ExportOptions) -> Sequence[str | None]:
+    if not options.all_raters and (options.rater or options.reference):
+        return [options.rater]
+    if not options.all_raters:
+        return [default_truth_rater(recording)]
+    # Someone who only opened the recording is no rater, and would distort the agreement.
+    labelling = labelling_raters(recording)
+    has_consensus = len(labelling) > 1 or CONSENSUS in raters_of(recording)
+    return [*labelling, *[CONSENSUS] * has_consensus] or [None]
+
+
 def _stored_snapshot(
     recording: Recording, rater: str | None, options: ExportOptions, warnings: list[str]
 ) -> Snapshot:
-    with open_review(recording, rater, options.detect, write=False) as review:
-        warnings += review.notices
-        if review.store is None and rater and (others := raters_of(recording)):
-            warnings.append(f"has no review by {rater}, only by {', '.join(others)}")
-        if not options.reference:
-            return review.snapshot()
-        if review.history.next_undo:
-            warnings.append(f"the labels of {review.rater} are left out: --reference is the truth")
-        return labelled_by_reference(review, options.reference).snapshot()
+    must_exist = options.must_exist and not options.reference
+    review = read_review(recording, rater, options.detect, must_exist=must_exist)
+    warnings += [notice for notice in review.notices if notice not in warnings]
+    if not options.reference:
+        return review.snapshot()
+    if has_labelled(review):
+        warnings.append(f"the labels of {review.rater} are left out: --reference is the truth")
+    return labelled_by_reference(review, options.reference).snapshot()
+
+
+def _with_runs_of(current: Snapshot | None, snapshot: Snapshot) -> Snapshot:
+    """Reuse the flags that the window has, where they would come out the same."""
+    if (
+        current
+        and current.signal_hash == snapshot.signal_hash
+        and current.detections.same_as(snapshot.detections)
+        and (current.settings, current.context.age_years)
+        == (snapshot.settings, snapshot.context.age_years)
+    ):
+        return replace(snapshot, runs=current.runs)
+    return snapshot
 
 
 def write_ground_truth(path: Path, truths: Sequence[Truth]) -> list[str]:

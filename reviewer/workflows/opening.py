@@ -20,6 +20,8 @@ from reviewer.model.edits import Change, Edit, Entry, LabelAlarm, LabelEpochs
 from reviewer.model.labels import EpochLabel, Provenance, Stamp
 from reviewer.model.recording import ReadOptions, Recording
 from reviewer.model.truth import CONSENSUS
+from reviewer.raters.consensus_review import ConsensusReview
+from reviewer.raters.rater_labels import common_detections, labels_of_raters
 from reviewer.review.reference import reference_edit
 from reviewer.review.review import Review
 from reviewer.storage import review_lookup
@@ -84,19 +86,77 @@ def open_review(
     warnings.
 
     With `write=False` no file is created, locked or moved: a stored review is read-only and a new
-    one stays in memory. If the default rater then has no review, the only other rater's is opened;
-    with several, ReviewerError is raised.
+    one stays in memory. If the default rater then has no review, the only other rater's is opened,
+    or the consensus of several.
+
+    The rater "consensus" is derived from the raters' labels as they are when it is opened. Edits to
+    it are an adjudicator's rulings.
 
     Example::
 
         with open_review(open_recording("100.hea"), "ana") as review:
             review.apply("Label epoch", [LabelEpochs([0], EpochLabel.VALID)])
     """
-    options = options or DetectOptions()
     matcher = SignalMatcher(recording, progress)
-    found = matcher.reviews()
+    review = _open_log(matcher, rater, options or DetectOptions(), write, progress)
+    return _as_consensus(matcher, review, write) if review.rater == CONSENSUS else review
+
+
+def open_review_file(recording: Recording, path: Path) -> Review:
+    """Open one particular review file for editing, whether or not it is its rater's newest."""
+    review = load_review(recording, path, write=True)
+    return (
+        _as_consensus(SignalMatcher(recording), review, True)
+        if review.rater == CONSENSUS
+        else review
+    )
+
+
+def raters_reviews(matcher: SignalMatcher) -> list[Review]:
+    """Read every rater's review, by name, and close its file. The consensus is no rater."""
+    reviews = []
+    for rater in sorted({entry.header.rater for entry in matcher.reviews()} - {CONSENSUS}):
+        with _open_log(matcher, rater, DetectOptions(), False, no_progress) as review:
+            reviews.append(review)
+    return reviews
+
+
+def _as_consensus(matcher: SignalMatcher, stored: Review, write: bool) -> ConsensusReview:
+    try:
+        reviews = raters_reviews(matcher)
+        detections = common_detections(reviews) or stored.detections
+    except BaseException:
+        stored.close()
+        raise
+    if not detections.same_as(stored.detections):
+        stored.close()
+        notices = stored.notices
+        if stored.store and stored.history.entries:
+            notices.append(
+                f"The rulings in {stored.store.path.name} are of other detections than the "
+                "raters now have, so they are not used. That file is kept as it is."
+            )
+        generation = 1 + max(entry.header.generation for entry in matcher.reviews())
+        stored = start_review(
+            matcher, CONSENSUS, detections, [], generation=generation, write=write
+        )
+        stored.notices += notices
+    stored.notices += [notice for review in reviews for notice in review.notices]
+    return ConsensusReview(stored, labels_of_raters(reviews, detections))
+
+
+def _open_log(
+    matcher: SignalMatcher,
+    rater: str | None,
+    options: DetectOptions,
+    write: bool,
+    progress: Progress,
+) -> Review:
+    """Open or start what is stored under a name. For the consensus, that is only its rulings."""
+    recording, found = matcher.recording, matcher.reviews()
     notices = _check_named_files(matcher, rater, write)
     rater = rater or _default_rater(recording, found, write)
+    rater = CONSENSUS if rater.casefold() == CONSENSUS else rater
     for entry in (entry for entry in found if entry.header.rater == rater):
         try:
             review = load_review(recording, entry.path, write=write)
@@ -107,7 +167,7 @@ def open_review(
             break
     else:
         detections = _shared_detections(found) or detect(recording, options, progress)
-        given = [] if rater == CONSENSUS else file_labels(recording, detections)
+        given = [] if rater == CONSENSUS and found else file_labels(recording, detections)
         review = start_review(matcher, rater, detections, given, write=write)
     review.unblinded.update(name for entry in found for name in entry.state.unblinded)
     review.notices[:0] = notices + _ignored_option_notices(review, options)
@@ -189,9 +249,7 @@ def _default_rater(recording: Recording, found: list[Listing], write: bool) -> s
     raters = sorted({entry.header.rater for entry in found})
     if write or not raters or preferred in raters:
         return preferred
-    if len(raters) > 1:
-        raise ReviewerError(recording.path, f"has reviews by {', '.join(raters)}: give --rater")
-    return raters[0]
+    return CONSENSUS if len(raters) > 1 else raters[0]
 
 
 def _check_named_files(matcher: SignalMatcher, rater: str | None, write: bool) -> list[str]:

@@ -1,35 +1,73 @@
-"""Reading every rater's review of a recording."""
+"""Whose labels a command or a panel reads, where a recording has several reviews."""
 
-import numpy as np
+from collections.abc import Hashable
 
-from reviewer.model.labels import Labels
+from reviewer.errors import ReviewerError
+from reviewer.model.analysis import DetectOptions
 from reviewer.model.recording import Recording
 from reviewer.model.truth import CONSENSUS, Truth
-from reviewer.workflows.opening import open_review, raters_of
+from reviewer.raters.consensus import status_in_words
+from reviewer.raters.consensus_review import ConsensusReview
+from reviewer.raters.rater_labels import has_labelled
+from reviewer.review.review import Review
+from reviewer.storage.review_lookup import SignalMatcher, listings
+from reviewer.workflows.opening import open_review, raters_of, raters_reviews
 
 
 def rater_truths(recording: Recording) -> list[Truth]:
     """Return the truth of each rater who labelled something, without flags or the consensus."""
-    truths = []
-    for rater in raters_of(recording):
-        if rater != CONSENSUS:
-            with open_review(recording, rater, write=False) as review:
-                truth = review.snapshot().truth(methods=())
-            if truth.has_rater_labels:
-                truths.append(truth)
-    for part in ("epoch", "peak"):
-        _drop_overruled_imports([truth.labels for truth in truths], part)
-    return truths
+    reviews = filter(has_labelled, raters_reviews(SignalMatcher(recording)))
+    return [review.snapshot().truth(methods=()) for review in reviews]
 
 
-def _drop_overruled_imports(rater_labels: list[Labels], part: str) -> None:
-    """Clear the other raters' imported labels on any item that one rater labelled."""
-    stamps = [getattr(labels, f"{part}_stamps") for labels in rater_labels]
-    if len({len(each) for each in stamps}) == 1:
-        own = np.array(
-            [labels.is_own(each) for labels, each in zip(rater_labels, stamps, strict=True)]
-        )
-        for labels, each, overruled in zip(
-            rater_labels, stamps, own.any(axis=0) & ~own, strict=True
-        ):
-            getattr(labels, f"{part}s")[overruled] = each[overruled] = 0
+def labelling_raters(recording: Recording) -> list[str]:
+    """Return the names of the raters who have labelled something. It replays their reviews."""
+    return [
+        review.rater for review in raters_reviews(SignalMatcher(recording)) if has_labelled(review)
+    ]
+
+
+def default_truth_rater(recording: Recording) -> str | None:
+    """Return the consensus where there are several raters or an adjudication, else the one rater.
+
+    None leaves the choice to `open_review`, where there is nothing to choose between.
+    """
+    stored = raters_of(recording)
+    if len(stored) < 2:
+        return None
+    labelling = labelling_raters(recording)
+    if len(labelling) > 1 or CONSENSUS in stored:
+        return CONSENSUS
+    return labelling[0] if labelling else None
+
+
+def read_review(
+    recording: Recording, rater: str | None, options: DetectOptions, *, must_exist: bool = True
+) -> Review:
+    """Read a review without writing anything. Its notices say whose labels a consensus holds.
+
+    Raises ReviewerError, if `must_exist`, where only others have reviewed the recording.
+    """
+    stored = raters_of(recording) if rater else []
+    absent = bool(rater and rater not in stored and (rater.casefold() != CONSENSUS or not stored))
+    others = ", ".join(name for name in stored if name != CONSENSUS)
+    missing = f"has no review by {rater}, " + (
+        f"only by {others}" if others else "nor by anyone else"
+    )
+    if absent and others and must_exist:
+        raise ReviewerError(recording.path, missing)
+    with open_review(recording, rater, options, write=False) as review:
+        if absent:
+            review.notices.append(missing)
+        elif isinstance(review, ConsensusReview) and review.consensus.sources.names:
+            review.notices.append(f"uses {status_in_words(review.consensus.status)}")
+        return review
+
+
+def raters_version(recording: Recording, signal_hash: str) -> Hashable:
+    """Return a value that changes whenever a rater's review of this signal does. It is cheap."""
+    return frozenset(
+        (entry.path, entry.modified_ns)
+        for entry in listings(recording.path.parent)
+        if entry.header.signal_hash == signal_hash and entry.header.rater != CONSENSUS
+    )

@@ -6,12 +6,14 @@ import numpy as np
 
 from algorithms.arrays import Progress, no_progress
 from algorithms.matching import match_beats
+from reviewer.errors import ReviewerError
 from reviewer.model.analysis import DetectOptions
 from reviewer.model.detections import Detections
 from reviewer.model.labels import EpochLabel, Labels, PeakLabel, Stamped, is_true
 from reviewer.model.labels_to_edits import labels_to_edits
 from reviewer.model.recording import Recording
 from reviewer.model.spans import SpanKey
+from reviewer.model.truth import CONSENSUS
 from reviewer.review.corrected_series import CorrectedSeries
 from reviewer.review.review import Review
 from reviewer.storage.review_lookup import SignalMatcher
@@ -23,6 +25,10 @@ def detect_again(
     recording: Recording, rater: str, options: DetectOptions, progress: Progress = no_progress
 ) -> Review:
     """Start a new review on fresh detections. It supersedes the old one, whose file is kept."""
+    if rater == CONSENSUS:
+        raise ReviewerError(
+            recording.path, "a consensus has its raters' detections: detect again in their reviews"
+        )
     detections = detect(recording, options, progress)
     matcher = SignalMatcher(recording, progress)
     with open_review(recording, rater, write=False) as old:

@@ -9,10 +9,10 @@ from reviewer.errors import ReviewerError
 from reviewer.formats.readers.registry import recordings_in
 from reviewer.model.alarms import alarm_of
 from reviewer.model.labels import Labels
-from reviewer.model.labels_to_edits import labels_to_edits
+from reviewer.model.labels_to_edits import labels_to_edits, only_labels
 from reviewer.model.recording import ReadOptions, Recording
 from reviewer.model.stamp_order import same_labels
-from reviewer.model.truth import Truth
+from reviewer.model.truth import CONSENSUS, Truth
 from reviewer.storage.review_lookup import SignalMatcher
 from reviewer.storage.state import AlarmChoice
 from reviewer.workflows.opening import load_review, open_recording, start_review
@@ -51,6 +51,8 @@ def restore_review(recording: Recording, truth: Truth) -> str:
     matcher = SignalMatcher(recording)
     if matcher.hash(truth.detections.channel) != truth.signal_hash:
         raise ReviewerError(recording.path, "is not the signal that these labels were made on")
+    if truth.rater == CONSENSUS:
+        truth = replace(truth, labels=_to_keep_of_consensus(matcher, truth))
     existing = [entry for entry in matcher.reviews() if entry.header.rater == truth.rater]
     latest = []
     for entry in existing:
@@ -58,8 +60,8 @@ def restore_review(recording: Recording, truth: Truth) -> str:
             same = review.detections.same_as(truth.detections)
             if same and same_labels(review.labels, truth.labels):
                 return "" if entry is existing[0] else _newer_review_notice(truth, entry.path)
-            latest.append(_last_change(review.labels))
-    is_older = bool(latest) and _last_change(truth.labels) <= latest[0] != ""
+            latest.append(review.labels.last_change)
+    is_older = bool(latest) and truth.labels.last_change <= latest[0] != ""
     generations = [entry.header.generation for entry in existing] or [-1]
     generation = min(generations) - 1 if is_older else max(generations) + 1
     given = labels_to_edits(truth.detections, truth.labels, "Open ground truth", truth.rater)
@@ -79,15 +81,19 @@ def restore_review(recording: Recording, truth: Truth) -> str:
     return ""
 
 
+def _to_keep_of_consensus(matcher: SignalMatcher, truth: Truth) -> Labels:
+    """The rulings alone, unless some of its raters are not here to derive the rest from."""
+    here = {entry.header.rater for entry in matcher.reviews()}
+    if truth.consensus is None or not truth.consensus.raters or set(truth.consensus.raters) - here:
+        return truth.labels
+    return only_labels(truth.detections, truth.labels, lambda stamp: stamp.ruling)
+
+
 def _newer_review_notice(truth: Truth, path: Path) -> str:
     return (
         f"The review by {truth.rater} here has later labels than the file, so it stays in use. "
         f"To work on the file's labels, open {path.name}."
     )
-
-
-def _last_change(labels: Labels) -> str:
-    return max(stamp.time for stamp in labels.stamps)
 
 
 def restore_raters(recording: Recording, path: Path) -> list[str]:

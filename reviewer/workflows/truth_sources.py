@@ -17,7 +17,7 @@ from reviewer.review.snapshot import Snapshot
 from reviewer.storage import review_lookup
 from reviewer.workflows.exporting import ExportOptions, distinct_stems, truths_of
 from reviewer.workflows.opening import open_recording
-from reviewer.workflows.rater_reviews import rater_truths
+from reviewer.workflows.rater_reviews import default_truth_rater, rater_truths
 
 
 @dataclass
@@ -56,27 +56,29 @@ class TruthSources:
         current: Snapshot,
         progress: Progress,
         *,
+        rater: str | None = None,
         suggested: bool = False,
     ) -> LoadedTruths:
-        """Load the reviews of `recordings` by the rater of the `current` review.
+        """Load one rater's reviews of `recordings`; for None, the consensus of several raters.
 
         Peaks are detected for a recording with no review. `suggested` fills in suggested labels.
         """
         subjects = dict(zip(recordings, distinct_stems(recordings), strict=True))
 
         def stored(path: Path) -> list[Truth]:
-            return truths_of(open_recording(path), subjects[path], ExportOptions(current.rater))[0]
+            is_current = path == current.recording.path
+            recording = current.recording if is_current else open_recording(path)
+            options = ExportOptions(rater or default_truth_rater(recording), must_exist=False)
+            if is_current and options.rater is None:
+                options = replace(options, rater=current.rater)
+            return truths_of(recording, subjects[path], options, current)[0]
 
         def truths_in(path: Path) -> list[Truth]:
             if path == current.recording.path:
-                truths = [
-                    replace(current.truth(progress=lambda _: progress(0)), subject=subjects[path])
-                ]
+                truths = stored(path)
             else:
-                files = [path, *review_lookup.paths_named_for(path, current.rater)]
-                truths = self._cached(
-                    path, (current.rater, _versions(files)), partial(stored, path)
-                )
+                files = [path, *review_lookup.paths_named_for(path, None)]
+                truths = self._cached(path, (rater, _versions(files)), partial(stored, path))
             if not suggested:
                 return truths
             return [replace(t, labels=with_suggestions(t.detections, t.labels)) for t in truths]

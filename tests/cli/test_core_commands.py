@@ -135,13 +135,16 @@ def test_export_never_writes_over_a_recording(command, patient):
     assert patient.read_bytes() == before
 
 
-def test_export_asks_whose_labels_when_several_raters_have_some(command, patient, tmp_path):
-    for rater in ("ann", "bob"):
-        open_review(open_recording(patient), rater).close()
-    out = tmp_path / "truth.h5"
-    assert "ann, bob: give --rater" in command("export", patient, "--out", out)[2]
-    command("export", patient, "--out", out, "--all-raters")
-    assert [truth.rater for truth in read_truth(out)] == ["ann", "bob"]
+def test_export_takes_the_one_rater_who_labelled_or_else_the_consensus(command, patient):
+    out = patient.with_name("truth.h5")
+    open_review(open_recording(patient), "only looked").close()
+    for rater, expected in (("ann", "ann"), ("bob", "consensus")):
+        with open_review(open_recording(patient), rater) as review:
+            review.apply("", [LabelEpochs([0], EpochLabel.ARTIFACT)])
+        assert command("export", patient, "--out", out)[0] == 0
+        assert [truth.rater for truth in read_truth(out)] == [expected]
+    assert command("export", patient, "--all-raters", "--out", out)[0] == 0
+    assert [truth.rater for truth in read_truth(out)] == ["ann", "bob", "consensus"]
 
 
 def test_export_import_and_export_give_the_same_content(command, patient, tmp_path):

@@ -1,11 +1,14 @@
 """The rater panel: agreement between raters, and the list of their disagreements."""
 
-from PySide6.QtCore import Qt
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from widgets.common.row_table import RowTable
 from widgets.common.tables_view import TablesView
-from widgets.common.text import plain_label
+from widgets.common.text import plain_label, plain_menu_text
 
 _ALONE = (
     "Agreement needs two raters. Have a second one label this recording (Raters ▸ Change rater), "
@@ -14,6 +17,9 @@ _ALONE = (
 
 
 class RaterView(QWidget):
+    side_chosen = Signal(int)
+    """The rater, counted from 0, whose label is to be the ruling."""
+
     def __init__(self) -> None:
         super().__init__()
         self.agreement, self.state = TablesView(), plain_label()
@@ -31,25 +37,51 @@ class RaterView(QWidget):
         layout.addWidget(self.state)
         layout.addLayout(buttons)
         layout.addWidget(self.cases, 1)
+        self.sides: list[QPushButton] = []
+        self._side_layout = QVBoxLayout()
+        layout.addLayout(self._side_layout)
         layout.addWidget(self.agreement)
 
     def show_progress(
-        self, raters: list[str], cases: int, left: int, *, adjudicating: bool
+        self,
+        raters: Sequence[str],
+        *,
+        open_: int,
+        ruled: int,
+        to_recheck: int,
+        adjudicating: bool,
+        problem: str,
     ) -> None:
-        """Update the status and buttons for `cases` disagreements, of which `left` are open."""
+        """Say how far the adjudication has come, or the `problem` that rules it out."""
         self.agreement.setVisible(len(raters) > 1)
-        self.adjudicate.setEnabled(len(raters) > 1 or adjudicating)
+        self.adjudicate.setEnabled((len(raters) > 1 and not problem) or adjudicating)
         self.adjudicate.setText("Back to my own labels" if adjudicating else "Adjudicate")
-        self.cases.refresh()
-        if len(raters) < 2:
-            self.state.setText(_ALONE)
+        counts = f"{open_:,} of {open_ + ruled:,} disagreements are open"
+        counts += f", and {to_recheck:,} marked ⚠ need another look" * bool(to_recheck)
+        if problem or (len(raters) < 2 and not adjudicating):
+            self.state.setText(problem or _ALONE)
         elif adjudicating:
-            self.state.setText(
-                f"Consensus of {' / '.join(raters)}: {left} of {cases} disagreements are open. "
-                "W goes to the next; settle it with the usual keys."
-            )
+            self.state.setText(f"Consensus of {' / '.join(raters)}: {counts}. W goes to the next.")
         else:
             self.state.setText(
-                f"{' / '.join(raters)} differ in {cases} places. Adjudicate starts a consensus "
-                "from what they agree on, and leaves their own labels as they are."
+                f"{' / '.join(raters)}: {counts}. Their consensus leaves the open ones out "
+                "until you adjudicate."
             )
+
+    def show_sides(self, raters: Sequence[str], answers: Sequence[tuple[str, bool]]) -> None:
+        """Show a button for each rater's answer, given as its words and whether it can be taken."""
+        while len(self.sides) < len(answers):
+            button = QPushButton()
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            button.clicked.connect(partial(self._choose, len(self.sides)))
+            self._side_layout.addWidget(button)
+            self.sides.append(button)
+        for nth, button in enumerate(self.sides):
+            button.setVisible(nth < len(answers))
+            if nth < len(answers):
+                words, can_be_taken = answers[nth]
+                button.setText(plain_menu_text(f"As {raters[nth]}: {words} ({nth + 1})"))
+                button.setEnabled(can_be_taken)
+
+    def _choose(self, rater: int, checked: bool = False) -> None:
+        self.side_chosen.emit(rater)

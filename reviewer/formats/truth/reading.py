@@ -38,7 +38,7 @@ def read_group(group: Node, version: int) -> Truth:
         {name: _method(methods, name, detections) for name in methods.names()},
         _alarm_decision(group.child("alarm")),
         bool(group.number("synthetic")),
-        read_consensus(group, detections, labels) if group.has("consensus") else None,
+        read_consensus(group, labels) if group.has("consensus") else None,
     )
 
 

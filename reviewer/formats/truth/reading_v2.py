@@ -28,20 +28,21 @@ def read_additions(group: Node, detections: Detections, labels: Labels) -> None:
     )
     said = map(Stamped, _presences(table), table.ints("stamp", len(labels.stamps)).tolist())
     labels.categories.update(zip(keys, said, strict=True))
+    if group.has("denied_beats"):
+        table = group.child("denied_beats")
+        positions, stamps = (
+            table.positions(detections.timeline),
+            table.ints("stamp", len(labels.stamps)),
+        )
+        for at, stamp in zip(positions.tolist(), stamps.tolist(), strict=True):
+            labels.denied_beats[at] = Stamped(PeakLabel.SPURIOUS, stamp)
     for name in group.child("samples").names() if group.has("samples") else ():
         _sample(group.child("samples"), name, detections, labels)
 
 
-def read_consensus(parent: Node, detections: Detections, labels: Labels) -> ConsensusStatus:
-    """Put the rulings' own tables into `labels`, and return the status."""
+def read_consensus(parent: Node, labels: Labels) -> ConsensusStatus:
+    """Put the rulings' checksums into `labels`, and return the status."""
     group = parent.child("consensus")
-    table = group.child("denied_beats")
-    positions, stamps = (
-        table.positions(detections.timeline),
-        table.ints("stamp", len(labels.stamps)),
-    )
-    for at, stamp in zip(positions.tolist(), stamps.tolist(), strict=True):
-        labels.denied_beats[at] = Stamped(PeakLabel.SPURIOUS, stamp)
     table = group.child("ruled_on")
     keys = zip(table.texts("kind"), table.ints("key").tolist(), strict=True)
     labels.ruled_on.update(zip(keys, table.ints("checksum").tolist(), strict=True))

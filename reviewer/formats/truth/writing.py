@@ -105,6 +105,12 @@ def _corrections(parent: Any, timeline: Timeline, labels: Labels) -> None:
     _class_stamps(group, labels, positions, stamps)
     _stamp_columns(group, labels, stamps)
 
+    if labels.denied_beats:
+        group = parent.create_group("denied_beats")
+        positions, _, stamps = _sorted_columns(labels.denied_beats)
+        write_positions(group, timeline, positions)
+        _stamp_columns(group, labels, stamps)
+
     group = parent.create_group("moved")
     positions, targets, stamps = _sorted_columns(labels.moved)
     write_positions(group, timeline, positions)
@@ -160,10 +166,6 @@ def _consensus(group: Any, truth: Truth, status: ConsensusStatus) -> None:
     group.attrs["open_disagreements"] = status.open_disagreements
     group.attrs["to_recheck"] = status.to_recheck
     write_texts(group, "raters", status.raters)
-    table = group.create_group("denied_beats")
-    positions, _, stamps = _sorted_columns(labels.denied_beats)
-    write_positions(table, truth.detections.timeline, positions)
-    _stamp_columns(table, labels, stamps)
     table = group.create_group("ruled_on")
     write_texts(table, "kind", [kind for kind, _ in labels.ruled_on])
     write_column(table, "key", [key for _, key in labels.ruled_on], np.int64)

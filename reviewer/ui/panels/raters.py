@@ -1,33 +1,53 @@
 """How the recording's raters agree, and the walk through where they do not."""
 
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog
 
-from algorithms.arrays import Progress
 from reviewer.errors import ReviewerError
 from reviewer.evaluation.agreement_tables import agreement_tables
-from reviewer.model.truth import CONSENSUS, Truth
+from reviewer.model.recording import Recording
+from reviewer.model.truth import CONSENSUS
 from reviewer.raters.agreement import Agreement, agreement
-from reviewer.raters.consensus import agreed_edits, ruling
-from reviewer.raters.disagreements import Disagreement, disagreements
+from reviewer.raters.consensus import Consensus
+from reviewer.raters.consensus_review import ConsensusReview
+from reviewer.raters.disputes import Dispute, State, disputes_of
 from reviewer.ui.appearance import clock_of, theme_of
 from reviewer.ui.jobs import Jobs
 from reviewer.ui.opener import Opener
 from reviewer.ui.panels.panel import Panel
 from reviewer.view.document import Document
+from reviewer.view.editor import Editor
 from reviewer.view.list_walk import ListWalk
 from reviewer.view.messages import Messages
+from reviewer.view.overlays import Overlays
 from reviewer.view.settings import Settings
 from reviewer.view.viewer import Viewer
+from reviewer.workflows.opening import open_review
 from reviewer.workflows.rater_reviews import rater_truths
 from reviewer.workflows.truth_import import restore_raters
 from widgets.common.row_table import Row
 from widgets.common.theme import tint
 from widgets.panels.rater_view import RaterView
 
-_Compared = tuple[list[Truth], Agreement | None, list[Disagreement]]
+_OWN_KEYS = {
+    "epoch": "V, A or U",
+    "peak": "T, S or D",
+    "class": "Z, E, Shift+E or O",
+    "added": "T or S",
+}
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    raters: Sequence[str] = ()
+    agreement: Agreement | None = None
+    disputes: Sequence[Dispute] = ()
+    problem: str = ""
+    """Why there is no consensus, or empty."""
 
 
 class RatersPanel(Panel):
@@ -35,6 +55,8 @@ class RatersPanel(Panel):
         self,
         document: Document,
         viewer: Viewer,
+        editor: Editor,
+        overlays: Overlays,
         opener: Opener,
         settings: Settings,
         jobs: Jobs,
@@ -42,25 +64,54 @@ class RatersPanel(Panel):
     ) -> None:
         self.view = RaterView()
         super().__init__(self.view)
-        self._document, self._viewer, self._opener = document, viewer, opener
-        self._settings, self._jobs, self._messages = settings, jobs, messages
-        self._truths: list[Truth] = []
-        self._cases: list[Disagreement] = []
+        self._document, self._viewer, self._editor = document, viewer, editor
+        self._overlays, self._opener, self._settings = overlays, opener, settings
+        self._jobs, self._messages = jobs, messages
+        self._shown = _Comparison()
         self._walk = ListWalk()
+        self._is_stale = True
+        self._owed_step = 0
         self.view.add_file.clicked.connect(self._choose_file)
         self.view.adjudicate.clicked.connect(self._switch_review)
         self.view.cases.chosen.connect(self._go)
-        document.opened.connect(lambda: self._show(([], None, [])))
+        self.view.side_chosen.connect(self.take_side)
+        document.opened.connect(self._forget)
+        document.edited.connect(self._follow_edit)
         self.watch(self._compare, document.opened)
-        self.watch(self._follow_edit, document.edited, delay_ms=300)
+        self.watch(self._compare, document.edited, delay_ms=300)
 
     def step(self, step: int) -> None:
-        """To the next disagreement that the consensus has not settled."""
-        if (row := self._walk.step(step, lambda row: not self._ruling(self._cases[row]))) is None:
-            self._walk.row = None
-            self._messages.status.emit("There is no further open disagreement.")
-        else:
+        """Go to the next dispute that needs the adjudicator."""
+        disputes = self._shown.disputes
+        if self._is_stale:
+            self._owed_step = step
+            self._compare()
+        elif (row := self._walk.step(step, lambda n: disputes[n].state != State.RULED)) is not None:
             self._go(row)
+        else:
+            self._walk.row = None
+            self._show_sides()
+            left = sum(dispute.state != State.RULED for dispute in disputes)
+            again = f" W starts again, with the {left:,} that are left." * bool(left)
+            self._messages.status.emit(f"There is no further open disagreement.{again}")
+
+    def take_side(self, rater: int) -> None:
+        """Rule the current dispute as that rater, counted from 0, labelled it, and go on."""
+        review, dispute = self._document.review, self._current
+        if not isinstance(review, ConsensusReview):
+            self._messages.status.emit("Choose Adjudicate first.")
+        elif dispute is None:
+            self.step(1)
+        elif not self._is_in_view(review, dispute):  # nothing is ruled unseen
+            self._go(self._walk.row or 0)
+        elif rater >= len(dispute.answers) or not dispute.answers[rater].changes:
+            self._messages.status.emit(f"Rater {rater + 1} has no label here.")
+        else:
+            answer = dispute.answers[rater]
+            if self._editor.apply(
+                f"Ruled {answer.words}, as {self._shown.raters[rater]}", answer.changes
+            ):
+                self.step(1)
 
     def add_file(self, path: Path) -> None:
         if (recording := self._document.recording) is None:
@@ -77,97 +128,134 @@ class RatersPanel(Panel):
 
     @property
     def _adjudicating(self) -> bool:
-        return self._document.review is not None and self._document.review.rater == CONSENSUS
+        return isinstance(self._document.review, ConsensusReview)
+
+    @property
+    def _current(self) -> Dispute | None:
+        return None if self._walk.row is None else self._shown.disputes[self._walk.row]
+
+    def _is_in_view(self, review: ConsensusReview, dispute: Dispute) -> bool:
+        viewport = self._viewer.viewport
+        if dispute.kind in ("epoch", "category"):
+            return viewport.epoch == dispute.epoch
+        return viewport.shows(review.detections.timeline.time_s(dispute.position))
+
+    def _forget(self) -> None:
+        self._walk, self._owed_step = ListWalk(), 0
+        self._show(_Comparison())
+        self._is_stale = True
+
+    def _follow_edit(self) -> None:
+        self._is_stale = True
+        self._jobs.cancel("raters")
 
     def _compare(self) -> None:
-        if (review := self._document.review) is None:
+        review = self._document.review
+        if review is None or not self._is_stale or self._jobs.is_running("raters"):
             return
+        ruling = (
+            (review.consensus, review.alarm_position)
+            if isinstance(review, ConsensusReview)
+            else None
+        )
 
-        def work(progress: Progress) -> _Compared:
+        def work(_: object) -> _Comparison:
             truths = rater_truths(review.recording)
-            if len(truths) < 2:
-                return truths, None, []
+            agreed = agreement([[truth] for truth in truths]) if len(truths) > 1 else None
+            found = _Comparison([truth.rater for truth in truths], agreed)
+            if not (agreed or ruling):
+                return found
             try:
-                cases = disagreements(truths)
-            except ValueError:  # other detections: the agreement's notes say so
-                cases = []
-            return truths, agreement([[truth] for truth in truths]), cases
+                consensus, alarm_position = ruling or _stored_consensus(review.recording)
+            except ReviewerError as error:
+                return replace(found, problem=f"This recording {error.cause}.")
+            return replace(
+                found,
+                raters=consensus.sources.names,
+                disputes=disputes_of(consensus, alarm_position),
+            )
 
         self._jobs.run("raters", work, self._take)
 
-    def _take(self, compared: _Compared) -> None:
-        review, truths = self._document.review, compared[0]
-        if review is not None and self._adjudicating and len(truths) > 1 and not review.read_only:
-            try:
-                if edits := agreed_edits(review, truths):
-                    review.give(edits)
-                    self._document.edited.emit()
-            except ReviewerError as error:
-                self._messages.report(error)
-        self._show(compared)
+    def _take(self, found: _Comparison) -> None:
+        self._is_stale = False
+        self._show(found)
+        if step := self._owed_step:
+            self._owed_step = 0
+            self.step(step)
 
-    def _show(self, compared: _Compared) -> None:
-        self._truths, agreed, self._cases = compared
-        row, count = self._walk.row, len(self._cases)
-        self._walk = ListWalk(count, min(row, count - 1) if row is not None and count else None)
-        cases = self._cases
-        self.view.agreement.show_tables(agreement_tables(agreed) if agreed else [])
-        self.view.cases.set_rows(len(cases), lambda row: self._row(cases[row]))
-        self._show_progress()
+    def _show(self, found: _Comparison) -> None:
+        was, disputes = self._current, found.disputes
+        self._shown, self._walk = found, ListWalk(len(disputes))
+        if was:  # its own row, or else the last before it
+            earlier = [row for row, each in enumerate(disputes) if each.order <= was.order]
+            self._walk.row = earlier[-1] if earlier else None
+        self.view.agreement.show_tables(
+            agreement_tables(found.agreement) if found.agreement else []
+        )
+        self.view.cases.set_rows(len(disputes), lambda row: self._row(disputes[row]))
+        self.view.cases.mark(self._walk.row)
+        states = Counter(dispute.state for dispute in disputes)
+        self.view.show_progress(
+            found.raters,
+            open_=states[State.OPEN],
+            ruled=states[State.RULED] + states[State.CHANGED],
+            to_recheck=states[State.CHANGED] + states[State.CONTRADICTED],
+            adjudicating=self._adjudicating,
+            problem=found.problem,
+        )
+        self._show_sides()
 
-    def _follow_edit(self) -> None:
-        if self._adjudicating:
-            self._show_progress()
-        else:
-            self._compare()
+    def _show_sides(self) -> None:
+        dispute = self._current if self._adjudicating else None
+        self.view.show_sides(
+            self._shown.raters,
+            [(a.words, bool(a.changes)) for a in dispute.answers] if dispute else [],
+        )
 
-    def _show_progress(self) -> None:
-        left = sum(not self._ruling(case) for case in self._cases)
-        raters = [truth.rater for truth in self._truths]
-        self.view.show_progress(raters, len(self._cases), left, adjudicating=self._adjudicating)
-
-    def _ruling(self, case: Disagreement) -> str:
+    def _row(self, dispute: Dispute) -> Row:
         review = self._document.review
-        return ruling(review, case) if review is not None and self._adjudicating else ""
-
-    def _row(self, case: Disagreement) -> Row:
-        settled = self._ruling(case)
-        time_s = self._truths[0].detections.timeline.time_s(case.position)
+        time_s = review.detections.timeline.time_s(dispute.position) if review else 0
+        settled, theme = dispute.state == State.RULED, theme_of(self._settings)
         cells = (
-            f"{case.kind} {clock_of(self._viewer).text(time_s)}",
-            " / ".join(case.answers_in_words),
-            settled,
+            f"{dispute.kind} {clock_of(self._viewer).text(time_s)}",
+            " / ".join(answer.words for answer in dispute.answers),
+            dispute.outcome + " ⚠" * (dispute.state not in (State.OPEN, State.RULED)),
         )
-        return Row(
-            cells, tint(theme_of(self._settings).green) if settled else None, self._answers(case)
+        colour = (
+            None if dispute.state == State.OPEN else tint(theme.green if settled else theme.orange)
         )
+        return Row(cells, colour, self._in_words(dispute))
 
-    def _answers(self, case: Disagreement) -> str:
-        pairs = zip(self._truths, case.answers_in_words, strict=True)
-        return "; ".join(f"{truth.rater}: {answer}" for truth, answer in pairs)
+    def _in_words(self, dispute: Dispute) -> str:
+        pairs = zip(self._shown.raters, dispute.answers, strict=True)
+        said = "; ".join(f"{rater}: {answer.words}" for rater, answer in pairs)
+        return f"{said}. {dispute.state.value}".strip()
 
     def _go(self, row: int) -> None:
-        case = self._cases[row]
-        self._walk.row = row
-        if case.kind == "epoch":
-            self._viewer.go_to_epoch(case.epoch)
-        elif case.kind == "peak":
-            self._viewer.select([case.position])
+        dispute, self._walk.row = self._shown.disputes[row], row
+        review, viewer = self._document.review, self._viewer
+        if review is None:
+            return
+        key = dispute.position
+        if dispute.kind in ("epoch", "category"):
+            viewer.go_to_epoch(dispute.epoch)
+        elif dispute.kind != "span" and (
+            key in review.labels.added or review.detections.index_of(key) >= 0
+        ):
+            viewer.select([key])
         else:
-            self._viewer.move(
-                replace(
-                    self._viewer.viewport_at([case.position]),
-                    selection=self._viewer.viewport.selection[:0],
-                )
-            )
+            viewer.go_to_time(review.detections.timeline.time_s(key))
         self.view.cases.mark(row)
-        how = {
-            "epoch": "V, A or U",
-            "peak": "T, S, E or D",
-            "added": "M adds it; V, A or R closes its epoch",
-        }
-        hint = f"  Settle it: {how[case.kind]}." if self._adjudicating and case.kind in how else ""
-        self._messages.status.emit(f"{self._answers(case)}.{hint}")
+        self._show_sides()
+        keys = " or ".join(str(n) for n, a in enumerate(dispute.answers, 1) if a.changes)
+        ways = [f"take a side with {keys}" * bool(keys), _OWN_KEYS.get(dispute.kind, "")]
+        hint = (
+            f" To rule: {', or '.join(filter(None, ways))}."
+            if self._adjudicating and any(ways)
+            else ""
+        )
+        self._messages.status.emit(self._in_words(dispute) + hint)
 
     def _switch_review(self) -> None:
         self._document.visited_rater = None if self._adjudicating else CONSENSUS
@@ -179,3 +267,9 @@ class RatersPanel(Panel):
         )
         if name:
             self.add_file(Path(name))
+
+
+def _stored_consensus(recording: Recording) -> tuple[Consensus, int]:
+    with open_review(recording, CONSENSUS, write=False) as review:
+        assert isinstance(review, ConsensusReview)
+        return review.consensus, review.alarm_position

@@ -39,7 +39,7 @@ def test_a_recording_from_two_raters_is_written_once_with_the_consensus(tmp_path
     raters = [truth_of(detections, "NN"), truth_of(detections, "x.", rater="consensus")]
     rows, notes = written(tmp_path, raters)
     assert rows["True_Rpeak"] == [1]
-    assert "labels of consensus" in notes[0]
+    assert "labels of consensus" in notes[-1]
 
 
 def test_no_labels_give_empty_vectors(tmp_path):

@@ -64,7 +64,7 @@ def test_two_raters_are_adjudicated_into_a_consensus_and_keep_their_own_labels(u
 
 
 def test_a_difference_of_class_in_an_epoch_that_both_call_valid_stays_open(user):
-    for name, verdict in (("ann", "T"), ("bob", "E")):
+    for name, verdict in (("ann", "Z"), ("bob", "E")):
         become(user, name)
         user.press("Right", verdict, "V")
     view = user.panel("raters").view
@@ -80,7 +80,7 @@ def test_whoever_only_opened_the_recording_is_not_exported_as_a_rater(user, pati
         become(user, name)
         user.press("A")
     command("export", patient, "--all-raters", "--out", out := patient.with_name("truth.h5"))
-    assert sorted(truth.rater for truth in read_truth(out)) == ["ann", "bob"]
+    assert sorted(truth.rater for truth in read_truth(out)) == ["ann", "bob", "consensus"]
 
 
 def test_blinded_raters_meet_the_epochs_in_the_same_order(launch, tmp_path):
@@ -96,7 +96,7 @@ def test_an_imported_label_is_no_raters_answer_against_anothers_own(user):
     user.press("A")
     become(user, "bob")
     user.press("Down", "A")
-    assert "ann / bob differ in 0 places" in user.panel("raters").view.state.text()
+    assert "ann / bob: 0 of 0 disagreements are open" in user.panel("raters").view.state.text()
 
 
 def test_suggestions_are_no_labels_until_confirmed_an_epoch_at_a_time(user):
