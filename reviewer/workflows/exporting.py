@@ -73,7 +73,7 @@ def _raters_to_export(recording: Recording, options: ExportOptions) -> Sequence[
     # Someone who only opened the recording is no rater, and would distort the agreement.
     labelling = labelling_raters(recording)
     has_consensus = len(labelling) > 1 or CONSENSUS in raters_of(recording)
-    return [*labelling, *[CONSENSUS] * has_consensus] or [None]
+    return [*labelling, *[CONSENSUS] * has_consensus] or raters_of(recording) or [None]
 
 
 def _stored_snapshot(
