@@ -66,13 +66,15 @@ def _flag_as_the_study(beats: Beats, limit_percent: float) -> Flags:
         removals = np.where(removed, removals + 1, 0)
     score = np.full(len(beats), np.nan)
     score[judged] = change / limit
+    score[starts] = np.nan  # as under the other readings, nothing precedes it to compare with
 
     def reason(index: int) -> str:
         nth = np.searchsorted(judged, index)
         own_bpm, kept_bpm = 60 * beats.rate_hz / np.array([rri[index], kept[nth]])
         return (
-            f"rate {own_bpm:.0f} bpm differs from the last kept, {kept_bpm:.0f} bpm, and from "
-            f"the next by at least {change[nth]:.1f}%; the limit is {limit[nth]:g}%"
+            f"interval {beats.rri_ms[index]:.0f} ms, {own_bpm:.0f} bpm, differs from the last "
+            f"kept, {kept_bpm:.0f} bpm, and from the next "
+            f"by at least {change[nth]:.1f}%; the limit is {limit[nth]:g}%"
         )
 
     return Flags(score >= 1, score, reason)

@@ -39,8 +39,8 @@ def test_a_lasting_change_of_rate_is_kept_and_bigeminy_loses_its_early_beats():
 
 def test_the_reason_gives_the_rates_and_the_widened_limit():
     assert run([*CALM, 400, 2000, *CALM]).reason(14) == (
-        "rate 30 bpm differs from the last kept, 60 bpm, and from the next by at least 50.0%; "
-        "the limit is 23%"
+        "interval 2000 ms, 30 bpm, differs from the last kept, 60 bpm, and from the next "
+        "by at least 50.0%; the limit is 23%"
     )
 
 
