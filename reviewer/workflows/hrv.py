@@ -11,6 +11,7 @@ from algorithms.flagging.repair import Repaired
 from algorithms.hrv.indices import TITLES, indices
 from algorithms.hrv.series import NNSeries, clean
 from algorithms.hrv.spectrum import LEAST_USED_SHARE, WINDOW_S, Spectrum, spectrum
+from reviewer.model.annotations import flutter_spans
 from reviewer.model.labels import PeakLabel, Provenance, is_ectopic
 from reviewer.model.stamps import DISPUTED
 from reviewer.review.snapshot import Snapshot
@@ -29,15 +30,16 @@ def edited_beats(snapshot: Snapshot) -> tuple[Beats, Bools]:
     """Return the corrected beats, and a mask of the intervals that labels exclude from HRV.
 
     Excluded are both intervals of an ectopic or unsure beat, and any that touches an unreadable
-    span.
+    span or ventricular flutter.
     """
     beats, labels = snapshot.peaks.beats, snapshot.peaks.labels[snapshot.peaks.standing]
     not_normal = is_ectopic(labels) | (labels == PeakLabel.UNSURE)
     given = snapshot.labels
     disputed = [at for at, stamp in given.class_stamps.items() if given.stamps[stamp] == DISPUTED]
     not_normal |= np.isin(snapshot.peaks.keys[snapshot.peaks.standing], disputed)
-    spans = given.unreadable
-    starts, stops = sorted(spans), sorted(stop.value for stop in spans.values())
+    spans = [(start, span.value) for start, span in given.unreadable.items()]
+    spans += [(span.start, span.stop) for span in flutter_spans(given)]
+    starts, stops = sorted(start for start, _ in spans), sorted(stop for _, stop in spans)
     begun = np.searchsorted(starts, beats.positions, "right")
     over = np.searchsorted(stops, np.roll(beats.positions, 1), "right")
     return beats, (not_normal | np.roll(not_normal, 1) | (begun > over)) & ~np.isnan(
@@ -68,14 +70,33 @@ def nn_series(
 
 
 def suggestion_warnings(snapshot: Snapshot) -> list[str]:
-    """Return a warning if suggested labels affect the edited series."""
+    """Warn of what nobody checked in the edited series: suggestions, and a reference's holes."""
     labels = snapshot.labels
     stamps = labels.peak_stamps[
         ~np.isin(labels.peaks, (PeakLabel.UNREVIEWED, PeakLabel.NORMAL, PeakLabel.TRUE))
     ].tolist()
     stamps += [beat.stamp for beat in labels.added.values()]
     count = np.sum(labels.provenance_of(np.array(stamps, int)) == Provenance.SUGGESTED)
-    return [f"{count:,} of the edits are an algorithm's suggestions."] if count else []
+    suggested = [f"{count:,} of the edits are an algorithm's suggestions."] if count else []
+    return suggested + _reference_warnings(snapshot)
+
+
+def _reference_warnings(snapshot: Snapshot) -> list[str]:
+    labels, peaks = snapshot.labels, snapshot.peaks
+    used = {*np.unique(labels.peak_stamps).tolist(), *(span.stamp for span in labels.all_spans())}
+    stamps = [labels.stamps[stamp] for stamp in used]
+    sources = sorted({stamp.rater for stamp in stamps if stamp.provenance == Provenance.IMPORTED})
+    if not sources:
+        return []
+    beats, excluded = edited_beats(snapshot)
+    counted = ~excluded & ~np.isnan(beats.rri_samples)
+    unreviewed = peaks.labels[peaks.standing] == PeakLabel.UNREVIEWED
+    if not (count := np.sum(counted & (unreviewed | np.roll(unreviewed, 1)))):
+        return []
+    return [
+        f"{count:,} of the {counted.sum():,} intervals are unchecked: {', '.join(sources)} "
+        "has no confirmed beats there, so they count as detected."
+    ]
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,15 @@ import numpy as np
 from reviewer.formats.atomic import replacing
 from reviewer.formats.exports.truth_csv import peak_rows
 from reviewer.formats.wfdb import annotations as wfdb
+from reviewer.model.annotations import (
+    AF_RHYTHMS,
+    EPOCH_NOTES,
+    completeness_note,
+    flutter_spans,
+    labels_by_faults,
+)
 from reviewer.model.labels import PeakLabel, Provenance
+from reviewer.model.spans import Presence, SpanKind
 from reviewer.model.truth import Truth
 
 _SYMBOLS = {
@@ -23,6 +31,8 @@ _SYMBOLS = {
     PeakLabel.TRUE: "Q",
 }
 _ALL_UNREADABLE = -1
+_UNKNOWN_RHYTHM = b"(UNKNOWN"
+"""Ends a span of AF. Nobody has said that sinus rhythm follows."""
 _LONGEST_STEP, _LONGEST_SKIP = 1023, 2**31 - 1
 
 
@@ -34,12 +44,13 @@ class _Mark(NamedTuple):
 
 
 def write_annotations(path: Path, truth: Truth) -> None:
-    """Write the corrected beats, unreadable spans and gaps as WFDB annotations.
+    """Write the corrected beats, gaps and spans of noise, AF and flutter as WFDB annotations.
 
     Samples count from the recording's start, gaps included, at the rate stored in the file.
     """
     rate = np.format_float_positional(truth.detections.timeline.rate_hz, trim="-")
-    marks = sorted([*_gaps(truth), *_spans(truth), *_beats(truth)], key=lambda mark: mark.sample)
+    marks = [*_review_notes(truth), *_gaps(truth), *_spans(truth), *_beats(truth)]
+    marks.sort(key=lambda mark: mark.sample)
     resolution = _encoded(_Mark(0, wfdb.NOTE, text=f"## time resolution: {rate}".encode()), 0)
     previous_samples = [0, *(mark.sample for mark in marks)]
     with replacing(path) as temporary:
@@ -71,10 +82,36 @@ def _beats(truth: Truth) -> Iterator[_Mark]:
 
 
 def _spans(truth: Truth) -> Iterator[_Mark]:
-    for start, span in sorted(truth.labels.unreadable.items()):
-        first, last = _samples(truth, np.array([start, span.value - 1]))
-        yield _Mark(first, wfdb.NOISE, _ALL_UNREADABLE, b"unreadable")
-        yield _Mark(last + 1, wfdb.NOISE)
+    spans, flutter = truth.labels.all_spans(), flutter_spans(truth.labels)
+    af_starts = {span.start for span in spans if span.kind == SpanKind.ATRIAL_FIBRILLATION}
+    for span in spans:
+        first, last = _samples(truth, np.array([span.start, span.stop - 1]))
+        if (span.kind, span.presence) == (SpanKind.UNREADABLE, Presence.PRESENT):
+            yield _Mark(first, wfdb.NOISE, _ALL_UNREADABLE, b"unreadable")
+            yield _Mark(last + 1, wfdb.NOISE)
+        elif span.kind == SpanKind.ATRIAL_FIBRILLATION:
+            yield _Mark(first, wfdb.RHYTHM, text=AF_RHYTHMS[span.presence].encode())
+            if span.stop not in af_starts:
+                yield _Mark(last + 1, wfdb.RHYTHM, text=_UNKNOWN_RHYTHM)
+        elif span in flutter:
+            yield _Mark(first, wfdb.FLUTTER_ON)
+            yield _Mark(last + 1, wfdb.FLUTTER_OFF)
+
+
+def _review_notes(truth: Truth) -> Iterator[_Mark]:
+    """Yield the comments by which the file reads back as the same labels.
+
+    With suggestions among the labels there are none, so that no suggestion returns as an import.
+    """
+    detections, labels = truth.detections, truth.labels
+    if (labels.provenance_of(peak_rows(truth).stamps) == Provenance.SUGGESTED).any():
+        return
+    yield _Mark(0, wfdb.NOTE, text=completeness_note(detections).encode())
+    odd = labels.epochs != labels_by_faults(detections, labels)
+    odd &= detections.epochs.stops > detections.epochs.starts
+    samples = _samples(truth, detections.epochs.starts[odd])
+    for sample, label in zip(samples, labels.epochs[odd].tolist(), strict=True):
+        yield _Mark(sample, wfdb.NOTE, text=EPOCH_NOTES[label].encode())
 
 
 def _gaps(truth: Truth) -> Iterator[_Mark]:
