@@ -9,7 +9,7 @@ from algorithms.flagging.method import Proposal
 from algorithms.matching import SAME_BEAT_S
 from reviewer.model.edits import AddBeats, Change, LabelEpochs, LabelPeaks, MovePeak
 from reviewer.model.epoch_rule import EpochFaults
-from reviewer.model.labels import EpochLabel, PeakLabel, is_true
+from reviewer.model.labels import BeatClass, EpochLabel, PeakLabel, Stamp, is_true, stated_classes
 from reviewer.review.corrected_series import Peaks
 from reviewer.review.review import Review
 
@@ -40,20 +40,30 @@ def epoch_contradiction(review: Review, epoch: int) -> str:
 
 
 def rest_is_true(review: Review, epoch: int) -> list[Change]:
-    """Return changes that label the epoch's unreviewed, readable peaks as normal.
-
-    Unless a rater has labelled the epoch, it also gets the label that its peaks imply.
-    """
-    detections, labels, peaks = review.detections, review.labels, epoch_peaks(review, epoch)
+    """Return changes that label the epoch's unreviewed, readable peaks true, and the epoch too."""
+    detections, labels = review.detections, review.labels
     which = detections.in_epoch(epoch)
     rest = detections.positions[which][labels.peaks[which] == PeakLabel.UNREVIEWED]
     changes: list[Change] = [
         LabelPeaks(rest[~review.corrections.is_unreadable(rest)], PeakLabel.TRUE)
     ]
-    if not is_own_epoch_label(review, epoch) and len(peaks):
-        (label,) = review.corrections.epoch_faults(slice(epoch, epoch + 1)).implied_labels
-        changes.append(LabelEpochs([epoch], EpochLabel(label)))
+    label = implied_epoch_label(review, epoch)
+    if label and not keeps_imported_artifact(review, epoch):
+        changes.append(LabelEpochs([epoch], label))
     return changes
+
+
+def implied_epoch_label(review: Review, epoch: int) -> EpochLabel | None:
+    """The label that the epoch's peaks imply. None if it has none, or a rater has labelled it."""
+    if is_own_epoch_label(review, epoch) or not len(epoch_peaks(review, epoch)):
+        return None
+    return EpochLabel(review.corrections.epoch_faults(slice(epoch, epoch + 1)).implied_labels[0])
+
+
+def keeps_imported_artifact(review: Review, epoch: int) -> bool:
+    """Whether the peaks imply valid against an imported artifact, whose fault may be unseen."""
+    is_artifact = bool(review.labels.epochs[epoch] == EpochLabel.ARTIFACT)
+    return is_artifact and implied_epoch_label(review, epoch) == EpochLabel.VALID
 
 
 def is_own_epoch_label(review: Review, epoch: int) -> bool:
@@ -109,7 +119,8 @@ def move_peak(review: Review, key: int, to: int) -> tuple[int, list[Change]]:
     """Return the peak's key after a move to `to`, and the changes that move it.
 
     A detection moved by more than `SAME_BEAT_S`, or past another peak, is labelled spurious and a
-    beat is added instead. Raises Refused across a gap, or within 60 ms of another beat.
+    beat is added instead, which takes a class only if the signer gave it. Raises Refused across a
+    gap, or within 60 ms of another beat.
     """
     timeline = review.detections.timeline
     if timeline.segment_of(key) != timeline.segment_of(to) or not 0 <= to < timeline.stops[-1]:
@@ -124,15 +135,24 @@ def move_peak(review: Review, key: int, to: int) -> tuple[int, list[Change]]:
     ):
         raise Refused("That beat is already marked.")
     own = PeakLabel(around.labels[here])
-    label = own if PeakLabel.UNREVIEWED != own != PeakLabel.SPURIOUS else PeakLabel.TRUE
+    verdict = PeakLabel.UNSURE if own == PeakLabel.UNSURE else PeakLabel.TRUE
     keeps_order = np.array_equal(around.keys[others] < key, around.positions[others] < to)
     near = abs(to - key) <= SAME_BEAT_S * timeline.rate_hz
     if around.indices[here] >= 0 and near and keeps_order and to not in around.keys[others]:
-        return key, [
-            LabelPeaks([key], PeakLabel.UNSURE if own == PeakLabel.UNSURE else PeakLabel.TRUE),
-            MovePeak(key, to),
-        ]
+        return key, [LabelPeaks([key], verdict), MovePeak(key, to)]
+    beat_class, stamp = class_of_peak(review, key)
+    label = PeakLabel(beat_class) if beat_class and stamp.is_by(review.signer) else verdict
     return to, [LabelPeaks([key], PeakLabel.SPURIOUS), AddBeats([to], label)]
+
+
+def class_of_peak(review: Review, key: int) -> tuple[BeatClass, Stamp]:
+    """Return the class that someone gave a detection or an added beat, and that class's stamp."""
+    labels, index = review.labels, int(review.detections.index_of(key))
+    code, stamp = (
+        labels.added[key] if index < 0 else (labels.peaks[index], labels.peak_stamps[index])
+    )
+    classes, stamps = stated_classes(labels, np.array([key]), np.array([code]), np.array([stamp]))
+    return BeatClass(classes[0]), labels.stamps[stamps[0]]
 
 
 def accept_proposals(review: Review, proposals: Iterable[Proposal]) -> list[Change]:

@@ -113,6 +113,11 @@ MENUS: dict[str, tuple[Group, ...]] = {
             Action(
                 "Mark or clear an unreadable span", lambda w: w.labeller.toggle_unreadable(), ("X",)
             ),
+            Action(
+                "Mark, deny or clear AF, a pause, a window or readable…",
+                lambda w: w.labeller.label_span(),
+                ("Shift+X",),
+            ),
             Action("Note on the peak or epoch…", lambda w: w.labeller.write_note(), ("Ctrl+N",)),
         ),
         (

@@ -7,16 +7,24 @@ from typing import Concatenate, ParamSpec
 import numpy as np
 from PySide6.QtWidgets import QInputDialog, QWidget
 
-from reviewer.model.edits import Edit, Entry, LabelEpochs, LabelPeaks, MarkSpan, SetNote
-from reviewer.model.labels import EpochLabel, NoteTarget, PeakLabel, label_in_words
+from algorithms.arrays import Ints
+from reviewer.model.edits import Change, Edit, Entry, LabelEpochs, LabelPeaks, MarkSpan, SetNote
+from reviewer.model.labels import EpochLabel, NoteTarget, PeakLabel, Provenance, label_in_words
+from reviewer.model.spans import kind_in_words
+from reviewer.model.stamps import How, Route
 from reviewer.review import gestures
+from reviewer.review.family_labels import family_overlap
 from reviewer.review.gestures import Refused
 from reviewer.review.review import Review
+from reviewer.ui.questions import ask_yes_or_no
+from reviewer.ui.span_dialog import ask_span
+from reviewer.view.descriptions import source_of
 from reviewer.view.document import Document
 from reviewer.view.editor import Editor
 from reviewer.view.messages import Messages
 from reviewer.view.navigator import Navigator
 from reviewer.view.overlays import Overlays
+from reviewer.view.routes import IN_ORDER, OWN_CHOICE
 from reviewer.view.viewer import Viewer
 from reviewer.view.viewport import Viewport
 
@@ -59,12 +67,15 @@ class Labeller:
         epoch = self._viewer.viewport.epoch
         then = self._navigator.viewport_after_epoch() if label else None
         title = f"Epoch {self._navigator.numbers[epoch]} {label.name.lower()}"
-        if self._editor.apply(title, [LabelEpochs([epoch], label)], then=then):
-            self._report_epoch(review, epoch, title, bool(label) and then is None)
+        if self._apply_to_epoch(title, [LabelEpochs([epoch], label)], How.DIRECT, then):
+            self._report_epoch(review, epoch, f"{title}.", bool(label) and then is None)
 
     @_on_review
     def label_peaks(self, review: Review, label: PeakLabel) -> None:
         keys = self._selection()
+        if self._viewer.routes.to_family:
+            self._label_family(review, keys, label)
+            return
         then = (
             self._navigator.viewport_after_verdict(int(keys[0]))
             if label and len(keys) == 1
@@ -72,15 +83,23 @@ class Labeller:
         )
         word = label_in_words(label)
         title = f"{'Peak' if len(keys) == 1 else f'{len(keys):,} peaks'} {word}"
-        if self._editor.apply(title, [LabelPeaks(keys, label)], then=then):
+        then_by = self._navigator.route_by_step(then)
+        if self._editor.apply(title, [LabelPeaks(keys, label)], then=then, then_by=then_by):
             self._messages.status.emit(f"{title}.")
 
     @_on_review
     def rest_is_true(self, review: Review) -> None:
         epoch, then = self._viewer.viewport.epoch, self._navigator.viewport_after_epoch()
+        stays = gestures.keeps_imported_artifact(review, epoch)
+        remark = _remark_on_import(review, epoch)
         title = f"Rest of epoch {self._navigator.numbers[epoch]} true"
-        if self._editor.apply(title, gestures.rest_is_true(review, epoch), then=then):
-            self._report_epoch(review, epoch, title, then is None)
+        changes = gestures.rest_is_true(review, epoch)
+        if not self._apply_to_epoch(title, changes, How.REST_OF_EPOCH, None if stays else then):
+            return
+        if stays:
+            self._messages.status.emit(f"{title}.{remark}")
+        else:
+            self._report_epoch(review, epoch, f"{title}.{remark}", then is None)
 
     @_on_review
     def add_beat(self, review: Review, time_s: float) -> None:
@@ -132,12 +151,22 @@ class Labeller:
         at = -1 if viewport.cursor_s is None else timeline.position_at(viewport.cursor_s)
         for start, (stop, _) in review.labels.unreadable.items():
             if start <= at < stop:
-                self._editor.apply("Span readable", [MarkSpan(start, stop, False)])
+                self._editor.apply("Span cleared", [MarkSpan(start, stop, False)])
                 return
         keys = viewport.selection
         if len(keys) < 2 or len(review.corrections.between(keys[0], keys[-1] + 1)) != len(keys):
             raise Refused("Select a range of peaks first, or Ctrl+drag over the span.")
         self._editor.apply("Span unreadable", [MarkSpan(int(keys[0]), int(keys[-1]) + 1)])
+
+    @_on_review
+    def label_span(self, review: Review) -> None:
+        """Ask what to say of the selected range, the span under the cursor, or else the view."""
+        span = ask_span(self._window, review, self._viewer)
+        if span is not None and review is self._document.review:
+            words = kind_in_words(span.kind, span.name, span.presence)
+            title = f"Span {'marked' if span.presence else 'cleared'}: {words}"
+            if self._editor.apply(title, [span]):
+                self._messages.status.emit(f"{title}.")
 
     @_on_review
     def write_note(self, review: Review) -> None:
@@ -160,7 +189,7 @@ class Labeller:
             raise Refused("Nothing is proposed. The queue and the repairs panel make proposals.")
         time_s = review.detections.timeline.time_s(offer.current.at)
         if not self._viewer.viewport.shows(time_s):  # nothing is accepted unseen
-            self._viewer.go_to_time(time_s)
+            self._viewer.go_to_time(time_s, offer.route)
         elif accepted:
             offer.accept()
         else:
@@ -182,7 +211,14 @@ class Labeller:
             viewport = replace(
                 self._viewer.bounds.at_epoch(viewport, edit.epoch), selection=viewport.selection
             )
-        if self._editor.play(entry, viewport):
+        # A label made in place of this one was reached as this one was.
+        stamp = edit.stamp
+        route = (
+            Route(stamp.why, stamp.chosen_by)
+            if stamp.why and stamp.provenance != Provenance.BULK
+            else None
+        )
+        if self._editor.play(entry, viewport, route, family=stamp.how == How.FAMILY):
             self._messages.status.emit(f"{verb}: {edit.title}.")
 
     def _selection(self) -> np.ndarray:
@@ -191,8 +227,43 @@ class Labeller:
         return self._viewer.viewport.selection
 
     def _move(self, review: Review, key: int, to: int) -> None:
-        key, changes = gestures.move_peak(review, key, to)
-        self._editor.apply("Peak moved", changes, then=self._staying_on(review, key, to))
+        new_key, changes = gestures.move_peak(review, key, to)
+        beat_class, stamp = gestures.class_of_peak(review, key)
+        if new_key != key and beat_class and not stamp.is_by(review.signer):
+            question = (
+                f"This move makes a new beat, and its class, {label_in_words(beat_class)}"
+                f"{source_of(stamp)}, is not your label. Give it that class yourself? "
+                "No leaves it with no class."
+            )
+            adopted = ask_yes_or_no(self._window, "Move the peak", question, cancellable=True)
+            if adopted is None or review is not self._document.review:
+                return
+            changes += [LabelPeaks([new_key], PeakLabel(beat_class))] * adopted
+        self._editor.apply("Peak moved", changes, then=self._staying_on(review, new_key, to))
+
+    def _label_family(self, review: Review, keys: Ints, label: PeakLabel) -> None:
+        kept, imported = family_overlap(review, keys, label)
+        remarks = [f"Kept {kept:,} labelled one by one."] * bool(kept)
+        title = f"Family of {len(keys):,} {label_in_words(label)}"
+        if len(imported):
+            question = (
+                f"This would change the imported label of {len(imported):,} of these "
+                f"{len(keys):,} beats. Replace those too? No labels only the others."
+            )
+            replaced = ask_yes_or_no(self._window, "Label the family", question, cancellable=True)
+            if replaced is None or review is not self._document.review:
+                return
+            keys = keys if replaced else np.setdiff1d(keys, imported)
+            remarks.append(f"{'Replaced' if replaced else 'Kept'} {len(imported):,} imported.")
+        if self._editor.apply(title, [LabelPeaks(keys, label)], how=How.FAMILY, route=OWN_CHOICE):
+            self._messages.status.emit(" ".join([f"{title}.", *remarks]))
+
+    def _apply_to_epoch(
+        self, title: str, changes: list[Change], how: How, then: Viewport | None
+    ) -> bool:
+        route = self._viewer.routes.epoch
+        then_by = (self._navigator.filter_route or IN_ORDER) if then else None
+        return self._editor.apply(title, changes, how=how, route=route, then=then, then_by=then_by)
 
     def _staying_on(self, review: Review, key: int, position: int) -> Viewport:
         return replace(
@@ -202,7 +273,19 @@ class Labeller:
             selection=np.array([key]),
         )
 
-    def _report_epoch(self, review: Review, epoch: int, title: str, was_last: bool) -> None:
-        self._messages.status.emit(f"{title}." + " That was the last in the list." * was_last)
+    def _report_epoch(self, review: Review, epoch: int, text: str, was_last: bool) -> None:
+        self._messages.status.emit(text + " That was the last in the list." * was_last)
         if contradiction := gestures.epoch_contradiction(review, epoch):
             self._messages.warning.emit(f"Epoch {self._navigator.numbers[epoch]}: {contradiction}")
+
+
+def _remark_on_import(review: Review, epoch: int) -> str:
+    """What labelling the rest of the epoch is about to do to its imported label, if it has one."""
+    imported = EpochLabel(review.labels.epochs[epoch])
+    implied = gestures.implied_epoch_label(review, epoch)
+    if not (imported and implied):
+        return ""
+    if gestures.keeps_imported_artifact(review, epoch):
+        return " Its imported label, artifact, stays: mark the fault, or press V to overrule it."
+    fate = "now yours" if implied == imported else f"replaced by {label_in_words(implied)}"
+    return f" Its imported label, {label_in_words(imported)}, is {fate}."

@@ -68,8 +68,13 @@ class Menus(QObject):
         made.setToolTip(f"{action.text} ({key})" if key else action.text)
         made.setIconText(f"{action.button} ({key})" if len(key) == 1 else action.button)
         made.setCheckable(action.checked is not None)
-        made.triggered.connect(lambda: self._perform(action))
+        made.triggered.connect(lambda: self._trigger(action))
         return made
+
+    def _trigger(self, action: Action) -> None:
+        self._perform(action)
+        if action.checked:  # Qt has turned the tick already, but the user may have declined
+            self._update()
 
     def _update(self) -> None:
         available = {

@@ -7,12 +7,19 @@ from PySide6.QtWidgets import QWidget
 from reviewer.model.truth import CONSENSUS
 from reviewer.storage import review_lookup
 from reviewer.ui.opener import Opener
+from reviewer.ui.questions import ask_yes_or_no
 from reviewer.view.document import Document
 from reviewer.view.editor import Editor
 from reviewer.view.messages import Messages
 from reviewer.view.settings import Settings
 from reviewer.view.switcher import Switcher
 from widgets.common.form_dialog import Choice, Switch, ask
+
+_UNBLINDING = (
+    "Leave blinded mode? You will see flags, imported labels and other raters' labels.\n\n"
+    "On this recording, and on any other that you then open, your later labels can no longer be "
+    "stamped blind, even if you blind yourself again. Those made so far stay blind."
+)
 
 
 class RaterSwitch:
@@ -54,6 +61,8 @@ class RaterSwitch:
         if rater == CONSENSUS:
             self._messages.warning.emit(f"The name {CONSENSUS} is kept for the adjudicated labels.")
             return
+        if not (blind or self._may_unblind()):
+            return
         self._editor.store_viewport()
         self._document.visited_rater = None
         self._settings.update(replace(self._settings.preferences, rater=rater, blind=blind))
@@ -64,8 +73,14 @@ class RaterSwitch:
     def toggle_blind(self) -> None:
         if self._document.visited_rater or self._document.review is None:
             self.become(self._settings.preferences.rater, blind=not self._document.blind)
-        else:
+        elif self._may_unblind():
             self._settings.update(
                 replace(self._settings.preferences, blind=not self._document.blind)
             )
             self._switcher.show(self._document.recording, self._document.review)
+
+    def _may_unblind(self) -> bool:
+        """Ask before blinded mode is left. True if it is not on."""
+        return not self._document.blind or bool(
+            ask_yes_or_no(self._window, "Leave blinded mode", _UNBLINDING)
+        )

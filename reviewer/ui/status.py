@@ -63,7 +63,9 @@ class Status(QObject):
     def _describe(self) -> None:
         review = self._document.review
         signer, title = self._settings.preferences.rater, ["ECG Reviewer"]
-        facts = [f"Rater: {signer}", *["blinded"] * self._document.blind]
+        again = review is not None and review.was_unblinded
+        blinding = "blinded again (labels are not stamped blind)" if again else "blinded"
+        facts = [f"Rater: {signer}", *[blinding] * self._document.blind]
         if review is not None:
             facts[0] += f", in the review of {review.rater}" * (review.rater != signer)
             frozen = review.detections

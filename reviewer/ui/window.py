@@ -94,7 +94,10 @@ class MainWindow(QMainWindow):
         self._show_page()
 
     def ask_time(self) -> None:
-        ask_time(self, self.services.viewer, self.services.messages)
+        if self.services.viewer.bounds.confined:
+            self.services.messages.status.emit("A study file's times are hidden in blinded mode.")
+        else:
+            ask_time(self, self.services.viewer, self.services.messages)
 
     def event(self, event: QEvent) -> bool:
         """A control that the user has tabbed to keeps the keys that work it; Esc leaves it."""

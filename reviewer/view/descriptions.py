@@ -3,6 +3,7 @@
 import numpy as np
 
 from reviewer.model.labels import EpochLabel, PeakLabel, Provenance, Stamp, effective_peaks
+from reviewer.model.stamps import How, Why
 from reviewer.review.gestures import epoch_contradiction
 from reviewer.review.review import Review
 
@@ -14,10 +15,33 @@ _PEAK_WORDS = {
 }
 
 
+_HOW_WORDS = {
+    How.PROPOSAL: "as {method} proposed",
+    How.FAMILY: "with its family",
+    How.REST_OF_EPOCH: "with the rest of its epoch",
+    How.REST_OF_RECORDING: "with the rest of the recording",
+}
+_WHY_WORDS = {
+    Why.FLAGS: "reached by flags ({method})",
+    Why.QUEUE: "reached by the queue ({method})",
+    Why.RANDOM_SAMPLE: "reached by random sample",
+    Why.DISAGREEMENT: "reached as a disagreement",
+}
+
+
+def origin_of(stamp: Stamp) -> str:
+    """How a label arose and why its item was seen. Empty where neither is remarkable."""
+    how = _HOW_WORDS.get(stamp.how, "").format(method=stamp.proposed_by)
+    why = _WHY_WORDS.get(stamp.why, "").format(method=stamp.chosen_by)
+    words = "; ".join(filter(None, [how, why * (stamp.provenance != Provenance.BULK)]))
+    return words[:1].upper() + words[1:]
+
+
 def source_of(stamp: Stamp) -> str:
+    blinding = ", blind" * stamp.blind + ", blinded again" * stamp.reblinded
     return {
         Provenance.NONE: "",
-        Provenance.EXPERT: f" (by {stamp.rater}{', blind' * stamp.blind})",
+        Provenance.EXPERT: f" (by {stamp.rater}{blinding})",
         Provenance.BULK: f" (accepted in bulk by {stamp.rater})",
         Provenance.IMPORTED: f" (imported from {stamp.rater})",
         Provenance.SUGGESTED: " (suggested)",
@@ -53,6 +77,12 @@ def describe_peak(review: Review, key: int) -> str:
         f"{how}: {_PEAK_WORDS.get(label, label.name.lower())}{source_of(labels.stamps[stamp])}"
     ]
     numbers = {"RR": around.rri_ms[here], "adRRI": around.adrri_ms[here]}
+    if key in labels.class_stamps:
+        lines.append(f"Class{source_of(labels.stamps[labels.class_stamps[key]])}")
+    if review.blind:  # adRRI is a method under test, and the origin may name a method's flag
+        del numbers["adRRI"]
+    else:
+        lines.append(origin_of(labels.stamps[stamp]))
     lines.append(
         ", ".join(f"{name} {ms:.0f} ms" for name, ms in numbers.items() if np.isfinite(ms))
     )

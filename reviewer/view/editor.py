@@ -9,11 +9,13 @@ import numpy as np
 from reviewer.errors import ReviewerError
 from reviewer.model.edits import Change, Edit, Entry
 from reviewer.model.labels import Provenance
+from reviewer.model.stamps import How, Route
 from reviewer.review.progress import count_labels
 from reviewer.review.review import Review
 from reviewer.storage.state import ReviewState
 from reviewer.view.document import Document
 from reviewer.view.messages import Messages
+from reviewer.view.routes import state_row
 from reviewer.view.viewer import Viewer
 from reviewer.view.viewport import Viewport
 
@@ -30,20 +32,29 @@ class Editor:
         changes: Iterable[Change],
         provenance: Provenance = Provenance.EXPERT,
         *,
+        how: How = How.DIRECT,
+        proposed_by: str = "",
+        route: Route | None = None,
         then: Viewport | None = None,
+        then_by: Route | None = None,
     ) -> bool:
-        """Store one undoable edit, then show it and move to `then`.
+        """Store one undoable edit, then show it and move to `then` by the route `then_by`.
 
+        `how`, `proposed_by` and `route` go into the stamp. The default route is the item's.
         If it cannot be stored, the user is told, nothing changes, and the result is False.
         """
         if (review := self._document.review) is None:
             return False
         viewport = self._viewer.viewport
         selection = tuple(viewport.selection.tolist())
-        edit = Edit(title, tuple(changes), review.stamp(provenance), viewport.epoch, selection)
-        return self.play(Entry("edit", edit), then or viewport)
+        route = route or self._viewer.routes.item
+        stamp = review.stamp(provenance, how=how, proposed_by=proposed_by, route=route)
+        edit = Edit(title, tuple(changes), stamp, viewport.epoch, selection)
+        return self.play(Entry("edit", edit), then or viewport, then_by)
 
-    def play(self, entry: Entry, then: Viewport) -> bool:
+    def play(
+        self, entry: Entry, then: Viewport, then_by: Route | None = None, *, family: bool = False
+    ) -> bool:
         """As `apply`, for an entry that is ready made, such as an undo."""
         if (review := self._document.review) is None:
             return False
@@ -53,7 +64,8 @@ class Editor:
         # An added beat that the edit took away cannot stay selected.
         keys = then.selection
         there = (review.detections.index_of(keys) >= 0) | np.isin(keys, review.corrections.added)
-        self._viewer.move(then if there.all() else replace(then, selection=keys[there]))
+        then = then if there.all() else replace(then, selection=keys[there])
+        self._viewer.move(then, then_by, family=family)
         self._document.edited.emit()
         return True
 
@@ -64,8 +76,10 @@ class Editor:
         state = _with_viewport(review, self._viewer.viewport)
         if recounted := self._counted_entries != len(review.history.entries):
             state = replace(state, counts=count_labels(review.detections, review.labels))
+        rows = state.rows_changed_since(review.state)
+        rows[state_row(blind=review.blind)] = self._viewer.routes.saved(self._viewer.viewport)
         with suppress(ReviewerError):  # no label is at stake, and the next edit will say why
-            review.set_state(state)
+            review.remember(**rows)
             self._counted_entries = len(review.history.entries)
         if recounted:
             self._document.progress_stored.emit()

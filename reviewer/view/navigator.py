@@ -1,15 +1,19 @@
 """Moving through a recording."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from algorithms.arrays import Ints
 from reviewer.model.detections import EPOCH_S
+from reviewer.model.stamps import Route, Why
 from reviewer.raters.blinding import epoch_sequence
 from reviewer.review.progress import own_epochs
 from reviewer.review.review import Review
 from reviewer.view.document import Document
 from reviewer.view.event import Event
 from reviewer.view.messages import Messages
+from reviewer.view.routes import IN_ORDER, OWN_CHOICE
 from reviewer.view.search import EPOCH_FILTERS, epoch_order, next_flagged, next_peak
 from reviewer.view.settings import Settings
 from reviewer.view.viewer import Viewer
@@ -39,6 +43,19 @@ class Navigator:
         self.epoch_filter = shown
         self._reorder()
 
+    @property
+    def filter_route(self) -> Route | None:
+        """The route to the listed epochs, where it is flags that chose them."""
+        if self._document.blind:
+            return None
+        method = {"Flagged": self._settings.followed_method, "Methods disagree": "several"}
+        shown = self.epoch_filter
+        return Route(Why.FLAGS, method[shown]) if shown in method else None
+
+    def route_by_step(self, viewport: Viewport | None) -> Route | None:
+        """A step into another epoch is in order. Within the epoch, the present route holds."""
+        return IN_ORDER if viewport and viewport.epoch != self._viewer.viewport.epoch else None
+
     def viewport_after_epoch(self, step: int = 1, among: Ints | None = None) -> Viewport | None:
         among = self.order if among is None else among
         ahead = among[step * (self.numbers[among] - self.numbers[self._viewer.viewport.epoch]) > 0]
@@ -49,9 +66,8 @@ class Navigator:
         )
 
     def step_epoch(self, step: int) -> None:
-        self._go(
-            self.viewport_after_epoch(step), f"This is the {'last' if step > 0 else 'first'} epoch."
-        )
+        at_end = f"This is the {'last' if step > 0 else 'first'} epoch."
+        self._go(self.viewport_after_epoch(step), at_end, self.filter_route)
 
     def next_unreviewed_epoch(self) -> None:
         if (review := self._document.review) is None:
@@ -60,7 +76,7 @@ class Navigator:
         left = order[~own_epochs(review.labels)[order]]
         if len(left):
             again = self._viewer.bounds.at_epoch(self._viewer.viewport, int(left[0]))
-            self._viewer.move(self.viewport_after_epoch(1, left) or again)
+            self._viewer.move(self.viewport_after_epoch(1, left) or again, IN_ORDER)
         else:
             self._messages.status.emit("You have labelled every epoch.")
 
@@ -94,15 +110,15 @@ class Navigator:
         origin = self._carried[1] if carried else self._origin(review, step)
         key = next_flagged(review, method, origin, step)
         viewport = None if key is None else self._viewer.viewport_at([key])
-        self._go(
-            viewport, f"No unreviewed flag of {method} {'after' if step > 0 else 'before'} this."
-        )
+        none = f"No unreviewed flag of {method} {'after' if step > 0 else 'before'} this."
+        self._go(viewport, none, Route(Why.FLAGS, method))
 
     def scroll(self, widths: float) -> None:
         self.pan(widths * self._viewer.viewport.width_s)
 
     def pan(self, by_s: float) -> None:
-        self._viewer.move(self._viewer.bounds.scrolled(self._viewer.viewport, by_s))
+        viewport = self._viewer.bounds.scrolled(self._viewer.viewport, by_s)
+        self._viewer.move(viewport, self.route_by_step(viewport))
 
     def zoom(self, factor: float, about_s: float | None = None) -> None:
         self._viewer.move(self._viewer.bounds.zoomed(self._viewer.viewport, factor, about_s))
@@ -114,16 +130,17 @@ class Navigator:
     def fit_epoch(self) -> None:
         bounds, viewport = self._viewer.bounds, self._viewer.viewport
         start_s = bounds.epoch_span_s(viewport.epoch)[0]
-        self._viewer.move(
-            Viewport(start_s, EPOCH_S, viewport.epoch, viewport.cursor_s, viewport.selection)
-        )
+        width_s = bounds.epoch_width_s(viewport.epoch)
+        self._viewer.move(replace(viewport, start_s=start_s, width_s=width_s))
 
     def fit_recording(self) -> None:
         bounds = self._viewer.bounds
         self._viewer.move(bounds.framed(self._viewer.viewport, 0, bounds.duration_s))
 
     def centre_on(self, time_s: float) -> None:
-        self.pan(time_s - sum(self._viewer.viewport.span_s) / 2)
+        viewport = self._viewer.viewport
+        by_s = time_s - sum(viewport.span_s) / 2
+        self._viewer.move(self._viewer.bounds.scrolled(viewport, by_s), OWN_CHOICE)
 
     def clear_selection(self) -> None:
         self._viewer.select([])
@@ -151,11 +168,11 @@ class Navigator:
             return key
         return key if review.detections.epochs.of(key) == self._viewer.viewport.epoch else None
 
-    def _go(self, viewport: Viewport | None, otherwise: str) -> None:
+    def _go(self, viewport: Viewport | None, otherwise: str, route: Route | None = None) -> None:
         if viewport is None:
             self._messages.status.emit(otherwise)
         else:
-            self._viewer.move(viewport)
+            self._viewer.move(viewport, route or self.route_by_step(viewport))
 
     def _reorder(self) -> None:
         if (review := self._document.review) is None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from algorithms.arrays import Floats, Ints
 from algorithms.flagging.method import Proposal
+from reviewer.model.stamps import Route
 from reviewer.view.event import Event
 
 
@@ -21,6 +22,8 @@ class Offer:
     current: Proposal | None
     accept: Callable[[], object]
     reject: Callable[[], object]
+    route: Route | None = None
+    """What leads the rater to these proposals."""
 
     @cached_property
     def _positions(self) -> Ints:

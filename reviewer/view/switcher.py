@@ -6,6 +6,7 @@ from reviewer.review.review import Review
 from reviewer.view.document import Document
 from reviewer.view.editor import Editor
 from reviewer.view.event import Event
+from reviewer.view.routes import OWN_CHOICE, Routes, state_row
 from reviewer.view.viewer import Viewer
 from reviewer.view.viewport import ViewBounds, Viewport
 
@@ -33,7 +34,9 @@ class Switcher:
             review.set_blind(document.blind)
             if not document.blind:
                 review.note_unblinded()
-            viewer.viewport = _first_viewport(review, viewer.bounds, so_far)
+            first = _first_viewport(review, viewer.bounds, so_far)
+            viewer.viewport = viewer.bounds.kept_inside(first)
+            viewer.routes = _first_routes(review, first)
         document.opened.emit()
 
 
@@ -45,4 +48,12 @@ def _first_viewport(review: Review, bounds: ViewBounds, so_far: Viewport | None)
         return Viewport.restored(saved)
     if review.alarm:
         return bounds.at_alarm(review.alarm.at_s)
-    return bounds.at_epoch(Viewport(), int(epoch_sequence(review)[0]))
+    whole_epoch = Viewport(width_s=bounds.epoch_width_s(0))
+    return bounds.at_epoch(whole_epoch, int(epoch_sequence(review)[0]))
+
+
+def _first_routes(review: Review, viewport: Viewport) -> Routes:
+    if saved := Routes.restored(review.state.get(state_row(blind=review.blind), {}), viewport):
+        return saved
+    at_start = viewport.epoch == epoch_sequence(review)[0]
+    return Routes() if at_start else Routes(OWN_CHOICE, OWN_CHOICE)

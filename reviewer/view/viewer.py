@@ -7,16 +7,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reviewer.model.recording import Recording
+from reviewer.model.stamps import Route
 from reviewer.review.review import Review
 from reviewer.view.event import Event
+from reviewer.view.routes import OWN_CHOICE, Routes
 from reviewer.view.viewport import ViewBounds, Viewport
 
 
 class Viewer:
-    """Holds the one `Viewport` that every plot and panel shows."""
+    """Holds the one `Viewport` that every plot and panel shows, and the routes that led to it."""
 
     def __init__(self) -> None:
         self.viewport = Viewport()
+        self.routes = Routes()
         self.bounds = ViewBounds(0.0)
         self.start_time: datetime | None = None
         """The recording's start by the clock, where its file gives one."""
@@ -27,7 +30,7 @@ class Viewer:
 
     def reset(self, recording: Recording | None, review: Review | None, *, blind: bool) -> None:
         """Start on another recording, at its beginning. It emits nothing."""
-        self._review, self.viewport = review, Viewport()
+        self._review, self.viewport, self.routes = review, Viewport(), Routes()
         self.start_time = recording.start_time if recording else None
         self.bounds = ViewBounds(
             recording.duration_s if recording else 0.0,
@@ -35,7 +38,11 @@ class Viewer:
             bool(blind and recording and recording.is_study),
         )
 
-    def move(self, viewport: Viewport) -> None:
+    def move(self, viewport: Viewport, route: Route | None = None, *, family: bool = False) -> None:
+        """Show a viewport. `route` is what leads there, and `family` says that one is selected."""
+        viewport = self.bounds.kept_inside(viewport)
+        routes = self.routes.after(self.viewport, viewport, route)
+        self.routes = routes._replace(to_family=True) if family else routes
         reselected = not np.array_equal(viewport.selection, self.viewport.selection)
         self.viewport = viewport
         self.moved.emit()
@@ -51,13 +58,15 @@ class Viewer:
         time_s = review.detections.timeline.time_s(review.labels.position_of(key))
         return self.bounds.at_time(self.viewport, time_s, selection)
 
-    def select(self, keys: ArrayLike, *, cursor: int | None = None) -> None:
+    def select(
+        self, keys: ArrayLike, *, cursor: int | None = None, route: Route | None = None
+    ) -> None:
         """Select peaks by key, and bring them into view. The zoom never changes."""
-        self.move(self.viewport_at(keys, cursor))
+        self.move(self.viewport_at(keys, cursor), route)
 
-    def go_to_epoch(self, epoch: int) -> None:
-        self.move(self.bounds.at_epoch(self.viewport, epoch))
+    def go_to_epoch(self, epoch: int, route: Route = OWN_CHOICE) -> None:
+        self.move(self.bounds.at_epoch(self.viewport, epoch), route)
 
-    def go_to_time(self, time_s: float) -> None:
+    def go_to_time(self, time_s: float, route: Route | None = OWN_CHOICE) -> None:
         low_s, high_s = self.bounds.limits_s(self.viewport)
-        self.move(self.bounds.at_time(self.viewport, min(max(time_s, low_s), high_s - 1e-6)))
+        self.move(self.bounds.at_time(self.viewport, min(max(time_s, low_s), high_s - 1e-6)), route)

@@ -50,7 +50,10 @@ class ViewBounds:
     duration_s: float
     detections: Detections | None = None
     confined: bool = False
-    """The view stays on the current epoch: in a study file, its neighbours give its label away."""
+    """The view stays inside the current epoch, and its width is a share of that epoch's length.
+
+    In a study file, both an epoch's neighbours and its length give its label away.
+    """
 
     def epoch_at(self, time_s: float) -> int:
         if self.detections is None:
@@ -67,10 +70,22 @@ class ViewBounds:
     def limits_s(self, viewport: Viewport) -> tuple[float, float]:
         return self.epoch_span_s(viewport.epoch) if self.confined else (0.0, self.duration_s)
 
+    def epoch_width_s(self, epoch: int) -> float:
+        """The width of the view that shows one epoch."""
+        first_s, last_s = self.epoch_span_s(epoch)
+        return max(last_s - first_s, _NARROWEST_S) if self.confined else EPOCH_S
+
+    def kept_inside(self, viewport: Viewport) -> Viewport:
+        """The same viewport, unless it is confined and reaches past an end of its epoch."""
+        if not self.confined:
+            return viewport
+        return self.framed(viewport, viewport.start_s, viewport.width_s)
+
     def framed(self, viewport: Viewport, start_s: float, width_s: float) -> Viewport:
         """Another view. The current epoch follows once it is mostly out of sight."""
         low_s, high_s = self.limits_s(viewport)
-        width_s = min(max(width_s, _NARROWEST_S), max(high_s - low_s, EPOCH_S))
+        widest_s = max(high_s - low_s, self.epoch_width_s(viewport.epoch))
+        width_s = min(max(width_s, _NARROWEST_S), widest_s)
         start_s = max(
             min(start_s, max(high_s - width_s, viewport.start_s * (not self.confined))), low_s
         )
@@ -100,6 +115,9 @@ class ViewBounds:
 
     def at_epoch(self, viewport: Viewport, epoch: int) -> Viewport:
         first_s, last_s = self.epoch_span_s(epoch)
+        if self.confined:
+            share = min(viewport.width_s / self.epoch_width_s(viewport.epoch), 1)
+            return Viewport(first_s, share * self.epoch_width_s(epoch), epoch)
         spare_s = (
             (viewport.width_s - (last_s - first_s)) / 2 if viewport.width_s > 1.5 * EPOCH_S else 0
         )
@@ -111,13 +129,15 @@ class ViewBounds:
     def at_time(self, viewport: Viewport, time_s: float, selection: Ints | None = None) -> Viewport:
         """The cursor there. The view moves only if it must: to the whole epoch, if that fits."""
         epoch = self.epoch_at(time_s)
+        if self.confined and epoch != viewport.epoch:
+            viewport = self.at_epoch(viewport, epoch)
         keys = np.empty(0, np.int64) if selection is None else selection
         moved = replace(viewport, epoch=epoch, cursor_s=time_s, selection=keys)
         first_s, last_s = self.epoch_span_s(epoch)
         by_epoch = last_s - first_s <= viewport.width_s + 0.1 and viewport.width_s <= 1.5 * EPOCH_S
         edge_s = 0 if by_epoch else viewport.width_s / 20
         in_view = viewport.shows(time_s - edge_s) and viewport.shows(time_s + edge_s)
-        if in_view and (epoch == viewport.epoch or not self.confined):
+        if in_view:
             return moved
         if by_epoch and time_s <= first_s + viewport.width_s:
             return replace(moved, start_s=first_s)

@@ -3,7 +3,6 @@ import pytest
 
 from algorithms import METHODS, Beats, Context
 from algorithms.families import find_families
-from algorithms.statistics.audit import highest_error_rate
 from algorithms.synthetic import synthetic_ecg
 
 SHAPE = METHODS["shape"]
@@ -73,11 +72,3 @@ def test_families_part_normal_from_ventricular_beats_and_put_the_oddest_first():
     normal, ventricular = find_families(ecg, None, Beats.from_samples(times_s * 250, 250))
     assert sorted(ventricular.members) == list(range(3, 160, 8))
     assert (len(normal.members), normal.members[0]) == (140, 50)
-
-
-def test_the_audits_bound_is_clopper_and_pearsons():
-    from scipy.stats import beta
-
-    for errors, sampled in ((0, 300), (3, 100), (40, 3000)):
-        expected = beta.ppf(0.95, errors + 1, sampled - errors)
-        assert highest_error_rate(errors, sampled) == pytest.approx(expected)

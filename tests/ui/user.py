@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import QCoreApplication, QEvent, QPoint, Qt, QTimer
 from PySide6.QtGui import QImage, QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMessageBox
 
 from reviewer.ui.panels.registry import PANELS
 from reviewer.ui.window import MainWindow
@@ -84,6 +84,20 @@ class User:
                 dialog.accept()
 
         QTimer.singleShot(50, self.window, answer)
+
+    def answer_next_question(self, button):
+        """With "Yes", "No" or "Cancel". Gives a list, to which the question's text is added."""
+        asked, timer = [], QTimer(self.window, interval=10)
+
+        def answer():
+            if isinstance(box := QApplication.activeModalWidget(), QMessageBox):
+                timer.stop()
+                asked.append(box.text())
+                QTest.mouseClick(box.button(QMessageBox.StandardButton[button]), LEFT)
+
+        timer.timeout.connect(answer)
+        timer.start()
+        return asked
 
     def panel(self, name):
         """Bring a panel to the front, and give its presenter."""

@@ -72,7 +72,7 @@ class EcgPlot(TimePlot):
         for row, trace in reversed(list(enumerate(traces))):
             times_s, heights = trace.times_s, self._show_row(row, trace, y_range, under, over)
         if paper_grid:
-            under.rules += self._paper(backdrop.span_s, traces[:1], y_range)
+            under.rules += self._paper(backdrop, traces[:1], y_range)
         self.points = replace(peaks, y=_heights_at(peaks.x, times_s, heights))
         for marks in extras.marks:
             over.marks.append(marks._replace(y=_heights_at(np.asarray(marks.x), times_s, heights)))
@@ -139,17 +139,19 @@ class EcgPlot(TimePlot):
             self.plotItem.getAxis("left").setTicks([ticks])
 
     def _paper(
-        self, span_s: tuple[float, float], first: list[Trace], y_range: tuple[float, float]
+        self, backdrop: Backdrop, first: list[Trace], y_range: tuple[float, float]
     ) -> list[Rules]:
         """Return the ECG paper grid at 40 ms, 0.2 s and 1 s, without lines too dense to see."""
-        rules = []
+        rules, origin_s = [], backdrop.grid_origin_s
+        span_s = (backdrop.span_s[0] - origin_s, backdrop.span_s[1] - origin_s)
         pixels_a_second = self.width_px / (span_s[1] - span_s[0])
         pixels_a_row = self.view_box.height() / (y_range[1] - y_range[0])
         for step_s, step_mv, opacity in ((0.04, 0.1, 0.35), (0.2, 0.5, 0.7), (1.0, 1.0, 1.0)):
             colour = tint(self.theme.paper, opacity)
             if step_s * pixels_a_second < 5:
                 continue
-            rules.append(Rules(np.arange(span_s[0] // step_s, span_s[1] / step_s) * step_s, colour))
+            steps = np.arange(span_s[0] // step_s, span_s[1] / step_s)
+            rules.append(Rules(origin_s + steps * step_s, colour))
             for trace in first:
                 if per_mv := _MILLIVOLTS.get(trace.unit.lower()):
                     zero, one = self._fraction(trace, np.array([0, step_mv * per_mv]))

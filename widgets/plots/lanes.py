@@ -37,8 +37,8 @@ class LaneData:
 class Lanes(QWidget):
     hovered = Signal(str, object, QPoint)
     """A lane, the key of the flag under the pointer or None, and the pointer's place on screen."""
-    picked = Signal(object, bool)
-    """The key of the clicked peak, and whether a modifier key was held."""
+    picked = Signal(object, bool, str)
+    """The key of the clicked peak, whether a modifier key was held, and the lane."""
     name_clicked = Signal(str)
 
     def __init__(self, theme: Theme) -> None:
@@ -89,7 +89,7 @@ class Lanes(QWidget):
             if event.position().x() < MARGIN_PX:
                 self.name_clicked.emit(name)
             elif key is not None:
-                self.picked.emit(key, bool(event.modifiers()))
+                self.picked.emit(key, bool(event.modifiers()), name)
 
     def leaveEvent(self, event: object) -> None:
         QToolTip.hideText()

@@ -52,6 +52,8 @@ class Caption(NamedTuple):
     colour: QColor
     backing: QColor | None = None
     above: bool = False
+    line: int = 0
+    """How many lines of text lower it stands."""
 
 
 @dataclass
@@ -155,7 +157,10 @@ def _paint_caption(
     width, height = metrics.horizontalAdvance(caption.text) + 6, metrics.height()
     corner = to_pixels.map(QPointF(caption.x, caption.y))
     left = max(min(corner.x(), area.right() - width), area.left()) + 1
-    top = max(min(corner.y() - height * caption.above, area.bottom() - height), area.top())
+    top = max(
+        min(corner.y() + height * (caption.line - caption.above), area.bottom() - height),
+        area.top(),
+    )
     if caption.backing:
         painter.fillRect(QRectF(left, top, width, height), caption.backing)
     painter.setPen(caption.colour)

@@ -1,6 +1,6 @@
 """A plot against the recording's time."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyqtgraph as pg
@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGraphicsRectItem
 
 from widgets.common.clock import Clock
 from widgets.common.theme import Theme, tint
-from widgets.plots.layer import Bands, Drawing, Marks, Rules
+from widgets.plots.layer import Bands, Caption, Drawing, Marks, Rules
 from widgets.plots.plot import Drag, Plot
 
 MARGIN_PX = 100
@@ -27,6 +27,10 @@ class Backdrop:
     cursor_s: float | None = None
     bands: list[Bands] = field(default_factory=list)
     rules: list[Rules] = field(default_factory=list)
+    captions: list[Caption] = field(default_factory=list)
+    """Each one's y is a share of the plot's height, from the bottom."""
+    grid_origin_s: float = 0.0
+    """A time at which the paper grid has a line."""
 
 
 class TimeAxis(pg.AxisItem):
@@ -96,8 +100,10 @@ class TimePlot(Plot):
         room = max(self.width_px / 3, _MOST_PEAKS_IN_AN_EPOCH)
         marks: list[Marks] = self.points.marks(crowded=len(self.points.keys) > room)
         over.marks[:0] = marks
+        low, high = y_range
+        names = [each._replace(y=low + each.y * (high - low)) for each in backdrop.captions]
         self.under.draw(under)
-        self.over.draw(over)
+        self.over.draw(replace(over, captions=[*over.captions, *names]))
 
     def begin_drag(self, event: QMouseEvent) -> Drag | None:
         origin = self.to_data(event.position())

@@ -36,6 +36,8 @@ def proposed_fix(review: Review, key: int) -> Proposal:
     """Return the likeliest repair for a queue item; an empty one if a fault is unlikely."""
     run = review.flags[METHOD].run
     around = review.corrections.between(key, key + 1, run.method.reach_beats)
+    if key in around.keys[~around.standing]:  # an audit shows these too
+        return Proposal(key, "it was labelled spurious along with others", remove=(key,))
     index = int(np.searchsorted(around.keys[around.standing], key))
     assessment = assess(around.beats, run.context)
     if assessment.fault_chance[index] < _MIN_FAULT_CHANCE:
@@ -46,7 +48,7 @@ def proposed_fix(review: Review, key: int) -> Proposal:
 
 
 def accept_fix(review: Review, key: int, fix: Proposal) -> list[Change]:
-    """Return changes that apply `fix`, and label the peak normal unless `fix` relabels it."""
+    """Return changes that apply `fix`, and label the peak true unless `fix` relabels it."""
     return [LabelPeaks([key], PeakLabel.TRUE), *accept_proposals(review, [fix])]
 
 
@@ -80,7 +82,7 @@ def outcome(review: Review, key: int) -> bool | None:
 
 
 def accept_the_rest(review: Review) -> list[Change]:
-    """Return changes that label unreviewed peaks normal, and unreviewed epochs by their peaks.
+    """Return changes that label unreviewed peaks true, and unreviewed epochs by their peaks.
 
     Epochs with no detection, or whose peaks imply unsure, stay unreviewed.
     """

@@ -8,7 +8,7 @@ import numpy as np
 from algorithms.flagging.method import Proposal
 from algorithms.flagging.registry import METHODS
 from reviewer.model.edits import AddBeats, Change, LabelPeaks
-from reviewer.model.labels import Labels, PeakLabel, is_ectopic
+from reviewer.model.labels import CLASS_OF, Labels, PeakLabel
 from reviewer.review.corrected_series import Peaks
 from reviewer.review.gestures import accept_proposals
 from reviewer.review.review import Review
@@ -36,13 +36,13 @@ def changes_for(review: Review, proposals: Sequence[Proposal]) -> list[Change]:
 
 
 def _applicable(proposals: Sequence[Proposal], peaks: Peaks, labels: Labels) -> list[Proposal]:
-    """Drop proposals that overrule a rater, repeat a label, or lie in an unreadable span.
+    """Drop proposals that overrule a rater or a class, or lie in an unreadable span.
 
     `peaks` must cover all the beats that the proposals name.
     """
     undecided = peaks.standing & ~_decided_by_rater(peaks, labels)
     removable = set(peaks.positions[undecided].tolist())
-    markable = set(peaks.positions[undecided & ~is_ectopic(peaks.labels)].tolist())
+    markable = set(peaks.positions[undecided & (CLASS_OF[peaks.labels] == 0)].tolist())
     unreadable = labels.is_unreadable(np.array([proposal.at for proposal in proposals], np.int64))
     applicable = []
     for proposal, hidden in zip(proposals, unreadable, strict=True):

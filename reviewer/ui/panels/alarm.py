@@ -20,6 +20,7 @@ from reviewer.view.document import Document
 from reviewer.view.editor import Editor
 from reviewer.view.messages import Messages
 from reviewer.view.overlays import Overlays, SignalOverlay
+from reviewer.view.routes import IN_ORDER, OWN_CHOICE
 from reviewer.view.viewer import Viewer
 from widgets.panels.alarm_view import AlarmView
 
@@ -63,7 +64,9 @@ class AlarmPanel(Panel):
         if self._alarm is None:
             self._messages.status.emit("Give the alarm's type and time first.")
         else:
-            self._editor.apply(f"Alarm {label_in_words(label)}", [LabelAlarm(label)])
+            self._editor.apply(
+                f"Alarm {label_in_words(label)}", [LabelAlarm(label)], route=IN_ORDER
+            )
 
     def shown(self) -> None:
         self._draw()
@@ -87,8 +90,8 @@ class AlarmPanel(Panel):
         self._messages.attempt(partial(review.set_state, replace(review.state, alarm=choice)))
         self._show_alarm()
         self._overlays.changed.emit()
-        if self._alarm:
-            self._viewer.move(self._viewer.bounds.at_alarm(self._alarm.at_s))
+        if self._alarm and not self._viewer.bounds.confined:
+            self._viewer.move(self._viewer.bounds.at_alarm(self._alarm.at_s), OWN_CHOICE)
 
     def _show_alarm(self) -> None:
         view, alarm = self.view, self._alarm

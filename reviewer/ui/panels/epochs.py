@@ -18,6 +18,7 @@ from reviewer.ui.plots.scenes import epoch_colour
 from reviewer.view.descriptions import describe_epoch
 from reviewer.view.document import Document
 from reviewer.view.navigator import Navigator
+from reviewer.view.routes import OWN_CHOICE
 from reviewer.view.search import EPOCH_FILTERS
 from reviewer.view.settings import Settings
 from reviewer.view.viewer import Viewer
@@ -44,7 +45,7 @@ class EpochsPanel(Panel):
         self._settings, self._jobs = settings, jobs
         self._counts: dict[Path, LabelCounts] = {}
         self.view.filter.textActivated.connect(navigator.filter_epochs)
-        self.view.epochs.chosen.connect(lambda row: viewer.go_to_epoch(int(navigator.order[row])))
+        self.view.epochs.chosen.connect(self._go)
         self.view.recordings.chosen.connect(
             lambda row: opener.open_then(document.study[row], lambda: None)
         )
@@ -54,6 +55,10 @@ class EpochsPanel(Panel):
         self.watch(self._follow_edit, document.edited, delay_ms=_AFTER_MOVE_MS)
         self.watch(self._mark_epoch, viewer.moved, delay_ms=_AFTER_MOVE_MS)
         self.watch(self._count, document.opened, document.progress_stored)
+
+    def _go(self, row: int) -> None:
+        route = self._navigator.filter_route or OWN_CHOICE
+        self._viewer.go_to_epoch(int(self._navigator.order[row]), route)
 
     def _list_epochs(self) -> None:
         review, order = self._document.review, self._navigator.order
@@ -96,7 +101,9 @@ class EpochsPanel(Panel):
             str(len(flagging) or ""),
             f"{100 * labelled // len(peaks)}%" if len(peaks) else "none",
         )
-        tip = f"{describe_epoch(review, epoch)}\n{labelled} of {len(peaks)} peaks labelled"
+        tip = describe_epoch(review, epoch)
+        if not self._viewer.bounds.confined:  # the number of peaks tells the epoch's length
+            tip += f"\n{labelled} of {len(peaks)} peaks labelled"
         tip += f"\nFlagged by {', '.join(flagging)}" * bool(flagging)
         return Row(cells, tint(epoch_colour(label, theme_of(self._settings))) if own else None, tip)
 

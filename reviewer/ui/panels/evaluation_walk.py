@@ -5,6 +5,7 @@ from pathlib import Path
 
 from reviewer.evaluation.levels import Case, Cases
 from reviewer.model.recording import Recording
+from reviewer.model.stamps import Route, Why
 from reviewer.ui.jobs import Jobs
 from reviewer.ui.opener import Opener
 from reviewer.view.document import Document
@@ -32,12 +33,14 @@ class ErrorWalk:
         self._bar = bar
         self._cases: Cases | None = None
         self._paths: dict[str, Path] = {}
-        self._title, self._walk = "", ListWalk()
+        self._title, self._walk, self._route = "", ListWalk(), Route()
         bar.stepped.connect(self.step)
         bar.done.clicked.connect(self.stop)
 
     def start(self, title: str, cases: Cases, paths: Mapping[str, Path]) -> None:
+        """`title` is the method's name, a colon and the kind of error."""
         self.stop()
+        self._route = Route(Why.FLAGS, title.rpartition(": ")[0])
         if len(cases):
             self._title, self._cases, self._paths = title, cases, dict(paths)
             self._walk = ListWalk(len(cases))
@@ -94,8 +97,9 @@ class ErrorWalk:
         if case.position is None:
             start_s = float(theirs.epoch_spans_s[case.epoch, 0])
             same = len(review.detections.epochs) == len(theirs.epochs)
-            self._viewer.go_to_epoch(case.epoch if same else self._viewer.bounds.epoch_at(start_s))
+            epoch = case.epoch if same else self._viewer.bounds.epoch_at(start_s)
+            self._viewer.go_to_epoch(epoch, self._route)
         elif review.detections.index_of(case.position) >= 0:
-            self._viewer.select([case.position])
+            self._viewer.select([case.position], route=self._route)
         else:
-            self._viewer.go_to_time(theirs.timeline.time_s(case.position))
+            self._viewer.go_to_time(theirs.timeline.time_s(case.position), self._route)

@@ -12,6 +12,7 @@ from reviewer.ui.appearance import theme_of
 from reviewer.ui.jobs import Jobs
 from reviewer.ui.panels.panel import Panel
 from reviewer.view.document import Document
+from reviewer.view.routes import OWN_CHOICE
 from reviewer.view.settings import Settings
 from reviewer.view.viewer import Viewer
 from widgets.panels.family_view import FamilyView
@@ -81,17 +82,15 @@ class FamiliesPanel(Panel):
             0,
         )
         keys = self._keys(self._found[self._chosen].family.members)
-        self._viewer.select(
-            np.union1d(keys, self._viewer.viewport.selection) if joining else keys,
-            cursor=int(keys[0]),
-        )
+        chosen = np.union1d(keys, self._viewer.viewport.selection) if joining else keys
+        self._viewer.move(self._viewer.viewport_at(chosen, int(keys[0])), OWN_CHOICE, family=True)
         self._draw()
 
     def _choose_member(self, tile: int, joining: bool) -> None:
         nth = self.view.member_pager.page * self.view.members.capacity + tile
         key = self._keys(self._found[self._chosen].family.members[nth : nth + 1])
         keys = np.setxor1d(key, self._viewer.viewport.selection) if joining else key
-        self._viewer.select(keys, cursor=int(key[0]))
+        self._viewer.select(keys, cursor=int(key[0]), route=OWN_CHOICE)
 
     def _follow_selection(self) -> None:
         """A beat that is picked in a plot is shown among its family."""

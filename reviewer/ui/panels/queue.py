@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMessageBox
 
 from algorithms.flagging.method import Proposal
 from reviewer.model.labels import Provenance
+from reviewer.model.stamps import How, Route, Why
 from reviewer.review.guided import queue
 from reviewer.review.guided.audit import Audit
 from reviewer.review.progress import reviewed_peaks
@@ -22,6 +23,7 @@ from reviewer.view.viewer import Viewer
 from widgets.panels.queue_view import QueueView
 
 _LAST_STRETCH = 25
+_BY_QUEUE = Route(Why.QUEUE, queue.METHOD)
 _BEGIN = "Press Q to go to the most suspect place that has no label."
 
 
@@ -74,7 +76,7 @@ class QueuePanel(Panel):
         if key is None:
             self._let_go("The audit is finished." if self._audit else "Every peak has a label.")
         else:
-            self._viewer.select([key])
+            self._viewer.select([key], route=self._route)
             self._hold(review, key)
 
     def hidden(self) -> None:
@@ -84,6 +86,10 @@ class QueuePanel(Panel):
     def _audit(self) -> Audit | None:
         stored = self._document.review.state.audit if self._document.review else None
         return Audit(*stored) if stored else None
+
+    @property
+    def _route(self) -> Route:
+        return Route(Why.RANDOM_SAMPLE) if self._audit else _BY_QUEUE
 
     def _next_key(self, review: Review) -> int | None:
         find = self._audit.next_key if self._audit else queue.most_suspect
@@ -104,7 +110,7 @@ class QueuePanel(Panel):
             f"Proposed: {what}.\n\n{fix.reason[:1].upper()}{fix.reason[1:]}."
         )
         accept, keep = (partial(self._settle, accepted=answer) for answer in (True, False))
-        self._overlays.show_offer(Offer(self, [fix], fix, accept, keep))
+        self._overlays.show_offer(Offer(self, [fix], fix, accept, keep, self._route))
         self._enable()
 
     def _let_go(self, text: str) -> None:
@@ -127,10 +133,14 @@ class QueuePanel(Panel):
             return
         fix = self._fix if accepted else Proposal(key, "")
         title = "Fix accepted" if fix.remove or fix.add else "Peak true"
-        if not self._editor.apply(title, queue.accept_fix(review, key, fix)):
+        how, proposed_by = (How.PROPOSAL, queue.METHOD) if accepted else (How.DIRECT, "")
+        changes = queue.accept_fix(review, key, fix)
+        if not self._editor.apply(
+            title, changes, how=how, proposed_by=proposed_by, route=self._route
+        ):
             return
         if fix.add and (added := queue.still_suspect(review, key)) is not None:
-            self._viewer.select([added])
+            self._viewer.select([added], route=self._route)
             self._hold(review, added)
         else:
             self.next_item()
@@ -142,9 +152,16 @@ class QueuePanel(Panel):
             return
         undone = review.history.entries[-1].kind == "undo" if review.history.entries else False
         key = int(selection[0]) if undone and len(selection) == 1 else self._key
-        if key is None or (key != self._key and key not in self._visited):
+        audit = self._audit
+        if key is None or (
+            key != self._key and key not in (audit.keys if audit else self._visited)
+        ):
             return
-        if review.corrections.between(key, key + 1).labels.all():
+        if audit and key in audit.keys:
+            settled = audit.judged(review)[audit.keys.index(key)]
+        else:
+            settled = review.corrections.between(key, key + 1).labels.all()
+        if settled or queue.METHOD not in review.flags:
             self._let_go("Settled. Press Q for the next place.")
         else:
             self._hold(review, key)
@@ -166,18 +183,23 @@ class QueuePanel(Panel):
             )
             return
         judged, errors, most = audit.result(review)
+        later = int(audit.judged(review).sum()) - judged
+        waiting = f" {later} more will count once the places before them are judged." * bool(later)
         view.audit_state.setText(
             f"{judged} of {len(audit.keys)} places judged (seed {audit.seed}): {errors} errors. "
             f"With 95% confidence, at most {most:,} of the other {audit.population - judged:,} "
-            "are wrong."
+            f"are wrong.{waiting}"
         )
 
     def _switch_audit(self) -> None:
         if (review := self._document.review) is None:
             return
-        size, seed = self.view.audit_size.currentData(), _seed(review)
-        audit = None if self._audit else Audit.draw(review, size, seed)
-        if self._messages.attempt(partial(review.set_state, replace(review.state, audit=audit))):
+        if not (self._audit or self._left(review)):
+            self._messages.status.emit("Every peak has a label, so there is nothing to audit.")
+            return
+        start = partial(Audit.start, review, self.view.audit_size.currentData(), _seed(review))
+        end = partial(review.set_state, replace(review.state, audit=None))
+        if self._messages.attempt(end if self._audit else start):
             self._key, self._skipped = None, []
             self._show_counts()
             self.next_item()
@@ -193,7 +215,13 @@ class QueuePanel(Panel):
             QMessageBox.question(self.widget, "Accept the rest", question)
             == QMessageBox.StandardButton.Yes
         ):
-            self._editor.apply("The rest accepted", queue.accept_the_rest(review), Provenance.BULK)
+            self._editor.apply(
+                "The rest accepted",
+                queue.accept_the_rest(review),
+                Provenance.BULK,
+                how=How.REST_OF_RECORDING,
+                route=_BY_QUEUE,
+            )
 
     @staticmethod
     def _left(review: Review) -> int:

@@ -7,6 +7,7 @@ from functools import partial
 from algorithms.flagging.method import Proposal
 from reviewer.model.edits import Change
 from reviewer.model.labels import Provenance
+from reviewer.model.stamps import How, Route, Why
 from reviewer.review.guided import repairs
 from reviewer.review.review import Review
 from reviewer.ui.appearance import clock_of
@@ -50,7 +51,7 @@ class RepairsPanel(Panel):
         self._owed_step = 0
         view.method.setCurrentText("widjaja")
         view.method.currentIndexChanged.connect(self._forget)
-        view.table.chosen.connect(lambda row: viewer.move(self._viewport_of(self._open[row])))
+        view.table.chosen.connect(lambda row: self._go(self._open[row]))
         view.accept.clicked.connect(lambda: self._answer(accepted=True))
         view.reject.clicked.connect(lambda: self._answer(accepted=False))
         view.next.clicked.connect(lambda: self.step(1))
@@ -72,6 +73,10 @@ class RepairsPanel(Panel):
     def _method(self) -> str:
         return self.view.method.currentText()
 
+    @property
+    def _route(self) -> Route:
+        return Route(Why.QUEUE, self._method)
+
     def step(self, direction: int) -> None:
         """To the next or the previous proposal from the cursor, round the recording's ends."""
         if self._found is None:
@@ -81,7 +86,7 @@ class RepairsPanel(Panel):
         else:
             on_cursor = self._viewer.viewport.shows(self._viewer.viewport.cursor_s)
             row = self._row_from(self._here() + (direction > 0 and on_cursor)) - (direction < 0)
-            self._viewer.move(self._viewport_of(self._open[row % len(self._open)]))
+            self._go(self._open[row % len(self._open)])
             self._show_current()
 
     def shown(self) -> None:
@@ -145,7 +150,7 @@ class RepairsPanel(Panel):
         self.view.show_counts(in_range=len(self._in_range()), rejected=len(self._rejected))
         if self.widget.isVisible():
             accept, reject = (partial(self._answer, accepted=answer) for answer in (True, False))
-            self._overlays.show_offer(Offer(self, self._open, current, accept, reject))
+            self._overlays.show_offer(Offer(self, self._open, current, accept, reject, self._route))
 
     def _current_row(self) -> int | None:
         """The proposal in view that is nearest the cursor, or else the next one."""
@@ -176,6 +181,9 @@ class RepairsPanel(Panel):
     def _viewport_of(self, proposal: Proposal) -> Viewport:
         return self._viewer.bounds.at_time(self._viewer.viewport, self._time_s(proposal))
 
+    def _go(self, proposal: Proposal) -> None:
+        self._viewer.move(self._viewport_of(proposal), self._route)
+
     def _in_range(self) -> list[Proposal]:
         chosen = self.view.range.currentText()
         if chosen == _WHOLE:
@@ -196,16 +204,24 @@ class RepairsPanel(Panel):
             return
         proposal, following = self._open[row], self._open[min(row + 1, len(self._open) - 1)]
         if not self._viewer.viewport.shows(self._time_s(proposal)):  # nothing is answered unseen
-            self._viewer.move(self._viewport_of(proposal))
+            self._go(proposal)
         elif not accepted:
-            self._viewer.move(self._viewport_of(following))
+            self._go(following)
             self._reject([proposal])
         elif changes := repairs.changes_for(review, [proposal]):
             title, then = (
                 f"{repairs.summary(proposal)} ({self._method})",
                 self._viewport_of(following),
             )
-            if self._editor.apply(title, changes, then=then):
+            if self._editor.apply(
+                title,
+                changes,
+                how=How.PROPOSAL,
+                proposed_by=self._method,
+                route=self._route,
+                then=then,
+                then_by=self._route,
+            ):
                 self._drop([proposal])
         else:
             self._messages.status.emit(
@@ -214,7 +230,7 @@ class RepairsPanel(Panel):
 
     def _accept_range(self) -> None:
         """In a worker, as each added beat is snapped to its QRS."""
-        chosen, method = self._in_range(), self._method
+        chosen, method, route = self._in_range(), self._method, self._route
         if (review := self._document.review) is None:
             return
         entries = list(review.history.entries)
@@ -233,7 +249,9 @@ class RepairsPanel(Panel):
                 )
             elif not changes:
                 self._messages.status.emit("The beats there are marked already.")
-            elif self._editor.apply(title, changes, Provenance.BULK):
+            elif self._editor.apply(
+                title, changes, Provenance.BULK, how=How.PROPOSAL, proposed_by=method, route=route
+            ):
                 self._drop(chosen)
 
         self._jobs.run("accept repairs", work, take, title="Accepting repairs")

@@ -5,6 +5,7 @@ from PySide6.QtCore import Qt
 
 from algorithms.arrays import Ints
 from algorithms.flagging.registry import METHODS
+from reviewer.model.stamps import Route, Why
 from reviewer.model.truth import MethodResult
 from reviewer.review.guided.flagged_segments import FlaggedSegments, flagged_segments
 from reviewer.review.method_runs import MethodRun
@@ -115,5 +116,6 @@ class SegmentsPanel(Panel):
         first, last = int(segments.firsts[index]), int(segments.lasts[index])
         scores = self._source.result.peak_scores[first : last + 1]
         worst = first + int(np.nan_to_num(scores, nan=-1).argmax())
-        self._viewer.select([review.detections.positions[worst]])
+        route = Route(Why.FLAGS, self._source.method.name)
+        self._viewer.select([review.detections.positions[worst]], route=route)
         self.view.table.mark(row)

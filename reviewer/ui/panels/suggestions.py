@@ -4,8 +4,9 @@ import numpy as np
 
 from algorithms.flagging.method import Proposal
 from algorithms.three_step import Feature
-from reviewer.model.edits import LabelPeaks
+from reviewer.model.edits import Change, LabelPeaks
 from reviewer.model.labels import PeakLabel
+from reviewer.model.stamps import How, Route
 from reviewer.review.gestures import accept_proposals
 from reviewer.review.guided.suggestions import Suggestions, suggest_peaks
 from reviewer.ui.jobs import Jobs
@@ -15,10 +16,13 @@ from reviewer.view.editor import Editor
 from reviewer.view.messages import Messages
 from reviewer.view.navigator import Navigator
 from reviewer.view.overlays import Offer, Overlays
+from reviewer.view.routes import IN_ORDER
 from reviewer.view.viewer import Viewer
 from widgets.panels.suggestion_view import SuggestionView
 
 _FEATURES: dict[str, Feature] = {"log adRRI, as the paper": "adrri", "log RRI": "rri"}
+_METHOD_OF: dict[Feature, str] = {"adrri": "adarri", "rri": "rri_limits"}
+"""The flagging method that goes by the same feature, and that these labels would flatter."""
 
 
 class SuggestionsPanel(Panel):
@@ -41,6 +45,7 @@ class SuggestionsPanel(Panel):
         self._shown: Suggestions | None = None
         self._dismissed: set[int] = set()
         self._shown_epoch = -1
+        self._method = ""
         self.view.confirm.clicked.connect(self.confirm)
         self.view.feature.activated.connect(lambda _: self._suggest())
         document.opened.connect(self._forget)
@@ -59,7 +64,7 @@ class SuggestionsPanel(Panel):
             proposals = [p for p in self._proposals(shown) if p.add or p.at in peaks]
             changes = [LabelPeaks(peaks, PeakLabel.TRUE), *accept_proposals(review, proposals)]
             title = f"Suggestions for epoch {self._navigator.numbers[self._viewer.viewport.epoch]}"
-            if len(peaks) and not self._editor.apply(title, changes):
+            if len(peaks) and not self._accept(title, changes, self._viewer.routes.epoch):
                 return
             self._go_on()
 
@@ -79,7 +84,7 @@ class SuggestionsPanel(Panel):
         labels, feature = review.labels.copy(), _FEATURES[self.view.feature.currentText()]
 
         def take(found: Suggestions) -> None:
-            self._found = found
+            self._found, self._method = found, _METHOD_OF[feature]
             self._show()
 
         self._jobs.run(
@@ -120,7 +125,13 @@ class SuggestionsPanel(Panel):
     def _accept_nearest(self) -> None:
         review, offer = self._document.review, self._overlays.offer
         if review and offer and offer.current:
-            self._editor.apply("Suggestion accepted", accept_proposals(review, [offer.current]))
+            changes = accept_proposals(review, [offer.current])
+            self._accept("Suggestion accepted", changes, self._viewer.routes.item)
+
+    def _accept(self, title: str, changes: list[Change], route: Route) -> bool:
+        return self._editor.apply(
+            title, changes, how=How.PROPOSAL, proposed_by=self._method, route=route
+        )
 
     def _dismiss_nearest(self) -> None:
         if (offer := self._overlays.offer) and offer.current:
@@ -138,7 +149,7 @@ class SuggestionsPanel(Panel):
         left = left[left != self._viewer.viewport.epoch]
         if len(left):
             self._viewer.go_to_epoch(
-                int(next((e for e in left if e > self._viewer.viewport.epoch), left[0]))
+                int(next((e for e in left if e > self._viewer.viewport.epoch), left[0])), IN_ORDER
             )
         else:
             self._messages.status.emit("No other epoch has suggestions to confirm.")

@@ -1,6 +1,7 @@
 """The Poincaré plot's presenter."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from reviewer.review.corrected_series import Peaks
 from reviewer.ui.jobs import Jobs
 from reviewer.ui.plots.scenes import PeakScene, WideScene, scene_of
 from reviewer.view.document import Document
+from reviewer.view.routes import OWN_CHOICE
 from reviewer.view.settings import Settings
 from reviewer.view.summary import POINCARE_CELL_MS, Summary, density_of, inside_outline
 from reviewer.view.viewer import Viewer
@@ -98,4 +100,4 @@ class PoincarePresenter:
             x[(peaks.keys < start) | (peaks.keys >= stop)] = np.nan
             return choose(peaks, x, y)
 
-        self._jobs.run("lasso", work, self._viewer.select)
+        self._jobs.run("lasso", work, partial(self._viewer.select, route=OWN_CHOICE))

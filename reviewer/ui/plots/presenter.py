@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, QPoint
 from PySide6.QtWidgets import QToolTip
 
 from algorithms.flagging.registry import METHODS
+from reviewer.model.stamps import Route, Why
 from reviewer.review.review import Review
 from reviewer.ui.appearance import clock_of, theme_of
 from reviewer.ui.flagger import Flagger
@@ -16,14 +17,17 @@ from reviewer.ui.plots import scenes
 from reviewer.ui.plots.overview import OverviewPresenter
 from reviewer.ui.plots.poincare import PoincarePresenter
 from reviewer.ui.plots.scenes import PeakScene, WideScene
+from reviewer.ui.plots.spans import SpanDrawer
 from reviewer.ui.plots.traces import Traces
 from reviewer.ui.timers import delayed
 from reviewer.view.descriptions import describe_epoch, describe_peak, flag_reason
 from reviewer.view.document import Document
 from reviewer.view.navigator import Navigator
 from reviewer.view.overlays import Overlays
+from reviewer.view.routes import OWN_CHOICE
 from reviewer.view.settings import Settings
 from reviewer.view.viewer import Viewer
+from widgets.common.clock import Clock
 from widgets.common.text import plain_tip
 from widgets.common.theme import tint
 from widgets.plots.ecg_plot import notice
@@ -63,6 +67,7 @@ class PlotsPresenter(QObject):
         self._overview, self._poincare = overview, poincare
         self._soon = delayed(self, self._draw)
         self._close_up_shows: object = None
+        self._spans = SpanDrawer()
         for signal in (viewer.moved, self._overview.summarised, jobs.cancelled):
             signal.connect(self._soon.start)
         for signal in (document.edited, document.flagged, overlays.changed, traces.changed):
@@ -75,7 +80,8 @@ class PlotsPresenter(QObject):
     def _connect_gestures(self, navigator: Navigator, labeller: Labeller) -> None:
         area = self._area
         for plot in (area.ecg, area.tachogram, area.adrri, area.close_up):
-            plot.pointed.connect(self._viewer.go_to_time)
+            plot.pointed.connect(lambda time_s: self._viewer.go_to_time(time_s, None))
+            plot.picked.connect(lambda key, joining: self._pick(key, joining, None))
             plot.boxed.connect(self._viewer.select)
             plot.double_clicked.connect(lambda time_s: labeller.add_beat(time_s))
             plot.span_marked.connect(lambda *span_s: labeller.mark_unreadable(*span_s))
@@ -84,24 +90,19 @@ class PlotsPresenter(QObject):
             plot.zoomed.connect(navigator.zoom_at)
         for plot in (area.ecg, area.close_up):
             plot.peak_dragged.connect(lambda key, time_s: labeller.drag_peak(key, time_s))
-        for view in (
-            area.ecg,
-            area.tachogram,
-            area.adrri,
-            area.close_up,
-            area.poincare,
-            area.lanes,
-        ):
-            view.picked.connect(self._pick)
+        area.poincare.picked.connect(lambda key, joining: self._pick(key, joining, OWN_CHOICE))
+        area.lanes.picked.connect(
+            lambda key, joining, method: self._pick(key, joining, Route(Why.FLAGS, method))
+        )
         area.overview.pointed.connect(navigator.centre_on)
         area.adrri.threshold_dragged.connect(self._set_threshold)
         area.lanes.hovered.connect(self._explain)
         area.lanes.name_clicked.connect(self._settings.follow_method)
 
-    def _pick(self, key: int, joining: bool) -> None:
+    def _pick(self, key: int, joining: bool, route: Route | None) -> None:
         selection = self._viewer.viewport.selection
         keys = np.setxor1d(selection, [key]) if joining else np.array([key])
-        self._viewer.select(keys, cursor=key)
+        self._viewer.select(keys, cursor=key, route=route)
 
     def _set_threshold(self, name: str, value_ms: float) -> None:
         setting = next(s for s in METHODS["adarri"].settings if s.name == _THRESHOLDS[name])
@@ -119,6 +120,8 @@ class PlotsPresenter(QObject):
     def _forget(self) -> None:
         self._area.ecg.forget_scales()
         self._area.close_up.forget_scales()
+        self._spans.forget()
+        self._area.adrri.setVisible(not self._document.blind)  # it is a method under test
         recording = self._document.recording
         self._area.make_room_for_ecg(recording is None or recording.beats is None)
         self._draw_afresh()
@@ -162,13 +165,18 @@ class PlotsPresenter(QObject):
         )
         return scenes.confined(scene) if self._viewer.bounds.confined else scene
 
-    def _backdrop(self, span_s: _Span) -> Backdrop:
+    def _backdrop(self, span_s: _Span, *, veiled: bool = True) -> Backdrop:
         viewport = self._viewer.viewport
         if (review := self._document.review) is None:
             return Backdrop(span_s, clock_of(self._viewer), viewport.cursor_s)
-        drawing = scenes.label_bands(review, span_s, viewport.epoch, theme_of(self._settings))
-        rules = [] if self._viewer.bounds.confined else drawing.rules
-        return Backdrop(span_s, clock_of(self._viewer), viewport.cursor_s, drawing.bands, rules)
+        theme = theme_of(self._settings)
+        drawing = scenes.label_bands(review, span_s, viewport.epoch, theme)
+        spans = self._spans.drawing(review, self._allowed(span_s), theme)
+        bands = [each for each in drawing.bands if veiled or each.hatched] + spans.bands
+        rules = ([] if self._viewer.bounds.confined else drawing.rules) + spans.rules
+        return Backdrop(
+            span_s, clock_of(self._viewer), viewport.cursor_s, bands, rules, spans.captions
+        )
 
     def _proposals(self, span_s: _Span) -> Drawing:
         review, offer = self._document.review, self._overlays.offer
@@ -180,11 +188,12 @@ class PlotsPresenter(QObject):
 
     def _draw_ecg(self, backdrop: Backdrop, scene: PeakScene | WideScene | None) -> None:
         plot, theme = self._area.ecg, theme_of(self._settings)
+        confined = self._viewer.bounds.confined
         span_s, allowed_s = backdrop.span_s, self._allowed(backdrop.span_s)
         extras = self._proposals(span_s)
         if (review := self._document.review) is not None:
             extras.bands += scenes.epoch_strip(review, allowed_s, theme)
-            if (alarm := review.alarm) and self._viewer.viewport.shows(alarm.at_s):
+            if (alarm := review.alarm) and not confined and self._viewer.viewport.shows(alarm.at_s):
                 colour = tint(theme.vermillion)
                 extras.rules.append(Rules([alarm.at_s], colour))
                 extras.captions.append(Caption(alarm.at_s, 0.97, "alarm", colour))
@@ -192,12 +201,11 @@ class PlotsPresenter(QObject):
             extras.captions.append(notice("No ECG: this file holds beats alone.", span_s, theme))
         elif self._document.recording and self._document.recording.synthetic:
             extras.captions.append(notice("Synthetic ECG", span_s, theme))
-        hidden = self._viewer.bounds.confined and review is None
+        hidden = confined and review is None
         traces = [] if hidden else self._traces.between(allowed_s, plot.width_px)
         peaks = scene.on_ecg() if scene else Points()
-        plot.show_ecg(
-            backdrop, traces, peaks, extras, paper_grid=self._settings.preferences.paper_grid
-        )
+        grid = self._settings.preferences.paper_grid and not confined  # it would be a ruler
+        plot.show_ecg(backdrop, traces, peaks, extras, paper_grid=grid)
 
     def _draw_lanes(self, span_s: _Span, scene: PeakScene | WideScene | None) -> None:
         names = tuple(self._settings.shown_methods)
@@ -209,22 +217,25 @@ class PlotsPresenter(QObject):
         area = self._area
         wide = self._settings.preferences.wide_intervals and not self._viewer.bounds.confined
         area.ecg.show_time_axis(wide)
+        area.tachogram.show_time_axis(self._document.blind and not self._viewer.bounds.confined)
         if wide:
             (start_s, stop_s), viewport = backdrop.span_s, self._viewer.viewport
             span_s = self._viewer.bounds.zoomed(
                 viewport, _WIDE_FACTOR, (start_s + stop_s) / 2
             ).span_s
-            scene, backdrop = self._scene(span_s), self._backdrop(span_s)
+            scene, backdrop = self._scene(span_s), self._backdrop(span_s, veiled=False)
             shade = Bands([start_s], [stop_s], tint(theme_of(self._settings).blue, 0.16))
-            backdrop = replace(backdrop, bands=[*(b for b in backdrop.bands if b.hatched), shade])
+            backdrop = replace(backdrop, bands=[*backdrop.bands, shade])
         scene = scene or WideScene(None, backdrop.span_s, 1)
         overlay = self._overlays.signals
         near = slice(*np.searchsorted(overlay.fused_times_s, np.add(backdrop.span_s, (-3, 3))))
         fused = (overlay.fused_times_s[near], overlay.fused_rri_ms[near])
         proposals = self._proposals(backdrop.span_s)
         area.tachogram.show_intervals(backdrop, *scene.tachogram(), fused, proposals)
+        if self._document.blind:
+            return
         thresholds_ms = {}
-        if self._document.review is not None and not self._document.blind:
+        if self._document.review is not None:
             settings = self._document.review.settings("adarri")
             thresholds_ms = {name: float(settings[key]) for name, key in _THRESHOLDS.items()}
         area.adrri.show_differences(backdrop, *scene.adrri(), thresholds_ms)
@@ -246,8 +257,11 @@ class PlotsPresenter(QObject):
         span_s = (centre_s + _CLOSE_UP_S[0], centre_s + _CLOSE_UP_S[1])
         scene = self._scene(span_s)
         hidden = self._viewer.bounds.confined and self._document.review is None
+        backdrop = replace(self._backdrop(span_s), cursor_s=centre_s)
+        if self._viewer.bounds.confined:  # times from the epoch's start would tell its length
+            backdrop = replace(backdrop, clock=Clock(-centre_s), grid_origin_s=centre_s)
         plot.show_ecg(
-            replace(self._backdrop(span_s), cursor_s=centre_s),
+            backdrop,
             []
             if hidden
             else self._traces.between(self._allowed(span_s), 2 * plot.width_px, rows=1),

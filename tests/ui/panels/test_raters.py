@@ -37,16 +37,17 @@ def test_blinded_mode_hides_all_that_could_give_a_label_away(launch, tmp_path):
         assert not user.plots.ecg.points.symbols.any()
         user.press("U")
     assert visited != sorted(visited) == list(range(12))
+    user.answer_next_question("Yes")
     user.press("Ctrl+B")
     assert all(user.review.labels.stamps[n].blind for n in user.review.labels.epoch_stamps)
 
 
 def test_two_raters_are_adjudicated_into_a_consensus_and_keep_their_own_labels(user):
-    for name, verdict, last in (("ann", "S", "A"), ("bob", "T", "U")):
+    for name, verdict, last in (("ann", "S", "A"), ("bob", "T", "VU")):
         become(user, name)
         user.press("Down", "Down")
         user.click(user.plots.ecg, 140.0)
-        user.press(verdict, "R", last)
+        user.press(verdict, "R", *last)
     view = user.panel("raters").view
     user.click_button(view.adjudicate)
     assert user.review.rater == "consensus"
