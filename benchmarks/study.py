@@ -5,13 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from algorithms import METHODS, Context
 from algorithms.matching import match_beats
 from reviewer.evaluation import tables
 from reviewer.evaluation.items import TOLERANCE_PEAKS, EvaluationOptions
+from reviewer.evaluation.repair_tables import repair_tables
 from reviewer.evaluation.scoring import evaluate
 from reviewer.model.analysis import DetectOptions
 from reviewer.model.labels import Labels, PeakLabel
 from reviewer.review.guided.suggestions import suggest_peaks, with_suggestions
+from reviewer.review.method_runs import run_method
 from reviewer.workflows.exporting import ExportOptions, truths_of
 from reviewer.workflows.opening import open_recording, recordings_at
 from training.data import DATA
@@ -32,6 +35,17 @@ def show(title, scores, *makers):
     print(f"\n== {title} ==\n{tables.labels_summary(scores)}")
     for make in (tables.overall_table, *makers):
         print(f"\n{make(scores).as_text()}")
+
+
+def with_study_rule(truth):
+    """Add `clifford` and its combinations, run with the rule of the study's code."""
+    runs = {
+        f"{name} (study)": run_method(
+            METHODS[name], truth.detections, Context(), {"compare_with": "study"}
+        ).result
+        for name in ("clifford", "adarri_clifford", "berntson_clifford")
+    }
+    return replace(truth, methods=truth.methods | runs)
 
 
 def show_peaks(title, truths, options):
@@ -76,18 +90,21 @@ def show_suggestions_against_reference(truths):
 
 
 def main():
-    study = load("icu-study")
-    epochs = evaluate(study, FIRST_60).levels["epoch"]
+    study = list(map(with_study_rule, load("icu-study")))
+    evaluation = evaluate(study, replace(FIRST_60, compare=("adarri", "clifford")))
+    epochs = evaluation.levels["epoch"]
     extras = tables.thresholds_table, tables.subjects_table, tables.intervals_table
-    show("icu-study, the clinician's epoch labels", epochs, *extras)
+    show("icu-study, the clinician's epoch labels", epochs, *extras, tables.comparison_table)
+    print(f"\n{tables.heart_rate_table(evaluation).as_text()}")
     suggested = [replace(t, labels=with_suggestions(t.detections, t.labels)) for t in study]
     show_peaks("icu-study, suggested labels", suggested, FIRST_60)
     papers = evaluate(map(as_the_paper, study), FIRST_60).levels["peak"]
     show("icu-study, every flagged peak an artifact", papers)
 
-    mitdb = load("mitdb", reference="atr")
+    mitdb = list(map(with_study_rule, load("mitdb", reference="atr")))
     strict = show_peaks("mitdb, the cardiologists' labels", mitdb, EvaluationOptions())
-    print(f"\n{tables.repairs_table(strict).as_text()}")
+    for table in repair_tables(strict):
+        print(f"\n{table.as_text()}")
     show_suggestions_against_reference(mitdb)
 
     adarri = epochs.methods["adarri"]

@@ -71,12 +71,16 @@ class BestThreshold:
     """With `held_out_lowest`, the range of those leave-one-out thresholds."""
 
 
-def curves_of(scores: Scores) -> Curves | None:
-    """Compute the ROC and precision-recall curves, or None if either class is empty."""
+def curves_of(scores: Scores, *, open_ended: bool = False) -> Curves | None:
+    """Compute the ROC and precision-recall curves, or None if either class is empty.
+
+    With `open_ended`, an infinite score is beyond every threshold, so the points stop short of
+    flagging nothing or everything. The areas still close the curves with straight lines.
+    """
     if not len(scores.artifact) or not len(scores.valid):
         return None
     # The curve turns only at an artifact's score: take the point before and after each.
-    turns = np.unique(scores.artifact)[::-1]
+    turns = np.union1d(scores.artifact, np.array([-np.inf, np.inf], scores.artifact.dtype))[::-1]
 
     def share_flagged(own: Floats) -> Floats:
         under = np.column_stack([np.searchsorted(own, turns, "right"), np.searchsorted(own, turns)])
@@ -87,9 +91,9 @@ def curves_of(scores: Scores) -> Curves | None:
     precision = np.divide(se, flagged, out=np.zeros_like(se), where=flagged > 0)
     first = int(np.argmax(se > 0))
     precision[:first] = precision[first]
-    steps = np.floor(flagged * _MOST_POINTS / 2)
-    moves = np.diff(steps) > 0
-    kept = np.concatenate([[True], moves]) | np.concatenate([moves, [True]])
+    kept = np.arange(len(se))[slice(2, -2) if open_ended else slice(None)]
+    moves = np.diff(np.floor(flagged[kept] * _MOST_POINTS / 2)) > 0
+    kept = kept[np.concatenate([[True], moves]) | np.concatenate([moves, [True]])]
     auc, pr_auc = np.trapezoid(se, false_rate), np.diff(se) @ precision[1:]
     return Curves(false_rate[kept], se[kept], precision[kept], float(auc), float(pr_auc))
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.arrays import Floats
-from algorithms.matching import match_beats
+from algorithms.arrays import Bools, Floats, Ints
+from algorithms.matching import SAME_BEAT_S, match_beats
 
 
 class RepairCounts(NamedTuple):
@@ -57,3 +57,40 @@ def count_repairs(
     before = len(true_s), len(spurious_s), len(missed_s)
     after = caught, len(lost_s), len(spurious_s) - caught, restored, len(added_s) - restored
     return RepairCounts(*before, *after)
+
+
+class IntervalCounts(NamedTuple):
+    """How the intervals of a series compare with the real ones."""
+
+    real: int
+    """The intervals between real beats."""
+    right: int
+    wrong: int
+    """Intervals of the series that match no real one."""
+
+    @property
+    def wrong_share(self) -> float:
+        """The share of the series that is wrong."""
+        return self.wrong / (self.right + self.wrong) if self.right + self.wrong else math.nan
+
+    @property
+    def lost_share(self) -> float:
+        """The share of the real intervals that the series lacks."""
+        return 1 - self.right / self.real if self.real else math.nan
+
+
+def count_intervals(
+    real_ms: Floats, series_ms: Floats, real_beats: Ints, replaced: Bools
+) -> IntervalCounts:
+    """Count a series' right and wrong intervals. An interval that is NaN does not count.
+
+    `real_beats` has, for each beat of the series, the index of the real beat that it stands for,
+    or -1. A measured interval is right if it joins two successive real beats. A `replaced` one is
+    right if it ends at a real beat, and is within 150 ms of the real interval that ends there.
+    """
+    expected_ms = np.append(real_ms, np.nan)[real_beats]
+    before = np.concatenate([[-1], real_beats])[:-1]
+    joins = (before >= 0) & (real_beats == before + 1) & ~np.isnan(expected_ms)
+    close = np.abs(series_ms - expected_ms) <= 1000 * SAME_BEAT_S
+    right = np.where(replaced, close, joins)[~np.isnan(series_ms)]
+    return IntervalCounts(int(np.sum(~np.isnan(real_ms))), int(right.sum()), int(np.sum(~right)))

@@ -1,7 +1,8 @@
 """`ecg-reviewer evaluate`."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from reviewer.cli.arguments import count, whole_number
@@ -9,21 +10,22 @@ from reviewer.cli.truth_files import read_all, show
 from reviewer.errors import ReviewerError
 from reviewer.evaluation import tables
 from reviewer.evaluation.agreement_tables import agreement_tables
+from reviewer.evaluation.basis.raters import labels_by, whose_labels
+from reviewer.evaluation.cautions import general_cautions, level_cautions
 from reviewer.evaluation.items import TOLERANCE_PEAKS, EvaluationOptions
+from reviewer.evaluation.levels import method_names
 from reviewer.evaluation.plain_data import evaluation_data
-from reviewer.evaluation.scoring import CIRCULAR, Evaluation, evaluate
+from reviewer.evaluation.repair_tables import repair_tables
+from reviewer.evaluation.scoring import Evaluation, evaluate
 from reviewer.evaluation.text_table import Table
 from reviewer.formats.exports.safe_json import as_json
-from reviewer.model.truth import Truth
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", type=Path, metavar="TRUTH.h5")
     parser.add_argument("--json", action="store_true", help="print every figure as JSON")
     group = parser.add_argument_group("what is scored")
-    group.add_argument(
-        "--rater", metavar="NAME", help="default: the consensus, or who labelled most"
-    )
+    group.add_argument("--rater", metavar="NAME", help="default: the consensus of several raters")
     group.add_argument(
         "--first-epochs", type=count, metavar="N", help="of each class in each recording"
     )
@@ -39,8 +41,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--without-suggested", action="store_true", help="leave out suggested labels"
     )
     group.add_argument(
-        "--seed", type=whole_number, default=0, help="of the draws and the bootstrap"
+        "--without-proposed",
+        action="store_true",
+        help="leave out labels made by accepting a method's proposal",
     )
+    group.add_argument(
+        "--compare", type=_two_names, metavar="A,B", help="the paired difference of two methods"
+    )
+    group.add_argument("--seed", type=whole_number, default=0, help="of the 95%% intervals")
     group = parser.add_argument_group("what is written")
     group.add_argument("--report", type=Path, metavar="FILE.pdf")
     group.add_argument("--tables", type=Path, metavar="DIR", help="the tables as CSV")
@@ -67,8 +75,18 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.without_suggested,
         arguments.first_epochs,
         arguments.seed,
+        arguments.without_proposed,
+        arguments.compare,
     )
-    evaluation = evaluate(_of_rater(truths, arguments), options)
+    truths, notes = labels_by(arguments.rater, truths)
+    if not truths:
+        raise ReviewerError(arguments.paths[0], notes[0])
+    methods = method_names(truths)
+    if unknown := [name for name in arguments.compare or () if name not in methods]:
+        held = ", ".join(methods) or "none"
+        raise ReviewerError(arguments.paths[0], f"has no method {unknown[0]}; it has {held}")
+    evaluation = evaluate(truths, options)
+    evaluation = replace(evaluation, notes=(*notes, *evaluation.notes))
     if arguments.report or arguments.tables or arguments.figures:
         _write(evaluation, arguments)
     if arguments.json:
@@ -78,28 +96,40 @@ def run(arguments: argparse.Namespace) -> int:
     return status
 
 
-def _of_rater(truths: list[Truth], arguments: argparse.Namespace) -> list[Truth]:
-    if own := [truth for truth in truths if arguments.rater in (None, truth.rater)]:
-        return own
-    raters = ", ".join(sorted({truth.rater for truth in truths}))
-    raise ReviewerError(arguments.paths[0], f"has no labels by {arguments.rater}, only by {raters}")
+def _two_names(text: str) -> tuple[str, str]:
+    first, _, second = (name.strip() for name in text.partition(","))
+    if not first or not second or "," in second or first == second:
+        raise argparse.ArgumentTypeError(f"{text} is not two different methods, as in shape,adarri")
+    return first, second
 
 
 def _parts(evaluation: Evaluation) -> Iterator[Table | str]:
-    yield "\n".join([*[CIRCULAR] * evaluation.circular, *evaluation.notes])
+    yield "\n".join(
+        [whose_labels(evaluation.truths), *general_cautions(evaluation), *evaluation.notes]
+    )
     for scores in evaluation.levels.values():
-        yield f"{tables.labels_summary(scores)} {scores.missing}".strip()
+        summary = f"{tables.labels_summary(scores)} {scores.missing}".strip()
+        yield "\n".join([summary, *level_cautions(scores)])
+        if scores.circularity.proposed_by and scores.circular:
+            yield "--without-proposed gives the figures without the accepted proposals."
         if scores.scored:
             yield tables.overall_table(scores)
+        yield from _with_notes([tables.weighted_table(scores), tables.comparison_table(scores)])
         if not scores.missing:
             yield tables.thresholds_table(scores)
             if len(evaluation.truths) > 1:
                 yield from (tables.subjects_table(scores), tables.intervals_table(scores))
-    others = tables.repairs_table(evaluation), tables.alarms_table(evaluation)
+    yield from _with_notes(table for table in repair_tables(evaluation) if table.rows)
+    others = tables.heart_rate_table(evaluation), tables.alarms_table(evaluation)
     yield from (table for table in others if table.rows)
     if evaluation.agreement:
         yield agreement_tables(evaluation.agreement)[0]
         yield "\n".join(evaluation.agreement.notes)
+
+
+def _with_notes(found: Iterable[Table | None]) -> Iterator[str]:
+    for table in filter(None, found):
+        yield f"{table.as_text() if table.rows else table.heading}\n{table.note}"
 
 
 def _write(evaluation: Evaluation, arguments: argparse.Namespace) -> None:

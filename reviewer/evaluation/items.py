@@ -1,17 +1,18 @@
 """Which peaks and epochs of a recording are scored, and why the others are not."""
 
 from dataclasses import dataclass
-from typing import Literal
+from functools import cached_property
 
 import numpy as np
 
 from algorithms.arrays import Bools, Floats, Ints
+from algorithms.flagging.combined import COMBINED, swept_scores
+from reviewer.evaluation.basis.circularity import Circularity
+from reviewer.evaluation.basis.sources import Level, Sources
 from reviewer.model.labels import EpochLabel, PeakLabel, Provenance, effective_peaks, is_true
-from reviewer.model.provenance import epoch_provenance, peak_provenance
 from reviewer.model.stamps import DISPUTED
 from reviewer.model.truth import LEFT_OUT, Truth
 
-Level = Literal["epoch", "peak"]
 LEVELS: tuple[Level, ...] = ("epoch", "peak")
 TOLERANCE_PEAKS = 2
 """One wrong detection disturbs the adRRI of up to three peaks."""
@@ -28,12 +29,17 @@ class EvaluationOptions:
     first_epochs: int | None = None
     """Score only the first so many valid and artifact epochs of each recording."""
     seed: int = 0
+    without_proposed: bool = False
+    """Leave out the labels that were made by accepting a method's proposal."""
+    compare: tuple[str, str] | None = None
+    """Two methods, whose differences are wanted."""
 
-    def leaves_out(self, provenance: Ints) -> dict[str, Bools]:
+    def leaves_out(self, provenance: Ints, proposed: Bools) -> dict[str, Bools]:
         """Return, by reason, a mask of the labels that these options exclude."""
         return {
             "bulk": (provenance == Provenance.BULK) & self.without_bulk,
             "suggested": (provenance == Provenance.SUGGESTED) & self.without_suggested,
+            "proposed": proposed & self.without_proposed,
         }
 
 
@@ -45,15 +51,35 @@ class Items:
     `blind` counts the items labelled blind, and `left_out` the unscored ones by reason.
     """
 
-    truth: Truth
-    level: Level
+    sources: Sources
     indices: Ints
     artifact: Bools
     provenance: Ints
     blind: int
     left_out: dict[str, int]
+    asked_for: Bools
+    """Over all detections or epochs: False for those known to lie beyond the first epochs."""
     near_errors: Ints | None = None
     """With a tolerance, one row per artifact: the indices of the peaks whose flags count for it."""
+
+    @property
+    def truth(self) -> Truth:
+        return self.sources.truth
+
+    @property
+    def level(self) -> Level:
+        return self.sources.level
+
+    @property
+    def scored(self) -> Bools:
+        """`indices` as a mask over all detections or epochs."""
+        scored = np.zeros(len(self.asked_for), bool)
+        scored[self.indices] = True
+        return scored
+
+    @cached_property
+    def circularity(self) -> Circularity:
+        return Circularity.of(self.sources, self.scored)
 
     def flags(self, method: str) -> Bools:
         result = self.truth.methods[method]
@@ -62,10 +88,22 @@ class Items:
         )
 
     def scores(self, method: str) -> Floats:
+        """Return the scores that the method's curves sweep."""
         result = self.truth.methods[method]
+        if method in COMBINED:
+            return self._scored_values(self._combined_scores(method))
         return self._scored_values(
             result.peak_scores if self.level == "peak" else result.epoch_scores
         )
+
+    def _combined_scores(self, method: str) -> Floats:
+        detections, result = self.truth.detections, self.truth.methods[method]
+        try:
+            scores = swept_scores(method, detections.beats, result.settings).astype(np.float32)
+        except ValueError:  # another release's settings: only its own flags are known to be reached
+            flags = result.peak_flags if self.level == "peak" else result.epoch_flags
+            return np.where(flags, np.inf, -np.inf)
+        return scores if self.level == "peak" else detections.max_by_epoch(scores)
 
     def _scored_values(self, values: np.ndarray) -> np.ndarray:
         picked = values[self.indices]
@@ -80,30 +118,33 @@ def items_of(truth: Truth, level: Level, options: EvaluationOptions) -> Items:
 
 
 def _epoch_items(truth: Truth, options: EvaluationOptions) -> Items:
-    labels, provenance = truth.labels, epoch_provenance(truth)
+    labels, sources = truth.labels, Sources(truth, "epoch")
+    provenance, later = sources.provenance, _later_epochs(truth, options.first_epochs)
     scored, left_out = _apply_exclusions(
         unreviewed=labels.epochs == EpochLabel.UNREVIEWED,
         disputed=_disputed(truth, labels.epoch_stamps),
         unsure=labels.epochs == EpochLabel.UNSURE,
-        later_epochs=_later_epochs(truth, options.first_epochs),
-        **options.leaves_out(provenance),
+        later_epochs=later,
+        **options.leaves_out(provenance, sources.proposed),
     )
     at = np.flatnonzero(scored)
     blind = _count_blind(truth, labels.epoch_stamps[at])
-    return Items(truth, "epoch", at, truth.epoch_artifact[at] == 1, provenance[at], blind, left_out)
+    artifact, asked_for = truth.epoch_artifact[at] == 1, ~later | (truth.epoch_artifact == LEFT_OUT)
+    return Items(sources, at, artifact, provenance[at], blind, left_out, asked_for)
 
 
 def _peak_items(truth: Truth, options: EvaluationOptions) -> Items:
-    detections, provenance = truth.detections, peak_provenance(truth)
+    detections, sources = truth.detections, Sources(truth, "peak")
+    provenance, later = sources.provenance, _later_epochs(truth, options.first_epochs)
     labels, stamps = effective_peaks(detections, truth.labels)
     follows_dispute = is_true(labels) & (truth.peak_artifact == LEFT_OUT)
     scored, left_out = _apply_exclusions(
-        unreadable=truth.labels.is_unreadable(detections.positions),
+        unreadable=sources.unreadable,
         unreviewed=labels == PeakLabel.UNREVIEWED,
         disputed=_disputed(truth, stamps) | follows_dispute,
         unsure=labels == PeakLabel.UNSURE,
-        later_epochs=_later_epochs(truth, options.first_epochs)[detections.epoch_of_peak],
-        **options.leaves_out(provenance),
+        later_epochs=later[detections.epoch_of_peak],
+        **options.leaves_out(provenance, sources.proposed),
     )
     artifact, near = truth.peak_artifact == 1, None
     if options.tolerance_peaks:
@@ -113,7 +154,8 @@ def _peak_items(truth: Truth, options: EvaluationOptions) -> Items:
         scored[excused], left_out["near_error"] = False, len(excused)
     at = np.flatnonzero(scored)
     blind = _count_blind(truth, stamps[at])
-    return Items(truth, "peak", at, artifact[at], provenance[at], blind, left_out, near)
+    asked_for = (~later | (truth.epoch_artifact == LEFT_OUT))[detections.epoch_of_peak]
+    return Items(sources, at, artifact[at], provenance[at], blind, left_out, asked_for, near)
 
 
 def _apply_exclusions(**reasons: Bools) -> tuple[Bools, dict[str, int]]:

@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from algorithms.arrays import Floats, Ints
+from algorithms.arrays import Floats, Ints, Progress
+from algorithms.flagging.combined import COMBINED
 from algorithms.statistics import subjects
 from algorithms.statistics.curves import (
     THRESHOLDS_MS,
@@ -18,8 +19,14 @@ from algorithms.statistics.curves import (
     best_threshold,
     curves_of,
 )
-from algorithms.statistics.rates import Counts, Rates, balanced_rates, rates_of
-from reviewer.evaluation.items import Items, Level
+from algorithms.statistics.rates import Counts, Rates, rates_of
+from reviewer.evaluation.basis.circularity import Circularity
+from reviewer.evaluation.basis.recordings import fitted_on, is_study_file
+from reviewer.evaluation.basis.sampling import Weighted, weighted_estimates
+from reviewer.evaluation.basis.selection import Selection
+from reviewer.evaluation.basis.sources import Level
+from reviewer.evaluation.comparison import Comparison, compare
+from reviewer.evaluation.items import EvaluationOptions, Items, items_of
 from reviewer.model.labels import Provenance
 from reviewer.model.truth import Truth
 
@@ -31,7 +38,6 @@ class MethodFigures:
     """One method's performance at one level, pooled and by subject."""
 
     counts: Counts
-    """Over all scored items, not balanced."""
     rates: Rates
     curves: Curves | None
     best: BestThreshold | None
@@ -42,6 +48,11 @@ class MethodFigures:
     """For each of `Rates`' fields: the lower quartile, median and upper quartile over subjects."""
     intervals: dict[str, tuple[float, ...]]
     """The 95% confidence interval of each rate and of `auc`. Empty for fewer than two subjects."""
+    circular: bool
+    fitted_on: list[str]
+    """The scored subjects on which the method was fitted."""
+    by_design: bool
+    """Whether a study file is scored, so that the prevalence is not that of any recording."""
 
     @property
     def auc(self) -> float:
@@ -84,6 +95,10 @@ class LevelScores:
     level: Level
     items: Sequence[Items]
     methods: dict[str, MethodFigures]
+    circularity: Circularity
+    selection: Selection
+    weighted: Weighted | None
+    comparison: Comparison | None
 
     @property
     def artifacts(self) -> int:
@@ -114,9 +129,17 @@ class LevelScores:
         }
 
     @property
+    def prevalence(self) -> float:
+        return self.artifacts / self.scored if self.scored else np.nan
+
+    @property
+    def by_design(self) -> bool:
+        return any(figures.by_design for figures in self.methods.values())
+
+    @property
     def circular(self) -> bool:
-        """Whether labels that were suggested from the intervals are scored."""
-        return any(np.any(items.provenance == Provenance.SUGGESTED) for items in self.items)
+        """Whether any method's figures are circular."""
+        return any(figures.circular for figures in self.methods.values())
 
     @property
     def missing(self) -> str:
@@ -125,7 +148,9 @@ class LevelScores:
         bad = "artifact" if self.level == "epoch" else "spurious"
         or_add = "" if self.level == "epoch" else ", or add missed beats"
         if not self.scored:
-            hidden = sum(self.left_out.get(reason, 0) for reason in ("bulk", "suggested"))
+            hidden = sum(
+                self.left_out.get(reason, 0) for reason in ("bulk", "suggested", "proposed")
+            )
             state = "is left to score" if hidden else "is labelled yet"
             return f"No {self.level} {state}. Label some {good} and some {bad}{or_add}."
         if not self.artifacts:
@@ -148,7 +173,34 @@ class LevelScores:
         return Cases(self.items, recordings, np.concatenate(found))
 
 
-def score_method(method: str, all_items: Sequence[Items], seed: int) -> MethodFigures:
+def score_level(
+    level: Level, truths: Sequence[Truth], options: EvaluationOptions, progress: Progress
+) -> LevelScores:
+    """Score every method that any of the recordings holds."""
+    items = [items_of(truth, level, options) for truth in truths]
+    methods, figures = method_names(truths), {}
+    for done, name in enumerate(methods):
+        progress(done / len(methods))
+        figures[name] = _score_method(name, items, options.seed)
+    sources = [own.sources for own in items]
+    return LevelScores(
+        level,
+        items,
+        figures,
+        Circularity.total(own.circularity for own in items),
+        Selection.of((own.sources, own.scored, own.asked_for) for own in items),
+        weighted_estimates(
+            sources, methods, options.seed, without_proposed=options.without_proposed
+        ),
+        compare(options.compare, items, options.seed) if options.compare else None,
+    )
+
+
+def method_names(truths: Sequence[Truth]) -> list[str]:
+    return list(dict.fromkeys(name for truth in truths for name in truth.methods))
+
+
+def _score_method(method: str, all_items: Sequence[Items], seed: int) -> MethodFigures:
     """Score a method on the recordings that hold its flags. At least one must."""
     with_method = {at: items for at, items in enumerate(all_items) if method in items.truth.methods}
     unit = next(iter(with_method.values())).truth.methods[method].score_unit
@@ -162,8 +214,8 @@ def score_method(method: str, all_items: Sequence[Items], seed: int) -> MethodFi
     thresholds = THRESHOLDS_MS if unit == "ms" else THRESHOLDS_UNITLESS
     return MethodFigures(
         total,
-        balanced_rates(total, seed),
-        curves_of(Scores.pooled(scores)) if scores else None,
+        Rates.of(total),
+        curves_of(Scores.pooled(scores), open_ended=method in COMBINED) if scores else None,
         best_threshold(scores, thresholds) if scores else None,
         unit,
         by_subject,
@@ -172,6 +224,9 @@ def score_method(method: str, all_items: Sequence[Items], seed: int) -> MethodFi
             for name, own in _rates_by_name(counts).items()
         },
         _confidence_intervals(counts, scores, seed),
+        any(items.circularity.affects(method) for items in scored.values()),
+        fitted_on(method, (items.truth for items in scored.values())),
+        any(is_study_file(items.truth) for items in scored.values()),
     )
 
 

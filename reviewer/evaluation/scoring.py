@@ -2,23 +2,22 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from algorithms.arrays import Floats, Progress, no_progress
 from algorithms.statistics.density import log_density
 from reviewer.evaluation.alarms import AlarmScores, score_alarms
-from reviewer.evaluation.items import LEVELS, EvaluationOptions, Items, Level, items_of
-from reviewer.evaluation.levels import LevelScores, score_method
+from reviewer.evaluation.basis.recordings import fitted_on
+from reviewer.evaluation.basis.sources import Level
+from reviewer.evaluation.heart_rate import HeartRate, heart_rate_by_class
+from reviewer.evaluation.items import LEVELS, EvaluationOptions, Items
+from reviewer.evaluation.levels import LevelScores, method_names, score_level
 from reviewer.evaluation.repairs import RepairScores, score_repairs
-from reviewer.model.truth import Truth
+from reviewer.model.truth import ConsensusStatus, Truth
 from reviewer.raters.agreement import Agreement, agreement, split_by_rater
 from reviewer.raters.choice import one_per_recording
-
-CIRCULAR = (
-    "Circular: some peak labels were suggested from the intervals themselves, so figures scored "
-    "against them are no evidence of accuracy."
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +30,7 @@ class Evaluation:
     levels: dict[Level, LevelScores]
     densities: dict[str, Floats]
     """The density of log adRRI at `density.GRID_MS`, for `true` and for `artifact` peaks."""
+    heart_rate: dict[str, HeartRate]
     repairs: RepairScores
     alarms: AlarmScores
     agreement: Agreement | None
@@ -39,8 +39,28 @@ class Evaluation:
 
     @property
     def circular(self) -> bool:
-        """Whether any score rests on labels that were suggested from the intervals."""
+        """Whether any score rests on labels that came from the method, or from its rule."""
         return self.repairs.circular or any(level.circular for level in self.levels.values())
+
+    @property
+    def consensus(self) -> ConsensusStatus | None:
+        """The totals over the recordings whose labels are a consensus, or None if there is none."""
+        if not (statuses := [truth.consensus for truth in self.truths if truth.consensus]):
+            return None
+        return ConsensusStatus(
+            tuple(dict.fromkeys(rater for status in statuses for rater in status.raters)),
+            sum(status.open_disagreements for status in statuses),
+            sum(status.to_recheck for status in statuses),
+        )
+
+    @property
+    def fitted_detectors(self) -> dict[str, list[str]]:
+        """By detector, the subjects that it detected and was also fitted on."""
+        found: dict[str, list[str]] = {}
+        for truth in self.truths:
+            if subjects := fitted_on(truth.detections.detector, [truth]):
+                found.setdefault(truth.detections.detector, []).extend(subjects)
+        return found
 
 
 def evaluate(
@@ -54,24 +74,25 @@ def evaluate(
     """
     options, given = options or EvaluationOptions(), list(truths)
     chosen, notes = one_per_recording(given)
-    methods = list(dict.fromkeys(name for truth in chosen for name in truth.methods))
-    levels = {}
-    for done, level in enumerate(LEVELS):
-        items, figures = [items_of(truth, level, options) for truth in chosen], {}
-        for nth, name in enumerate(methods):
-            progress((done + nth / len(methods)) / len(LEVELS))
-            figures[name] = score_method(name, items, options.seed)
-        levels[level] = LevelScores(level, items, figures)
+    levels = {
+        level: score_level(level, chosen, options, partial(_level_progress, progress, done))
+        for done, level in enumerate(LEVELS)
+    }
     return Evaluation(
         chosen,
         options,
         levels,
         _densities(levels["peak"].items),
+        heart_rate_by_class(levels["epoch"].items),
         score_repairs(chosen, options),
         score_alarms(chosen),
         _agreement(given) if len(given) > len(chosen) else None,
-        (*notes, *_pooling_notes(chosen, methods)),
+        (*notes, *_pooling_notes(chosen)),
     )
+
+
+def _level_progress(progress: Progress, done: int, share: float) -> None:
+    progress((done + share) / len(LEVELS))
 
 
 def _agreement(truths: Sequence[Truth]) -> Agreement | None:
@@ -94,14 +115,14 @@ def _densities(all_items: Sequence[Items]) -> dict[str, Floats]:
     }
 
 
-def _pooling_notes(truths: Sequence[Truth], methods: Sequence[str]) -> list[str]:
+def _pooling_notes(truths: Sequence[Truth]) -> list[str]:
     """Warn of synthetic data, and of detectors, methods or settings that differ by recording."""
     notes = []
     if synthetic := sum(truth.synthetic for truth in truths):
         notes.append(f"Synthetic data, not a patient's: {synthetic} of {len(truths)} recordings.")
     if len(detectors := sorted({truth.detections.detector for truth in truths})) > 1:
         notes.append(f"The recordings were detected differently: {', '.join(detectors)}.")
-    for name in methods:
+    for name in method_names(truths):
         settings = [truth.methods[name].settings for truth in truths if name in truth.methods]
         if len(settings) < len(truths):
             notes.append(f"{name} is scored on only {len(settings)} of {len(truths)} recordings.")

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable, Sequence
 
-from algorithms.statistics.rates import DRAWS
 from algorithms.statistics.subjects import RESAMPLES
+from reviewer.evaluation.cautions import marked
 from reviewer.evaluation.levels import LevelScores, MethodFigures
 from reviewer.evaluation.scoring import Evaluation
 from reviewer.evaluation.text_table import UNDEFINED, Table, figure_text
 
 _RATES = {"se": "SE %", "sp": "SP %", "ppv": "PPV %", "lr_pos": "LR+", "lr_neg": "LR-"}
+_MOST_NAMES = 5
 _LEFT_OUT = {
     "unreviewed": "unreviewed",
     "unsure": "unsure",
@@ -18,6 +19,7 @@ _LEFT_OUT = {
     "later_epochs": "beyond the first epochs",
     "bulk": "accepted in bulk",
     "suggested": "suggested",
+    "proposed": "accepted proposals",
     "near_error": "true but near an error",
 }
 
@@ -27,14 +29,14 @@ def overall_table(scores: LevelScores) -> Table:
 
     def cells(figures: MethodFigures) -> list[str]:
         rates = figures.rates._asdict() | {"auc": figures.auc}
-        *shown, real = (figure_text(name, rates[name]) for name in (*_RATES, "auc", "ppv_real"))
+        *shown, own = (figure_text(name, rates[name]) for name in (*_RATES, "auc", "ppv_labelled"))
         tp, fp, tn, fn = (f"{count:,}" for count in figures.counts)
-        return [*shown, fp, fn, tp, tn, real]
+        return [*shown, fp, fn, tp, tn, own]
 
-    header = (*_RATES.values(), "AUC", "FP", "FN", "TP", "TN", "Real PPV %")
+    header = (*_RATES.values(), "AUC", "FP", "FN", "TP", "TN", "PPV in labels %")
     note = (
-        f"SE to LR- are over {DRAWS} balanced draws. Real PPV is at the labels' own prevalence, "
-        "and the counts are of all scored items."
+        "Exact, from all scored items. PPV is for balanced classes. PPV in labels is at their own "
+        f"prevalence of {_prevalence_text(scores)}."
     )
     return _by_method(scores, "all subjects (Table 1)", header, cells, note)
 
@@ -82,9 +84,102 @@ def thresholds_table(scores: LevelScores) -> Table:
     note = (
         "The threshold of best balanced accuracy on the method's score. Held out: each subject "
         "is judged by the threshold that is best for the others; their range, then SE and SP. "
-        "A score with no unit is a ratio to the method's limit, or a suspicion."
+        "A score with no unit is a ratio to the method's limit, or a suspicion. In "
+        "adarri_clifford only the adRRI threshold moves, and in berntson_clifford only the limit."
     )
     return _by_method(scores, "best threshold", header, cells, note)
+
+
+def weighted_table(scores: LevelScores) -> Table | None:
+    """Tabulate the estimates for whole recordings, or return None without a random sample."""
+    if (weighted := scores.weighted) is None:
+        return None
+    rows = [
+        (
+            marked(name, scores.methods[name]),
+            *(_value_with_range("se", own.value, own[1:]) for own in rates[:3]),
+            _value_with_range("prevalence", rates.prevalence.value, rates.prevalence[1:]),
+        )
+        for name, rates in weighted.methods.items()
+    ]
+    title = f"{scores.level.capitalize()}s: weighted to whole recordings, with 95% intervals"
+    header = ("Method", "SE %", "SP %", "PPV %", "Prevalence %")
+    return Table(title, header, rows, weighted_note(scores), scores.circular)
+
+
+def weighted_note(scores: LevelScores) -> str:
+    """Say what the weighted estimates rest on, and what they do not cover."""
+    if (weighted := scores.weighted) is None:
+        return ""
+    if not weighted.methods:
+        return "There are none without the accepted proposals: the rest is no random sample."
+    counts, others = weighted.counts, weighted.subjects_not_covered
+    parts = [
+        f"{counts['census']:,} {scores.level}s count as judged, and a random sample of "
+        f"{counts['sampled']:,} stands for {counts['population']:,} more. Scored strictly, over "
+        "all epochs. PPV is at the estimated prevalence. The intervals are for these recordings, "
+        "not for other patients."
+    ]
+    if counts["undecided"]:
+        parts.append(f"They allow either verdict for the sample's {counts['undecided']:,} unsure.")
+    if counts["not_covered"]:
+        parts.append(f"Not covered: {counts['not_covered']:,} unjudged and outside every sample.")
+    if others:
+        names = ", ".join(others[:_MOST_NAMES]) + " and more" * (len(others) > _MOST_NAMES)
+        parts.append(
+            f"Not covered: {len(others):,} of {len(scores.items):,} recordings, with neither a "
+            f"random sample nor a complete review ({names})."
+        )
+    return " ".join(parts)
+
+
+def comparison_table(scores: LevelScores) -> Table | None:
+    """Tabulate the paired differences, or return None if no two methods were compared."""
+    if (found := scores.comparison) is None:
+        return None
+
+    def signed(name: str, value: float) -> str:
+        return "+" * (value > 0) + figure_text(name, value)
+
+    rows = [
+        (
+            _RATES.get(name, "AUC"),
+            *(figure_text(name, own[name]) for own in (found.first, found.second)),
+            signed(name, value),
+            UNDEFINED if math.isnan(low) else f"{signed(name, low)} to {signed(name, high)}",
+        )
+        for name, (value, low, high) in found.difference.items()
+    ]
+    names = [marked(name, scores.methods[name]) for name in found.methods]
+    note = (
+        f"Subjects with both methods: {found.subjects:,}. Each of {RESAMPLES:,} resamples of them "
+        "scores both. The interval takes two subjects, and with few it is too narrow."
+    )
+    return Table(
+        f"{scores.level.capitalize()}s: {' less '.join(found.methods)}",
+        ("", *names, "Difference", "95% interval"),
+        rows,
+        note,
+        any(scores.methods[name].circular for name in found.methods),
+        bool(scores.selection),
+    )
+
+
+def heart_rate_table(evaluation: Evaluation) -> Table:
+    rows = [
+        (name, f"{epochs:,}", *(UNDEFINED if math.isnan(bpm) else f"{bpm:.1f}" for bpm in rates))
+        for name, (epochs, *rates) in evaluation.heart_rate.items()
+        if epochs
+    ]
+    note = "Over the scored epochs, each from the mean of its detected intervals, errors included."
+    header = ("Class", "Epochs", "Mean bpm", "SD bpm")
+    return Table(
+        "Heart rate by class",
+        header,
+        rows,
+        note,
+        selected=bool(evaluation.levels["epoch"].selection),
+    )
 
 
 def labels_table(evaluation: Evaluation) -> Table:
@@ -119,9 +214,9 @@ def labels_summary(scores: LevelScores) -> str:
     sources = ", ".join(f"{count:,} {name}" for name, count in scores.provenance.items() if count)
     left_out = ", ".join(f"{n:,} {_LEFT_OUT[key]}" for key, n in scores.left_out.items() if n)
     scored = f"Scored: {scores.scored:,} {scores.level}s" + (f" ({sources})." if sources else ".")
-    return f"{scored} Artifacts: {scores.artifacts:,}." + (
-        f" Left out: {left_out}." if left_out else ""
-    )
+    share = f" ({_prevalence_text(scores)})" if scores.scored else ""
+    left_out = f" Left out: {left_out}." if left_out else ""
+    return f"{scored} Artifacts: {scores.artifacts:,}{share}.{left_out}"
 
 
 def method_summary(scores: LevelScores, method: str) -> str:
@@ -130,45 +225,12 @@ def method_summary(scores: LevelScores, method: str) -> str:
     if figures is None or (best := figures.best) is None:
         return ""
     threshold = f"{best.value:g} {figures.score_unit}".strip()
-    se, sp, ppv = (figure_text("se", rate) for rate in (best.se, best.sp, figures.rates.ppv_real))
-    return f"{method}: real PPV {ppv}%. Best threshold {threshold} (SE {se}%, SP {sp}%)."
-
-
-def repairs_table(evaluation: Evaluation) -> Table:
-    repairs = evaluation.repairs
-    rows = [
-        (
-            name,
-            *(
-                UNDEFINED if math.isnan(rate) else f"{100 * rate:.4f}"
-                for rate in (c.error_before, c.error_after)
-            ),
-            *(f"{count:,}" for count in c),
-        )
-        for name, c in repairs.methods.items()
-        if repairs.epochs
-    ]
-    header = (
-        "Method",
-        "Before %",
-        "After %",
-        "TP1",
-        "FP1",
-        "FN1",
-        "TN2",
-        "FN2",
-        "FP2a",
-        "TP2",
-        "FP2b",
-    )
-    note = (
-        f"Errors per real beat (Widjaja 2010), in the {repairs.epochs:,} epochs that are labelled "
-        "in full. Detections: TP1 real, FP1 spurious, FN1 missed. Removed: TN2 rightly, FN2 "
-        "wrongly; FP2a spurious and kept. Added: TP2 rightly, FP2b wrongly."
-    )
-    if not repairs.epochs:
-        note = "Repairs are scored in epochs whose every peak is labelled, and there is none yet."
-    return Table("Error rate before and after repair", header, rows, note, repairs.circular)
+    se, sp, ppv = (figure_text("se", r) for r in (best.se, best.sp, figures.rates.ppv_labelled))
+    summary = f"{method}: PPV in labels {ppv}%. Best threshold {threshold} (SE {se}%, SP {sp}%)."
+    if scores.weighted and (rates := scores.weighted.methods.get(method)):
+        se, sp, ppv = (_value_with_range("se", own.value, own[1:]) for own in rates[:3])
+        summary += f" Weighted to whole recordings, in %: SE {se}, SP {sp}, PPV {ppv}."
+    return summary
 
 
 def alarms_table(evaluation: Evaluation) -> Table:
@@ -197,9 +259,15 @@ def _by_method(
     cells: Callable[[MethodFigures], list[str]],
     note: str,
 ) -> Table:
-    rows = [(name, *cells(figures)) for name, figures in scores.methods.items()]
+    rows = [(marked(name, own), *cells(own)) for name, own in scores.methods.items()]
     title = f"{scores.level.capitalize()}s: {title}"
-    return Table(title, ("Method", *header), rows if scores.scored else [], note, scores.circular)
+    rows = rows if scores.scored else []
+    return Table(title, ("Method", *header), rows, note, scores.circular, bool(scores.selection))
+
+
+def _prevalence_text(scores: LevelScores) -> str:
+    by_design = ", set by the study's design" * scores.by_design
+    return f"{figure_text('prevalence', scores.prevalence)}%{by_design}"
 
 
 def _range_text(name: str, ends: Sequence[float]) -> str:

@@ -9,17 +9,18 @@ UNDEFINED = "-"
 
 @dataclass(frozen=True)
 class Table:
-    """A table of formatted cells. `circular` marks figures that rest on suggested labels."""
+    """A table of formatted cells. Its heading says if any figure is circular or selected."""
 
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     note: str = ""
     circular: bool = False
+    selected: bool = False
 
     @property
     def heading(self) -> str:
-        return f"{self.title} (circular)" if self.circular else self.title
+        return self.title + " (circular)" * self.circular + " (selected labels)" * self.selected
 
     def as_text(self) -> str:
         """Return the heading and aligned columns, without the note."""
@@ -38,4 +39,12 @@ def figure_text(name: str, value: float) -> str:
         return UNDEFINED
     if name == "lr_pos":
         return f"{value:.{1 if value < 100 else 0}f}"
-    return f"{value:.3f}" if name in ("lr_neg", "auc", "kappa") else f"{100 * value:.1f}"
+    if name == "prevalence":
+        return f"{100 * value:.2f}"
+    return f"{value:.3f}" if name in ("lr_neg", "auc", "kappa") else _per_cent(value)
+
+
+def _per_cent(share: float) -> str:
+    """Give one decimal, and more where that would round a rate with errors to 100, or to 0."""
+    texts = (f"{100 * share:.{digits}f}" for digits in range(1, 6))
+    return next((t for t in texts if abs(float(t)) not in (0, 100)), f"{100 * share:.1f}")

@@ -18,6 +18,19 @@ CONSENSUS = "consensus"
 
 
 @dataclass(frozen=True, eq=False)
+class SeriesChanges:
+    """How the series that a method makes of the frozen detections differs from them."""
+
+    removed: Ints
+    """Positions of beats. One that is moved is removed and added."""
+    added: Ints
+    interval_ends: Ints
+    """The beats whose interval is left out, or is not the time since the beat before."""
+    intervals_ms: Floats
+    """The value that each of those intervals has instead. NaN if it is left out."""
+
+
+@dataclass(frozen=True, eq=False)
 class MethodResult:
     """One flagging method's flags and scores, per frozen detection and per epoch."""
 
@@ -28,8 +41,10 @@ class MethodResult:
     epoch_scores: Floats
     score_unit: str = ""
     repair_removes: Ints | None = None
-    """Positions that a repairing method would remove and add; None for other methods."""
+    """Positions that a repairing method proposes to remove and add; None for other methods."""
     repair_adds: Ints | None = None
+    series: SeriesChanges | None = None
+    """What `repair` makes with such a method. None too in a file that does not hold it."""
 
 
 @dataclass(frozen=True)

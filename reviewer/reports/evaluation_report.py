@@ -12,14 +12,16 @@ import matplotlib
 from matplotlib.backends.backend_pdf import PdfPages
 
 from algorithms.flagging.method import SettingValue
-from algorithms.statistics.rates import DRAWS
 from algorithms.statistics.subjects import RESAMPLES
 from reviewer.errors import ReviewerError
 from reviewer.evaluation import tables
 from reviewer.evaluation.agreement_tables import agreement_tables
+from reviewer.evaluation.basis.raters import whose_labels
+from reviewer.evaluation.cautions import all_cautions, level_cautions
 from reviewer.evaluation.levels import LevelScores
 from reviewer.evaluation.plain_data import evaluation_rows
-from reviewer.evaluation.scoring import CIRCULAR, Evaluation
+from reviewer.evaluation.repair_tables import repair_tables
+from reviewer.evaluation.scoring import Evaluation
 from reviewer.evaluation.text_table import Table
 from reviewer.formats.atomic import replacing
 from reviewer.formats.exports.safe_csv import write_csv
@@ -52,15 +54,17 @@ def write_report(path: Path, evaluation: Evaluation, example: Example | None = N
         for scores in evaluation.levels.values():
             _add_level(pages, scores)
         _add_plate(pages, density_plate(evaluation))
-        for table in (tables.repairs_table(evaluation), tables.alarms_table(evaluation)):
+        for table in (*repair_tables(evaluation), tables.alarms_table(evaluation)):
             if table.rows:
                 pages.table(table)
         _add_agreement(pages, evaluation)
         _add_settings(pages, evaluation)
-        warning = "Circular: suggested labels are scored" * evaluation.circular
+        selected = any(scores.selection for scores in evaluation.levels.values())
+        warning = "Some figures are circular. " * evaluation.circular
+        warning += "A method chose what was labelled." * selected
         about = {"Title": "Evaluation of artifact methods", "Creator": _SOFTWARE}
         with temporary.open("wb") as file, PdfPages(file, metadata=about) as pdf:
-            for page in pages.finish(_SOFTWARE, warning):
+            for page in pages.finish(_SOFTWARE, warning.strip()):
                 pdf.savefig(page)
 
 
@@ -99,28 +103,31 @@ def _make_folder(folder: Path) -> None:
 
 def _add_summary(pages: Pages, evaluation: Evaluation) -> None:
     truths = evaluation.truths
-    raters = ", ".join(dict.fromkeys(truth.rater or "unnamed" for truth in truths))
     pages.heading("Evaluation of artifact methods", 17)
     pages.paragraph(
-        f"Recordings: {len(truths):,}. Exported as the labels of: {raters}. A detection is an "
+        f"Recordings: {len(truths):,}. {whose_labels(truths)} A detection is an "
         "artifact if it is spurious, or is the first true detection after a missed beat. "
         "Table and figure numbers are those of Rebergen et al. 2018 (ADARRI)."
     )
-    if evaluation.circular:
-        pages.paragraph(CIRCULAR, color=WARNING, weight="bold")
+    for caution in all_cautions(evaluation):
+        pages.paragraph(caution, color=WARNING, weight="bold")
     for note in evaluation.notes:
         pages.paragraph(note)
     pages.table(tables.labels_table(evaluation))
+    if (heart_rate := tables.heart_rate_table(evaluation)).rows:
+        pages.table(heart_rate)
 
 
 def _add_level(pages: Pages, scores: LevelScores) -> None:
-    pages.heading(f"{scores.level.capitalize()} level", keep=3.6 if scores.scored else 0.6)
+    pages.heading(f"{scores.level.capitalize()} level", keep=4.4 if scores.scored else 0.6)
     pages.paragraph(f"{tables.labels_summary(scores)} {scores.missing}")
-    if scores.circular:
-        pages.paragraph(CIRCULAR, color=WARNING)
+    for caution in level_cautions(scores):
+        pages.paragraph(caution, color=WARNING)
     if not scores.scored:
         return
     pages.table(tables.overall_table(scores))
+    for table in filter(None, [tables.weighted_table(scores), tables.comparison_table(scores)]):
+        pages.table(table)
     _add_plate(pages, curves_plate(scores))
     if not scores.missing:
         pages.table(tables.thresholds_table(scores))
@@ -155,7 +162,8 @@ def _add_settings(pages: Pages, evaluation: Evaluation) -> None:
         f"Epochs a class: {options.first_epochs or 'all'}. "
         f"Bulk-accepted labels: {'left out' if options.without_bulk else 'scored'}. "
         f"Suggested labels: {'left out' if options.without_suggested else 'scored'}. "
-        f"Seed: {options.seed}. Balanced draws: {DRAWS}. Bootstrap resamples: {RESAMPLES:,}."
+        f"Accepted proposals: {'left out' if options.without_proposed else 'scored'}. "
+        f"Seed: {options.seed}. Bootstrap resamples: {RESAMPLES:,}."
     )
     subjects_by_line: dict[str, list[str]] = {}
     for truth in truths:

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from algorithms.statistics.density import GRID_MS
+from reviewer.evaluation.cautions import CIRCULAR_MARK, FITTED_MARK, marked
 from reviewer.evaluation.levels import LevelScores
 from reviewer.evaluation.scoring import Evaluation
 from reviewer.model.labels import PeakLabel, Provenance
@@ -66,7 +67,11 @@ def curves_plate(scores: LevelScores) -> Plate | None:
         return None
     number = 3 if scores.level == "epoch" else 4
     title = f"{scores.level.capitalize()}s: ROC and PR curves (Figure {number})"
-    caption = "Each marker is the method at its own settings. Precision is on balanced classes."
+    caption = (
+        "Each marker is the method at its own settings. Precision is on balanced classes. A "
+        "combined method's curve spans only what its settings reach; its AUC joins that to the "
+        "corners with straight lines."
+    )
     return Plate(f"{scores.level}_curves", title, caption, 4.1, partial(_draw_curves, scores))
 
 
@@ -92,11 +97,15 @@ def _axes(figure: Figure, box: tuple[float, float, float, float], x: str, y: str
     return axes
 
 
-def _mark_circular(axes: Axes, scores: LevelScores) -> None:
-    if scores.circular:
-        axes.set_title(
-            "Circular: suggested labels", size=_SIZE_PT, color=WARNING, loc="right", pad=5
-        )
+def _warn(axes: Axes, scores: LevelScores, *, fitted: bool = False) -> None:
+    """Put the cautions on the figure itself, since it may be shown without the report."""
+    warnings = {
+        f"{CIRCULAR_MARK} Circular": scores.circular,
+        f"{FITTED_MARK} Fitted on these records": fitted,
+        "Selected labels": bool(scores.selection),
+    }
+    text = "   ".join(words for words, applies in warnings.items() if applies)
+    axes.set_title(text, size=_SIZE_PT, color=WARNING, loc="right", pad=5)
 
 
 def _legend(axes: Axes, corner: tuple[float, float], columns: int) -> None:
@@ -118,7 +127,7 @@ def _draw_curves(scores: LevelScores, figure: Figure, left: float, top: float) -
     for nth, ((name, figures), colour, marker) in enumerate(looks):
         if curves := figures.curves:
             dashes, rates = "--" if nth >= len(_COLOURS) else "-", figures.rates
-            label = f"{printable(name)}  {curves.auc:.3f}"
+            label = f"{printable(marked(name, figures))}  {curves.auc:.3f}"
             for axes, line, point in (
                 (roc, (curves.false_rate, curves.se), (1 - rates.sp, rates.se)),
                 (pr, (curves.se, curves.precision), (rates.se, rates.ppv)),
@@ -141,7 +150,7 @@ def _draw_curves(scores: LevelScores, figure: Figure, left: float, top: float) -
     pr.set(xlim=(0, 1.01))
     pr.set_ylim(min(pr.get_ylim()[0], 0.48), 1.005)
     roc.set_title("ROC (AUC in the legend)", size=_SIZE_PT, loc="left", pad=5)
-    _mark_circular(pr, scores)
+    _warn(pr, scores, fitted=any(figures.fitted_on for figures in scores.methods.values()))
     _legend(roc, (-0.12, -0.17), 4)
 
 
@@ -157,7 +166,7 @@ def _draw_density(evaluation: Evaluation, figure: Figure, left: float, top: floa
     axes.set(xscale="log", xlim=(shown[0], shown[-1]), ylim=(0, None))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.tick_params(which="minor", labelbottom=False)
-    _mark_circular(axes, evaluation.levels["peak"])
+    _warn(axes, evaluation.levels["peak"])
     _legend(axes, (1, 1), 1)
 
 

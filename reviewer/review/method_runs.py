@@ -8,9 +8,11 @@ import numpy as np
 
 from algorithms.arrays import Ints, Progress, no_progress
 from algorithms.flagging.method import CLEAR, FLAGGED, Context, Flags, Method, SettingValue
+from algorithms.flagging.repair import RepairMethod
+from algorithms.hrv.series import clean
 from reviewer.model.detections import Detections
 from reviewer.model.recording import Recording
-from reviewer.model.truth import MethodResult
+from reviewer.model.truth import MethodResult, SeriesChanges
 
 
 def marks_of(flags: Flags) -> Ints:
@@ -40,13 +42,33 @@ class MethodRun:
 
     @cached_property
     def result_with_repairs(self) -> MethodResult:
-        """`result` with the beats that the method would remove and add. Slow on first use."""
+        """`result` with the method's proposals and the series that it makes. Slow on first use."""
         if self.method.propose is None:
             return self.result
         proposals = self.method.propose(self.detections.beats, self.context, **self.result.settings)
         removes = np.array([at for proposal in proposals for at in proposal.remove], np.int64)
         adds = np.array([at for proposal in proposals for at in proposal.add], np.int64)
-        return replace(self.result, repair_removes=np.unique(removes), repair_adds=np.unique(adds))
+        return replace(
+            self.result,
+            repair_removes=np.unique(removes),
+            repair_adds=np.unique(adds),
+            series=self._series_changes(),
+        )
+
+    def _series_changes(self) -> SeriesChanges:
+        beats, result = self.detections.beats, self.result
+        flags = Flags(result.peak_flags, result.peak_scores, str)
+        already_run = replace(self.method, flag=lambda *_, **__: flags, calibrate=None)
+        method = self.method if isinstance(self.method, RepairMethod) else already_run
+        series = clean(method, beats, np.zeros(len(beats), bool), self.context, **result.settings)
+        after, measured_ms = series.beats.positions, series.beats.rri_ms
+        differs = (series.nn_ms != measured_ms) & ~np.isnan(measured_ms)
+        return SeriesChanges(
+            np.setdiff1d(beats.positions, after),
+            np.setdiff1d(after, beats.positions),
+            after[differs],
+            series.nn_ms[differs],
+        )
 
 
 def run_method(

@@ -6,7 +6,7 @@ import pytest
 from algorithms.statistics.curves import THRESHOLDS_MS, Scores, best_threshold, curves_of
 from algorithms.statistics.density import GRID_MS, log_density
 from algorithms.statistics.kappa import cohens_kappa, fleiss_kappa
-from algorithms.statistics.rates import Counts, balanced_rates
+from algorithms.statistics.rates import Counts, Rates
 from algorithms.statistics.repair_counts import RepairCounts, count_repairs
 from algorithms.statistics.subjects import interval, quantiles, resample_subjects, resampled_auc
 
@@ -22,28 +22,23 @@ def share_of_pairs_in_order(artifact, valid):
 
 
 def test_the_papers_sensitivity_and_specificity_give_the_rest_of_its_row():
-    rates = balanced_rates(Counts(tp=960, fp=1700, tn=8300, fn=40))
+    rates = Rates.of(Counts(tp=960, fp=1700, tn=8300, fn=40))
     assert rates[:5] == pytest.approx((0.96, 0.83, 0.85, 5.6, 0.048), rel=0.01)
-    assert rates.ppv_real == 960 / 2660
+    assert rates.ppv_labelled == 960 / 2660
 
 
-@pytest.mark.parametrize("counts", [Counts(3, 1234, 8000, 1), Counts(901, 2, 5, 333)])
-def test_draws_from_the_larger_class_stay_near_its_rate_and_follow_the_seed(counts):
-    drawn = np.array([balanced_rates(counts, seed)[:2] for seed in range(200)])
-    exact = counts.tp / (counts.tp + counts.fn), counts.tn / (counts.tn + counts.fp)
-    assert drawn.mean(axis=0) == pytest.approx(exact, abs=0.001)
-    assert np.abs(drawn - exact).max() < 1 / (20 * 4)
-    assert len(np.unique(drawn, axis=0)) > 1
-    assert balanced_rates(counts, 7) == balanced_rates(counts, 7)
+def test_one_false_positive_among_many_is_not_rounded_away():
+    rates = Rates.of(Counts(tp=2, fp=1, tn=99_999, fn=0))
+    assert (rates.sp, rates.lr_pos) == pytest.approx((0.99999, 100_000), rel=1e-12)
 
 
 def test_with_one_class_only_its_own_rate_is_defined():
-    rates = balanced_rates(Counts(tp=0, fp=1, tn=3, fn=0))
+    rates = Rates.of(Counts(tp=0, fp=1, tn=3, fn=0))
     assert {k: v for k, v in rates._asdict().items() if not math.isnan(v)} == {"sp": 0.75}
 
 
 def test_no_false_positive_gives_an_infinite_likelihood_ratio():
-    assert balanced_rates(Counts(tp=2, fp=0, tn=9, fn=2)).lr_pos == math.inf
+    assert Rates.of(Counts(tp=2, fp=0, tn=9, fn=2)).lr_pos == math.inf
 
 
 def test_curves_of_a_case_worked_by_hand():

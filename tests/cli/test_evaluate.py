@@ -12,6 +12,7 @@ import pytest
 
 from reviewer.formats.truth.file import read_truth, write_truth
 from reviewer.workflows.example_strip import example_in
+from tests.evaluation.figures import guided_subject
 from tests.made_truths import detections_of, noisy_subject, truth_of, truth_with_everything
 from tests.recordings import steady, write_study
 
@@ -64,6 +65,9 @@ def test_a_bad_file_is_named_and_the_others_are_still_scored(command, study, tmp
     [
         (["--first-epochs", "0"], "1 or more"),
         (["--rater", "Z"], "no labels by Z, only by A"),
+        (["--rater", "consensus"], "no labels by consensus, only by A"),
+        (["--compare", "adarri"], "not two different methods"),
+        (["--compare", "adarri,best"], "has no method best; it has adarri"),
         (["--recordings", "absent"], "is not a folder"),
         (["--report", "truth.h5"], "does not end in .pdf"),
         (["--report", "truth.h5/report.pdf"], "cannot be made"),
@@ -110,6 +114,36 @@ def test_the_report_needs_no_display_and_holds_every_part(suggested, study, tmp_
         *("after repair", "Alarm decisions", "peak_threshold_ms = 85", r"$\frac$ [U+674E]"),
     ):
         assert part in text
+
+
+def test_cautions_weights_and_the_comparison_reach_every_output(command, tmp_path):
+    write_truth(tmp_path / "t.h5", [guided_subject(f"s{seed}", seed) for seed in range(2)])
+    words = ["evaluate", tmp_path / "t.h5", "--compare", "shape,adarri"]
+    _, printed, _ = command(*words, "--report", tmp_path / "r.pdf", "--tables", tmp_path)
+    for text in (printed, text_of(tmp_path / "r.pdf")):
+        for part in (
+            "(Table 1) (circular) (selected labels)",
+            "Selected labels: a method chose which peaks",
+            "shape *",
+            "Peaks: weighted to whole recordings",
+            "Peaks: shape less adarri",
+            "Heart rate by class",
+        ):
+            assert part in text
+        assert "adarri *" not in text
+
+    def rows(name):
+        return list(csv.DictReader((tmp_path / f"{name}.csv").read_text().splitlines()))
+
+    data = json.loads(command(*words, "--json")[1])
+    adarri, shape = rows("weighted")
+    low = data["peak"]["adarri"]["weighted"]["ci95"]["sp"]["low"]
+    assert float(adarri["ci95_sp_low"]) == pytest.approx(low, abs=1e-6)
+    assert shape["circular"] == rows("methods")[-1]["selected"] != adarri["circular"]
+    difference = data["comparison"]["peak"]["difference"]["sp"]
+    assert float(rows("comparison")[-1]["difference_sp"]) == pytest.approx(difference, abs=1e-6)
+    assert [row["note"] for row in rows("notes")] == data["notes"]
+    assert not json.loads(command(*words, "--json", "--without-proposed")[1])["circular"]
 
 
 def test_a_report_with_no_labels_says_what_is_missing(command, tmp_path):

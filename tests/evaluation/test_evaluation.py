@@ -1,15 +1,14 @@
-import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from algorithms.statistics.density import GRID_MS
-from reviewer.evaluation.items import EvaluationOptions
-from reviewer.evaluation.plain_data import evaluation_data
 from reviewer.evaluation.scoring import evaluate
+from reviewer.evaluation.text_table import figure_text
 from reviewer.model.labels import AlarmLabel, PeakLabel, Stamped
 from reviewer.model.truth import AlarmResult
+from tests.evaluation.figures import counts, figures, flagged
 from tests.made_truths import (
     BULK,
     EXPERT,
@@ -20,21 +19,6 @@ from tests.made_truths import (
     steady,
     truth_of,
 )
-
-
-def figures(*truths, **options):
-    data = evaluation_data(evaluate(truths, EvaluationOptions(**options)))
-    return json.loads(json.dumps(data, allow_nan=False))
-
-
-def counts(data, level="peak"):
-    return [data[level]["adarri"][name] for name in ("tp", "fp", "tn", "fn")]
-
-
-def flagged(peaks, flags, **more):
-    """One epoch, whose peaks have these labels and are flagged where `flags` has a mark."""
-    scores = [100 * (mark == "!") for mark in flags]
-    return truth_of(detections_of(steady(len(peaks))), peaks, scores=scores, **more)
 
 
 def test_unreviewed_and_unsure_peaks_are_left_out_and_counted():
@@ -194,3 +178,41 @@ def test_alarm_decisions_are_scored_by_type_and_overall():
     )
     assert (alarms["asystole"]["score"], alarms["bradycardia"]["score"]) == (1, 0)
     assert evaluate(truths).alarms.left_out == 1
+
+
+def test_a_rate_with_an_error_is_never_printed_as_perfect():
+    assert [figure_text("sp", share) for share in (1, 0.99999, 0.9951, 0.0002, 0)] == [
+        "100.0",
+        "99.999",
+        "99.5",
+        "0.02",
+        "0.0",
+    ]
+
+
+def test_a_paired_difference_has_its_interval_over_subjects():
+    def subject(name, ours, theirs):
+        truth = flagged("xNNNN", ours, subject=name)
+        return replace(
+            truth, methods=truth.methods | {"b": flagged("xNNNN", theirs).methods["adarri"]}
+        )
+
+    # The subjects differ widely, but in each, b has one false positive more.
+    subjects = subject("s", "!____", "!!___"), subject("t", "!!!!_", "!!!!!")
+    found = figures(*subjects, flagged("xN", "_!"), compare=("adarri", "b"))["comparison"]["peak"]
+    assert (found["subjects"], found["first"]["sp"], found["second"]["sp"]) == (2, 5 / 8, 3 / 8)
+    assert found["difference"]["ci95"] == {
+        "se": {"low": 0, "high": 0},
+        "sp": {"low": 0.25, "high": 0.25},
+        "auc": {"low": 0.125, "high": 0.125},
+    }
+    alone = figures(subjects[0], compare=("b", "adarri"))["comparison"]["peak"]["difference"]
+    assert (alone["sp"], alone["ci95"]["sp"]["low"]) == (-0.25, None)
+
+
+def test_the_heart_rate_of_each_class_is_over_its_epochs():
+    detections = detections_of(steady(5), steady(5) // 2, [0, 200, 1000], [7], steady(3))
+    assert figures(truth_of(detections, epochs="vvaa."))["heart_rate"] == {
+        "valid": {"epochs": 2, "mean_bpm": 90, "sd_bpm": pytest.approx(1800**0.5)},
+        "artifact": {"epochs": 1, "mean_bpm": 120, "sd_bpm": None},
+    }

@@ -55,9 +55,11 @@ class MethodTable(QTableWidget):
             lambda row, at: self.chosen.emit(self._methods[row], self._header[at])
         )
 
-    def show_table(self, table: TextTable, chosen: str, theme: Theme) -> None:
-        """Fill the table, and highlight the row of the `chosen` method."""
-        self._header, self._methods = table.header, [row[0] for row in table.rows]
+    def show_table(
+        self, table: TextTable, methods: Sequence[str], chosen: str, theme: Theme
+    ) -> None:
+        """Fill the table, whose rows are those of `methods`, and highlight the `chosen` one."""
+        self._header, self._methods = table.header, list(methods)
         self.setRowCount(len(table.rows))
         self.setColumnCount(len(table.header))
         self.setHorizontalHeaderLabels([title.removesuffix(" %") for title in table.header])
@@ -115,12 +117,16 @@ class WalkBar(QWidget):
 
 
 class EvaluationView(QWidget):
+    """`options_changed` says that the user asked for other figures than those on screen."""
+
     options_changed = Signal()
 
     def __init__(self, sources: Sequence[str], tolerance_peaks: int, first_epochs: int) -> None:
         super().__init__()
         self.source, self.level = QComboBox(), QComboBox()
         self.source.addItems(list(sources))
+        self.rater, self.compared = _choice("Whose labels are scored"), (_choice(), _choice())
+        self.rater.addItem("Consensus, or the only rater", None)
         self.level.addItems(["Epochs", "Peaks"])
         self.save, self.save_menu = _button("Save"), QMenu(self)
         self.save.setMenu(self.save_menu)
@@ -131,6 +137,10 @@ class EvaluationView(QWidget):
         self.suggested = _switch(
             "Suggestions", "Score unconfirmed suggestions too. That is circular."
         )
+        self.proposed = _switch(
+            "Accepted proposals", "Score the labels made by accepting a method's proposal"
+        )
+        self.proposed.setChecked(True)
         self.first = _switch(
             f"First {first_epochs}", "Score only so many epochs of each class, as the study did"
         )
@@ -139,9 +149,31 @@ class EvaluationView(QWidget):
         self.roc, self.pr = CurvePlot("100 - SP %", "SE %"), CurvePlot("SE %", "Balanced PPV %")
         self.density = DensityPlot()
         self.thresholds, self.subjects, self.more = TablesView(), TablesView(), TablesView()
-        for switch in (self.tolerance, self.bulk, self.suggested, self.first):
+        self.weighted, self.comparison = TablesView(), TablesView()
+        for switch in (self.tolerance, self.bulk, self.suggested, self.proposed, self.first):
             switch.clicked.connect(self.options_changed)
+        for choice in (self.rater, *self.compared):
+            choice.activated.connect(self.options_changed)
         self._lay_out()
+
+    def show_raters(self, raters: Sequence[str]) -> None:
+        """Offer these raters after the default. Whoever is chosen stays on the list."""
+        chosen = self.rater.currentData()
+        names = list(dict.fromkeys([*raters, *[chosen] * (chosen is not None)]))
+        if names != [self.rater.itemData(row) for row in range(1, self.rater.count())]:
+            while self.rater.count() > 1:
+                self.rater.removeItem(1)
+            for name in names:
+                self.rater.addItem(name or "An unnamed rater", name)
+            self.rater.setCurrentIndex(0 if chosen is None else names.index(chosen) + 1)
+
+    def show_compared(self, methods: Sequence[str], pair: Sequence[str]) -> None:
+        """Offer these methods for the comparison, with `pair` chosen."""
+        for choice, name in zip(self.compared, pair, strict=True):
+            if list(methods) != [choice.itemText(row) for row in range(choice.count())]:
+                choice.clear()
+                choice.addItems(list(methods))
+            choice.setCurrentIndex(choice.findText(name))
 
     def show_state(self, summary: str, warning: str, theme: Theme, *, scored: bool) -> None:
         """Show the summary and warning. Unless `scored`, hide the results and disable Save."""
@@ -163,19 +195,28 @@ class EvaluationView(QWidget):
         plots = _fill(QHBoxLayout(), self.roc, self.pr)
         _fill(QVBoxLayout(main), self.table, self.detail).addLayout(plots, 1)
         self.tabs.addTab(main, "Methods")
+        compare = QWidget()
+        pair = _fill(QHBoxLayout(), self.compared[0], plain_label("less"), self.compared[1])
+        for end in (0, 2):
+            pair.setStretch(end, 1)
+        _fill(QVBoxLayout(compare), self.comparison).insertLayout(0, pair)
+        self.tabs.addTab(self.weighted, "Weighted")
+        self.tabs.addTab(compare, "Compare")
         self.tabs.addTab(self.thresholds, "Thresholds")
         self.tabs.addTab(self.subjects, "Subjects")
         self.tabs.addTab(self.density, "adRRI")
-        self.tabs.addTab(self.more, "Labels, repairs, alarms")
+        self.tabs.addTab(self.more, "More")
+        self.tabs.setTabToolTip(self.tabs.count() - 1, "Labels, heart rate, repairs and alarms")
         top = _fill(QHBoxLayout(), self.source, self.level, self.save)
         top.setStretch(0, 1)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 6, 6, 4)
         layout.setSpacing(4)
         layout.addLayout(top)
-        layout.addLayout(
-            _fill(QHBoxLayout(), self.tolerance, self.bulk, self.suggested, self.first)
-        )
+        options = _fill(QHBoxLayout(), self.rater, self.tolerance, self.first)
+        options.setStretch(0, 1)
+        layout.addLayout(options)
+        layout.addLayout(_fill(QHBoxLayout(), self.bulk, self.suggested, self.proposed))
         for widget in (self.summary, self.warning, self.walk):
             layout.addWidget(widget)
         layout.addWidget(self.tabs, 1)
@@ -187,6 +228,14 @@ def _button(text: str) -> QToolButton:
     button.setText(text)
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     return button
+
+
+def _choice(tip: str = "") -> QComboBox:
+    choice = QComboBox()
+    choice.setToolTip(tip)
+    choice.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    return choice
 
 
 def _switch(text: str, tip: str) -> QCheckBox:

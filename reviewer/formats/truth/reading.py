@@ -20,7 +20,7 @@ from reviewer.model.labels import (
     Stamped,
 )
 from reviewer.model.timeline import Timeline
-from reviewer.model.truth import AlarmResult, MethodResult, Truth
+from reviewer.model.truth import AlarmResult, MethodResult, SeriesChanges, Truth
 
 
 def read_group(group: Node, version: int) -> Truth:
@@ -161,7 +161,16 @@ def _method(methods: Node, name: str, detections: Detections) -> MethodResult:
         peaks.text("score_unit"),
         removes,
         adds,
+        _series(methods.child(name), detections) if peaks.has("series_intervals") else None,
     )
+
+
+def _series(method: Node, detections: Detections) -> SeriesChanges:
+    tables = [method.child(f"series_{part}") for part in ("removed", "added", "intervals")]
+    removed, added, ends = (table.positions(detections.timeline) for table in tables)
+    beats = np.union1d(np.setdiff1d(detections.positions, removed), added)
+    tables[-1].require(np.isin(ends, beats), "sample", "is not a beat of the series")
+    return SeriesChanges(removed, added, ends, tables[-1].floats("nn_ms"))
 
 
 def _settings(group: Node) -> dict[str, SettingValue]:

@@ -216,6 +216,11 @@ def _method(group: Any, timeline: Timeline, result: MethodResult) -> None:
         write_positions(group.create_group("repair_removes"), timeline, result.repair_removes)
     if result.repair_adds is not None:
         write_positions(group.create_group("repair_adds"), timeline, result.repair_adds)
+    if (series := result.series) is not None:
+        write_positions(group.create_group("series_removed"), timeline, series.removed)
+        write_positions(group.create_group("series_added"), timeline, series.added)
+        write_positions(group.create_group("series_intervals"), timeline, series.interval_ends)
+        write_column(group, "series_intervals/nn_ms", series.intervals_ms, np.float64)
 
 
 def _settings(parent: Any, name: str, settings: Mapping[str, SettingValue]) -> None:

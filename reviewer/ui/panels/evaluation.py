@@ -5,16 +5,22 @@ from dataclasses import replace
 from enum import IntEnum
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtWidgets import QFileDialog
 
 from algorithms.arrays import Progress
+from algorithms.flagging.adarri import ADARRI
+from algorithms.flagging.shape import SHAPE
 from algorithms.statistics.density import GRID_MS
 from reviewer.evaluation import tables
 from reviewer.evaluation.agreement_tables import agreement_tables
+from reviewer.evaluation.basis.raters import labels_by, whose_labels
+from reviewer.evaluation.cautions import general_cautions, level_cautions
 from reviewer.evaluation.items import LEVELS, TOLERANCE_PEAKS, EvaluationOptions
-from reviewer.evaluation.levels import LevelScores
-from reviewer.evaluation.scoring import CIRCULAR, Evaluation, evaluate
+from reviewer.evaluation.levels import LevelScores, method_names
+from reviewer.evaluation.repair_tables import repair_tables
+from reviewer.evaluation.scoring import Evaluation, evaluate
 from reviewer.formats.atomic import free_path
 from reviewer.ui.appearance import theme_of
 from reviewer.ui.file_dialogs import ask_save_path
@@ -41,7 +47,18 @@ _NOTHING_OPEN = "Open a recording and label some of it, or choose ground-truth f
 _MOST_NOTES = 2
 _STUDY_EPOCHS = 60
 
-_Result = tuple[Evaluation, LoadedTruths]
+_NO_SAMPLE = (
+    "Weighted estimates need a random sample. After the queue, audit the rest in its panel: "
+    "they then appear here, under Peaks."
+)
+_NO_PAIR = "Choose two different methods. They are compared on the recordings that have labels."
+
+
+class _Result(NamedTuple):
+    evaluation: Evaluation
+    gathered: LoadedTruths
+    raters: list[str]
+    """Those whose labels the user may choose."""
 
 
 class _Source(IntEnum):
@@ -72,7 +89,7 @@ class EvaluationPanel(Panel):
             view.save_menu.addAction(text, partial(self._ask_where, kind))
         view.source.activated.connect(lambda index: self._choose_source(_Source(index)))
         view.level.currentIndexChanged.connect(lambda _: self._show())
-        view.options_changed.connect(self._evaluate)
+        view.options_changed.connect(self._start_afresh)
         view.table.chosen.connect(self._choose_method)
         for plot in (view.roc, view.pr):
             plot.picked.connect(self._choose_method)
@@ -83,7 +100,7 @@ class EvaluationPanel(Panel):
 
     @property
     def evaluation(self) -> Evaluation | None:
-        return self._result[0] if self._result else None
+        return self._result.evaluation if self._result else None
 
     def show_files(self, files: Sequence[Path]) -> None:
         self._files = list(files)
@@ -101,7 +118,7 @@ class EvaluationPanel(Panel):
         def write(progress: Progress) -> None:
             from reviewer.reports import evaluation_report
 
-            evaluation, gathered = work(progress)
+            evaluation, gathered, _ = work(progress)
             paths = list(gathered.paths.values())
             if from_reviews:
                 evaluation = replace(evaluation, agreement=agreement_of_reviews(paths))
@@ -147,15 +164,21 @@ class EvaluationPanel(Panel):
         if _Source.FILES in (source, self._source):
             # A file holds suggestions only if they were asked for.
             self.view.suggested.setChecked(source == _Source.FILES)
-        self._source, self._result = source, None
+            self.view.rater.setCurrentIndex(0)
+        self._source = source
         self.view.source.setCurrentIndex(source)
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        """Take the figures off the screen until those that were asked for arrive."""
+        self._result = None
         self._walk.stop()
         self._evaluate()
 
     def _follow_opening(self) -> None:
         if self._document.recording is not None:
             self._sources.forget(self._document.recording.path)
-        known = self._result[1].paths.values() if self._result else ()
+        known = self._result.gathered.paths.values() if self._result else ()
         elsewhere = self._document.recording is None or self._document.recording.path not in known
         stale = self._source == _Source.REVIEW or (self._source == _Source.STUDY and elsewhere)
         if stale or self._document.blind:
@@ -188,27 +211,41 @@ class EvaluationPanel(Panel):
             without_bulk=not view.bulk.isChecked(),
             without_suggested=not suggested,
             first_epochs=_STUDY_EPOCHS if view.first.isChecked() else None,
+            without_proposed=not view.proposed.isChecked(),
+            compare=pair if len(set(pair := self._compared())) == 2 else None,
         )
+        rater = view.rater.currentData()
 
         def work(progress: Progress) -> _Result:
             if current is None:
                 gathered = self._sources.from_files(files, progress)
+                raters = [truth.rater for truth in gathered.truths]
+                truths, notes = labels_by(rater, gathered.truths)
+                notes = notes if truths else [f"This ground truth {note}." for note in notes]
             else:
                 paths = study or [current.recording.path]
                 gathered = self._sources.from_reviews(paths, current, progress, suggested=suggested)
-            evaluation = evaluate(gathered.truths, options, progress)
-            return replace(evaluation, notes=(*gathered.problems, *evaluation.notes)), gathered
+                raters, truths, notes = [], gathered.truths, []
+            evaluation = evaluate(truths, options, progress)
+            notes = [*gathered.problems, *notes, *evaluation.notes]
+            return _Result(replace(evaluation, notes=tuple(notes)), gathered, sorted(set(raters)))
 
         return work
 
+    def _compared(self) -> tuple[str, str]:
+        first, second = (choice.currentText() for choice in self.view.compared)
+        return first or SHAPE.name, second or ADARRI.name
+
     def _take(self, result: _Result) -> None:
         self._result = result
+        self.view.show_raters(result.raters)
+        self.view.show_compared(method_names(result.evaluation.truths), self._compared())
         self._show()
 
     def _choose_method(self, method: str, column: str = "") -> None:
         self._method = method
         if self._result and column in ("FP", "FN"):
-            evaluation, gathered = self._result
+            evaluation, gathered, _ = self._result
             cases = self._scores(evaluation).cases(method, "fp" if column == "FP" else "fn")
             title = f"{method}: false {'positive' if column == 'FP' else 'negative'}"
             self._walk.start(title, cases, gathered.paths)
@@ -230,22 +267,32 @@ class EvaluationPanel(Panel):
         more = [f"{len(notes) - _MOST_NOTES} more notes are in the last tab."] * (
             len(notes) > _MOST_NOTES
         )
-        summary = " ".join([tables.labels_summary(scores), *notes[:_MOST_NOTES], *more])
-        warning = " ".join(filter(None, [scores.missing, CIRCULAR * evaluation.circular]))
+        summary = " ".join(
+            [
+                whose_labels(evaluation.truths),
+                tables.labels_summary(scores),
+                *notes[:_MOST_NOTES],
+                *more,
+            ]
+        )
+        cautions = [scores.missing, *general_cautions(evaluation), *level_cautions(scores)]
+        warning = "\n".join(filter(None, cautions))
         view.show_state(summary, warning, theme, scored=True)
         self._show_methods(scores)
+        weighted, comparison = tables.weighted_table(scores), tables.comparison_table(scores)
+        view.weighted.show_tables([weighted] if weighted else [], _NO_SAMPLE)
+        view.comparison.show_tables([comparison] if comparison else [], _NO_PAIR)
         view.thresholds.show_tables([tables.thresholds_table(scores)])
         view.subjects.show_tables([tables.subjects_table(scores), tables.intervals_table(scores)])
         view.density.show_densities(GRID_MS, theme=theme, **evaluation.densities)
         labels = replace(tables.labels_table(evaluation), note=" ".join(notes))
         agreement = agreement_tables(evaluation.agreement) if evaluation.agreement else []
-        view.more.show_tables(
-            [labels, tables.repairs_table(evaluation), tables.alarms_table(evaluation), *agreement]
-        )
+        heart_rate, alarms = tables.heart_rate_table(evaluation), tables.alarms_table(evaluation)
+        view.more.show_tables([labels, heart_rate, *repair_tables(evaluation), alarms, *agreement])
 
     def _show_methods(self, scores: LevelScores) -> None:
         view, theme, chosen = self.view, theme_of(self._settings), self._method
-        view.table.show_table(tables.overall_table(scores), chosen, theme)
+        view.table.show_table(tables.overall_table(scores), list(scores.methods), chosen, theme)
         view.detail.setText(tables.method_summary(scores, chosen))
         roc, pr = {}, {}
         for name, figures in scores.methods.items():

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from reviewer.formats.truth.file import write_truth
 from reviewer.ui.appearance import theme_of
+from tests.evaluation.figures import guided_subject
 from tests.made_truths import noisy_subject
 from tests.recordings import faulty, steady, write_study
 from tests.ui.user import LEFT, PLAIN, pixels_of
@@ -61,7 +62,7 @@ def test_it_says_what_is_missing_and_follows_the_labelling(user):
     user.services.viewer.go_to_epoch(2)
     user.press("Right", "S")
     user.settle(RESTED_MS)
-    assert not panel.view.warning.isVisible()
+    assert "Label some" not in panel.view.warning.text()
     assert int(cell(panel, "TP")) + int(cell(panel, "FN")) == 1
 
 
@@ -152,3 +153,18 @@ def test_the_save_menu_writes_the_report_and_the_tables(user, tmp_path, monkeypa
         user.settle()
     assert (tmp_path / "r.pdf").read_bytes().startswith(b"%PDF")
     assert "epoch,adarri,1.0,1.0" in (tmp_path / "evaluation-csv" / "methods.csv").read_text()
+
+
+def test_a_guided_review_is_marked_weighted_and_compared(launch, tmp_path):
+    write_truth(tmp_path / "t.h5", [guided_subject(f"s{seed}", seed) for seed in range(2)])
+    user = launch(tmp_path / "t.h5")
+    view = (panel := user.panel("evaluation")).view
+    step_down(user, view.level)
+    assert "Selected labels" in view.warning.text()
+    assert (cell(panel, "Method", "shape"), cell(panel, "Method")) == ("shape *", "adarri")
+    assert "random sample of 100" in view.weighted.toPlainText()
+    assert "shape less adarri" in view.comparison.toPlainText()
+    step_down(user, view.compared[1])
+    assert "Choose two different" in view.comparison.toPlainText()
+    tick(user, view.proposed)
+    assert (cell(panel, "Method", "shape"), cell(panel, "TP")) == ("shape", "0")

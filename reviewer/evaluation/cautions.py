@@ -1,0 +1,90 @@
+"""What a reader must know before quoting a figure, in the words that every output uses."""
+
+from collections.abc import Mapping
+
+from reviewer.evaluation.levels import LevelScores, MethodFigures
+from reviewer.evaluation.repairs import RepairFigures
+from reviewer.evaluation.scoring import Evaluation
+
+CIRCULAR_MARK, FITTED_MARK = "*", "\N{DAGGER}"
+
+
+def marked(method: str, figures: MethodFigures | RepairFigures) -> str:
+    """Return the method's name, with a mark if its figures are circular or from its own fit."""
+    marks = CIRCULAR_MARK * figures.circular + FITTED_MARK * bool(figures.fitted_on)
+    return f"{method} {marks}".strip()
+
+
+def all_cautions(evaluation: Evaluation) -> list[str]:
+    of_levels = [text for scores in evaluation.levels.values() for text in level_cautions(scores)]
+    return list(dict.fromkeys([*general_cautions(evaluation), *of_levels]))
+
+
+def general_cautions(evaluation: Evaluation) -> list[str]:
+    """Return the cautions that hold for epochs and peaks alike."""
+    cautions = []
+    if (status := evaluation.consensus) and (status.open_disagreements or status.to_recheck):
+        cautions.append(
+            f"The consensus is unsettled. Open disagreements, left out: "
+            f"{status.open_disagreements:,}. Labels to look at again: {status.to_recheck:,}."
+        )
+    cautions += [
+        f"The detector {name} was fitted on {len(subjects):,} of the {len(evaluation.truths):,} "
+        "recordings, so it errs less there than on new patients."
+        for name, subjects in evaluation.fitted_detectors.items()
+    ]
+    return cautions
+
+
+def level_cautions(scores: LevelScores) -> list[str]:
+    """Return the cautions on one level's figures: selected, circular, and fitted."""
+    fitted = [
+        f"Fitted ({FITTED_MARK}): {name} was fitted on {len(figures.fitted_on):,} of the "
+        f"{len(figures.by_subject):,} scored recordings, so its figures overstate its accuracy."
+        for name, figures in scores.methods.items()
+        if figures.fitted_on
+    ]
+    return [*_selected(scores), *_circular(scores), *fitted]
+
+
+def _selected(scores: LevelScores) -> list[str]:
+    selection, items, cautions = scores.selection, f"{scores.level}s", []
+    if selection:
+        remedy = "A random audit of the rest gives weighted estimates."
+        if scores.weighted and scores.weighted.methods:
+            remedy = "Quote the weighted estimates."
+        elif scores.weighted or scores.level == "epoch":
+            remedy = ""
+        cautions.append(
+            f"Selected labels: a method chose which {items} were looked at "
+            f"({_by_name(selection.chosen_by)}), and {selection.not_looked_at:,} others are "
+            "unreviewed or were accepted unseen. The figures on these labels do not hold for "
+            f"whole recordings. {remedy}".strip()
+        )
+    if selection.not_recorded:
+        cautions.append(
+            f"How {selection.not_recorded:,} labelled {items} of partly labelled recordings were "
+            "chosen is unknown. If flags or the queue led to them, the figures do not hold for "
+            "whole recordings."
+        )
+    return cautions
+
+
+def _circular(scores: LevelScores) -> list[str]:
+    if not scores.circular:
+        return []
+    found, causes = scores.circularity, []
+    if found.suggested:
+        causes.append(f"{found.suggested:,} were suggested from the intervals themselves")
+    if found.proposed_by:
+        causes.append(f"some are accepted proposals ({_by_name(found.proposed_by)})")
+    names = [name for name, figures in scores.methods.items() if figures.circular]
+    whose = "every method" if len(names) == len(scores.methods) > 1 else ", ".join(names)
+    return [
+        f"Circular ({CIRCULAR_MARK}): of the {scores.level} labels, {', and '.join(causes)}. "
+        f"For {whose}, figures scored against them are no evidence of accuracy."
+    ]
+
+
+def _by_name(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{name}: {count:,}" for name, count in counts.items())

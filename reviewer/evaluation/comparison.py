@@ -1,0 +1,56 @@
+"""The paired difference between two methods, with its interval over subjects."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from algorithms.arrays import Floats
+from algorithms.statistics import subjects
+from algorithms.statistics.curves import Scores
+from algorithms.statistics.rates import Counts, rates_of
+from algorithms.statistics.weighted import Estimate
+from reviewer.evaluation.items import Items
+
+FIGURES = ("se", "sp", "auc")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Two methods on the recordings that hold the flags of both. The dicts are by figure."""
+
+    methods: tuple[str, str]
+    subjects: int
+    first: dict[str, float]
+    second: dict[str, float]
+    difference: dict[str, Estimate]
+    """The first less the second. The interval is undefined for fewer than two subjects."""
+
+
+def compare(methods: tuple[str, str], all_items: Sequence[Items], seed: int) -> Comparison | None:
+    """Score both methods on the same resamples of the subjects. None if they share no items."""
+    shared = [i for i in all_items if len(i.indices) and set(methods) <= set(i.truth.methods)]
+    if not shared:
+        return None
+    # The first row takes each subject once, and so gives the figures themselves.
+    weights = np.ones((1, len(shared)))
+    if len(shared) > 1:
+        weights = np.vstack([weights, subjects.resample_subjects(len(shared), seed)])
+
+    def figures(method: str) -> Floats:
+        counts = [Counts.of(items.artifact, items.flags(method)) for items in shared]
+        scores = [Scores.of(items.artifact, items.scores(method)) for items in shared]
+        se, sp, *_ = rates_of(weights @ counts).T
+        return np.array([se, sp, subjects.resampled_auc(scores, weights)])
+
+    first, second = map(figures, methods)
+    return Comparison(
+        methods,
+        len(shared),
+        dict(zip(FIGURES, first[:, 0].tolist(), strict=True)),
+        dict(zip(FIGURES, second[:, 0].tolist(), strict=True)),
+        {
+            name: Estimate(float(row[0]), *subjects.interval(row[1:]))
+            for name, row in zip(FIGURES, first - second, strict=True)
+        },
+    )
