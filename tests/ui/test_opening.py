@@ -31,7 +31,7 @@ def test_a_dropped_folder_is_a_study_with_progress_and_a_next_unfinished(launch,
     dropped.setUrls([QUrl.fromLocalFile(str(tmp_path))])
     user.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, dropped, LEFT, PLAIN))
     user.settle()
-    user.press("V", "R", "Shift+N")
+    user.press("V", "R", "V", "Shift+N")
     assert user.services.document.recording.path.name == "b.mat"
     assert user.panel("epochs").view.recordings.texts(0) == ["a ✓", "2/2", "100%"]
     user.press("Shift+N")
