@@ -38,8 +38,6 @@ class Answer(NamedTuple):
     words: str
     changes: tuple[Change, ...]
     """What makes it the ruling. Empty where there is no answer."""
-    label: PeakLabel | None = None
-    """For an item that is a beat, the mark to draw."""
 
 
 @dataclass(frozen=True)
@@ -107,7 +105,7 @@ def _answer(
     if ballot is ballots.peaks and not value and row is not None:
         epoch = consensus.detections.epoch_of_peak[item]
         if ballots.epochs.raters_answers[row, epoch] == EpochLabel.VALID:
-            return Answer("valid epoch", (LabelPeaks([key], PeakLabel.TRUE),), PeakLabel.TRUE)
+            return Answer("valid epoch", (LabelPeaks([key], PeakLabel.TRUE),))
     if not value:
         return _NO_ANSWER
     if ballot is ballots.epochs:
@@ -123,16 +121,16 @@ def _answer(
         return _added_beat(key, at, PeakLabel(LABEL_OF_VERDICT[value]))
     if ballot is ballots.peaks or ballot is ballots.classes:
         label = PeakLabel(value if ballot is ballots.classes else LABEL_OF_VERDICT[value])
-        return Answer(label_in_words(label), (LabelPeaks([key], label),), label)
+        return Answer(label_in_words(label), (LabelPeaks([key], label),))
     return _stretch(ballots, ballot, item, Presence(value))
 
 
 def _added_beat(key: int, at: int, label: PeakLabel) -> Answer:
     if label == PeakLabel.SPURIOUS:
-        return Answer("no beat", (DenyBeats([key]),), label)
+        return Answer("no beat", (DenyBeats([key]),))
     earlier_ruling = DenyBeats([key], denied=False)
     words = "missed beat" if label == PeakLabel.TRUE else "unsure"
-    return Answer(words, (earlier_ruling, AddBeats([at], label)), label)
+    return Answer(words, (earlier_ruling, AddBeats([at], label)))
 
 
 def _stretch(ballots: Ballots, ballot: Ballot, item: int, presence: Presence) -> Answer:

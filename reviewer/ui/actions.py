@@ -40,6 +40,15 @@ def _switch(
     return Action(text, toggle, (key,), needs="nothing", checked=is_on)
 
 
+def _side(number: int) -> Action:
+    return Action(
+        f"Rule as rater {number} did",
+        lambda w: w.docks.panel(panels.RATERS).take_side(number - 1),
+        (str(number),),
+        needs="unblinded",
+    )
+
+
 def _panel(text: str, spec: PanelSpec[Any], *keys: str) -> Action:
     return Action(
         text,
@@ -348,6 +357,7 @@ MENUS: dict[str, tuple[Group, ...]] = {
             _panel("Suggested peak labels", panels.SUGGESTIONS),
             _panel("Agreement and adjudication", panels.RATERS, "Ctrl+7"),
         ),
+        (_side(1), _side(2), _side(3)),
     ),
     "Results": (
         (

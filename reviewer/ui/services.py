@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from reviewer.storage.preferences import Preferences
+from reviewer.ui.consensus_watch import ConsensusWatch
 from reviewer.ui.flagger import Flagger
 from reviewer.ui.jobs import Jobs
 from reviewer.ui.opener import Opener
@@ -40,6 +41,7 @@ class Services:
             self.messages,
             window,
         )
+        self.consensus_watch = ConsensusWatch(window, self.document, self.jobs, self.messages)
         self._connect(window)
 
     def _connect(self, window: QWidget) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from reviewer.model.labels import EpochLabel, PeakLabel, Provenance, Stamp, effective_peaks
-from reviewer.model.stamps import How, Why
+from reviewer.model.stamps import DISPUTED, How, Why
 from reviewer.review.gestures import epoch_contradiction
 from reviewer.review.review import Review
 
@@ -38,6 +38,8 @@ def origin_of(stamp: Stamp) -> str:
 
 
 def source_of(stamp: Stamp) -> str:
+    if stamp == DISPUTED:
+        return " (the raters differ, so it is left out)"
     blinding = ", blind" * stamp.blind + ", blinded again" * stamp.reblinded
     return {
         Provenance.NONE: "",

@@ -80,7 +80,7 @@ class RaterView(QWidget):
             button.setVisible(nth < len(answers))
             if nth < len(answers):
                 words, can_be_taken = answers[nth]
-                button.setText(plain_menu_text(f"As {raters[nth]}: {words} ({nth + 1})"))
+                button.setText(plain_menu_text(f"{nth + 1}  As {raters[nth]}: {words}"))
                 button.setEnabled(can_be_taken)
 
     def _choose(self, rater: int, checked: bool = False) -> None:

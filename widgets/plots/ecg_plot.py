@@ -59,7 +59,7 @@ class EcgPlot(TimePlot):
     ) -> None:
         """Draw the traces.
 
-        Peaks and the marks in `extras` go on the first trace, whatever their y.
+        Peaks and the marks in `extras` go on the first trace, unless they say otherwise.
         """
         while len(self.curves) < len(traces):
             self.curves.append(self.add_curve())
@@ -75,7 +75,10 @@ class EcgPlot(TimePlot):
             under.rules += self._paper(backdrop, traces[:1], y_range)
         self.points = replace(peaks, y=_heights_at(peaks.x, times_s, heights))
         for marks in extras.marks:
-            over.marks.append(marks._replace(y=_heights_at(np.asarray(marks.x), times_s, heights)))
+            x, y = np.asarray(marks.x), np.asarray(marks.y) * y_range[1]
+            over.marks.append(
+                marks._replace(y=_heights_at(x, times_s, heights) if marks.on_trace else y)
+            )
         over.captions += [caption._replace(y=caption.y * y_range[1]) for caption in extras.captions]
         self._label_scale(traces)
         self.compose(backdrop, y_range, under, over)

@@ -41,6 +41,8 @@ class Marks(NamedTuple):
     x: ArrayLike
     y: ArrayLike
     symbol: Symbol
+    on_trace: bool = True
+    """On an ECG plot: whether it rides on the trace, or at `y` of the first row's height."""
 
 
 class Caption(NamedTuple):

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFileDialog
 from reviewer.errors import ReviewerError
 from reviewer.evaluation.agreement_tables import agreement_tables
 from reviewer.model.recording import Recording
+from reviewer.model.stamps import Route, Why
 from reviewer.model.truth import CONSENSUS
 from reviewer.raters.agreement import Agreement, agreement
 from reviewer.raters.consensus import Consensus
@@ -23,7 +24,6 @@ from reviewer.view.document import Document
 from reviewer.view.editor import Editor
 from reviewer.view.list_walk import ListWalk
 from reviewer.view.messages import Messages
-from reviewer.view.overlays import Overlays
 from reviewer.view.settings import Settings
 from reviewer.view.viewer import Viewer
 from reviewer.workflows.opening import open_review
@@ -33,6 +33,8 @@ from widgets.common.row_table import Row
 from widgets.common.theme import tint
 from widgets.panels.rater_view import RaterView
 
+_ROUTE = Route(Why.DISAGREEMENT)
+_SIDE_KEYS = 3
 _OWN_KEYS = {
     "epoch": "V, A or U",
     "peak": "T, S or D",
@@ -56,7 +58,6 @@ class RatersPanel(Panel):
         document: Document,
         viewer: Viewer,
         editor: Editor,
-        overlays: Overlays,
         opener: Opener,
         settings: Settings,
         jobs: Jobs,
@@ -65,7 +66,7 @@ class RatersPanel(Panel):
         self.view = RaterView()
         super().__init__(self.view)
         self._document, self._viewer, self._editor = document, viewer, editor
-        self._overlays, self._opener, self._settings = overlays, opener, settings
+        self._opener, self._settings = opener, settings
         self._jobs, self._messages = jobs, messages
         self._shown = _Comparison()
         self._walk = ListWalk()
@@ -239,16 +240,18 @@ class RatersPanel(Panel):
             return
         key = dispute.position
         if dispute.kind in ("epoch", "category"):
-            viewer.go_to_epoch(dispute.epoch)
+            viewer.go_to_epoch(dispute.epoch, route=_ROUTE)
         elif dispute.kind != "span" and (
             key in review.labels.added or review.detections.index_of(key) >= 0
         ):
-            viewer.select([key])
+            viewer.select([key], route=_ROUTE)
         else:
-            viewer.go_to_time(review.detections.timeline.time_s(key))
+            viewer.go_to_time(review.detections.timeline.time_s(key), route=_ROUTE)
         self.view.cases.mark(row)
         self._show_sides()
-        keys = " or ".join(str(n) for n, a in enumerate(dispute.answers, 1) if a.changes)
+        keys = " or ".join(
+            str(n) for n, a in enumerate(dispute.answers[:_SIDE_KEYS], 1) if a.changes
+        )
         ways = [f"take a side with {keys}" * bool(keys), _OWN_KEYS.get(dispute.kind, "")]
         hint = (
             f" To rule: {', or '.join(filter(None, ways))}."

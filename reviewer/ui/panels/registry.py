@@ -90,9 +90,7 @@ def _suggestions(s: Services) -> "SuggestionsPanel":
 def _raters(s: Services) -> "RatersPanel":
     from reviewer.ui.panels.raters import RatersPanel
 
-    return RatersPanel(
-        s.document, s.viewer, s.editor, s.overlays, s.opener, s.settings, s.jobs, s.messages
-    )
+    return RatersPanel(s.document, s.viewer, s.editor, s.opener, s.settings, s.jobs, s.messages)
 
 
 def _evaluation(s: Services) -> "EvaluationPanel":

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QToolTip
 
 from algorithms.flagging.registry import METHODS
 from reviewer.model.stamps import Route, Why
+from reviewer.raters.consensus_review import ConsensusReview
 from reviewer.review.review import Review
 from reviewer.ui.appearance import clock_of, theme_of
 from reviewer.ui.flagger import Flagger
@@ -16,6 +17,7 @@ from reviewer.ui.labeller import Labeller
 from reviewer.ui.plots import scenes
 from reviewer.ui.plots.overview import OverviewPresenter
 from reviewer.ui.plots.poincare import PoincarePresenter
+from reviewer.ui.plots.rater_marks import rater_marks
 from reviewer.ui.plots.scenes import PeakScene, WideScene
 from reviewer.ui.plots.spans import SpanDrawer
 from reviewer.ui.plots.traces import Traces
@@ -186,11 +188,21 @@ class PlotsPresenter(QObject):
         near = offer.between(*review.detections.timeline.positions_at(around_s).tolist())
         return scenes.proposal_drawing(review, near, theme_of(self._settings))
 
+    def _over_ecg(self, span_s: _Span) -> Drawing:
+        drawing, review = self._proposals(span_s), self._document.review
+        if isinstance(review, ConsensusReview) and not review.blind:
+            raters = rater_marks(
+                review.consensus, span_s, self._viewer.viewport.epoch, theme_of(self._settings)
+            )
+            drawing.marks += raters.marks
+            drawing.captions += raters.captions
+        return drawing
+
     def _draw_ecg(self, backdrop: Backdrop, scene: PeakScene | WideScene | None) -> None:
         plot, theme = self._area.ecg, theme_of(self._settings)
         confined = self._viewer.bounds.confined
         span_s, allowed_s = backdrop.span_s, self._allowed(backdrop.span_s)
-        extras = self._proposals(span_s)
+        extras = self._over_ecg(span_s)
         if (review := self._document.review) is not None:
             extras.bands += scenes.epoch_strip(review, allowed_s, theme)
             if (alarm := review.alarm) and not confined and self._viewer.viewport.shows(alarm.at_s):
@@ -266,7 +278,7 @@ class PlotsPresenter(QObject):
             if hidden
             else self._traces.between(self._allowed(span_s), 2 * plot.width_px, rows=1),
             scene.on_ecg() if scene else Points(),
-            self._proposals(span_s),
+            self._over_ecg(span_s),
             paper_grid=self._settings.preferences.paper_grid,
         )
         self._area.peak_text.setText(text)

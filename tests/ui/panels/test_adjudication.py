@@ -1,0 +1,122 @@
+import numpy as np
+import pytest
+from PySide6.QtWidgets import QFileDialog
+
+from reviewer import open_recording, open_review, read_truth
+from reviewer.model.edits import AddBeats, LabelEpochs, LabelPeaks
+from reviewer.model.labels import EpochLabel, PeakLabel
+from reviewer.model.stamps import Why
+from reviewer.ui.appearance import theme_of
+from tests.raters.consensus_model import Model, random_step
+from tests.ui.user import pixels_of
+
+EPOCH_KEYS = ["Shift+Backspace", "V", "A", "U"]
+PEAK_KEYS = {0: "Backspace", 5: "S", 6: "D", 7: "T"}
+
+
+@pytest.fixture
+def beats(tmp_path):
+    (path := tmp_path / "rr.txt").write_text("rr_ms\n" + "1000\n" * 119)
+    return path
+
+
+def say(path, rater, *changes):
+    with open_review(open_recording(path), rater) as review:
+        review.apply("Edit", changes)
+
+
+def adjudicate(user):
+    panel = user.panel("raters")
+    user.click_button(panel.view.adjudicate)
+    return panel.view
+
+
+def test_one_key_takes_a_raters_side_and_goes_on(launch, beats):
+    say(beats, "ann", LabelEpochs([0], EpochLabel.VALID), LabelPeaks([70_000], PeakLabel.TRUE))
+    say(
+        beats,
+        "bob",
+        LabelEpochs([0], EpochLabel.ARTIFACT),
+        AddBeats([1500], PeakLabel.TRUE),
+        LabelPeaks([70_000], PeakLabel.SPURIOUS),
+    )
+    user = launch(beats)
+    view = adjudicate(user)
+    assert "3 of 3 disagreements are open" in view.state.text()
+    user.press("W")
+    assert [side.text() for side in view.sides] == ["1  As ann: valid", "2  As bob: artifact"]
+    user.press("2", "2", "1")
+    labels = user.review.labels
+    assert (labels.epochs[0], labels.added[1500].value, labels.peaks[70]) == (
+        EpochLabel.ARTIFACT,
+        PeakLabel.TRUE,
+        PeakLabel.TRUE,
+    )
+    stamp = labels.stamps[labels.peak_stamps[70]]
+    assert (stamp.ruling, stamp.why) == (True, Why.DISAGREEMENT)
+    assert "0 of 3 disagreements are open" in view.state.text()
+
+
+def test_each_raters_marks_are_drawn_while_adjudicating(launch, beats):
+    say(beats, "ann", LabelPeaks([30_000], PeakLabel.TRUE))
+    say(
+        beats,
+        "bob",
+        LabelPeaks([30_000], PeakLabel.VENTRICULAR),
+        AddBeats([40_500], PeakLabel.TRUE),
+    )
+    say(
+        beats,
+        "consensus",
+        LabelPeaks([30_000], PeakLabel.TRUE),
+        LabelPeaks([30_000], PeakLabel.SPURIOUS),
+    )
+    user = launch(beats)
+    purple = theme_of(user.services.settings).purple
+    assert pixels_of(user.plots.ecg, purple) == 0
+    adjudicate(user)
+    assert pixels_of(user.plots.ecg, purple) > 20
+
+
+def test_an_open_consensus_follows_a_rater_who_works_on_elsewhere(launch, beats):
+    for rater in ("ann", "bob"):
+        say(beats, rater, LabelPeaks([5000], PeakLabel.SPURIOUS))
+    user = launch(beats)
+    view = adjudicate(user)
+    say(beats, "bob", LabelPeaks([5000], PeakLabel.TRUE))
+    user.services.consensus_watch.check()
+    user.settle()
+    user.settle(400)
+    assert (user.review.labels.peaks[5], "1 of 1 disagreements" in view.state.text()) == (
+        PeakLabel.UNSURE,
+        True,
+    )
+    assert not user.review.flags["adarri"].detected.any()
+
+
+@pytest.mark.parametrize("raters", [["ann", "bob"], ["ann", "bob", "cy"]])
+def test_random_keys_export_the_models_consensus(launch, beats, raters, monkeypatch, command):
+    random, model, user = np.random.default_rng(len(raters)), Model(imported={}), launch(beats)
+    for _ in range(24):
+        who, item, value = random_step(random, raters)
+        user.window.rater_switch.become(raters[0] if who == "consensus" else who, blind=False)
+        user.settle()
+        if who == "consensus":
+            user.services.document.visited_rater = who
+            user.window.opener.reopen()
+            user.settle()
+        if item is None:
+            user.press("Ctrl+Z")
+        elif item[0] == "epoch":
+            user.services.viewer.go_to_epoch(item[1])
+            user.press(EPOCH_KEYS[value])
+        else:
+            user.services.viewer.select([item[1]])
+            user.press(PEAK_KEYS[value])
+        model.play(who, item, value)
+    from_window, from_command = beats.with_name("window.h5"), beats.with_name("command.h5")
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(from_window), ""))
+    user.answer_next_dialog()
+    user.press("Ctrl+E")
+    command("export", beats, "--out", from_command)
+    assert [model.matches(read_truth(out)[0]) for out in (from_window, from_command)] == [True] * 2
