@@ -1,0 +1,1 @@
+"""Automatic beat classes: see `classify.classify_beats` and docs/beat-classes.md."""

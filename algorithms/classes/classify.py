@@ -1,0 +1,89 @@
+"""Class beats as N, S, V or Q, from their shape and rhythm.
+
+The parts are used in this order:
+
+    classes = classify_beats(beats, leads, bounds, readable)  # slow: it reads the ECG
+    af = find_af(beats, classes)                              # algorithms.rhythm.af
+    shown = adapt(classes, corrected, their_codes)            # quick: after each correction
+    shown = shown.without_s(af.inside)
+    nn = nn_intervals(beats, shown) & ~af.inside
+"""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from algorithms.arrays import Bools, Ints, Progress, Signal, no_progress
+from algorithms.beats import Beats
+from algorithms.classes.evidence import Evidence, gather_evidence
+from algorithms.classes.network import Committees, read_committees
+from algorithms.classes.result import BeatClasses, Q
+from algorithms.classes.series import shifted
+from algorithms.classes.shapes import ATRIAL_SIZE, OUTLINE_SIZE
+
+NETWORKS_PATH = Path(__file__).with_name("networks.json")
+MOST_LEADS = 3
+FEWEST_BEATS = 3
+
+
+def classify_beats(
+    beats: Beats,
+    leads: Sequence[Signal] = (),
+    bounds: Ints | None = None,
+    readable: Bools | None = None,
+    *,
+    progress: Progress = no_progress,
+) -> BeatClasses:
+    """Class each beat, from the ECG if `leads` has any and else from the rhythm alone.
+
+    The leads are at the beats' rate, in any unit and polarity; the first `MOST_LEADS` are read, a
+    slice at a time. `bounds` has a (start, stop) row of samples per segment. `readable` has a
+    value per beat: a beat where it is False is not judged, and has no say in the others' classes.
+
+    >>> beats = Beats.from_samples(np.cumsum([800] * 20 + [500, 1100] + [800] * 20), 1000)
+    >>> np.flatnonzero(classify_beats(beats).codes).tolist()
+    [20]
+    """
+    readable = np.ones(len(beats), bool) if readable is None else np.asarray(readable, bool)
+    if readable.shape != (len(beats),):
+        raise ValueError(f"expected `readable` for each of {len(beats)} beats, got {readable.size}")
+    leads = leads[:MOST_LEADS]
+    if readable.sum() < FEWEST_BEATS:
+        reason = f"Beats cannot be classed: fewer than {FEWEST_BEATS} are readable."
+        progress(1.0)
+        return _unjudged(len(beats), len(leads), reason)
+    runs = gather_evidence(beats, leads, bounds, readable)
+    return judge(runs, len(beats), len(leads), read_committees(NETWORKS_PATH), progress)
+
+
+def judge(
+    runs: Iterable[Evidence],
+    beat_count: int,
+    lead_count: int,
+    networks: Committees,
+    progress: Progress = no_progress,
+) -> BeatClasses:
+    """Class the beats that the runs of evidence cover, with the given networks."""
+    classes = _unjudged(beat_count, lead_count)
+    progress(0.0)
+    for run in runs:
+        chances, early = run.chances(networks), run.timing.early
+        chances[:, Q] += chances[:, -1]
+        if run.leads:
+            chances *= sum(lead.trust[run.inner, None] for lead in run.leads) > 0
+            classes.outlines[run.indices] = run.outlines()[run.inner]
+            classes.atrial[run.indices] = run.pooled([lead.atrial for lead in run.leads])[run.inner]
+        classes.chances[run.indices] = chances[:, :-1]
+        classes.timing[run.indices] = np.column_stack([early, shifted(early, 1)])[run.inner]
+        progress(float(run.indices[-1] / beat_count))
+    progress(1.0)
+    if classes.chances.any():
+        return classes
+    return _unjudged(beat_count, lead_count, "Beats cannot be classed: the ECG is flat or missing.")
+
+
+def _unjudged(beat_count: int, lead_count: int, reason: str = "") -> BeatClasses:
+    widths = (4, lead_count * OUTLINE_SIZE, 2, ATRIAL_SIZE if lead_count else 0)
+    chances, outlines, timing, atrial = (np.zeros((beat_count, n), np.float32) for n in widths)
+    return BeatClasses(chances, outlines, timing, atrial, reason)

@@ -1,0 +1,96 @@
+"""What is measured of a run of beats, and the tables that the networks read.
+
+Beats are judged twice. The first look takes one lead, and each beat by itself. The second pools
+the leads, and knows what the first made of the beat's neighbours and lookalikes.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from algorithms.arrays import Bools, Floats, Ints, Signal
+from algorithms.beats import Beats
+from algorithms.classes.network import Committee, Committees
+from algorithms.classes.series import running_mean, shifted, table_of
+from algorithms.classes.shapes import LeadShapes, lead_shapes
+from algorithms.classes.timing import Timing
+from algorithms.strip import Strip
+
+_RUN_BEATS = 1100
+_RUN_BEATS_WITHOUT_ECG = 20_000
+_MARGIN_BEATS = 30
+_REACH_S = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """The measurements of a run of beats, with a margin of beats on both sides for context."""
+
+    indices: Ints
+    """Which of the recording's beats the run decides."""
+    inner: slice
+    """Where those lie among the rows of the measurements."""
+    timing: Timing
+    leads: tuple[LeadShapes, ...]
+
+    def pooled(self, values: Sequence[Floats]) -> Floats:
+        """Average a table for each lead, trusting the cleaner leads more."""
+        trust = np.array([lead.trust for lead in self.leads]) + 1e-12
+        return np.einsum("lb,lbf->bf", trust / trust.sum(axis=0), np.array(values))
+
+    def outlines(self) -> Floats:
+        """Join the leads' outlines, each scaled down by how noisy that lead mostly is."""
+        trust = np.array([np.median(lead.trust) for lead in self.leads]) + 1e-12
+        shares = np.sqrt(trust / trust.sum())
+        return np.hstack(
+            [lead.outline * share for lead, share in zip(self.leads, shares, strict=True)]
+        )
+
+    def first_tables(self) -> list[Floats]:
+        timing = self.timing.features
+        return [np.hstack([timing, lead.features]) for lead in self.leads] or [timing]
+
+    def second_table(self, first: Committee) -> Floats:
+        looks = [first.chances(table) for table in self.first_tables()]
+        chances = self.pooled(looks) if self.leads else looks[0]
+        columns = [self.timing.features, self.timing.against_sinus(chances[:, 0]), _odds(chances)]
+        columns += [np.sqrt(shifted(chances[:, 1:], by)) for by in (-2, -1, 1, 2)]
+        columns += [_odds(running_mean(chances[:, 1:], reach)) for reach in (8, 150)]
+        if self.leads:
+            pairs = list(zip(looks, self.leads, strict=True))
+            live = [np.where(lead.trust[:, None] > 0, look, chances) for look, lead in pairs]
+            columns += [_odds(np.max(live, axis=0)), _odds(np.min(live, axis=0))]
+            columns += [
+                _odds(self.pooled([chances[lead.same_qrs].mean(axis=1) for lead in self.leads])),
+                _odds(self.pooled([chances[lead.same_p].mean(axis=1) for lead in self.leads])),
+                self.pooled([lead.features for lead in self.leads]),
+            ]
+        return table_of(columns)
+
+    def chances(self, networks: Committees) -> Floats:
+        """Return the probabilities of N, S, V, Q and "no beat" for the beats in `indices`."""
+        kind = "ecg" if self.leads else "rhythm"
+        table = self.second_table(networks[f"{kind}_first"])
+        return networks[f"{kind}_second"].chances(table[self.inner])
+
+
+def gather_evidence(
+    beats: Beats, leads: Sequence[Signal], bounds: Ints | None, readable: Bools
+) -> Iterator[Evidence]:
+    """Measure the readable beats, reading about a quarter of an hour of ECG at a time."""
+    rri_ms = np.where(readable & np.roll(readable, 1), beats.rri_ms, np.nan)
+    kept = np.flatnonzero(readable)
+    count = -(-len(kept) // (_RUN_BEATS if leads else _RUN_BEATS_WITHOUT_ECG))
+    for start, stop in pairwise(np.linspace(0, len(kept), count + 1).astype(int).tolist()):
+        first = max(start - _MARGIN_BEATS, 0)
+        run = kept[first : stop + _MARGIN_BEATS]
+        timing = Timing.of(rri_ms[run])
+        strips = (Strip.read(lead, bounds, beats[run], _REACH_S) for lead in leads)
+        shapes = tuple(lead_shapes(strip, timing) for strip in strips)
+        yield Evidence(kept[start:stop], slice(start - first, stop - first), timing, shapes)
+
+
+def _odds(chances: Floats) -> Floats:
+    return np.log((chances + 0.002) / (1.002 - chances))

@@ -1,0 +1,61 @@
+"""The automatic classes of a series of beats."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from algorithms.arrays import Bools, Floats, Ints
+
+LETTERS = "NSVQ"
+N, S, V, Q = range(4)
+"""Normal; supraventricular; ventricular; and paced, fusion, unclassifiable or no beat at all."""
+
+
+@dataclass(frozen=True, eq=False)
+class BeatClasses:
+    """A class for each beat. Every array has a row per beat, and indexing selects beats."""
+
+    chances: Floats
+    """The probabilities of N, S, V and Q. All are 0 for a beat that could not be judged."""
+    outlines: Floats
+    """The beat's shape in a few numbers a lead. It has no columns where there is no ECG."""
+    timing: Floats
+    """How early the beat and the next come, as log ratios to the local rhythm."""
+    atrial: Floats
+    """The evidence of P waves, for `find_af`. It has no columns where there is no ECG."""
+    reason: str = ""
+    """Why no beat could be judged. It is empty if any was."""
+
+    def __len__(self) -> int:
+        return len(self.chances)
+
+    def __getitem__(self, which: slice | np.ndarray) -> "BeatClasses":
+        arrays = (self.chances, self.outlines, self.timing, self.atrial)
+        chances, outlines, timing, atrial = (array[which] for array in arrays)
+        return BeatClasses(chances, outlines, timing, atrial, self.reason)
+
+    @cached_property
+    def judged(self) -> Bools:
+        """False for beats that are unreadable, on a flat line, or too few to compare."""
+        return self.confidence > 0
+
+    @cached_property
+    def codes(self) -> Ints:
+        """The likeliest class, as an index into `LETTERS`. It is Q where not `judged`."""
+        return np.where(self.judged, self.chances.argmax(axis=1), Q).astype(np.int8)
+
+    @cached_property
+    def confidence(self) -> Floats:
+        """The probability of the class in `codes`, or 0 where not `judged`."""
+        return self.chances.max(axis=1)
+
+    def with_chances(self, chances: Floats) -> "BeatClasses":
+        return BeatClasses(chances, self.outlines, self.timing, self.atrial, self.reason)
+
+    def without_s(self, in_af: Bools) -> "BeatClasses":
+        """Return the classes with S counted as N where `in_af`: no beat is early in AF."""
+        chances = self.chances.copy()
+        chances[in_af, N] += chances[in_af, S]
+        chances[in_af, S] = 0
+        return self.with_chances(chances)

@@ -1,0 +1,214 @@
+"""How each beat looks in one lead, against that recording's own normal beat.
+
+Nothing here depends on the lead's gain or polarity.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from algorithms.arrays import Bools, Floats, Ints
+from algorithms.classes.series import running_mean, running_quantile, shifted, squashed, table_of
+from algorithms.classes.timing import Timing
+from algorithms.strip import Strip, unit_rows, windows
+
+OUTLINE_SIZE = 14
+ATRIAL_SIZE = 7
+_OFFSETS = np.arange(-36, 49)  # at 120 Hz: from 300 ms before the beat to 400 ms after it
+_P, _QRS, _T, _QRST = slice(4, 29), slice(24, 51), slice(50, 81), slice(24, 73)
+_CORE = np.arange(-10, 11)
+_SHIFTS = np.arange(-5, 6)
+_LOOKALIKES = 10
+_CANDIDATES = 96
+_SMALL = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class LeadShapes:
+    """One lead's view of a run of beats. Each array has a row per beat."""
+
+    features: Floats
+    trust: Floats
+    """The weight of this lead against the others: low in noise, 0 where it is flat or missing."""
+    same_qrs: Ints
+    """The beats with the most similar QRS and T wave."""
+    same_p: Ints
+    """The beats with the most similar P wave."""
+    outline: Floats
+    """The QRS and T wave in a few numbers, in units of the normal beat's size."""
+    atrial: Floats
+    """How far the stretch before the QRS repeats from beat to beat, and how large it is."""
+
+
+def lead_shapes(strip: Strip, timing: Timing) -> LeadShapes:
+    """Describe the beats of a strip, which must be at least two."""
+    # Missing samples were bridged by a straight line, which has no energy.
+    energy = strip.envelope[strip.at]
+    live = np.ptp(strip.samples[strip.at[:, None] + _CORE], axis=1) > 0
+    live &= energy > 1e-3 * np.quantile(energy, 0.99)
+    centres = strip.centred(strip.at)
+    size = np.median(strip.envelope[np.rint(centres[live]).astype(int)]) if live.any() else 0.0
+    gain = np.float32(1 / size if size > 0 else 0)
+    wave, band = strip.wave * gain, strip.qrs * gain
+
+    normal = _normal_weights(windows(wave, centres, _OFFSETS[_QRS]), timing, live)
+    centres = _aligned(band, centres, normal @ windows(band, centres, _CORE))
+    rows = windows(wave, centres, _OFFSETS)
+    usual = normal @ rows / normal.sum()
+    qrs = _level(usual[_QRS])
+    scale = np.float32(np.copysign(1 / (_rms(qrs) + _SMALL), qrs[np.abs(qrs).argmax()]))
+    rows, usual = rows * scale, usual * scale
+    local = running_mean(rows, 12, normal + 1e-4).astype(np.float32)
+
+    columns = []
+    for part, flatten in [(_QRS, _level), (_T, _level), (_P, _detrended)]:
+        own = flatten(rows[:, part])
+        columns += _comparison(own, flatten(local[:, part]), normal)
+        columns += _comparison(own, flatten(usual[None, part]), normal)[:3]
+        columns += [squashed(_likeness(own, shifted(own, by)) - 1, 0.1) for by in (-1, 1)]
+    build = _build(rows, windows(band, centres, _CORE) * abs(scale))
+    usual_build = normal @ build / normal.sum()
+    spread = normal @ np.abs(build - usual_build) / normal.sum() + 0.02
+    columns += [build - usual_build, squashed((build - usual_build) / spread, 2.0)]
+    columns.append(np.broadcast_to(usual_build[1:], (len(rows), len(usual_build) - 1)))
+
+    misfit = _rms(_level(rows[:, _QRST] - local[:, _QRST]))
+    noise = running_quantile(misfit, 4, 0.3) + 0.03
+    hiss = _rms(windows(band, centres, np.r_[-30:-14, 18:40])) * abs(scale) + 0.01
+    columns += [np.log(noise), np.log(hiss), np.log(hiss / running_quantile(hiss, 30))]
+    columns += [np.log(shifted(misfit, by) + 0.03) for by in (-1, 1)]
+
+    outline = _level(rows[:, _QRST]) @ _outline_basis()
+    p_waves = _detrended(rows[:, _P])
+    same_qrs, same_p = _nearest(outline), _nearest(p_waves[:, ::2])
+    columns += _kinship(_level(rows[:, _QRS]), _level(usual[_QRS]), same_qrs, misfit, timing)
+    columns += _kinship(p_waves, _detrended(usual[_P]), same_p, misfit, timing)
+    trust = (live / noise**2).astype(np.float32)
+    return LeadShapes(table_of(columns), trust, same_qrs, same_p, outline, _atrial(p_waves, normal))
+
+
+def _normal_weights(qrs: Floats, timing: Timing, live: Bools) -> Floats:
+    """Weigh each beat by its likeness to the normal shape, which is common, narrow and on time."""
+    shapes = unit_rows(qrs)
+    on_time = np.exp(-8 * np.clip(timing.early, 0, 0.4)) * live
+    on_time *= np.exp(-3 * np.clip(shifted(timing.step, 1), 0, 0.6))
+    picks = np.random.default_rng(0).permutation(len(qrs))[:_CANDIDATES]
+    alike = np.clip((shapes[picks] @ shapes.T - 0.8) / 0.15, 0, 1)
+    sharpness = alike @ _rms(np.diff(shapes)) / (alike.sum(axis=1) + _SMALL)
+    family = alike[(alike @ on_time * sharpness**3).argmax()] * on_time
+    usual = family.astype(np.float32) @ _level(qrs) / np.float32(family.sum() + _SMALL)
+    distance = _rms(_level(qrs) - usual) / (_rms(usual) + _SMALL)
+    typical = family @ distance / (family.sum() + _SMALL) + 0.05
+    return (on_time / (1 + (distance / (2 * typical)) ** 6) + 1e-9).astype(np.float32)
+
+
+def _aligned(band: Floats, centres: Floats, template: Floats) -> Floats:
+    """Move each centre to where the beat best fits the template, to a fraction of a sample."""
+    wide = windows(band, centres, np.arange(_CORE[0] + _SHIFTS[0], _CORE[-1] + _SHIFTS[-1] + 1))
+    fits = np.lib.stride_tricks.sliding_window_view(wide, len(_CORE), axis=1) @ template
+    best = fits[:, 1:-1].argmax(axis=1) + 1
+    before, top, after = (fits[np.arange(len(fits)), best + by] for by in (-1, 0, 1))
+    fraction = 0.5 * (after - before) / np.maximum(2 * top - before - after, _SMALL)
+    return centres + _SHIFTS[best] + np.clip(fraction, -0.5, 0.5)
+
+
+def _comparison(own: Floats, template: Floats, normal: Floats) -> list[Floats]:
+    misfit = _rms(own - template) + 0.005
+    unlike = np.log(1.003 - _likeness(own, template))
+    return [
+        unlike,
+        np.log(misfit) - running_mean(np.log(misfit), 40, normal + 1e-4),
+        squashed(np.log((_rms(own) + 0.01) / (_rms(template) + 0.01)), 0.15),
+        np.log(misfit),
+        running_mean(unlike, 40, normal + 1e-4),
+    ]
+
+
+def _build(rows: Floats, band: Floats) -> Floats:
+    """Measure each beat's size, sharpness, width and T wave, as logarithms."""
+    qrs = _level(rows[:, _QRS])
+    size, slopes = _rms(qrs) + 0.01, np.diff(rows[:, 20:57])
+    energy = slopes**2 + _SMALL**2
+    energy /= energy.sum(axis=1, keepdims=True)
+    at = np.arange(energy.shape[1], dtype=np.float32)
+    width = np.sqrt(np.maximum(energy @ at**2 - (energy @ at) ** 2, 0.25))
+    measures = [
+        size,
+        (_rms(band) + 0.01) / size,
+        (np.abs(slopes).max(axis=1) + 0.01) / size,
+        (_rms(np.diff(slopes)) + 0.005) / size,
+        width,
+        np.sqrt(energy).sum(axis=1),
+        (_rms(_level(rows[:, _T])) + 0.02) / size,
+        (_rms(_detrended(rows[:, _P])) + 0.01) / size,
+    ]
+    lean = qrs.max(axis=1) + qrs.min(axis=1)
+    against_t = (rows[:, 31:42].mean(axis=1) - rows[:, 56:73].mean(axis=1)) / size
+    return table_of([*np.log(measures), lean / size / 2, np.abs(against_t)])
+
+
+def _nearest(points: Floats) -> Ints:
+    """Return the indices of each point's nearest others."""
+    distances = points @ (-2 * points.T)
+    distances += np.einsum("ij,ij->i", points, points)
+    np.fill_diagonal(distances, np.inf)
+    count = min(_LOOKALIKES, len(points) - 1)
+    return np.argpartition(distances, count - 1, axis=1)[:, :count].astype(np.int16)
+
+
+def _kinship(own: Floats, usual: Floats, kin: Ints, misfit: Floats, timing: Timing) -> list[Floats]:
+    """Describe a beat's lookalikes. An ectopic focus repeats itself, and noise does not."""
+    mean = own[kin].mean(axis=1)
+    apart, odd = _rms(own - mean) + 0.005, _rms(mean - usual) + 0.005
+    return [
+        np.log(apart / (_rms(own) + 0.01)),
+        np.log(odd / apart),
+        np.log(odd / np.median(odd)),
+        np.log(1.003 - _likeness(mean, usual[None])),
+        squashed(timing.early)[kin].mean(axis=1),
+        squashed(shifted(timing.early, 1))[kin].mean(axis=1),
+    ]
+
+
+def _atrial(p_waves: Floats, normal: Floats) -> Floats:
+    mean = running_mean(p_waves, 6, normal + 1e-4).astype(np.float32)
+    late, late_mean = _detrended(p_waves[:, 9:]), _detrended(mean[:, 9:])
+    return table_of(
+        [
+            _likeness(p_waves, shifted(p_waves, -1)),
+            _likeness(p_waves, mean),
+            _likeness(late, shifted(late, -2)),
+            _likeness(np.diff(p_waves), np.diff(mean)),
+            np.log(_rms(mean) + 0.005),
+            np.log(_rms(late_mean) + 0.005),
+            np.log(_rms(p_waves - mean) + 0.005),
+        ]
+    )
+
+
+def _outline_basis() -> Floats:
+    """Return averages over the QRS in 25 ms steps, and over the T wave in 50 ms steps."""
+    edges = [0, 4, 7, 9, 11, 13, 15, 17, 20, 23, 27, 32, 37, 43, 49]
+    basis = np.zeros((edges[-1], OUTLINE_SIZE), np.float32)
+    for column in range(OUTLINE_SIZE):
+        first, stop = edges[column : column + 2]
+        basis[first:stop, column] = 1 / (stop - first) / np.sqrt(OUTLINE_SIZE)
+    return basis
+
+
+def _level(rows: Floats) -> Floats:
+    return rows - rows.mean(axis=-1, keepdims=True)
+
+
+def _detrended(rows: Floats) -> Floats:
+    ramp = unit_rows(np.arange(rows.shape[-1], dtype=np.float32))
+    return _level(rows) - (rows @ ramp)[..., None] * ramp
+
+
+def _rms(rows: Floats) -> Floats:
+    return np.sqrt(np.einsum("...i,...i", rows, rows) / rows.shape[-1])
+
+
+def _likeness(rows: Floats, others: Floats) -> Floats:
+    products = np.einsum("...i,...i", rows, others) / rows.shape[-1]
+    return np.minimum(products / (_rms(rows) * _rms(others) + 1e-8), 1)

@@ -1,0 +1,100 @@
+"""How early or late each beat comes, against the rhythm around it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from algorithms.arrays import Bools, Floats
+from algorithms.classes.series import (
+    running_mean,
+    running_quantile,
+    running_sum,
+    shifted,
+    squashed,
+    table_of,
+)
+
+_USUAL_S = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    """The logarithm of the interval in seconds that ends at each beat."""
+
+    log_rr: Floats
+    """Where the interval is not `known`, the median of those nearby."""
+    known: Bools
+
+    @classmethod
+    def of(cls, rri_ms: Floats) -> "Timing":
+        known = np.isfinite(rri_ms)
+        if not known.any():
+            return cls(np.full(len(known), np.log(_USUAL_S)), known)
+        log_rr = np.log(np.clip(rri_ms / 1000, 0.1, 5.0))
+        at = np.arange(len(known))
+        nearby = np.interp(at, at[known], running_quantile(log_rr[known], 4))
+        return cls(np.where(known, log_rr, nearby), known)
+
+    @cached_property
+    def level(self) -> Floats:
+        """The local rhythm. It is taken from pairs of intervals, so bigeminy does not sway it."""
+        return running_quantile(np.logaddexp(self.log_rr, shifted(self.log_rr, 1)) - np.log(2), 8)
+
+    @cached_property
+    def early(self) -> Floats:
+        """How much shorter than the local rhythm the interval before each beat is."""
+        return self.level - self.log_rr
+
+    @cached_property
+    def step(self) -> Floats:
+        return self.log_rr - shifted(self.log_rr, -1)
+
+    @cached_property
+    def features(self) -> Floats:
+        """What the intervals say of each beat before anything is known of the others."""
+        from scipy.ndimage import maximum_filter1d
+
+        log_rr, level, step = self.log_rr, self.level, self.step
+        jumps = np.abs(step)
+        unrest = [
+            running_quantile(jumps, *how) + 0.008 for how in [(8, 0.5), (40, 0.5), (40, 0.25)]
+        ]
+        alternate = running_quantile(np.abs(log_rr - shifted(log_rr, -2)), 15) + 0.008
+        five, pair = running_quantile(log_rr, 2), np.logaddexp(log_rr, shifted(log_rr, 1))
+        references = [shifted(five, -3), shifted(five, 4), running_quantile(log_rr, 150)]
+        references += [running_quantile(log_rr, *how) for how in [(8, 0.8), (8, 0.2), (60, 0.8)]]
+        for reach in (2, 8):
+            longest = maximum_filter1d(log_rr, 2 * reach + 1, mode="nearest")
+            references += [shifted(longest, -reach - 1), shifted(longest, reach + 1)]
+        return table_of(
+            [squashed(shifted(log_rr, by) - level) for by in range(-3, 5)]
+            + [squashed(shifted(step, by)) for by in range(-1, 3)]
+            + [squashed(shifted(step, by) / unrest[1], 1.0) for by in range(-1, 3)]
+            + [squashed(log_rr - reference) for reference in references]
+            + [np.log(spread) for spread in (*unrest, alternate)]
+            + [squashed(pair - shifted(log_rr, by) - np.log(2)) for by in (-1, 2)]
+            + [squashed(pair - shifted(five, -3)), level, log_rr]
+            + [self.known, shifted(self.known, 1)]
+        )
+
+    def against_sinus(self, normal: Floats) -> Floats:
+        """Compare each beat's intervals with those nearby that join two beats likely `normal`."""
+        log_rr = self.log_rr
+        plausible = np.abs(self.early) < 0.5
+        weights = (normal * shifted(normal, -1)) ** 3 * self.known * (plausible + 0.01) + 1e-5
+        steady = weights * shifted(weights, -1)
+        unrest = [
+            running_mean(np.minimum(np.abs(self.step), 0.3), r, steady) + 0.005 for r in (10, 80)
+        ]
+        wide = running_mean(log_rr, 100, weights)
+        spread = running_mean(np.abs(log_rr - wide), 100, weights) + 0.01
+        columns = [*np.log(unrest), np.log(spread), squashed((log_rr - wide) / spread, 1.0)]
+        for first, last in [(-2, -1), (-8, -1), (2, 7), (-25, 25)]:
+            sinus = (running_sum(log_rr * weights, first, last) + 0.02 * wide) / (
+                running_sum(weights, first, last) + 0.02
+            )
+            before, after = log_rr - sinus, shifted(log_rr, 1) - sinus
+            columns += [squashed(before), squashed(after), squashed(before / unrest[1], 1.0)]
+            columns.append(squashed(np.logaddexp(before, after) - np.log(2)))
+        return table_of(columns)

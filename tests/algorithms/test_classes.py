@@ -1,0 +1,149 @@
+import numpy as np
+import pytest
+
+from algorithms.beats import Beats
+from algorithms.classes.adapt import adapt
+from algorithms.classes.classify import classify_beats
+from algorithms.classes.nn import nn_intervals
+from algorithms.classes.result import LETTERS, N, Q, S, V
+from algorithms.synthetic import SHAPES, Wave
+from tests.algorithms.hearts import heart
+
+MIXED = ("N" * 14 + "V" + "N" * 12 + "A") * 5 + "N" * 10
+EXPECTED = MIXED.replace("A", "S")
+
+
+def letters(classes):
+    return "".join(LETTERS[code] for code in classes.codes)
+
+
+@pytest.mark.parametrize(
+    ("rate_hz", "gain", "offset"), [(125, 1, 0), (250, -1, 0), (360, 1e-6, 0), (1000, 2e4, 3e4)]
+)
+def test_classes_do_not_depend_on_rate_gain_or_polarity(rate_hz, gain, offset):
+    beats, ecg = heart(MIXED, rate_hz)
+    assert letters(classify_beats(beats, [gain * ecg + offset])) == EXPECTED
+
+
+def test_rhythm_alone_finds_the_early_beats():
+    beats, _ = heart(MIXED)
+    assert (classify_beats(beats).codes != N).tolist() == [symbol != "N" for symbol in MIXED]
+
+
+def test_the_normal_shape_is_found_in_bigeminy():
+    beats, ecg = heart("NV" * 60 + "N")
+    assert letters(classify_beats(beats, [ecg])) == "NV" * 60 + "N"
+
+
+def test_a_strip_of_nine_seconds_is_enough():
+    beats, ecg = heart("NNNNNVNNNN")
+    assert letters(classify_beats(beats, [ecg])) == "NNNNNVNNNN"
+
+
+@pytest.mark.parametrize("fill", [0.0, np.nan])
+def test_a_lost_lead_leaves_the_classes_to_the_other(fill):
+    beats, ecg = heart(MIXED)
+    lost = ecg.copy()
+    lost[5000:15000] = fill
+    assert letters(classify_beats(beats, [lost, ecg])) == EXPECTED
+    assert letters(classify_beats(beats, [np.full_like(ecg, fill), ecg])) == EXPECTED
+
+
+@pytest.mark.parametrize("count", [0, 1, 2])
+@pytest.mark.parametrize("lead_count", [0, 1])
+def test_too_few_beats_are_not_judged(count, lead_count):
+    beats, ecg = heart("NNN")
+    classes = classify_beats(beats[:count], [ecg] * lead_count)
+    assert letters(classes) == "Q" * count
+    assert "fewer than 3" in classes.reason
+    assert nn_intervals(beats[:count], adapt(classes, [], [])).tolist() == [False] * count
+
+
+@pytest.mark.parametrize("fill", [0.0, 3.3, np.nan])
+def test_beats_on_a_flat_line_are_not_judged(fill):
+    beats, ecg = heart(MIXED)
+    classes = classify_beats(beats, [np.full_like(ecg, fill)])
+    assert set(letters(classes)) == {"Q"}
+    assert not classes.confidence.any()
+    assert "flat or missing" in classes.reason
+
+
+def test_unreadable_beats_have_no_class_and_no_say():
+    beats, ecg = heart(MIXED)
+    readable = np.ones(len(beats), bool)
+    readable[30:38] = False
+    ecg[beats.positions[30] : beats.positions[37]] *= 50
+    classes = classify_beats(beats, [ecg], readable=readable)
+    assert letters(classes) == EXPECTED[:30] + "Q" * 8 + EXPECTED[38:]
+    assert classes.judged.tolist() == readable.tolist()
+    with pytest.raises(ValueError, match="each of 150 beats, got 149"):
+        classify_beats(beats, [ecg], readable=readable[1:])
+
+
+def test_no_beat_is_early_across_segments():
+    beats, ecg = heart("N" * 40)
+    cut = beats.positions[-1] + 50
+    start = beats.positions[0] - 60
+    positions = np.append(beats.positions, beats.positions - start + cut)
+    joined = Beats(positions, np.repeat([0, 1], 40), 250)
+    signal = np.append(ecg[:cut], ecg[start:] + 5)
+    classes = classify_beats(joined, [signal], np.array([[0, cut], [cut, len(signal)]]))
+    assert letters(classes) == "N" * 80
+    assert not nn_intervals(joined, classes)[40]
+
+
+def test_a_long_recording_is_read_in_slices_with_progress():
+    symbols = MIXED * 24
+    beats, ecg = heart(symbols, 125)
+    lengths, fractions = [], []
+
+    class Lazy:
+        def __len__(self):
+            return len(ecg)
+
+        def __getitem__(self, span):
+            lengths.append(len(ecg[span]))
+            return ecg[span]
+
+    classes = classify_beats(beats, [Lazy()], progress=fractions.append)
+    assert letters(classes) == symbols.replace("A", "S")
+    assert max(lengths) < len(ecg) / 2
+    assert fractions == sorted(fractions)
+    assert (len(fractions) > 3, fractions[-1]) == (True, 1)
+
+
+def test_nn_leaves_out_both_intervals_of_an_ectopic_beat():
+    beats, ecg = heart(MIXED)
+    expected = [k > 0 and MIXED[k - 1 : k + 1] == "NN" for k in range(len(MIXED))]
+    assert nn_intervals(beats, classify_beats(beats, [ecg])).tolist() == expected
+
+
+def test_similar_beats_follow_corrections_and_others_stay():
+    other = (Wave(0.0, -1.2, 0.028), Wave(0.26, 0.5, 0.06))
+    symbols = ("N" * 9 + "V" + "N" * 9 + "x") * 8 + "NNN"
+    beats, ecg = heart(symbols, shapes={**SHAPES, "x": other})
+    before = classify_beats(beats, [ecg])
+    family = np.array([symbol == "x" for symbol in symbols])
+    after = adapt(before, np.flatnonzero(family)[:3], [Q] * 3)
+    assert Q not in before.codes[family]
+    assert set(after.codes[family]) == {Q}
+    assert after.codes[~family].tolist() == before.codes[~family].tolist()
+
+
+def test_correcting_early_beats_to_s_leaves_the_normal_beats_of_that_shape():
+    beats, ecg = heart(MIXED)
+    classes = classify_beats(beats, [ecg])
+    early = np.flatnonzero(classes.codes == S)
+    chances = classes.chances.copy()
+    chances[early] = [0.9, 0.1, 0, 0]
+    assert letters(adapt(classes.with_chances(chances), early[:2], [S, S])) == EXPECTED
+
+
+def test_a_label_always_stands():
+    beats, ecg = heart(MIXED)
+    classes = classify_beats(beats, [ecg])
+    after = adapt(classes, [3, 4, 5], [V, N, N])
+    assert letters(after)[3:6] == "VNN"
+    assert after.confidence[3] == 1
+    with pytest.raises(ValueError, match="from 0 to 3"):
+        adapt(classes, [3], [4])
