@@ -17,6 +17,7 @@ from algorithms.flagging.shape.evidence import (
 )
 from algorithms.flagging.shape.nearby import NEARBY_BEATS
 from algorithms.flagging.shape.network import CONTEXT_BEATS, OUTPUTS, shipped_network
+from algorithms.flagging.shape.pauses import beside_pauses, discount_pauses
 from algorithms.strip import blocks_of
 
 REACH_BEATS = NEARBY_BEATS + CONTEXT_BEATS + 2
@@ -39,6 +40,7 @@ class Kind(IntEnum):
     EARLY = 4
     MISSED_AFTER = 5
     """Only at the end of a segment, where no later peak can carry the gap."""
+    AFTER_PAUSE = 6
 
 
 KIND_NAMES = (
@@ -48,6 +50,7 @@ KIND_NAMES = (
     "noisy",
     "real but early",
     "likely missed beat after",
+    "after a real pause",
 )
 
 
@@ -67,6 +70,8 @@ class Assessment:
     missed_s: Floats
     """The offset from the beat to the likeliest missed beat. NaN if the ECG does not locate one."""
     early: Bools
+    after_pause: Bools
+    """True where the interval before the beat is long, and the ECG in it clean and empty."""
     before_s: Floats
     after_s: Floats
     expected_s: Floats
@@ -78,7 +83,10 @@ class Assessment:
         """Return the `Kind` of each beat, given which beats are flagged."""
         noisy = self.noise > _NOISY
         named = flagged & (~noisy | (self.fault_chance >= 0.5))
-        kinds = np.select([named, noisy, self.early], [self.fault, Kind.NOISY, Kind.EARLY])
+        kinds = np.select(
+            [named, self.after_pause, noisy, self.early],
+            [self.fault, Kind.AFTER_PAUSE, Kind.NOISY, Kind.EARLY],
+        )
         return kinds.astype(np.uint8)
 
     def reason(self, index: int, kind: int) -> str:
@@ -98,7 +106,7 @@ class Assessment:
 
     def _rhythm_facts(self, index: int, kind: int) -> list[str]:
         sides = {"before": self.before_s[index], "after": self.after_s[index]}
-        if kind in (Kind.MISSED_BEFORE, Kind.EARLY):
+        if kind in (Kind.MISSED_BEFORE, Kind.EARLY, Kind.AFTER_PAUSE):
             del sides["after"]
         known = [f"{s * 1000:.0f} ms {side}" for side, s in sides.items() if np.isfinite(s)]
         if not known:
@@ -109,7 +117,7 @@ class Assessment:
 def assess(beats: Beats, context: Context) -> Assessment:
     """Assess any run of a recording's beats, block by block so that memory stays bounded."""
     calibration = context.calibration or calibrate(beats, context)
-    types = {"fault": np.uint8, "early": np.bool_}
+    types = {"fault": np.uint8, "early": np.bool_, "after_pause": np.bool_}
     columns: dict[str, np.ndarray] = {
         field.name: np.empty(len(beats), types.get(field.name, np.float32))
         for field in fields(Assessment)
@@ -129,6 +137,8 @@ def _assess_block(beats: Beats, context: Context, calibration: Calibration) -> A
     network = calibration.network or shipped_network(reads_ecg)
     log_odds = network.log_odds(evidence.table(network.features), beats.segments)
     chances = dict(zip(OUTPUTS, 1 / (1 + np.exp(-np.clip(log_odds.T, -30, 30))), strict=True))
+    after_pause, before_pause = beside_pauses(beats, context, rhythm, chances)
+    discount_pauses(chances, after_pause, before_pause)
     candidates_s = evidence.candidates_s
     room_before = np.isfinite(candidates_s[:, 0] if reads_ecg else rhythm.before_s)
     room_at_end = np.isnan(rhythm.after_s) & np.isfinite(candidates_s[:, 2])
@@ -154,6 +164,7 @@ def _assess_block(beats: Beats, context: Context, calibration: Calibration) -> A
         missed_chance=faults[1] * np.maximum(chances["at_match"], chances["at_hump"]),
         missed_s=np.where(fault == Kind.MISSED_AFTER, candidates_s[:, 2], missed_s),
         early=_is_early(evidence),
+        after_pause=after_pause,
         before_s=rhythm.before_s,
         after_s=rhythm.after_s,
         expected_s=rhythm.expected_s,

@@ -8,6 +8,7 @@ from algorithms.flagging.shape.assessment import REACH_BEATS, Assessment, Kind, 
 
 _ROOM_FOR_ANOTHER = 1.4  # expected intervals
 _MOST_ROUNDS = 8
+_SURE = 0.5
 _LONGEST_EVEN_FILL = 10  # beats; a longer gap is a dropout, where no one knows the beats' times
 
 
@@ -16,9 +17,11 @@ def likeliest_fix(
 ) -> Proposal:
     """Propose removing the beat at `index`, or adding the beats missed next to it.
 
-    The proposal is empty if beats seem to be missing but cannot be located.
+    The proposal is empty if beats seem to be missing but cannot be located, and after a pause.
     """
     at = int(beats.positions[index])
+    if assessment.after_pause[index] and assessment.fault_chance[index] < _SURE:
+        return Proposal(at, reason)
     if assessment.fault[index] == Kind.SPURIOUS:
         return Proposal(at, reason, remove=(at,))
     if np.isnan(assessment.missed_s[index]):

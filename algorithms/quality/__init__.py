@@ -1,0 +1,1 @@
+"""What can be read in an ECG: unreadable stretches, beats from other leads, and real pauses."""

@@ -1,0 +1,56 @@
+"""Arithmetic on stretches: arrays with one (start, stop) row each, the stop not included."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from algorithms.arrays import Bools, Ints
+from algorithms.beats import Beats
+
+
+def as_stretches(rows: ArrayLike) -> Ints:
+    return np.asarray(rows, np.int64).reshape(-1, 2)
+
+
+def runs_of(mask: Bools) -> Ints:
+    """Return the stretches of indices over which `mask` is true."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def lengths(stretches: Ints) -> Ints:
+    return stretches[:, 1] - stretches[:, 0]
+
+
+def united(stretches: Ints, bridge: float = 0) -> Ints:
+    """Sort the stretches, and join those that overlap or lie at most `bridge` apart."""
+    stretches = stretches[lengths(stretches) > 0]
+    if not len(stretches):
+        return stretches
+    starts, stops = stretches[np.argsort(stretches[:, 0])].T
+    stops = np.maximum.accumulate(stops)
+    apart = starts[1:] - stops[:-1] > bridge
+    return np.column_stack([starts[np.append(True, apart)], stops[np.append(apart, True)]])
+
+
+def overlapping(asked: Ints, stretches: Ints) -> Bools:
+    """Mark each row of `asked` that shares a sample with any of `stretches`."""
+    starts, stops = united(stretches).T
+    return np.searchsorted(starts, asked[:, 1]) > np.searchsorted(stops, asked[:, 0], "right")
+
+
+def inside(positions: Ints, stretches: Ints) -> Bools:
+    return overlapping(np.column_stack([positions, positions + 1]), stretches)
+
+
+def without(stretches: Ints, removed: Ints) -> Ints:
+    """Return the parts of `stretches` outside `removed`. Rows that only touch stay apart."""
+    removed = united(removed)
+    edges = np.union1d(stretches, removed)
+    parts = np.column_stack([edges[:-1], edges[1:]])
+    return parts[overlapping(parts, stretches) & ~overlapping(parts, removed)]
+
+
+def beat_gaps(beats: Beats, bounds: Ints) -> Ints:
+    """Return the stretches between beats, and between beats and the ends of their segments."""
+    edges = np.sort(np.concatenate([beats.positions, bounds.ravel()]), kind="stable")
+    gaps = np.column_stack([edges[:-1], edges[1:]])
+    return gaps[(lengths(gaps) > 0) & overlapping(gaps, bounds)]
