@@ -17,6 +17,7 @@ from reviewer.formats.exports.analysis_tables import epoch_table, peak_table
 from reviewer.formats.exports.safe_csv import write_csv
 from reviewer.formats.inputs import protect, protected
 from reviewer.review.method_runs import context_of, run_method
+from reviewer.review.species_scale import species_warnings
 from reviewer.workflows.detecting import detect
 from reviewer.workflows.exporting import distinct_stems
 from reviewer.workflows.opening import open_recording
@@ -95,7 +96,8 @@ def _analyze(path: Path, stem: str, arguments: argparse.Namespace, *, alone: boo
     write_csv(peaks_csv, peak_table(detections, results))
     write_csv(epochs_csv, epoch_table(detections, results))
     how = f" by {detections.detector} on {detections.channel}" if detections.channel else ""
-    return list(recording.warnings), f"{len(detections):,} peaks{how}, in {stem}.peaks.csv"
+    unasked = [] if arguments.species else species_warnings(recording, detections)
+    return [*recording.warnings, *unasked], f"{len(detections):,} peaks{how}, in {stem}.peaks.csv"
 
 
 def _show_progress(enabled: bool, done: float) -> None:

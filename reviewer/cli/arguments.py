@@ -5,6 +5,7 @@ import math
 from pathlib import Path
 
 from algorithms.detection.registry import DETECTORS
+from algorithms.species import SPECIES
 from reviewer.model.analysis import DetectOptions
 from reviewer.model.recording import ReadOptions
 
@@ -55,7 +56,12 @@ def add_detect_options(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="another detector's peaks (CSV or WFDB annotations), in place of detecting",
     )
+    parser.add_argument(
+        "--species",
+        choices=list(SPECIES),
+        help="scales the detector, the methods' limits and the HRV bands; default: human",
+    )
 
 
 def detect_options(arguments: argparse.Namespace) -> DetectOptions:
-    return DetectOptions(arguments.detector, peaks_file=arguments.peaks)
+    return DetectOptions(arguments.detector, peaks_file=arguments.peaks, species=arguments.species)

@@ -18,6 +18,8 @@ class DetectOptions:
     peaks_file: Path | None = None
     """A file of peaks from another detector, to review instead of running one."""
     workers: int = 2
+    species: str | None = None
+    """A key of `algorithms.species.SPECIES`. The detections remember it. None is human."""
 
 
 def default_detector(recording: Recording) -> str:

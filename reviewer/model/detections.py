@@ -1,7 +1,10 @@
 """The detected R-peaks and the epochs, frozen when a review starts so that labels stay aligned."""
 
-from dataclasses import dataclass, field
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,9 +12,23 @@ from numpy.typing import ArrayLike
 from algorithms.arrays import Bools, Floats, Ints
 from algorithms.beats import Beats
 from algorithms.flagging.method import SettingValue
+from algorithms.species import HUMAN, SPECIES, Species
 from reviewer.model.timeline import Timeline
 
 EPOCH_S = 60.0
+
+# Review and truth files keep these among the detector's settings, where older versions ignore them.
+_SPECIES, _OTHER_LEADS = "species", "other_leads"
+
+
+class BorrowedStretch(NamedTuple):
+    """The positions from `start` to before `stop`, whose beats were found on another channel."""
+
+    channel: str
+    start: int
+    stop: int
+    gain: float
+    """The factor that gives that channel's QRS the size and sign of the chosen one's."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +78,42 @@ class Detections:
 
     def __len__(self) -> int:
         return len(self.positions)
+
+    @property
+    def species(self) -> Species:
+        return SPECIES.get(str(self.detector_settings.get(_SPECIES)), HUMAN)
+
+    @property
+    def slowed_hz(self) -> float:
+        """The sampling rate to give whatever was fitted on humans."""
+        rate_hz = self.timeline.rate_hz
+        return (
+            self.species.slowed_hz(rate_hz) if self.channel else rate_hz / self.species.time_scale
+        )
+
+    @cached_property
+    def borrowed(self) -> tuple[BorrowedStretch, ...]:
+        """Where `channel` was lost and the beats come from another lead, in time order."""
+        try:
+            rows = json.loads(str(self.detector_settings.get(_OTHER_LEADS, "[]")))
+            return tuple(BorrowedStretch(str(c), int(a), int(b), float(g)) for c, a, b, g in rows)
+        except (TypeError, ValueError):  # someone else's setting of the same name
+            return ()
+
+    def channel_at(self, position: int) -> str:
+        """Return the name of the channel on which the beats around a position were found."""
+        others = (each.channel for each in self.borrowed if each.start <= position < each.stop)
+        return next(others, self.channel)
+
+    def of_species(self, species: Species) -> "Detections":
+        settings = {k: value for k, value in self.detector_settings.items() if k != _SPECIES}
+        animal = {} if species is HUMAN else {_SPECIES: species.name}
+        return replace(self, detector_settings={**settings, **animal})
+
+    def with_borrowed(self, positions: Ints, stretches: Sequence[BorrowedStretch]) -> "Detections":
+        """Return detections at `positions`, of which those in `stretches` are other leads'."""
+        settings = {**self.detector_settings, _OTHER_LEADS: json.dumps(list(stretches))}
+        return replace(self, positions=positions, detector_settings=settings)
 
     @cached_property
     def beats(self) -> Beats:

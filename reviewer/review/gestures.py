@@ -6,7 +6,6 @@ import numpy as np
 
 from algorithms.detection.snap import snap_to_qrs
 from algorithms.flagging.method import Proposal
-from algorithms.matching import SAME_BEAT_S
 from reviewer.model.edits import AddBeats, Change, LabelEpochs, LabelPeaks, MovePeak
 from reviewer.model.epoch_rule import EpochFaults
 from reviewer.model.labels import BeatClass, EpochLabel, PeakLabel, Stamp, is_true, stated_classes
@@ -90,12 +89,13 @@ def snapped(review: Review, position: int) -> int:
     first, stop = int(timeline.starts[segment]), int(timeline.stops[segment])
     if not first <= position < stop:
         raise Refused("Nothing was recorded there.")
-    if (lead := review.recording.channel(review.detections.channel)) is None:
+    if (lead := review.context.ecg) is None:
         return position
-    reach = round(_SNAP_CONTEXT_S * timeline.rate_hz)
+    rate_hz = review.detections.slowed_hz
+    reach = round(_SNAP_CONTEXT_S * rate_hz)
     first = max(first, position - reach)
-    ecg = lead.signal[first : min(stop, position + reach)]
-    return first + int(snap_to_qrs(ecg, timeline.rate_hz, position - first))
+    ecg = lead[first : min(stop, position + reach)]
+    return first + int(snap_to_qrs(ecg, rate_hz, position - first))
 
 
 def add_beat(review: Review, near: int, leaving: Iterable[int] = ()) -> tuple[int, list[Change]]:
@@ -104,7 +104,7 @@ def add_beat(review: Review, near: int, leaving: Iterable[int] = ()) -> tuple[in
     Raises Refused in a gap, or within 60 ms of another beat. Peaks whose keys are in `leaving` are
     about to be removed, and do not count.
     """
-    position, rate_hz = snapped(review, near), review.detections.timeline.rate_hz
+    position, rate_hz = snapped(review, near), review.detections.slowed_hz
     around = review.corrections.between(position, position + 1, 2)
     stays = around.standing & ~np.isin(around.keys, list(leaving))
     spacing = _MIN_BEAT_SPACING_S * rate_hz
@@ -118,7 +118,7 @@ def add_beat(review: Review, near: int, leaving: Iterable[int] = ()) -> tuple[in
 def move_peak(review: Review, key: int, to: int) -> tuple[int, list[Change]]:
     """Return the peak's key after a move to `to`, and the changes that move it.
 
-    A detection moved by more than `SAME_BEAT_S`, or past another peak, is labelled spurious and a
+    A detection moved by more than `same_beat_s`, or past another peak, is labelled spurious and a
     beat is added instead, which takes a class only if the signer gave it. Raises Refused across a
     gap, or within 60 ms of another beat.
     """
@@ -131,13 +131,13 @@ def move_peak(review: Review, key: int, to: int) -> tuple[int, list[Change]]:
     if np.any(
         others
         & around.standing
-        & (np.abs(around.positions - to) < _MIN_BEAT_SPACING_S * timeline.rate_hz)
+        & (np.abs(around.positions - to) < _MIN_BEAT_SPACING_S * review.detections.slowed_hz)
     ):
         raise Refused("That beat is already marked.")
     own = PeakLabel(around.labels[here])
     verdict = PeakLabel.UNSURE if own == PeakLabel.UNSURE else PeakLabel.TRUE
     keeps_order = np.array_equal(around.keys[others] < key, around.positions[others] < to)
-    near = abs(to - key) <= SAME_BEAT_S * timeline.rate_hz
+    near = abs(to - key) <= review.detections.species.same_beat_s * timeline.rate_hz
     if around.indices[here] >= 0 and near and keeps_order and to not in around.keys[others]:
         return key, [LabelPeaks([key], verdict), MovePeak(key, to)]
     beat_class, stamp = class_of_peak(review, key)

@@ -13,6 +13,7 @@ from algorithms.hrv.series import clean
 from reviewer.model.detections import Detections
 from reviewer.model.recording import Recording
 from reviewer.model.truth import MethodResult, SeriesChanges
+from reviewer.review.species_scale import scaled_method
 
 
 def marks_of(flags: Flags) -> Ints:
@@ -78,8 +79,9 @@ def run_method(
     chosen: Mapping[str, SettingValue],
     progress: Progress = no_progress,
 ) -> MethodRun:
-    """Flag and score every detection and epoch. `chosen` overrides the default settings."""
-    settings = method.settings_with(chosen)
+    """Flag and score every detection and epoch. `chosen` overrides the species' defaults."""
+    method = scaled_method(method, detections)
+    settings = detections.species.settings(method, chosen)
     context = method.calibrated(detections.beats, context)
     flags = method.flag(detections.beats, replace(context, progress=progress), **settings)
     flags_epoch = flags.flagged if flags.flags_epoch is None else flags.flags_epoch

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from algorithms.flagging.method import Context, SettingValue
 from algorithms.flagging.registry import METHODS
+from algorithms.species import HUMAN
 from reviewer.errors import ReviewerError
 from reviewer.model.alarms import Alarm, alarm_of
 from reviewer.model.detections import Detections
@@ -206,8 +207,8 @@ class Review:
             self._replay(self.history.entries)
 
     def settings(self, method: str) -> dict[str, SettingValue]:
-        """Return a method's settings: its defaults, with this review's changes."""
-        return METHODS[method].settings_with(self.state.settings.get(method, {}))
+        """Return a method's settings: the species' defaults, with this review's changes."""
+        return self.detections.species.settings(METHODS[method], self.state.settings.get(method))
 
     def set_settings(self, method: str, chosen: Mapping[str, SettingValue]) -> None:
         """Save changes to a method's settings, and mark its flags as outdated."""
@@ -222,6 +223,7 @@ class Review:
 
     def snapshot(self) -> Snapshot:
         """Return a copy of the current labels and settings that later edits do not affect."""
+        is_human = self.detections.species is HUMAN
         return Snapshot(
             self.recording,
             self.detections,
@@ -229,10 +231,11 @@ class Review:
             self.signal_hash,
             self.rater,
             self.context,
-            self.state.settings,
+            self.state.settings if is_human else {name: self.settings(name) for name in METHODS},
             self.alarm,
             {name: live.run for name, live in self.flags.items() if self._is_current(live.run)},
             len(self._changed_ranges),
+            blind=self.blind,
         )
 
     def adopt(self, live: LiveFlags, origin: Snapshot) -> None:

@@ -36,6 +36,8 @@ class Snapshot:
     series_revision: int
     """Counts the changes to the beats so far, so that `Review.adopt` can find later ones."""
     consensus: ConsensusStatus | None = None
+    blind: bool = False
+    """Whether the rater is blinded, so that automatic findings must stay hidden."""
 
     @cached_property
     def corrections(self) -> CorrectedSeries:
@@ -45,6 +47,10 @@ class Snapshot:
     def peaks(self) -> Peaks:
         """The whole corrected series."""
         return self.corrections.whole()
+
+    def settings_of(self, name: str) -> dict[str, SettingValue]:
+        """Return all of a method's settings: the species' defaults, with the review's changes."""
+        return self.detections.species.settings(METHODS[name], self.settings.get(name))
 
     def run(self, name: str, progress: Progress = no_progress) -> MethodRun:
         """Return the named method's run on the frozen detections, computing it if needed."""

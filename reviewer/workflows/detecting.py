@@ -8,6 +8,7 @@ from algorithms.arrays import Ints, Progress, no_progress
 from algorithms.detection.chunks import detect_in_chunks
 from algorithms.detection.lead_choice import best_lead
 from algorithms.detection.registry import DETECTORS
+from algorithms.species import HUMAN, SPECIES, Species
 from reviewer.errors import ReviewerError
 from reviewer.formats.readers.registry import read_beats
 from reviewer.model.analysis import FROM_FILE, DetectOptions, default_detector
@@ -23,25 +24,32 @@ def detect(
     """Run a detector, or take the peaks from `options.peaks_file` or the recording's beats.
 
     Raises ReviewerError if the channel does not exist or the signal or peaks file is unusable, and
-    ValueError for an unknown detector.
+    ValueError for an unknown detector or species.
     """
     options = options or DetectOptions()
+    if (species := SPECIES.get(options.species or HUMAN.name)) is None:
+        raise ValueError(f"no species is named {options.species!r}; there are {', '.join(SPECIES)}")
     if recording.beats is not None:
         timeline = recording.beats.timeline
-        return Detections(recording.beats.ticks, timeline, Epochs.tiling(timeline), FROM_FILE)
+        listed = Detections(recording.beats.ticks, timeline, Epochs.tiling(timeline), FROM_FILE)
+        return listed.of_species(species)
     name = FROM_FILE if options.peaks_file else options.detector or default_detector(recording)
-    lead = _choose_lead(recording, name, options.channel or recording.options.channel)
+    lead = _choose_lead(recording, name, options.channel or recording.options.channel, species)
     timeline = find_segments(recording, lead, lambda done: progress(0.1 * done))
     if options.peaks_file:
         positions, settings = _read_peaks(options.peaks_file, timeline), {}
     else:
-        positions = _run_detector(recording, lead, timeline, name, options.workers, progress)
+        positions = _run_detector(
+            recording, lead, timeline, name, species, options.workers, progress
+        )
         settings = dict(DETECTORS[name].settings)
     epochs = _epochs(recording, lead, timeline)
-    return Detections(positions, timeline, epochs, name, lead.name, settings)
+    return Detections(positions, timeline, epochs, name, lead.name, settings).of_species(species)
 
 
-def _choose_lead(recording: Recording, detector: str, named: str | None) -> Channel:
+def _choose_lead(
+    recording: Recording, detector: str, named: str | None, species: Species
+) -> Channel:
     leads = recording.leads
     if named is not None:
         if channel := recording.channel(named):
@@ -49,7 +57,8 @@ def _choose_lead(recording: Recording, detector: str, named: str | None) -> Chan
         raise ReviewerError(recording.path, f"has no channel named {named!r}")
     if detector != "robust" or len(leads) == 1:
         return leads[0]
-    return leads[best_lead([lead.signal for lead in leads], [lead.rate_hz for lead in leads])]
+    rates_hz = [species.slowed_hz(lead.rate_hz) for lead in leads]
+    return leads[best_lead([lead.signal for lead in leads], rates_hz)]
 
 
 def _run_detector(
@@ -57,16 +66,19 @@ def _run_detector(
     lead: Channel,
     timeline: Timeline,
     name: str,
+    species: Species,
     workers: int,
     progress: Progress,
 ) -> Ints:
     if name not in DETECTORS:
         raise ValueError(f"no detector is named {name!r}; there are {', '.join(DETECTORS)}")
     try:
+        if species is not HUMAN:
+            species.check_rate(lead.rate_hz)
         return detect_in_chunks(
             DETECTORS[name],
             lead.signal,
-            lead.rate_hz,
+            species.slowed_hz(lead.rate_hz),
             timeline.bounds,
             workers=workers,
             progress=lambda done: progress(0.1 + 0.9 * done),
