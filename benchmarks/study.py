@@ -38,14 +38,9 @@ def show(title, scores, *makers):
 
 
 def with_study_rule(truth):
-    """Add `clifford` and its combinations, run with the rule of the study's code."""
-    runs = {
-        f"{name} (study)": run_method(
-            METHODS[name], truth.detections, Context(), {"compare_with": "study"}
-        ).result
-        for name in ("clifford", "adarri_clifford", "berntson_clifford")
-    }
-    return replace(truth, methods=truth.methods | runs)
+    """Add `clifford` run with the rule of the study's code."""
+    run = run_method(METHODS["clifford"], truth.detections, Context(), {"compare_with": "study"})
+    return replace(truth, methods=truth.methods | {"clifford (study)": run.result})
 
 
 def show_peaks(title, truths, options):

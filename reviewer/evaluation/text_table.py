@@ -40,11 +40,11 @@ def figure_text(name: str, value: float) -> str:
     if name == "lr_pos":
         return f"{value:.{1 if value < 100 else 0}f}"
     if name == "prevalence":
-        return f"{100 * value:.2f}"
+        return _per_cent(value, 2)
     return f"{value:.3f}" if name in ("lr_neg", "auc", "kappa") else _per_cent(value)
 
 
-def _per_cent(share: float) -> str:
-    """Give one decimal, and more where that would round a rate with errors to 100, or to 0."""
-    texts = (f"{100 * share:.{digits}f}" for digits in range(1, 6))
-    return next((t for t in texts if abs(float(t)) not in (0, 100)), f"{100 * share:.1f}")
+def _per_cent(share: float, decimals: int = 1) -> str:
+    """Give more than `decimals` where that would round a rate with errors to 100, or to 0."""
+    texts = (f"{100 * share:.{digits}f}" for digits in range(decimals, 6))
+    return next((t for t in texts if abs(float(t)) not in (0, 100)), f"{100 * share:.{decimals}f}")

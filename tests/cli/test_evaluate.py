@@ -197,3 +197,18 @@ def test_agree_refuses_files_with_no_recording_in_common(command, study, tmp_pat
     status, out, err = command("agree", study, tmp_path / "other.h5")
     assert (status, out) == (2, "")
     assert "no two raters have the same recording" in err
+
+
+def test_the_consensus_is_derived_from_a_file_that_holds_only_the_raters(command, tmp_path):
+    first, second = noisy_subject("s", 0), noisy_subject("s", 0, rater="B")
+    second.labels.peaks[:2] = 5
+    write_truth(tmp_path / "t.h5", [first, second, noisy_subject("alone", 1)])
+    data = json.loads(command("evaluate", tmp_path / "t.h5", "--rater", "consensus", "--json")[1])
+    assert [own["rater"] for own in data["recordings"]] == ["consensus"]
+    assert (
+        data["consensus"]["open_disagreements"]
+        == data["labels"]["peak"]["left_out"]["disputed"]
+        == 2
+    )
+    assert "Left out: 1 of 2 recordings have no labels by consensus." in data["notes"]
+    assert "Open disagreements, left out: 2" in command("evaluate", tmp_path / "t.h5")[1][:150]

@@ -156,11 +156,16 @@ class EvaluationView(QWidget):
             choice.activated.connect(self.options_changed)
         self._lay_out()
 
+    @property
+    def raters(self) -> list[str]:
+        """The raters on offer, without the default."""
+        return [self.rater.itemData(row) for row in range(1, self.rater.count())]
+
     def show_raters(self, raters: Sequence[str]) -> None:
         """Offer these raters after the default. Whoever is chosen stays on the list."""
         chosen = self.rater.currentData()
         names = list(dict.fromkeys([*raters, *[chosen] * (chosen is not None)]))
-        if names != [self.rater.itemData(row) for row in range(1, self.rater.count())]:
+        if names != self.raters:
             while self.rater.count() > 1:
                 self.rater.removeItem(1)
             for name in names:

@@ -30,9 +30,16 @@ def labels_by(rater: str | None, truths: Sequence[Truth]) -> tuple[list[Truth], 
     return [truth for group in kept for truth in group], notes
 
 
+def raters_in(truths: Sequence[Truth]) -> list[str]:
+    """Return the names of those who labelled, the raters behind a consensus included."""
+    names = {name for truth in truths if truth.consensus for name in truth.consensus.raters}
+    return sorted(names | {t.rater for t in truths if t.has_rater_labels and not t.consensus})
+
+
 def whose_labels(truths: Sequence[Truth]) -> str:
     """Say in a sentence whose labels these are."""
-    raters = dict.fromkeys(name for t in truths if t.consensus for name in t.consensus.raters)
-    names = [f"the consensus of {', '.join(raters)}"] * bool(raters)
-    names += dict.fromkeys(rater_name(t) for t in truths if not (t.consensus and raters))
-    return f"Labels: {'; '.join(names) or 'none'}."
+    in_consensus = raters_in([truth for truth in truths if truth.consensus])
+    alone = [truth for truth in truths if not (truth.consensus and truth.consensus.raters)]
+    sources = [f"the consensus of {', '.join(in_consensus)}"] * bool(in_consensus)
+    sources += dict.fromkeys(rater_name(truth) for truth in alone if truth.has_rater_labels)
+    return f"Labels by {'; '.join(sources)}." if sources else "No label is a rater's own."

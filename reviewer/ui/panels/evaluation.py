@@ -15,7 +15,7 @@ from algorithms.flagging.shape import SHAPE
 from algorithms.statistics.density import GRID_MS
 from reviewer.evaluation import tables
 from reviewer.evaluation.agreement_tables import agreement_tables
-from reviewer.evaluation.basis.raters import labels_by, whose_labels
+from reviewer.evaluation.basis.raters import labels_by, raters_in, whose_labels
 from reviewer.evaluation.cautions import general_cautions, level_cautions
 from reviewer.evaluation.items import LEVELS, TOLERANCE_PEAKS, EvaluationOptions
 from reviewer.evaluation.levels import LevelScores, method_names
@@ -31,6 +31,7 @@ from reviewer.view.document import Document
 from reviewer.view.messages import Messages
 from reviewer.view.settings import Settings
 from reviewer.workflows.example_strip import example_in
+from reviewer.workflows.rater_reviews import labelling_raters
 from reviewer.workflows.truth_sources import LoadedTruths, TruthSources, agreement_of_reviews
 from widgets.panels.evaluation_view import EvaluationView, WalkBar
 from widgets.plots.score_plots import Curve
@@ -214,18 +215,24 @@ class EvaluationPanel(Panel):
             without_proposed=not view.proposed.isChecked(),
             compare=pair if len(set(pair := self._compared())) == 2 else None,
         )
-        rater = view.rater.currentData()
+        rater, offered = view.rater.currentData(), view.raters
 
         def work(progress: Progress) -> _Result:
             if current is None:
                 gathered = self._sources.from_files(files, progress)
-                raters = [truth.rater for truth in gathered.truths]
+                raters = raters_in(gathered.truths)
                 truths, notes = labels_by(rater, gathered.truths)
                 notes = notes if truths else [f"This ground truth {note}." for note in notes]
             else:
                 paths = study or [current.recording.path]
-                gathered = self._sources.from_reviews(paths, current, progress, suggested=suggested)
-                raters, truths, notes = [], gathered.truths, []
+                gathered = self._sources.from_reviews(
+                    paths, current, progress, rater=rater, suggested=suggested
+                )
+                truths, notes, raters = gathered.truths, [], raters_in(gathered.truths)
+                if rater is not None:  # only their truths were loaded
+                    raters += [*offered, *labelling_raters(current.recording)]
+                    if lacking := sum(not (t.has_rater_labels or t.consensus) for t in truths):
+                        notes = [f"{rater} has not labelled {lacking} of {len(truths)} recordings."]
             evaluation = evaluate(truths, options, progress)
             notes = [*gathered.problems, *notes, *evaluation.notes]
             return _Result(replace(evaluation, notes=tuple(notes)), gathered, sorted(set(raters)))

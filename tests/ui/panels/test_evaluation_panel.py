@@ -4,10 +4,12 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
 from reviewer.formats.truth.file import write_truth
+from reviewer.model.labels import EpochLabel
 from reviewer.ui.appearance import theme_of
 from tests.evaluation.figures import guided_subject
 from tests.made_truths import noisy_subject
 from tests.recordings import faulty, steady, write_study
+from tests.ui.panels.test_raters import become
 from tests.ui.user import LEFT, PLAIN, pixels_of
 
 RESTED_MS = 600
@@ -168,3 +170,33 @@ def test_a_guided_review_is_marked_weighted_and_compared(launch, tmp_path):
     assert "Choose two different" in view.comparison.toPlainText()
     tick(user, view.proposed)
     assert (cell(panel, "Method", "shape"), cell(panel, "TP")) == ("shape", "0")
+
+
+def test_with_two_raters_it_scores_their_consensus_until_one_is_chosen(user):
+    for name, label in (("ann", "A"), ("bob", "V")):
+        become(user, name)
+        user.services.viewer.go_to_epoch(0)
+        user.press(label)
+    view = (panel := user.panel("evaluation")).view
+    assert "Labels by the consensus of ann, bob." in view.summary.text()
+    assert "Open disagreements, left out: 1" in view.warning.text()
+    assert (cell(panel, "FN"), cell(panel, "TN")) == ("0", "1")
+    view.rater.setCurrentIndex(1)
+    view.rater.activated.emit(1)
+    assert not view.tabs.isVisible(), "the consensus's figures do not stand under ann's name"
+    user.settle()
+    assert view.summary.text().startswith("Labels by ann.")
+    assert (cell(panel, "FN"), cell(panel, "TN")) == ("1", "1")
+    step_down(user, view.rater)
+    assert (cell(panel, "FN"), cell(panel, "TN")) == ("0", "2")
+
+
+def test_the_rater_can_be_chosen_in_a_file_too(launch, tmp_path):
+    ann, bob = (noisy_subject("s", 0, rater=name) for name in ("ann", "bob"))
+    bob.labels.epochs[0] = EpochLabel.UNSURE
+    write_truth(tmp_path / "t.h5", [ann, bob])
+    user = launch(tmp_path / "t.h5")
+    view = user.panel("evaluation").view
+    assert "Labels by the consensus of ann, bob. Scored: 7 epochs" in view.summary.text()
+    step_down(user, view.rater)
+    assert "Labels by ann. Scored: 8 epochs" in view.summary.text()
