@@ -40,7 +40,8 @@ def level_cautions(scores: LevelScores) -> list[str]:
     """Return the cautions on one level's figures: selected, circular, and fitted."""
     fitted = [
         f"Fitted ({FITTED_MARK}): {name} was fitted on {len(figures.fitted_on):,} of the "
-        f"{len(figures.by_subject):,} scored recordings, so its figures overstate its accuracy."
+        f"{len(figures.by_subject):,} recordings with scored {scores.level}s, so its "
+        "figures are likely to be too good."
         for name, figures in scores.methods.items()
         if figures.fitted_on
     ]

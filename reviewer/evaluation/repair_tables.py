@@ -26,7 +26,7 @@ def repair_tables(evaluation: Evaluation) -> list[Table]:
             intervals.append((shown, *map(_per_cent, shares), f"{after.right + after.wrong:,}"))
         else:
             only_proposals.append(name)
-    where = f"the series that `repair` writes, in the {repairs.epochs:,} epochs labelled in full"
+    where = f"the series that each method makes, in the {repairs.epochs:,} epochs labelled in full"
     intervals_note = (
         f"Of {where}. Wrong: the share of its intervals that match no real one. Lost: the share "
         "of the real intervals that it lacks, ectopic ones included."

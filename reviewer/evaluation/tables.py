@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from algorithms.statistics.subjects import RESAMPLES
+from reviewer.evaluation.basis.sampling import Weighted
 from reviewer.evaluation.cautions import marked
 from reviewer.evaluation.levels import LevelScores, MethodFigures
 from reviewer.evaluation.scoring import Evaluation
@@ -104,13 +105,15 @@ def weighted_table(scores: LevelScores) -> Table | None:
     ]
     title = f"{scores.level.capitalize()}s: weighted to whole recordings, with 95% intervals"
     header = ("Method", "SE %", "SP %", "PPV %", "Prevalence %")
-    return Table(title, header, rows, weighted_note(scores), scores.circular)
+    note = _weighted_note(scores, weighted)
+    if len({row[-1] for row in rows}) == 1:  # it differs only for a method that some files lack
+        note = f"Prevalence in %: {rows[0][-1]}. {note}"
+        return Table(title, header[:-1], [row[:-1] for row in rows], note, scores.circular)
+    return Table(title, header, rows, note, scores.circular)
 
 
-def weighted_note(scores: LevelScores) -> str:
+def _weighted_note(scores: LevelScores, weighted: Weighted) -> str:
     """Say what the weighted estimates rest on, and what they do not cover."""
-    if (weighted := scores.weighted) is None:
-        return ""
     if not weighted.methods:
         return "There are none without the accepted proposals: the rest is no random sample."
     counts, others = weighted.counts, weighted.subjects_not_covered

@@ -12,7 +12,7 @@ from reviewer.model.truth import ConsensusStatus
 from reviewer.workflows.exporting import ExportOptions, truths_of
 from reviewer.workflows.opening import open_recording
 from tests.evaluation.figures import counts, figures, flagged, stamp
-from tests.made_truths import BULK, EXPERT, SUGGESTED, detections_of, truth_of
+from tests.made_truths import BULK, EXPERT, SUGGESTED, detections_of, steady, truth_of
 from training.data import DATA
 from training.list_fitted import fitted_paths
 
@@ -106,6 +106,12 @@ def test_recordings_with_neither_audit_nor_complete_review_are_not_covered():
     )
     assert data["weighted"]["peak"]["subjects_not_covered"] == ["partial"]
     assert data["peak"]["adarri"]["weighted"]["se"] == 2 / 3
+
+
+def test_a_recording_labelled_but_for_its_first_beat_counts_as_a_census():
+    nearly = truth_of(detections_of(steady(50), steady(50)), "." + "N" * 99, subject="nearly")
+    design = figures(audited("xNN.", "!!__", (2,)), nearly)["weighted"]["peak"]
+    assert [design[key] for key in ("recordings", "census", "not_covered")] == [2, 101, 1]
 
 
 def test_a_later_audit_takes_over_the_rest_of_an_earlier_one():

@@ -104,9 +104,9 @@ def test_a_recording_from_several_raters_counts_once_and_their_agreement_is_give
     raters = [flagged("x..", "!__"), flagged("xNN", "!__", rater="B")]
     data = figures(*raters)
     assert data["peak"]["adarri"]["n"] == 3
-    assert "counts once, with the labels of B" in data["notes"][0]
+    assert "the consensus of A and B" in data["notes"][0]
     assert data["agreement"]["peak"]["compared"] == 1
-    assert figures(*raters, flagged("xN.", "!__", rater="consensus"))["peak"]["adarri"]["n"] == 2
+    assert [recording["rater"] for recording in data["recordings"]] == ["consensus"]
 
 
 def test_medians_and_intervals_are_over_subjects():

@@ -148,7 +148,7 @@ class EvaluationView(QWidget):
         self.walk, self.table, self.tabs = WalkBar(), MethodTable(), QTabWidget(documentMode=True)
         self.roc, self.pr = CurvePlot("100 - SP %", "SE %"), CurvePlot("SE %", "Balanced PPV %")
         self.density = DensityPlot()
-        self.thresholds, self.subjects, self.more = TablesView(), TablesView(), TablesView()
+        self.subjects, self.more = TablesView(), TablesView()
         self.weighted, self.comparison = TablesView(), TablesView()
         for switch in (self.tolerance, self.bulk, self.suggested, self.proposed, self.first):
             switch.clicked.connect(self.options_changed)
@@ -207,11 +207,12 @@ class EvaluationView(QWidget):
         _fill(QVBoxLayout(compare), self.comparison).insertLayout(0, pair)
         self.tabs.addTab(self.weighted, "Weighted")
         self.tabs.addTab(compare, "Compare")
-        self.tabs.addTab(self.thresholds, "Thresholds")
         self.tabs.addTab(self.subjects, "Subjects")
         self.tabs.addTab(self.density, "adRRI")
         self.tabs.addTab(self.more, "More")
-        self.tabs.setTabToolTip(self.tabs.count() - 1, "Labels, heart rate, repairs and alarms")
+        self.tabs.setTabToolTip(
+            self.tabs.count() - 1, "Thresholds, labels, heart rate, repairs and alarms"
+        )
         top = _fill(QHBoxLayout(), self.source, self.level, self.save)
         top.setStretch(0, 1)
         layout = QVBoxLayout(self)

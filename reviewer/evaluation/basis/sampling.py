@@ -11,6 +11,8 @@ from algorithms.statistics.weighted import SampleCounts, Stratum, WeightedRates,
 from reviewer.evaluation.basis.sources import Sources
 from reviewer.model.truth import LEFT_OUT
 
+_MOST_UNJUDGED = 0.01
+
 
 @dataclass(frozen=True, eq=False)
 class Design:
@@ -40,6 +42,11 @@ class Design:
                 free &= ~population
         census = free & ~unjudged & (sources.artifact != LEFT_OUT)
         return cls(sources, census, samples, int(np.count_nonzero(free & unjudged)))
+
+    @property
+    def is_census(self) -> bool:
+        """Whether next to every item is judged. A reference often skips the first or last beat."""
+        return self.not_covered <= _MOST_UNJUDGED * len(self.census)
 
     @property
     def used(self) -> Bools:
@@ -95,7 +102,7 @@ def weighted_estimates(
     if not any(sources.truth.labels.samples for sources in recordings):
         return None
     designs = [Design.of(sources) for sources in recordings]
-    covered = [design for design in designs if design.samples or not design.not_covered]
+    covered = [design for design in designs if design.samples or design.is_census]
     if not any(design.samples for design in covered):
         return None
     others = tuple(design.sources.truth.subject for design in designs if design not in covered)

@@ -289,13 +289,13 @@ class EvaluationPanel(Panel):
         weighted, comparison = tables.weighted_table(scores), tables.comparison_table(scores)
         view.weighted.show_tables([weighted] if weighted else [], _NO_SAMPLE)
         view.comparison.show_tables([comparison] if comparison else [], _NO_PAIR)
-        view.thresholds.show_tables([tables.thresholds_table(scores)])
         view.subjects.show_tables([tables.subjects_table(scores), tables.intervals_table(scores)])
         view.density.show_densities(GRID_MS, theme=theme, **evaluation.densities)
         labels = replace(tables.labels_table(evaluation), note=" ".join(notes))
         agreement = agreement_tables(evaluation.agreement) if evaluation.agreement else []
         heart_rate, alarms = tables.heart_rate_table(evaluation), tables.alarms_table(evaluation)
-        view.more.show_tables([labels, heart_rate, *repair_tables(evaluation), alarms, *agreement])
+        thresholds, repairs = tables.thresholds_table(scores), repair_tables(evaluation)
+        view.more.show_tables([thresholds, labels, heart_rate, *repairs, alarms, *agreement])
 
     def _show_methods(self, scores: LevelScores) -> None:
         view, theme, chosen = self.view, theme_of(self._settings), self._method
