@@ -38,10 +38,21 @@ def add_read_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--rate", type=positive, metavar="HZ", help="the sampling rate")
     group.add_argument("--unit", choices=["s", "ms"], help="of intervals or times in a table")
     group.add_argument("--kind", choices=["ecg", "rr", "beats"], help="what a table holds")
+    group.add_argument(
+        "--dates", choices=["dmy", "mdy"], help="whether 04/03/2024 has the day or the month first"
+    )
+    group.add_argument("--member", metavar="NAME", help="which recording of a zip archive")
 
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:
-    return ReadOptions(arguments.channel, arguments.rate, arguments.unit, arguments.kind)
+    return ReadOptions(
+        arguments.channel,
+        arguments.rate,
+        arguments.unit,
+        arguments.kind,
+        arguments.dates,
+        arguments.member,
+    )
 
 
 def add_detect_options(parser: argparse.ArgumentParser) -> None:

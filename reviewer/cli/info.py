@@ -38,6 +38,8 @@ def _facts(recording: Recording) -> dict[str, Any]:
         "beats": len(beats.ticks) if beats else None,
         "age_years": recording.age_years,
         "synthetic": recording.synthetic,
+        "reading": recording.how_read,
+        "markers": len(recording.read_markers()),
         "warnings": list(recording.warnings),
     }
 
@@ -52,4 +54,6 @@ def _as_text(facts: dict[str, Any]) -> str:
         f"  {c['name']}: {c['rate_hz']:g} Hz, {c['samples']:,} samples {c['unit']}".rstrip()
         for c in facts["channels"]
     ]
+    lines += [f"{facts['markers']:,} marker(s)"] * bool(facts["markers"])
+    lines.append(f"read as {facts['reading']}")
     return "\n".join(lines + [f"warning: {warning}" for warning in facts["warnings"]])

@@ -10,6 +10,8 @@ from reviewer.errors import ReviewerError
 MAX_DAYS = 31
 MAX_DURATION_S = MAX_DAYS * 86_400
 MAX_CHANNELS = 256
+MAX_STORED_CHANNELS = 2048
+"""For the formats in which a channel that is not in use costs nothing."""
 MIN_RATE_HZ = 20.0
 MAX_RATE_HZ = 20_000.0
 MAX_LOADED_BYTES = 2 * 2**30
@@ -23,9 +25,9 @@ def check_duration(path: Path, duration_s: float) -> None:
         )
 
 
-def check_channels(path: Path, count: int) -> None:
-    if count > MAX_CHANNELS:
-        raise ReviewerError(path, f"has {count} channels, and the limit is {MAX_CHANNELS}")
+def check_channels(path: Path, count: int, most: int = MAX_CHANNELS) -> None:
+    if count > most:
+        raise ReviewerError(path, f"has {count} channels, and the limit is {most}")
 
 
 def check_rate(path: Path, rate_hz: float, lowest_hz: float = 1e-6) -> None:

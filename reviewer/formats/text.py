@@ -40,9 +40,9 @@ def _encoding(head: bytes) -> str:
     return "utf-8"
 
 
-def decoded(head: bytes) -> str:
-    """Decode a file's first bytes, guessing the encoding."""
-    return head.decode(_encoding(head), "replace")
+def decoded(head: bytes, *, is_whole: bool = False) -> str:
+    """Decode a file's first bytes, or all of them, guessing the encoding."""
+    return head.decode(_encoding(head + b"\n" * is_whole), "replace")
 
 
 def is_text(head: bytes) -> bool:

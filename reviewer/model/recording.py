@@ -1,5 +1,6 @@
 """A recording as a reader gives it: signals read on demand, or beat times alone."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -15,6 +16,7 @@ __all__ = [
     "BeatList",
     "Channel",
     "ChannelKind",
+    "Marker",
     "ReadOptions",
     "Recording",
     "Run",
@@ -48,6 +50,15 @@ class Run:
     duration_s: float
 
 
+@dataclass(frozen=True)
+class Marker:
+    """An event that the device or its operator noted. It is shown, and never exported."""
+
+    time_s: float
+    text: str
+    duration_s: float = 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class BeatList:
     """Beats from a file: `ticks / rate_hz` is the time from the recording's start."""
@@ -78,6 +89,10 @@ class ReadOptions:
     unit: Literal["s", "ms"] | None = None
     """The unit of intervals, beat times or a time column."""
     kind: Literal["ecg", "rr", "beats"] | None = None
+    dates: Literal["dmy", "mdy"] | None = None
+    """Whether the day or the month comes first in a date such as 04/03/2024."""
+    member: str | None = None
+    """Which of the recordings in a zip archive to read."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +117,15 @@ class Recording:
     warnings: tuple[str, ...] = ()
     options: ReadOptions = ReadOptions()
     synthetic: bool = False
+    reading: tuple[str, ...] = ()
+    """How the file was read: its format, then each thing that the reader decided."""
+    read_markers: Callable[[], Sequence[Marker]] = tuple
+    """Returns the file's markers in order of time. It may have to read the whole file."""
+
+    @property
+    def how_read(self) -> str:
+        """`reading` as one line, such as "EDF; ECG from II, by its name"."""
+        return "; ".join(self.reading)
 
     @property
     def is_study(self) -> bool:

@@ -40,6 +40,8 @@ def encode_header(header: Header) -> bytes:
             "rate_hz": options.rate_hz,
             "unit": options.unit,
             "kind": options.kind,
+            **({"dates": options.dates} if options.dates else {}),
+            **({"member": options.member} if options.member else {}),
         },
     }
     return to_json(stored).encode()
@@ -55,7 +57,14 @@ def decode_header(data: bytes) -> Header:
         stored["samples"],
         stored["rater"],
         stored["generation"],
-        ReadOptions(options["channel"], options["rate_hz"], options["unit"], options["kind"]),
+        ReadOptions(
+            options["channel"],
+            options["rate_hz"],
+            options["unit"],
+            options["kind"],
+            options.get("dates"),
+            options.get("member"),
+        ),
     )
 
 

@@ -1,4 +1,4 @@
-"""Asks what an ambiguous file holds, over a preview of its rows."""
+"""Asks what an ambiguous file holds, over a preview of its rows and a plot of each reading."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -17,10 +17,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from widgets.common.reading_list import PlottedReading, ReadingList
 from widgets.common.text import plain_label
 
 _KINDS = {"ecg": "ECG samples", "rr": "Intervals between beats", "beats": "Beat times"}
 _UNITS = {"s": "Seconds", "ms": "Milliseconds"}
+_DATES = {"dmy": "Day first", "mdy": "Month first"}
 _LONGEST_TEXT = 60
 
 
@@ -31,12 +33,15 @@ class Answers(NamedTuple):
     channel: str | None = None
     rate_hz: float | None = None
     unit: str | None = None
+    dates: str | None = None
+    member: str | None = None
 
 
 class ImportDialog(QDialog):
     """Asks how to read a file.
 
-    `missing` names the required answers: kind, channel, rate or unit.
+    `missing` names the required answers: kind, channel, rate, unit, dates or member. Choosing one
+    of the `readings` fills in its answers.
     """
 
     def __init__(
@@ -47,6 +52,7 @@ class ImportDialog(QDialog):
         rows: Sequence[Sequence[str]],
         missing: Collection[str],
         given: Answers,
+        readings: Sequence[PlottedReading] = (),
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Import")
@@ -55,6 +61,9 @@ class ImportDialog(QDialog):
         self.kind = _choices(_KINDS, given.kind, "kind" in missing)
         self.channel = _choices({c: c for c in columns}, given.channel, "channel" in missing)
         self.unit = _choices(_UNITS, given.unit, "unit" in missing)
+        self.dates = _choices(_DATES, given.dates, "dates" in missing)
+        self.readings = ReadingList(readings)
+        self._member = given.member
         self.rate = QLineEdit(f"{given.rate_hz:.10g}" if given.rate_hz else "")
         self.rate.setPlaceholderText("" if "rate" in missing else "If the file has none")
         self._needed = plain_label()
@@ -66,17 +75,28 @@ class ImportDialog(QDialog):
         buttons.rejected.connect(self.reject)
         self.preview.cellClicked.connect(lambda _, column: self._choose_column(column))
         self.preview.horizontalHeader().sectionClicked.connect(self._choose_column)
-        for box in (self.kind, self.channel, self.unit):
+        self.readings.currentRowChanged.connect(self._choose_reading)
+        for box in self._boxes().values():
             box.currentIndexChanged.connect(self._refresh)
         self.rate.textChanged.connect(self._refresh)
         self._refresh()
-        inputs = {"kind": self.kind, "channel": self.channel, "unit": self.unit}
+        inputs: dict[str, QWidget] = {**self._boxes(), "member": self.readings}
         next((box for name, box in inputs.items() if name in missing), self.rate).setFocus()
 
     def answers(self) -> Answers:
-        rate_hz = self._rate_hz()
-        kind, channel, unit = (box.currentData() for box in (self.kind, self.channel, self.unit))
-        return Answers(kind, channel, rate_hz, unit)
+        chosen = {name: box.currentData() for name, box in self._boxes().items()}
+        return Answers(**chosen, rate_hz=self._rate_hz(), member=self._member)
+
+    def _boxes(self) -> dict[str, QComboBox]:
+        return {"kind": self.kind, "channel": self.channel, "unit": self.unit, "dates": self.dates}
+
+    def _choose_reading(self, row: int) -> None:
+        answers = self.readings.readings[row].answers if row >= 0 else {}
+        self._member = answers.get("member", self._member)
+        for name, box in self._boxes().items():
+            if name in answers:
+                box.setCurrentIndex(max(box.findData(answers[name]), 0))
+        self._refresh()
 
     def _lay_out(self, question: str, buttons: QDialogButtonBox) -> None:
         form = QFormLayout()
@@ -84,14 +104,18 @@ class ImportDialog(QDialog):
         form.addRow("Co&lumn", self.channel)
         form.addRow("Sampling &rate (Hz)", self.rate)
         form.addRow("&Unit of time", self.unit)
+        form.addRow("&Dates", self.dates)
+        form.setRowVisible(self.dates, "dates" in self._missing)
         layout = QVBoxLayout(self)
         layout.addWidget(plain_label(question))
         layout.addWidget(self.preview, 1)
+        layout.addWidget(self.readings, 2)
         layout.addLayout(form)
         layout.addWidget(self._needed)
         layout.addWidget(buttons)
         self.preview.setVisible(self.preview.rowCount() > 0)
-        self.resize(540, 480 if self.preview.rowCount() else 0)
+        self.readings.setVisible(self.readings.count() > 0)
+        self.resize(620, 620 if self.preview.rowCount() or self.readings.count() else 0)
 
     def _choose_column(self, column: int) -> None:
         self.channel.setCurrentIndex(column + 1)
@@ -113,7 +137,7 @@ class ImportDialog(QDialog):
                 item.setSelected(True)
 
     def _still_needed(self) -> str:
-        kind, channel, rate_hz, unit = self.answers()
+        kind, channel, rate_hz, unit, dates, member = self.answers()
         if self.rate.text().strip() and not rate_hz:
             return "The sampling rate must be a number above 0."
         if "kind" in self._missing and not kind:
@@ -124,6 +148,10 @@ class ImportDialog(QDialog):
             return "Type the sampling rate. A wrong one makes every interval wrong."
         if "unit" in self._missing and not (unit or kind == "ecg"):
             return "Choose the unit."
+        if "dates" in self._missing and not dates:
+            return "Choose the order of day and month."
+        if "member" in self._missing and not member:
+            return "Choose a recording."
         return ""
 
 

@@ -3,10 +3,11 @@
 import math
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import accumulate, pairwise
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from reviewer.formats import limits
 from reviewer.formats.age import whole_years
 from reviewer.formats.channels import kind_of
 from reviewer.formats.lazy import INT16, INT24, FramedSignal, Scale, Stream, read_at
+from reviewer.formats.readers.edf_annotations import read_annotations
 from reviewer.model.recording import Channel, ReadOptions, Recording, Run
 
 _BLOCK = 256
@@ -54,10 +56,11 @@ def read_edf(path: Path, options: ReadOptions) -> Recording:
     warnings: list[str] = []
     records = _count_records(stream, frame, head, warnings)
     limits.check_duration(path, float(records * record_s))
-    channels, onset_s = [], None
+    channels, onset_s, notes = [], None, []
     for signal, offset in zip(signals, offsets, strict=True):
         if signal.is_annotations:
             onset_s = onset_s or _onset_reader(stream, frame, offset, signal.width)
+            notes.append((offset, signal.width))
         elif signal.width:
             scale = _scale(signal, warnings)
             samples = FramedSignal(
@@ -69,6 +72,8 @@ def read_edf(path: Path, options: ReadOptions) -> Recording:
     if head[192:197] in (b"EDF+D", b"BDF+D"):
         tolerance_s = max(0.5 / max(channel.rate_hz for channel in channels), 0.001)
         runs = _runs(path, onset_s, records, float(record_s), tolerance_s)
+    elif onset_s:
+        runs = _undeclared_runs(path, onset_s, records, float(record_s), warnings)
     start = _start_time(head, (onset_s and onset_s(0)) or 0.0)
     return Recording(
         path,
@@ -77,6 +82,9 @@ def read_edf(path: Path, options: ReadOptions) -> Recording:
         start_time=start,
         age_years=_age_years(head),
         warnings=tuple(warnings),
+        read_markers=partial(
+            read_annotations, stream, frame, records, notes, (onset_s and onset_s(0)) or 0.0
+        ),
     )
 
 
@@ -100,7 +108,7 @@ def _signals(path: Path, head: bytes) -> list[_Signal]:
     count = int(_number(path, head[252:256], "number of signals"))
     if count < 1:
         raise ReviewerError(path, "is an EDF file with no signals")
-    limits.check_channels(path, count - 1 if count == limits.MAX_CHANNELS + 1 else count)
+    limits.check_channels(path, count, limits.MAX_STORED_CHANNELS)
     raw = read_at(path, _BLOCK, _BLOCK * count)
     if len(raw) < _BLOCK * count:
         raise ReviewerError(path, "is cut short within its EDF header")
@@ -195,6 +203,34 @@ def _runs(
         Run(first * record_s + delay_s(first) - delay_s(0), (stop - first) * record_s)
         for first, stop in pairwise(sorted(edges))
     )
+
+
+def _undeclared_runs(
+    path: Path,
+    onset_s: Callable[[int], float | None],
+    records: int,
+    record_s: float,
+    warnings: list[str],
+) -> tuple[Run, ...]:
+    """Find gaps in a file that calls itself continuous, forgiving rounded and drifting times."""
+    tolerance_s = max(record_s / 4, 0.1)
+    firsts_s = [onset_s(record) or 0.0 for record in range(min(records, 4))]
+    out_of_step = [abs(b - a - record_s) > tolerance_s for a, b in pairwise(firsts_s)]
+    runs: tuple[Run, ...] = ()
+    if sum(out_of_step) < 3:
+        with suppress(ReviewerError):
+            runs = _runs(path, onset_s, records, record_s, tolerance_s)
+    if not runs:
+        warnings.append("the times of its data records are faulty, so gaps cannot be ruled out")
+        return ()
+    if len(runs) == 1:
+        return ()
+    stop_s = runs[0].duration_s
+    warnings.append(
+        f"it is marked continuous, but its record times jump {len(runs) - 1} time(s), first from "
+        f"{stop_s:g} to {runs[1].start_s:g} s, which is kept as a gap"
+    )
+    return runs
 
 
 def _date_in(field: bytes, nth: int) -> date | None:

@@ -11,6 +11,7 @@ from algorithms.arrays import Floats
 from reviewer.errors import ReviewerError
 from reviewer.formats import limits
 from reviewer.formats.channels import kind_of
+from reviewer.formats.hdf5_guard import open_hdf5
 from reviewer.formats.lazy import LazySignal
 from reviewer.formats.readers.matlab import EXPORTED_MEASURES, NOT_A_RECORDING
 from reviewer.formats.readers.study import CELL_ARRAYS, study_recording
@@ -33,22 +34,16 @@ class _Series(LazySignal):
 
     def read(self, span: slice) -> np.ndarray:
         try:
-            with _open(self.path) as file:
+            with open_hdf5(self.path) as file:
                 dataset = file[self.dataset]
                 where = (self.index, span) if self.axis else (span, self.index)
                 return dataset[where if dataset.ndim == 2 else span]
-        except (OSError, KeyError) as error:
+        except (OSError, KeyError, ValueError) as error:
             raise ReviewerError(self.path, f"{self.dataset} cannot be read: {error}") from error
 
     def fill(self, out: Floats, start: int) -> None:
         out[:] = self.read(slice(start, start + len(out)))
         out[np.isinf(out)] = np.nan
-
-
-def _open(path: Path) -> Any:
-    import h5py
-
-    return h5py.File(path, "r")
 
 
 def is_hdf5(path: Path, head: bytes) -> bool:
@@ -59,7 +54,7 @@ def is_hdf5(path: Path, head: bytes) -> bool:
 
 def is_recording(path: Path) -> bool:
     """Return False for an exported ground-truth or measures file."""
-    with suppress(OSError), _open(path) as file:
+    with suppress(OSError, ValueError), open_hdf5(path) as file:
         return not _is_truth(file) and EXPORTED_MEASURES not in file
     return True
 
@@ -69,7 +64,7 @@ def _is_truth(file: Any) -> bool:
 
 
 def read_hdf5(path: Path, options: ReadOptions) -> Recording:
-    with _open(path) as file:
+    with open_hdf5(path) as file:
         if _is_truth(file):
             raise ReviewerError(path, "is a ground-truth file, not a recording")
         datasets = _datasets(file)

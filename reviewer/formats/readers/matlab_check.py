@@ -19,6 +19,7 @@ _MATRIX, _COMPRESSED = 14, 15
 _VALUE_TYPES = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18)
 _CELL, _STRUCT, _OBJECT, _CHARACTERS, _SPARSE, _LAST_NUMERIC, _OPAQUE = 1, 2, 3, 4, 5, 15, 17
 _IS_COMPLEX = 0x800
+_MOST_EMPTY_ELEMENTS = 2**20
 _NAME_WITHIN_BYTES = 512
 
 
@@ -85,7 +86,9 @@ def _is_well_formed(matrix: memoryview, order: str) -> bool:
     (flags,) = struct.unpack_from(f"{order}I", parts[0][1])
     array_class, kinds = flags & 0xFF, [kind for kind, _ in parts]
     shape = struct.unpack_from(f"{order}{len(parts[1][1]) // 4}I", parts[1][1])
-    if array_class not in (_SPARSE, _OPAQUE) and math.prod(shape) > len(matrix):
+    # The elements of a struct with no fields take no room in the file.
+    most = max(len(matrix), _MOST_EMPTY_ELEMENTS * (array_class == _STRUCT and len(parts) <= 5))
+    if array_class not in (_SPARSE, _OPAQUE) and math.prod(shape) > most:
         return False
     if _CHARACTERS <= array_class <= _LAST_NUMERIC:
         values = (3 if array_class == _SPARSE else 1) + bool(flags & _IS_COMPLEX)

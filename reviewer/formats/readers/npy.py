@@ -1,6 +1,8 @@
-"""NumPy's .npy files. Only plain numbers are read, so nothing is ever unpickled."""
+"""NumPy's .npy and .npz files. Only plain numbers are read, so nothing is ever unpickled."""
 
 import math
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,7 +12,14 @@ from reviewer.errors import ReviewerError
 from reviewer.formats import limits
 from reviewer.formats.lazy import FramedSignal, Packing, Scale, Stream
 from reviewer.formats.library_notes import library_notes
-from reviewer.formats.readers.variables import Vector, recording_of_vectors, series_in, vectors_of
+from reviewer.formats.readers.variables import (
+    Vector,
+    rate_among,
+    recording_of_vectors,
+    series_in,
+    vectors_of,
+)
+from reviewer.formats.unpacking import ZIP_SIGNATURE, unpack_zip
 from reviewer.model.recording import ReadOptions, Recording
 
 
@@ -57,3 +66,17 @@ def _read_float64(signal: FramedSignal, span: slice) -> np.ndarray:
     out = np.empty(stop - start, np.float64)
     signal.fill(out, start)
     return out
+
+
+def is_npz(path: Path, head: bytes) -> bool:
+    return head.startswith(ZIP_SIGNATURE) and path.suffix.lower() == ".npz"
+
+
+def read_npz(path: Path, options: ReadOptions) -> Recording:
+    unpacked, arrays = unpack_zip(path), {}
+    for file in unpacked.files:
+        with suppress(ValueError):  # pickled objects, or more values claimed than held
+            arrays[file.stem] = np.array(np.load(file, mmap_mode="r", allow_pickle=False))
+    rate_hz = rate_among(arrays)
+    vectors = [vector for name, array in arrays.items() for vector in vectors_of(name, array)]
+    return recording_of_vectors(path, [replace(v, rate_hz=rate_hz) for v in vectors], options)

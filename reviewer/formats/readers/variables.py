@@ -12,7 +12,7 @@ from reviewer.formats import limits
 from reviewer.formats.channels import index_named, kind_of, listed, unique_names, words
 from reviewer.formats.choice import NeedsChoice
 from reviewer.formats.tables.columns import PREVIEW_ROWS, RATE_NAME, Column, Table
-from reviewer.formats.tables.ecg import is_rising
+from reviewer.formats.tables.ecg import check_stated_rate, is_rising
 from reviewer.formats.tables.meaning import recording_of
 from reviewer.model.recording import Channel, ReadOptions, Recording
 
@@ -123,6 +123,8 @@ def _lazy_recording(
 ) -> Recording:
     if not (rate_hz := options.rate_hz or main.rate_hz):
         raise starts.ask("it states no sampling rate", "rate", kind="ecg")
+    if not options.rate_hz:
+        check_stated_rate(starts, rate_hz)
     differs = main.rate_hz not in (None, rate_hz)
     warning = f"read at {rate_hz:g} Hz as asked; the file says {main.rate_hz} Hz"
     channels = tuple(

@@ -8,8 +8,10 @@ from algorithms.arrays import Floats, Ints
 from reviewer.errors import ReviewerError
 from reviewer.formats import limits
 from reviewer.formats.channels import words
+from reviewer.formats.tables.beat_classes import beat_symbols
 from reviewer.formats.tables.columns import Column, Table
 from reviewer.formats.tables.ecg import UNITS_S, time_column
+from reviewer.formats.tables.interval_times import fit_to_times
 from reviewer.formats.tables.sample_times import stamps_of
 from reviewer.formats.wfdb.annotations import BEAT_CODES
 from reviewer.model.recording import NO_CLASS_SYMBOL, BeatList, ReadOptions
@@ -18,15 +20,8 @@ _USUAL_INTERVAL_S = (0.2, 2.5)
 _POSSIBLE_INTERVAL_S = (0.05, 20.0)
 _TICK_RATES_HZ = (1000.0, 1024.0, 1e4, 1e5, 1e6)
 _SHORTEST_FIRST_S, _LONGEST_FIRST_S = 0.2, 2.0
-_LOOSE_STAMPS_S, _EXACT_STAMPS_S = 3.0, 0.1
-_CATCH_UP_ROWS = 40
+_LONGEST_PAUSE_S = 10.0
 _SAMPLES = re.compile(r"sample|ind(ex|ices)|\bidx\b")
-_LABELS = re.compile(r"symbols?|labels?|types?|class|annotations?|beat (type|class|label)")
-_OWN_LABELS = {
-    **{"normal": "N", "supraventricular": "S", "ventricular": "V", "other": "Q"},
-    **{"unreviewed": "?", "unsure": "?", "spurious": "|", "true": NO_CLASS_SYMBOL},
-}
-_WFDB_MARKS = frozenset("[!]x()ptu`'^|~+sT*D=\"@")
 
 
 def interval_unit_s(intervals: Floats) -> float | None:
@@ -51,39 +46,55 @@ def beats_of_intervals(table: Table, column: Column, options: ReadOptions) -> Be
     table.warn(table.lines[~usable & ~(blank & sparse)], "skipped, not an interval")
     if not usable.any():
         raise ReviewerError(table.path, f"its column {column.name!r} holds no intervals")
-    values, lines = _with_thousands(table, column.values[usable]), table.lines[usable]
-    intervals_s = values * _unit_s(table, column, values, options, "rr")
-    gaps_s = np.zeros(len(values))
-    if (time := time_column(table, column)) and len(values) > 2:
-        gaps_s[1:] = _gaps_s(time, stamps_of(time)[usable], intervals_s)
-    if len(values) > 2 and _is_lead_in(intervals_s):
+    rows: Ints = np.flatnonzero(usable)
+    unit_s = _unit_s(table, column, column.values[rows], options, "rr")
+    table.reading.insert(0, f"intervals from {column.name}, in {_unit_name(unit_s)}")
+    gaps_s: Floats = np.zeros(len(rows))
+    if (time := time_column(table, column)) and len(rows) > 2:
+        rows, gaps_s = fit_to_times(table, time, rows, column.values * unit_s, options)
+    intervals_s = column.values[rows] * unit_s
+    if len(rows) > 2 and _is_lead_in(intervals_s):
         table.warn(
-            lines[:1],
+            table.lines[rows[:1]],
             f"the first interval, {intervals_s[0]:g} s, is taken for the time to the first beat "
             "and left out",
         )
-        intervals_s, gaps_s, lines = intervals_s[1:], np.append(0, gaps_s[2:]), lines[1:]
+        intervals_s, gaps_s, rows = intervals_s[1:], np.append(0, gaps_s[2:]), rows[1:]
     after = np.flatnonzero(gaps_s)
-    table.warn(lines[after], "time jumps, which is kept as a gap")
+    table.warn(table.lines[rows[after]], "time jumps, which is kept as a gap")
     steps_s = np.insert(intervals_s, after, np.round(gaps_s[after], 3))
     limits.check_duration(table.path, steps_s.sum())
     rate_hz = _tick_rate_hz(steps_s)
     ticks = np.rint(np.cumsum(np.append(0, steps_s * rate_hz))).astype(np.int64)
     if not np.all(np.diff(ticks) > 0):
         raise ReviewerError(table.path, "holds an interval shorter than a microsecond")
-    return BeatList(ticks, rate_hz, breaks=tuple((after + np.arange(len(after)) + 1).tolist()))
+    ends = np.arange(1, len(rows) + 1) + np.cumsum(gaps_s != 0)
+    lost = _lost_signal(table, rows, intervals_s)
+    breaks = np.union1d(ends[after] - 1, ends[lost])
+    named: tuple[str, ...] = ()
+    if (symbols := beat_symbols(table)) is not None:
+        # An interval's class is that of the beat that ends it.
+        each = np.full(len(ticks), NO_CLASS_SYMBOL)
+        each[ends] = np.where(
+            np.isin(symbols[rows], [*BEAT_CODES, NO_CLASS_SYMBOL]), symbols[rows], "?"
+        )
+        named = tuple(each.tolist())
+    return BeatList(ticks, rate_hz, named, tuple(breaks.tolist()))
 
 
-def _with_thousands(table: Table, values: Floats) -> Floats:
-    """Read 1.020 as 1020 where the other values are whole milliseconds, such as 950."""
-    small = (values >= 1) & (values < 10)
-    rest = values[~small]
-    if not (small.any() and (~small[1:]).any() and is_whole(rest) and rest.min() > 200):
-        return values
-    if rest.max() >= 1000 or is_whole(values[small]):
-        return values
-    table.warnings.append("values such as 1.020 are read as thousands of milliseconds")
-    return np.where(small, np.rint(values * 1000), values)
+def _lost_signal(table: Table, rows: Ints, intervals_s: Floats) -> Ints:
+    """Return the indices of the intervals that are too long to be a heart's, with a warning."""
+    lost = np.flatnonzero(intervals_s > _LONGEST_PAUSE_S)
+    table.warn(
+        table.lines[rows[lost]],
+        f"over {_LONGEST_PAUSE_S:g} s with no beat is taken for lost signal, and kept as a gap",
+    )
+    return lost
+
+
+def _unit_name(unit_s: float) -> str:
+    names = {1.0: "s", 1e-3: "ms", 1e-6: "µs", 1e-9: "ns", 60.0: "minutes"}
+    return names.get(unit_s, f"1/{1 / unit_s:g} s")
 
 
 def _unit_s(table: Table, column: Column, steps: Floats, options: ReadOptions, kind: str) -> float:
@@ -110,31 +121,6 @@ def _is_lead_in(intervals_s: Floats) -> bool:
     return bool(
         first > max(_LONGEST_FIRST_S, 2.5 * usual) or first < min(_SHORTEST_FIRST_S, usual / 2)
     )
-
-
-def _gaps_s(time: Column, stamps: Floats, intervals_s: Floats) -> Floats:
-    """The time lost before each interval but the first. A stamp may mark either of its ends."""
-    steps = np.diff(stamps)
-    units = [time.unit_s] if time.unit_s else [1.0, 1e-3, 1e-6, 1e-9]
-    ratio = np.mean(np.minimum(steps, np.quantile(steps, 0.95))) / np.median(intervals_s)
-    unit_s = next((unit_s for unit_s in units if 0.3 < ratio * unit_s < 3), None)
-    if unit_s is None:
-        return np.zeros(len(steps))
-    ends = (steps * unit_s - intervals_s[1:], steps * unit_s - intervals_s[:-1])
-    lost_s = min(ends, key=lambda lost: float(np.median(np.abs(lost))))
-    jitter_s = float(np.quantile(np.abs(lost_s), 0.9, method="lower"))
-    if jitter_s < 0.005 and not time.is_clock:
-        return np.where(lost_s > _EXACT_STAMPS_S, lost_s, 0)
-    # A phone stamps late packets late, and then catches up. After a real gap it never does.
-    lag_s = np.append(0, np.cumsum(lost_s))
-    gaps_s = np.zeros(len(steps))
-    for n in np.flatnonzero(lost_s > _LOOSE_STAMPS_S).tolist():
-        before, after = (
-            lag_s[max(n - _CATCH_UP_ROWS, 0) : n + 1],
-            lag_s[n + 1 : n + 1 + _CATCH_UP_ROWS],
-        )
-        gaps_s[n] = lost_s[n] * (after.min() - before.max() > _LOOSE_STAMPS_S)
-    return gaps_s
 
 
 def _tick_rate_hz(times_s: Floats) -> float:
@@ -178,7 +164,10 @@ def beats_of_times(
     rows = rows[firsts[distinct]]
     named = () if symbols is None else tuple(symbols[rows].tolist())
     segments = [c.values[rows] for c in table.having("other") if words(c.name) == "segment"]
-    breaks = np.flatnonzero(np.diff(segments[0]) > 0) + 1 if segments else np.empty(0, int)
+    if segments:
+        breaks: Ints = np.flatnonzero(np.diff(segments[0]) > 0) + 1
+    else:
+        breaks = _lost_signal(table, rows[1:], np.diff(ticks) / rate_hz) + 1
     return BeatList(ticks, rate_hz, named, tuple(breaks.tolist()))
 
 
@@ -196,14 +185,16 @@ def _ticks(
         raise ReviewerError(table.path, f"has a beat at {values[0]:g}, before the recording starts")
     if is_mask or (not timed and (is_whole(values) or _SAMPLES.search(name))):
         if not (rate_hz := options.rate_hz or table.rate_hz or signal_hz):
-            either = "" if _SAMPLES.search(name) else " or are times (--unit s|ms)"
+            either = "" if _SAMPLES.search(name) else " (if they are times, --unit s|ms)"
             question = f"its beats count samples at an unknown rate{either}"
             raise table.ask(question, "rate", kind="beats")
         limits.check_duration(table.path, values[-1] / rate_hz)
+        table.reading.insert(0, f"beats from {column.name}, as sample numbers at {rate_hz:g} Hz")
         return np.rint(values).astype(np.int64), rate_hz
     if signal_hz not in (None, 1000) and is_whole(values) and not (options.unit or column.unit_s):
         raise table.ask(f"{column.name} may be in samples or in ms", "unit", kind="beats")
     unit_s = _unit_s(table, column, np.diff(values), options, "beats")
+    table.reading.insert(0, f"beat times from {column.name}, in {_unit_name(unit_s)}")
     is_absolute = column.start_time or values[0] * unit_s > limits.MAX_DURATION_S
     if is_absolute and signal_hz:
         raise ReviewerError(table.path, "gives clock times, not times from the recording's start")
@@ -211,17 +202,3 @@ def _ticks(
     limits.check_duration(table.path, times_s[-1])
     rate_hz = _tick_rate_hz(times_s)
     return np.rint(times_s * rate_hz).astype(np.int64), rate_hz
-
-
-def beat_symbols(table: Table) -> np.ndarray | None:
-    """Return each row's WFDB symbol, or None if no column holds symbols or exported labels."""
-    for column in table.having("text"):
-        symbols = [_OWN_LABELS.get(label.lower(), label) for label in column.labels or ()]
-        if _LABELS.fullmatch(words(column.name)) and set(symbols) <= {
-            *BEAT_CODES,
-            *_WFDB_MARKS,
-            NO_CLASS_SYMBOL,
-        }:
-            codes = np.nan_to_num(column.values, nan=len(symbols)).astype(int)
-            return np.array([*symbols, "?"])[codes]
-    return None

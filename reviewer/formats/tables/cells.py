@@ -24,11 +24,17 @@ _NUMBER = re.compile(
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:")
 _ISO_LINES = re.compile(r"(?:[0-9]{4}-[0-9-]{5}[T ][0-9:]{8}(?:\.[0-9]{1,9})?\n?)++")
+DATE = re.compile(
+    r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
+    r"|(?:\d\d?[-./ ]+[^\W\d]{3,9}|[^\W\d]{3,9}\.? \d\d?)[-./, ]+\d{2,4}"
+)
+_WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +", re.IGNORECASE)
+_YEAR_LAST = re.compile(r"(\w{3}) +(\d\d?) ([\d:.]+)(?: [A-Z]{3,4})? (\d{4})")
 _CLOCK = re.compile(
-    r"\[?(?:(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
-    r"|(?:\d\d?[-. ]+[^\W\d]{3,9}|[^\W\d]{3,9}\.? \d\d?)[-., ]+\d{2,4}),?[T ]+)?"
+    rf"\[?(?:(?P<date>{DATE.pattern}),?[T _]+)?"
     r"(?:(?P<h>\d{1,3}):)?(?P<m>\d{1,4}):(?P<s>\d\d?)(?:[.,:](?P<part>\d+))?"
-    r" ?(?P<half>[ap]m)?(?: ?(?:Z|UTC|[-+]\d\d:?\d\d))?(?: \d\d/\d\d/\d{4})?\]?",
+    r" ?(?P<half>[ap]m)?(?: ?(?:Z|UTC|GMT|[-+]\d\d:?\d\d))?"
+    r"(?: (?P<date_after>\d\d/\d\d/\d{4}))?\]?",
     re.IGNORECASE,
 )
 
@@ -87,7 +93,7 @@ def clock_s(cell: str) -> float:
             return moment.timestamp() if moment.tzinfo else (moment - _EPOCH).total_seconds()
     except ValueError:
         pass
-    if not (found := _CLOCK.fullmatch(text)):
+    if not (found := _match_clock(text)):
         return math.nan
     hours, minutes, seconds = int(found["h"] or 0), int(found["m"]), int(found["s"])
     if found["date"] and not found["h"]:
@@ -96,6 +102,21 @@ def clock_s(cell: str) -> float:
         hours = hours % 12 + 12 * (found["half"].lower() == "pm")
     part = float(f"0.{found['part'] or 0}")
     return _day_s(found["date"] or "") + hours * 3600 + minutes * 60 + seconds + part
+
+
+def _match_clock(cell: str) -> re.Match[str] | None:
+    text = cell.strip(" \"'\n")
+    if weekday := _WEEKDAY.match(text):
+        text = _YEAR_LAST.sub(r"\1 \2 \4 \3", text[weekday.end() : 80])
+    return _CLOCK.fullmatch(text)
+
+
+def unread_date(cell: str) -> str:
+    """Return the date that `clock_s` leaves out of a clock time, or empty if it leaves none."""
+    if _ISO.match(cell) or not (found := _match_clock(cell)):
+        return ""
+    date = found["date"] or found["date_after"] or ""
+    return "" if found["date"] and _day_s(date) else date
 
 
 def clocks_s(cells: list[str]) -> Floats:

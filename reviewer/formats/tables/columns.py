@@ -39,6 +39,7 @@ _ROLES: dict[Role, str] = {
     "counter": r"^(samples?|index|idx|indices|n|no|nr|num|number|row|id|n ?seq|seq\w*|count\w*"
     r"|frame|unnamed 0)( (no|nr|num|number|index|idx|id|count\w*))?$",
 }
+_FRACTION_OF_A_SECOND = re.compile(r"\bs/([1-9]\d{1,5})\b|\b1/([1-9]\d{1,5}) ?s")
 _AMPLITUDE = re.compile(r"\b(amp\w*|height|type|class|label|symbol|no|nr|num|number|id|count)\b")
 _VOLTS = re.compile(r"(?<![a-z])([mµμu]?v)\W*$", re.IGNORECASE)
 
@@ -55,6 +56,10 @@ class Column:
     """The unit, if the file gives it separately from the name."""
     faults: tuple[int, ...] = ()
     """The lines on which this column's cell could not be read."""
+    dates: "Column | None" = None
+    """The dates that a clock column's values leave out, as a column of text."""
+    heading: str = ""
+    """The name as written. It may hold a person's name, so it only serves to find the column."""
 
     @cached_property
     def _words(self) -> str:
@@ -71,12 +76,21 @@ class Column:
             return "rate"
         if kind_of(self.name) == "ecg":
             # An index is often called i, and R calls its columns V1, V2 and so on.
-            rises = len(self.known) > 5 and np.all(np.diff(self.known[:1000]) > 0)
-            return "unknown" if rises and len(self._words) < 3 else "ecg"
+            # A long rise is a list of beats under a title that mentions the ECG.
+            fewest = 6 if len(self._words) < 3 else 20
+            steps = np.diff(self.known[:1000])
+            rises = len(self.known) >= fewest and np.all(steps > 0)
+            return "unknown" if rises else "ecg"
         for role, pattern in _ROLES.items():
             if re.search(pattern, self._words):
+                if role == "counter" and self._wanders():
+                    return "unknown"  # converter counts, or a column of samples
                 return "other" if role == "beats" and _AMPLITUDE.search(self._words) else role
         return "other" if is_something_else(self.name) else "unknown"
+
+    def _wanders(self) -> bool:
+        steps = np.diff(self.known[:10_000])
+        return bool(len(steps) > 20 and np.mean(steps < 0) > 0.15 and np.mean(steps == 1) < 0.6)
 
     @cached_property
     def known(self) -> Floats:
@@ -89,6 +103,8 @@ class Column:
         """The unit of time that the column states, in seconds."""
         if self.is_clock:
             return 1.0
+        if fraction := _FRACTION_OF_A_SECOND.search(f"{self.name} {self.unit}"):
+            return 1 / int(fraction[1] or fraction[2])
         text = f"{self._words} {words(self.unit)}"
         return next(
             (s for names, s in _UNITS_S.items() if re.search(rf"\b({names})\b", text)), None
@@ -114,6 +130,10 @@ class Table:
     start_time: datetime | None = None
     preview: Sequence[Sequence[str]] = ()
     warnings: list[str] = field(default_factory=list)
+    reading: list[str] = field(default_factory=list)
+    """What has been decided so far, for `Recording.reading`."""
+    damaged_lines: Sequence[int] = ()
+    """The skipped lines that look as if they were meant to be rows."""
 
     @property
     def names(self) -> list[str]:
@@ -123,8 +143,12 @@ class Table:
         """Return the non-empty columns with any of these roles."""
         return [column for column in self.columns if column.role in roles and len(column.known)]
 
-    def rows(self, which: Bools) -> "Table":
-        """Return the rows that a mask selects. The result shares this table's `warnings`."""
+    def afresh(self) -> "Table":
+        """Return a copy with warnings and a reading of its own, on which to try a reading."""
+        return replace(self, warnings=[*self.warnings], reading=[*self.reading])
+
+    def rows(self, which: Bools | Ints) -> "Table":
+        """Return the rows that a mask or indices select, sharing this table's `warnings`."""
         columns = tuple(replace(column, values=column.values[which]) for column in self.columns)
         return replace(self, columns=columns, lines=self.lines[which])
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from datetime import timedelta
 from itertools import pairwise
 
 import numpy as np
@@ -48,6 +49,27 @@ def time_column(table: Table, besides: Column | None = None) -> Column | None:
     return rising[0] if rising and len(numbers) > 1 else None
 
 
+def in_time_order(table: Table) -> Table:
+    """Turn over a table whose rows run from the newest to the oldest."""
+    for column in table.having("time", "beats") or table.having("unknown")[:1]:
+        steps = np.diff(column.known)
+        moving = steps[steps != 0]
+        is_time = column.role != "unknown" or len(moving) == len(steps)
+        if is_time and len(moving) > 3 and np.mean(moving < 0) > 0.98:
+            table.reading.append("rows from the last to the first, since the newest is on top")
+            table = table.rows(np.arange(len(table.lines))[::-1])
+            return replace(table, columns=tuple(map(_restarted, table.columns)))
+    return table
+
+
+def _restarted(column: Column) -> Column:
+    """Correct the start time of a column that has been turned over."""
+    if column.start_time is None or not len(column.known):
+        return column
+    span = timedelta(seconds=float(stamps_of(column)[-1]))
+    return replace(column, start_time=column.start_time - span)
+
+
 def signal_recording(table: Table, lead: Column | None, options: ReadOptions) -> Recording:
     """Build a recording from a table's signal columns. `lead` is the user's choice, if any.
 
@@ -63,6 +85,7 @@ def signal_recording(table: Table, lead: Column | None, options: ReadOptions) ->
         time, *signals = (table.columns[index] for index in indices)
     table.warn(main.faults, f"{main.name} is not a number, and is left as a gap")
     rate_hz, runs = _timing(table, time, options)
+    table.reading.insert(0, _source_of_rate(table, time, options))
     channels = []
     for column in signals:
         samples = as_samples(column.values)
@@ -75,7 +98,27 @@ def signal_recording(table: Table, lead: Column | None, options: ReadOptions) ->
         start_time=table.start_time or next((c.start_time for c in table.having("time")), None),
         warnings=tuple(table.warnings),
         options=replace(options, channel=lead.name if lead else None),
+        reading=tuple(table.reading),
     )
+
+
+def _source_of_rate(table: Table, time: Column | None, options: ReadOptions) -> str:
+    if options.rate_hz:
+        return "the rate as given"
+    return f"the rate from {time.name}" if time and not _stated_rate(table) else "the file's rate"
+
+
+def check_stated_rate(table: Table, rate_hz: float) -> None:
+    """Raise NeedsChoice if the rate that a file states is not one at which an ECG is sampled."""
+    if limits.MIN_RATE_HZ <= rate_hz <= limits.MAX_RATE_HZ:
+        return
+    question = f"its stated rate of {rate_hz:g} Hz does not suit an ECG"
+    if limits.MIN_RATE_HZ <= 1 / rate_hz <= limits.MAX_RATE_HZ:
+        question = (
+            f"its stated rate (fs) of {rate_hz:g} looks like a sampling period, "
+            f"which would make it {1 / rate_hz:g} Hz"
+        )
+    raise table.ask(question, "rate", kind="ecg")
 
 
 def _signal_columns(table: Table, time: Column | None, lead: Column | None) -> list[Column]:
@@ -141,6 +184,8 @@ def _timing(
     table: Table, time: Column | None, options: ReadOptions
 ) -> tuple[float, tuple[Run, ...]]:
     stated = _stated_rate(table)
+    if stated and not options.rate_hz:
+        check_stated_rate(table, stated)
     rate_hz = options.rate_hz or stated
     stamps = stamps_of(time) if time else np.empty(0)
     sampling = find_sampling(stamps)
@@ -178,13 +223,16 @@ def _timed_rate(
     elif not sampling.is_even:
         doubt = f"the steps of {time.name} are too uneven to give a sampling rate"
     elif not unit_s:
-        doubt = f"{time.name} has no unit (--unit s|ms), so the sampling rate is unknown"
+        hint = " (--unit ms if that is it)" * (1e3 / sampling.period >= limits.MIN_RATE_HZ)
+        doubt = f"{time.name} has no unit{hint}, so the sampling rate is unknown"
     elif rate_hz < limits.MIN_RATE_HZ:
         doubt = f"{time.name} gives {rate_hz:.4g} Hz, too low to hold an ECG"
+    elif rate_hz > 1.001 * limits.MAX_RATE_HZ:
+        doubt = f"{time.name} gives {rate_hz:.6g} Hz, and the limit is {limits.MAX_RATE_HZ:g} Hz"
     else:
         return roundest_rate(rate_hz, sampling.doubt)
     if not known_hz:
-        raise table.ask(doubt, "rate")
+        raise table.ask(doubt, "rate", kind="ecg")
     if unit_s or len(back):
         table.warnings.append(doubt)
     return None

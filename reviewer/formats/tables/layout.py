@@ -10,8 +10,9 @@ from itertools import pairwise
 from statistics import median_high
 from typing import Literal
 
-from reviewer.formats.channels import words
+from reviewer.formats.channels import kind_of, words
 from reviewer.formats.tables.cells import bare, clock_s, is_missing, number
+from reviewer.formats.tables.titles import is_about_a_person, without_people
 
 CellType = Literal["number", "clock", "text"]
 
@@ -20,10 +21,14 @@ ONE_COLUMN = "\x1f"
 
 _SEPARATORS = (ONE_COLUMN, "\t", ";", "|", " ", ",")  # a tie goes to the earlier
 _SNIFFED_LINES = 120
-_COMMENT = re.compile(r"\s*\"?(#|//|%|```|sep=.\s*$|[A-Za-z ]+[=:][\t,;])")
+_LONGEST_HEADER = 2**15
+_COMMENT = re.compile(r"\s*+\"?(#|//|%|```|sep=.\"?\s*$|[A-Za-z ]++[=:][\t,;])")
 _COMMA_NUMBER = re.compile(r"\s*([-+]?\d+)(?:,(\d+(?:[eE][-+]?\d+)?))?\s*")
-_UNIT = re.compile(r"[mμun]?(s|v|secs?|seconds?|volts?)|bpm|mmhg|adu|au|a u|nu|hh mm ss.*|units?|")
-_PERSONAL = re.compile(r"(patient|subject|participant|name|date of birth|dob)( name| id)?")
+_UNIT = re.compile(
+    r"(milli|micro|[mμun])?(s|v|secs?|seconds?|volts?)|bpm|mmhg|adu|au|a u|nu|(\w+ ){0,3}hh mm ss.*"
+    r"|(no )?units?|m s2?|m s 2|deg\w*( \w+)?|k?ohms?|k?pa|g|l|l s|local flux|ticks|counts|"
+)
+_CALIBRATION = {"CAL", "RAW", "UNCAL", ""}  # a row between Shimmer's names and units
 _RATE = re.compile(
     r"(?:sampl\w*[ _-]?(?:rate|freq\w*|at)|\b(?:fs|sfreq|srate)|abtast\w+|mess(?:rate|frequenz)"
     r"|chantillonnage|muestreo|campionamento|amostragem|^\W*(?:rate|frequency)(?=.*hz))"
@@ -45,6 +50,8 @@ class Layout:
     rate_hz: float | None = None
     ragged: bool = False
     """Whether rows may leave their last cells out."""
+    headings: tuple[str, ...] = ()
+    """The names as written. They may hold a person's name, so they only serve to find a column."""
 
 
 def is_comment(line: str) -> bool:
@@ -108,7 +115,10 @@ def find_layout(lines: Sequence[str]) -> Layout | None:
     types += tuple(_column_type([]) for _ in names[width:])
     rate_hz = _stated_rate(lines[:first])
     ragged = len(names) > width or widths[width] < 0.9 * len(rows) - 1
-    return Layout(separator, types, start, names, rate_hz, ragged)
+    times = [number(row[0]) for row in rows]
+    first_is_time = types[0] == "clock" or all(a < b for a, b in pairwise(times))
+    safe = without_people(names, first_is_time)
+    return Layout(separator, types, start, safe, rate_hz, ragged, names)
 
 
 def _are_two_columns(filled: list[str], sampled: list[str]) -> bool:
@@ -144,10 +154,10 @@ def _header(lines: Sequence[str], separator: str, width: int) -> tuple[int, tupl
     start = len(lines)
     for index in reversed(range(max(len(lines) - 8, 0), len(lines))):
         cells = _names_in(lines[index], separator, width)
-        if not any(cells) or _RATE.search(lines[index]):
+        if set(cells) <= _CALIBRATION or _RATE.search(lines[index][:400]):
             continue
-        if not units and all(_UNIT.fullmatch(words(cell)) for cell in cells):
-            units, start = [cell.strip("()[]") for cell in cells], index + 1
+        if not units and _are_units(cells, has_row_above=index > 0):
+            units, start = [_unit(cell) for cell in cells], index + 1
         elif _are_names(cells, width):
             units += [""] * len(cells)
             named = (f"{c} ({u})" if u else c for c, u in zip(cells, units, strict=False))
@@ -155,15 +165,27 @@ def _header(lines: Sequence[str], separator: str, width: int) -> tuple[int, tupl
     return start, tuple(units)
 
 
+def _are_units(cells: list[str], has_row_above: bool) -> bool:
+    known = [bool(_UNIT.fullmatch(words(cell))) for cell in cells if cell]
+    named = any(kind_of(cell) == "ecg" and not _UNIT.fullmatch(words(cell)) for cell in cells)
+    return all(known) or (has_row_above and not named and sum(known) > max(len(known) / 2, 1))
+
+
+def _unit(cell: str) -> str:
+    return "" if words(cell) == "no units" else re.sub(r"^[(\[](.*)[)\]]$", r"\1", cell)
+
+
 def _names_in(line: str, separator: str, width: int) -> list[str]:
-    line = re.sub(r"^\s*(#+(?![,;\t])|//|%|```\w*|sep=.\s*$)[ ]*", "", line)
+    line = re.sub(
+        r"^\s*+(#+(?![,;\t])|//|%|```\w*|\"?sep=.\"?\s*$)[ ]*", "", line[:_LONGEST_HEADER]
+    )
     if separator == " ":
-        line = re.sub(r" +(?=[(\[#])", "\xa0", line.strip())  # a unit stays with its name
+        line = re.sub(r"(?<! ) ++(?=[(\[#])", "\xa0", line.strip())  # a unit stays with its name
         tries = [re.split(r"[ \t]+", line), re.split(r"\t+| {2,}", line), line.split(",")]
         cells = next((cells for cells in tries if len(cells) == width), [])
     else:
         cells = split(line, separator)
-    cells = [bare(cell).replace("\xa0", " ") for cell in cells]
+    cells = [bare(cell)[:200].replace("\xa0", " ") for cell in cells]
     while len(cells) > width and not cells[-1]:
         cells.pop()
     return cells
@@ -178,7 +200,7 @@ def _are_names(cells: list[str], width: int) -> bool:
         )
         short = len(name.split()) <= (3 if has_known_word else 1)
         return short and not re.search("[:=,;]", name)
-    if len(cells) == 2 and _PERSONAL.fullmatch(words(cells[0])):
+    if is_about_a_person(cells):
         return False
     filled = [cell for cell in cells if cell]
     worded = sum(_type_of(cell) == "text" for cell in filled)

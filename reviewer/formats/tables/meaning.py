@@ -7,16 +7,25 @@ import numpy as np
 
 from algorithms.arrays import Floats
 from reviewer.errors import ReviewerError
-from reviewer.formats.channels import index_named, listed, words
+from reviewer.formats.channels import index_named, is_something_else, listed, words
 from reviewer.formats.choice import Missing
+from reviewer.formats.tables.beat_classes import class_column
 from reviewer.formats.tables.beats import (
-    beat_symbols,
     beats_of_intervals,
     beats_of_times,
     interval_unit_s,
 )
-from reviewer.formats.tables.columns import Column, Content, Table
-from reviewer.formats.tables.ecg import is_counter, is_rising, signal_recording, time_column
+from reviewer.formats.tables.columns import Column, Content, Table, lines_named
+from reviewer.formats.tables.dates import with_dates
+from reviewer.formats.tables.ecg import (
+    in_time_order,
+    is_counter,
+    is_rising,
+    signal_recording,
+    time_column,
+)
+from reviewer.formats.tables.questions import read_or_ask
+from reviewer.formats.tables.series_shape import are_intervals, is_held, is_waveform
 from reviewer.model.recording import BeatList, ReadOptions, Recording
 
 _SOURCE = re.compile(r"source|channel|lead|signal|sensor|stream|variable|type")
@@ -26,13 +35,22 @@ _SNIFFED_VALUES = 20_000
 
 
 def recording_of(table: Table, options: ReadOptions) -> Recording:
-    """Read a table as an ECG, intervals or beat times. Raises NeedsChoice if that is unclear."""
-    table, source = _pivot_long_table(table, options)
+    """Read a table as an ECG, intervals or beat times, and test that reading against the data.
+
+    Raises NeedsChoice, with the readings that would work, if the table is unclear or fails it.
+    """
+    return read_or_ask(_read, table, options)
+
+
+def _read(table: Table, options: ReadOptions) -> Recording:
+    table, source = _pivot_long_table(in_time_order(with_dates(table, options)), options)
     column = _named_column(table, source or options.channel)
     kind = options.kind or _content(table, column, options)
     if kind == "ecg":
         return signal_recording(table, column, options)
     chosen = column or _column_of(table, kind)
+    if kind == "rr":
+        _check_behaves_as_intervals(table, chosen, options)
     read = beats_of_intervals if kind == "rr" else beats_of_times
     beats = read(table, chosen, options)
     return Recording(
@@ -41,14 +59,38 @@ def recording_of(table: Table, options: ReadOptions) -> Recording:
         start_time=table.start_time or next((c.start_time for c in table.having("time")), None),
         warnings=tuple(table.warnings),
         options=replace(options, channel=column.name if column else None),
+        reading=tuple(table.reading),
     )
+
+
+def _check_behaves_as_intervals(table: Table, column: Column, options: ReadOptions) -> None:
+    values = column.known[:_SNIFFED_VALUES]
+    time = time_column(table, column)
+    if (
+        len(values) > 20
+        and np.all(np.diff(values) > 0)
+        and values[-1] > 3 * values[len(values) // 10]
+    ):
+        doubt = f"{column.name} only ever rises, as beat times do"
+    elif is_held(values) and (time is None or is_counter(time)):
+        doubt = f"each value of {column.name} is repeated, so the rows may not be one a beat"
+    else:
+        return
+    if options.kind != "rr":
+        raise table.ask(doubt, "kind")
+    table.warnings.append(doubt)
 
 
 def beats_of(table: Table, options: ReadOptions, signal_hz: float | None) -> BeatList:
     """Read a table known to hold beats: as times or samples if possible, else as intervals.
 
-    `signal_hz` is the rate of the recording that the beats belong to, if there is one.
+    `signal_hz` is the rate of the recording that the beats belong to, if there is one. A damaged
+    row raises ReviewerError, since a beat left out would count against a detector.
     """
+    table = in_time_order(table)
+    faults = [line for c in table.having("beats", "time", "counter") for line in c.faults]
+    if damaged := sorted({*table.damaged_lines, *faults}):
+        raise ReviewerError(table.path, f"{lines_named(damaged)}: not a beat; correct or remove it")
     column = _named_column(table, options.channel)
     numbers = table.having("beats", "time", "counter", "unknown")
     timed = any(_may_be_beats(c) for c in ([column] if column else numbers))
@@ -65,13 +107,30 @@ def _may_be_beats(column: Column) -> bool:
         return False  # the beats' numbers
     if column.role == "beats" or not len(steps):
         return True
-    return bool(np.mean(steps > 0) > 0.7 and np.median(steps) > 0.1)
+    return bool(np.mean(steps > 0) > 0.7 and np.median(steps) > _shortest_interval(column))
+
+
+def _shortest_interval(column: Column) -> float:
+    return 0.05 / column.unit_s if column.unit_s and column.unit_s < 1 else 0.1
+
+
+def _is_clockwork(column: Column) -> bool:
+    """Whether the steps are too even to be a heart's, even one that is paced."""
+    steps = np.diff(column.known)
+    return len(steps) > 10 and bool(np.mean(np.isclose(steps, np.median(steps), 1e-3, 0)) > 0.95)
 
 
 def _named_column(table: Table, name: str | None) -> Column | None:
     if not name:
         return None
-    column = table.columns[index_named(table.path, table.names, name)]
+    titled = [
+        c for c in table.columns if name not in table.names and words(c.heading) == words(name)
+    ]
+    column = (
+        titled[0]
+        if titled and words(name)
+        else table.columns[index_named(table.path, table.names, name)]
+    )
     if column.role == "text":
         raise ReviewerError(table.path, f"its column {column.name!r} holds text, not numbers")
     return column
@@ -96,7 +155,7 @@ def _content(table: Table, column: Column | None, options: ReadOptions) -> Conte
     candidates = [column] if column else _unidentified_columns(table)
     if (
         not column
-        and beat_symbols(table) is not None
+        and class_column(table) is not None
         and all(np.ptp(c.known) == 0 for c in candidates)
     ):
         return "beats"
@@ -104,7 +163,10 @@ def _content(table: Table, column: Column | None, options: ReadOptions) -> Conte
         return _content_by_values(table, candidates, options)
     if any(_HEART_RATE.search(words(name)) for name in table.names):
         raise ReviewerError(table.path, "holds heart rates, not an ECG or beat-to-beat intervals")
-    if any(map(_may_be_beats, table.having("time", "counter", "beats"))):
+    timed = [c for c in table.having("time", "counter", "beats") if _may_be_beats(c)]
+    if timed and not any(is_something_else(name) for name in table.names):
+        if all(map(_is_clockwork, timed)):
+            raise table.ask(f"{timed[0].name} rises too evenly to be the times of beats", "kind")
         return "beats"
     if table.having("other") or any(not is_rising(c) for c in table.having("counter")):
         return "ecg"  # reading it as one asks for the channel
@@ -118,11 +180,11 @@ def _content_by_values(table: Table, candidates: list[Column], options: ReadOpti
     values = column.known[:_SNIFFED_VALUES]
     if time and len(time.known) > 2 and not _may_be_beats(time) and not is_counter(time):
         return "ecg"
-    climbs = is_rising(column) and (values[-1] > 2 * values[0] or not _are_intervals(values))
+    climbs = is_rising(column) and (values[-1] > 2 * values[0] or not are_intervals(values))
     if climbs and len(candidates) == 1 and _may_be_beats(column):
         return "beats"
-    if climbs or len(candidates) > 1 or not _are_intervals(values):
-        unclear = values.min(initial=1) > 0 and not _is_waveform(values)
+    if climbs or len(candidates) > 1 or not are_intervals(values):
+        unclear = values.min(initial=1) > 0 and not is_waveform(values)
         if unclear and not (options.rate_hz or table.rate_hz or time):
             missing: list[Missing] = ["kind", "channel"] if candidates[1:] else ["kind"]
             raise table.ask("it is unclear what it holds (an ECG also needs --rate)", *missing)
@@ -130,12 +192,12 @@ def _content_by_values(table: Table, candidates: list[Column], options: ReadOpti
     if time and (pace := _times_match_intervals(time, values)) is not None:
         return "rr" if pace else "ecg"
     if options.rate_hz and not options.unit:
-        if not _is_waveform(values):
+        if not is_waveform(values):
             table.warnings.append("read as an ECG, though it may be intervals (--kind rr)")
         return "ecg"
-    if _is_waveform(values) and table.rate_hz:
+    if is_waveform(values) and table.rate_hz:
         return "ecg"
-    if (_is_waveform(values) or table.rate_hz) and not (options.unit or column.unit_s):
+    if (is_waveform(values) or table.rate_hz) and not (options.unit or column.unit_s):
         raise table.ask("it may be intervals, or an ECG (which also needs --rate)", "kind")
     return "rr"
 
@@ -149,58 +211,6 @@ def _times_match_intervals(time: Column, values: Floats) -> bool | None:
     step = np.mean(np.minimum(steps, np.quantile(steps, 0.95))) if len(steps) else 0
     units = [time.unit_s] if time.unit_s else [1.0, 1e-3]
     return any(0.6 < step * unit_s / interval_s < 1.6 for unit_s in units)
-
-
-def _are_intervals(values: Floats) -> bool:
-    if np.mean(values > 0) < 0.9 - 1 / len(values) or np.mean(values < 0) > 0.01:
-        return False
-    return interval_unit_s(values[values > 0]) is not None
-
-
-def _is_waveform(values: Floats) -> bool:
-    """Whether the values look like an ECG, whose ADC counts can be in the range of RR intervals.
-
-    An ECG has steep QRS complexes of similar height throughout. Outlying intervals are lone spikes,
-    whose steps alternate in sign.
-    """
-    steps = np.diff(values)
-    if len(steps) < 200 or not steps.any() or _has_interval_faults(values):
-        return False
-    sizes = np.abs(steps)
-    smoothness = steps[1:] @ steps[:-1] / (steps @ steps)
-    parts = np.array_split(sizes, max(6, len(sizes) // 1200))
-    low, high = np.quantile([part.max() for part in parts], [0.2, 0.8])
-    stands_out = low / max(np.quantile(sizes, 0.6), sizes[sizes > 0].min())
-    alike = low > 0.7 * high
-    return bool(
-        (smoothness > 0.5 and stands_out > 5)
-        or (smoothness > 0.25 and stands_out > 7)
-        or (smoothness > -0.2 and stands_out > 10 and alike)
-        or (smoothness > -0.35 and _has_regular_spikes(values, float(np.median(sizes))))
-    )
-
-
-def _has_interval_faults(values: Floats) -> bool:
-    """Whether the outliers are mostly split or merged intervals, judging by their sums."""
-    usual = np.median(values)
-    odd = np.abs(values / usual - 1) > 0.3
-    cut = np.abs((values[:-1] + values[1:]) / usual - 1) < 0.15
-    adds_up = np.append(cut, False) | np.append(False, cut) | (np.abs(values / usual - 2) < 0.15)
-    # A QRS stays far out for several samples, and a wrong interval for one or two.
-    lasting = odd[2:] & odd[1:-1] & odd[:-2]
-    return bool(odd.any() and adds_up[odd].mean() > 0.6 and lasting.sum() < 0.1 * odd.sum())
-
-
-def _has_regular_spikes(values: Floats, usual_step: float) -> bool:
-    """Whether spikes recur regularly, as coarsely sampled QRS complexes do and ectopics do not."""
-    around = np.median(np.lib.stride_tricks.sliding_window_view(values, 15), axis=1)
-    heights = np.abs(values[7:-7] - around)
-    tall = np.quantile(heights, 0.99)
-    spacings = np.diff(np.flatnonzero(np.diff((heights > tall / 2).astype(int)) == 1))
-    spacings = spacings[spacings > 15]
-    if len(spacings) < 6 or tall < 10 * usual_step:
-        return False
-    return bool(np.quantile(spacings, 0.9) < 2.5 * np.quantile(spacings, 0.2))
 
 
 def _column_of(table: Table, kind: Content) -> Column:

@@ -11,6 +11,9 @@ from reviewer.formats.tables.columns import Column
 
 _MIN_JITTER_JUMPS = 5
 _SHORTEST_USUAL_RUN = 128
+_CATCH_UP_S = 3.0
+_DRIFT = 0.005  # how far a sensor's rate may be from the nominal one
+_MOST_BREAKS = 100_000
 
 
 @dataclass(frozen=True)
@@ -47,8 +50,33 @@ def find_sampling(stamps: Floats) -> Sampling | None:
     steps = np.diff(stamps)
     if not (steps > 0).any():
         return None
+    return fit_sampling(stamps, np.flatnonzero(np.abs(steps) > _longest_step(steps)) + 1)
+
+
+def breaks_in_arrivals(stamps_s: Floats, rate_hz: float) -> Ints:
+    """Return the rows that follow lost samples, where stamps give the time at which each arrived.
+
+    A packet that is only late is no break, since those after it catch up.
+    """
+    steps_s = np.diff(stamps_s)
+    if not (steps_s > 0).any():
+        return np.empty(0, int)
+    longest_s, reach = _longest_step(steps_s), max(round(_CATCH_UP_S * rate_hz), 2)
+    lag_s = stamps_s - np.arange(len(stamps_s)) / rate_hz
+    breaks = []
+    for row in (np.flatnonzero(np.abs(steps_s) > longest_s) + 1)[:_MOST_BREAKS].tolist():
+        rise_s = lag_s[row : row + reach].min() - lag_s[max(row - reach, 0) : row].min()
+        if abs(rise_s) > max(abs(steps_s[row - 1]) / 3, _DRIFT * _CATCH_UP_S):
+            breaks.append(row)
+    return np.array(breaks, int)
+
+
+def fit_sampling(stamps: Floats, breaks: Ints) -> Sampling | None:
+    """Fit one sampling period to the runs between `breaks`. Returns None if none advances."""
+    steps = np.diff(stamps)
+    if not (steps > 0).any():
+        return None
     longest_step = _longest_step(steps)
-    breaks = np.flatnonzero(np.abs(steps) > longest_step) + 1
     # Where many rows share a stamp, only the first of them is at that time.
     shared = np.mean(steps == 0) > 0.3
     runs = []
@@ -67,6 +95,22 @@ def find_sampling(stamps: Floats) -> Sampling | None:
     even = all(e <= max(2 * longest_step, s / 200) for e, s in zip(errors, spans, strict=True))
     longest = int(np.argmax(spans))
     return Sampling(period, errors[longest] / spans[longest], breaks, even)
+
+
+def lasting_rises(lag_s: Floats, window: int, least_s: float) -> Floats:
+    """Return the time lost before each item, given how far its stamp lags behind its count.
+
+    A late packet makes the lag rise and fall again. A loss raises it for all of the next `window`
+    items. Losses under `least_s` are carried forward until together they exceed it.
+    """
+    padded = np.append(lag_s, np.full(window - 1, np.inf))
+    floor_s = np.lib.stride_tricks.sliding_window_view(padded, window).min(axis=1)
+    lost_s, level_s = np.zeros(len(lag_s)), floor_s[0]
+    for n in (np.flatnonzero(np.diff(floor_s)) + 1).tolist():
+        if floor_s[n] - level_s > least_s:
+            lost_s[n], level_s = floor_s[n] - level_s, floor_s[n]
+        level_s = min(level_s, floor_s[n])
+    return lost_s
 
 
 def _longest_step(steps: Floats) -> float:

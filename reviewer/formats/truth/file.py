@@ -9,6 +9,7 @@ from typing import Any
 
 from reviewer.errors import ReviewerError
 from reviewer.formats.atomic import replacing
+from reviewer.formats.hdf5_guard import open_hdf5
 from reviewer.formats.truth.node import InconsistentError, Node
 from reviewer.formats.truth.reading import read_group
 from reviewer.formats.truth.schema import FORMAT, FORMAT_VERSION
@@ -64,7 +65,7 @@ def read_truth(path: str | os.PathLike[str]) -> list[Truth]:
     except OSError as error:
         raise ReviewerError(path, f"cannot be read: {error.strerror}") from error
     try:
-        with _open(path) as file:
+        with open_hdf5(path) as file:
             return _read_file(path, file)
     except InconsistentError as error:
         raise ReviewerError(path, f"is inconsistent: {error}") from error
@@ -81,7 +82,7 @@ def is_truth_file(path: str | os.PathLike[str]) -> bool:
     except OSError:
         return False
     try:
-        with _open(path) as file:
+        with open_hdf5(path) as file:
             return _has_truth_format(file)
     except _H5PY_ERRORS:
         return Path(path).suffix.lower() in (".h5", ".hdf5")
@@ -90,13 +91,6 @@ def is_truth_file(path: str | os.PathLike[str]) -> bool:
 def _is_hdf5(path: str | os.PathLike[str]) -> bool:
     with Path(path).open("rb") as file:
         return file.read(len(_SIGNATURE)) == _SIGNATURE
-
-
-def _open(path: str | os.PathLike[str]) -> Any:
-    import h5py
-
-    # Network shares often refuse locks, and our files are never changed in place.
-    return h5py.File(path, "r", locking=False)
 
 
 def _has_truth_format(file: Any) -> bool:

@@ -9,6 +9,7 @@ from pathlib import Path, PureWindowsPath
 from reviewer.errors import ReviewerError
 from reviewer.formats import limits
 from reviewer.formats.lazy import read_at
+from reviewer.formats.text import decoded
 
 _MAX_BYTES = 2**22
 _DEFAULT_GAIN = 200.0
@@ -70,7 +71,7 @@ def read_header(path: Path) -> Header:
     raw = read_at(path, 0, _MAX_BYTES + 1)
     if len(raw) > _MAX_BYTES:
         raise ReviewerError(path, "is too large to be a WFDB header")
-    lines = [line.strip() for line in raw.decode("utf-8-sig", "replace").splitlines()]
+    lines = [line.strip() for line in decoded(raw, is_whole=True).splitlines()]
     comments = tuple(line.lstrip("# \t") for line in lines if line.startswith("#"))
     first, *rest = [line for line in lines if line and not line.startswith("#")] or [""]
     if not (record := _RECORD.fullmatch(first)):

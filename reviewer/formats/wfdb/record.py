@@ -32,7 +32,7 @@ def is_wfdb(path: Path, head: bytes) -> bool:
 def read_wfdb(path: Path, options: ReadOptions) -> Recording:
     header = read_header(path if path.suffix.lower() == ".hea" else header_beside(path) or path)
     if not header.signals and not header.segments:
-        return replace(read_annotations(_annotations_of(header), options), path=header.path)
+        return _read_annotated(header, options)
     rate_hz = header.rate_hz or options.rate_hz
     if not rate_hz:
         raise NeedsChoice(header.path, "the header gives no sampling rate", ["rate"], kind="ecg")
@@ -65,7 +65,22 @@ def parts_of(path: Path) -> set[str]:
     return set()
 
 
-def _annotations_of(header: Header) -> Path:
+def _read_annotated(header: Header, options: ReadOptions) -> Recording:
+    """Read the first of a header's annotation files that holds beats, and not only rhythms."""
+    errors = []
+    for path in _annotations_of(header):
+        try:
+            recording = read_annotations(path, options)
+        except ReviewerError as error:
+            if "holds no beat" not in error.cause:
+                raise
+            errors.append(error)
+        else:
+            return replace(recording, path=header.path, reading=(f"beats from {path.name}",))
+    raise errors[0]
+
+
+def _annotations_of(header: Header) -> list[Path]:
     path = header.path
     found = [
         other
@@ -75,13 +90,18 @@ def _annotations_of(header: Header) -> Path:
     ]
     if not found:
         raise ReviewerError(path, "has no signals, and no annotation file lies beside it")
-    return min(found, key=lambda other: [*SUFFIXES, other.suffix].index(other.suffix))
+    return sorted(found, key=lambda other: [*SUFFIXES, other.suffix].index(other.suffix))
 
 
 def _join_segments(
     record: Header, warnings: list[str]
 ) -> tuple[list[SignalLine], list[LazySignal]]:
-    """Signals are matched by name, and are NaN through the segments that lack them."""
+    """Join the segments' signals, which are NaN through the segments that lack them.
+
+    A variable layout, which starts with a segment of no length, matches them by name, and a fixed
+    one by number.
+    """
+    is_fixed = record.segments[0][1] > 0
     lines: dict[str, SignalLine] = {}
     pieces: dict[str, list[Piece]] = {}
     start = 0
@@ -89,6 +109,8 @@ def _join_segments(
         if segment != "~":
             header = _segment_header(record, segment)
             names = unique_names([line.name for line in header.signals])
+            if is_fixed and _fit_by_number(list(lines), names):
+                names = list(lines)
             for name, line in zip(names, header.signals, strict=True):
                 lines.setdefault(name, line)
             limits.check_channels(record.path, len(lines))
@@ -101,6 +123,12 @@ def _join_segments(
     held = [name for name in lines if name in pieces]
     joined: list[LazySignal] = [Patchwork(start * lines[n].width, pieces[n]) for n in held]
     return [lines[name] for name in held], joined
+
+
+def _fit_by_number(known: list[str], names: list[str]) -> bool:
+    """Whether a segment has as many signals as the others, and names none in another's place."""
+    pairs = zip(known, names, strict=False)
+    return len(known) == len(names) and all(new == old or new not in known for old, new in pairs)
 
 
 def _segment_header(record: Header, name: str) -> Header:

@@ -205,7 +205,7 @@ def test_a_folder_lists_each_recording_once_and_damaged_ones_too(tmp_path):
         ("biopac.acq", "EKG - ERS100C", 1000, 61893, 0),
         ("actiwave.edf", "ECG0", 1024, 185344, 0),
         ("ishne.ecg", "X", 200, 300000, 2),
-        ("three-lead.csv", "channel_1", 180, 10000, 0),
+        ("three-lead.csv", "channel_1", 180, 10000, 1),
     ],
 )
 def test_real_device_signals(shared_data, name, lead, rate_hz, samples, warnings):

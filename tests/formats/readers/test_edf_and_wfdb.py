@@ -179,7 +179,7 @@ def test_a_record_opens_by_its_signal_file_and_keeps_its_own_rate(tmp_path):
 
 def test_a_record_with_no_ecg_by_name_asks(tmp_path):
     header = write_record(tmp_path, "a", RANDOM, ["Resp", "chest"])
-    with pytest.raises(NeedsChoice, match=r"Resp, chest.*--channel"):
+    with pytest.raises(NeedsChoice, match=r"Resp and chest.*--channel"):
         read_recording(header)
     assert read_recording(header, ReadOptions("CHEST")).leads[0].name == "chest"
 

@@ -177,7 +177,6 @@ def test_answers_settle_it_and_are_kept_for_reopening(read):
     [
         (ecg_table("time_s,ecg", "{t:.3f},"), "holds no numbers"),
         (ecg_table("time_s,value", "{t:.3f},{v}\n{t:.3f},9"), "alternates"),
-        (ecg_table("time_s,ecg", '{t:.3f},"{v:,.0f}"', values=1500 * ECG), "thousands"),
         (
             lines("Phone timestamp;HR [bpm]", *(f"10:00:0{n};7{n % 3}" for n in range(9))),
             "heart rates",
@@ -187,7 +186,7 @@ def test_answers_settle_it_and_are_kept_for_reopening(read):
         (lines(*[",".join("1" * 400)] * 3), "limit is 256"),
         (lines(800, 810, 4e9, 790), "limit is 31 days"),
     ],
-    ids=range(8),
+    ids=range(7),
 )
 def test_what_cannot_be_read_rightly_is_refused(read, text, cause):
     with pytest.raises(ReviewerError, match=cause):

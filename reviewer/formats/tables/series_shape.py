@@ -1,0 +1,108 @@
+"""Tell a series of intervals from a sampled waveform by its values, at an unknown rate."""
+
+import numpy as np
+
+from algorithms.arrays import Floats
+from reviewer.formats.tables.beats import interval_unit_s
+
+_FEWEST_STEPS = 200
+_LINE_BINS = 3
+
+
+def are_intervals(values: Floats) -> bool:
+    if np.mean(values > 0) < 0.9 - 1 / len(values) or np.mean(values < 0) > 0.01:
+        return False
+    return interval_unit_s(values[values > 0]) is not None
+
+
+def _shows_qrs(values: Floats) -> bool:
+    """Whether the values look like an ECG, whose ADC counts can be in the range of RR intervals.
+
+    An ECG has steep QRS complexes of similar height throughout. Outlying intervals are lone spikes,
+    whose steps alternate in sign.
+    """
+    steps = np.diff(values)
+    if len(steps) < 200 or not steps.any() or _has_interval_faults(values):
+        return False
+    sizes = np.abs(steps)
+    smoothness = steps[1:] @ steps[:-1] / (steps @ steps)
+    parts = np.array_split(sizes, max(6, len(sizes) // 1200))
+    low, high = np.quantile([part.max() for part in parts], [0.2, 0.8])
+    stands_out = low / max(np.quantile(sizes, 0.6), sizes[sizes > 0].min())
+    alike = low > 0.7 * high
+    return bool(
+        (smoothness > 0.5 and stands_out > 5)
+        or (smoothness > 0.25 and stands_out > 7)
+        or (smoothness > -0.2 and stands_out > 10 and alike)
+        or (smoothness > -0.35 and _has_regular_spikes(values, float(np.median(sizes))))
+    )
+
+
+def _has_interval_faults(values: Floats) -> bool:
+    """Whether the outliers are mostly split or merged intervals, judging by their sums."""
+    usual = np.median(values)
+    odd = np.abs(values / usual - 1) > 0.3
+    cut = np.abs((values[:-1] + values[1:]) / usual - 1) < 0.15
+    adds_up = np.append(cut, False) | np.append(False, cut) | (np.abs(values / usual - 2) < 0.15)
+    # A QRS stays far out for several samples, and a wrong interval for one or two.
+    lasting = odd[2:] & odd[1:-1] & odd[:-2]
+    return bool(odd.any() and adds_up[odd].mean() > 0.6 and lasting.sum() < 0.1 * odd.sum())
+
+
+def _has_regular_spikes(values: Floats, usual_step: float) -> bool:
+    """Whether spikes recur regularly, as coarsely sampled QRS complexes do and ectopics do not."""
+    around = np.median(np.lib.stride_tricks.sliding_window_view(values, 15), axis=1)
+    heights = np.abs(values[7:-7] - around)
+    tall = np.quantile(heights, 0.99)
+    spacings = np.diff(np.flatnonzero(np.diff((heights > tall / 2).astype(int)) == 1))
+    spacings = spacings[spacings > 15]
+    if len(spacings) < 6 or tall < 10 * usual_step:
+        return False
+    return bool(np.quantile(spacings, 0.9) < 2.5 * np.quantile(spacings, 0.2))
+
+
+def is_waveform(values: Floats) -> bool:
+    """Whether the values look sampled: an ECG, with or without mains hum, or any smooth wave."""
+    steps = np.diff(values)
+    if len(steps) < _FEWEST_STEPS or not steps.any():
+        return False
+    if _shows_qrs(values):
+        return True
+    # Even slow, deep breathing turns a heart's rate round within a dozen beats.
+    wide = values[4:] - values[:-4]
+    if wide.any() and wide[4:] @ wide[:-4] > 0.75 * (wide @ wide) and not _is_sparse(wide):
+        return True
+    cleaned = _without_hum(values)
+    return cleaned is not None and (_shows_qrs(cleaned) or _has_hum_only(values, cleaned))
+
+
+def _is_sparse(steps: Floats) -> bool:
+    return bool(np.median(np.abs(steps)) == 0)
+
+
+def _without_hum(values: Floats) -> Floats | None:
+    """Remove the pure tones, or return None if there is none. No heart keeps so strict a rhythm."""
+    spectrum = np.fft.rfft(values - np.linspace(values[0], values[-1], len(values)))
+    power = np.abs(spectrum) ** 2
+    reach, found = max(len(power) // 200, _LINE_BINS), False
+    lowest = len(power) // 50  # 50 Hz at 5 kHz
+    for _ in range(4):
+        at = lowest + int(power[lowest:].argmax())
+        band = slice(max(at - reach, 0), at + reach + 1)
+        around = np.median(power[max(at - 5 * reach, 0) : at + 5 * reach + 1])
+        if power[at] < 200 * around or power[band].sum() < 0.05 * power[lowest:].sum():
+            break
+        spectrum[band], power[band], found = 0, 0, True
+    return np.fft.irfft(spectrum, len(values)) if found else None
+
+
+def _has_hum_only(values: Floats, cleaned: Floats) -> bool:
+    """Whether what lies under a tone is smooth, as a signal is and a series of beats is not."""
+    steps = np.diff(cleaned[len(values) // 20 : -len(values) // 20])
+    return bool(steps[1:] @ steps[:-1] > 0.4 * (steps @ steps))
+
+
+def is_held(values: Floats) -> bool:
+    """Whether nearly every value is repeated, as when the latest interval is logged on a grid."""
+    starts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
+    return len(starts) > 20 and bool(np.mean(np.diff(starts) == 1) < 0.03)
