@@ -3,10 +3,12 @@
 import numpy as np
 
 from algorithms.arrays import Floats
-from reviewer.formats.tables.beats import interval_unit_s
+from reviewer.formats.qrs_check import holds_qrs
+from reviewer.formats.tables.beats import interval_unit_s, is_whole
 
 _FEWEST_STEPS = 200
 _LINE_BINS = 3
+_USUAL_RATES_HZ = (125, 250, 500, 1000)
 
 
 def are_intervals(values: Floats) -> bool:
@@ -25,7 +27,7 @@ def _shows_qrs(values: Floats) -> bool:
     if len(steps) < 200 or not steps.any() or _has_interval_faults(values):
         return False
     sizes = np.abs(steps)
-    smoothness = steps[1:] @ steps[:-1] / (steps @ steps)
+    smoothness = _smoothness(values)
     parts = np.array_split(sizes, max(6, len(sizes) // 1200))
     low, high = np.quantile([part.max() for part in parts], [0.2, 0.8])
     stands_out = low / max(np.quantile(sizes, 0.6), sizes[sizes > 0].min())
@@ -62,26 +64,44 @@ def _has_regular_spikes(values: Floats, usual_step: float) -> bool:
 
 
 def is_waveform(values: Floats) -> bool:
-    """Whether the values look sampled: an ECG, with or without mains hum, or any smooth wave."""
-    steps = np.diff(values)
-    if len(steps) < _FEWEST_STEPS or not steps.any():
+    """Whether the values look sampled: an ECG, with or without mains hum, or a pulse wave."""
+    if len(values) <= _FEWEST_STEPS or not np.ptp(values):
         return False
-    if _shows_qrs(values):
+    if _shows_qrs(values) or _has_smooth_qrs(values) or _is_smooth_wave(values):
         return True
-    # Even slow, deep breathing turns a heart's rate round within a dozen beats.
-    wide = values[4:] - values[:-4]
-    if wide.any() and wide[4:] @ wide[:-4] > 0.75 * (wide @ wide) and not _is_sparse(wide):
-        return True
-    cleaned = _without_hum(values)
-    return cleaned is not None and (_shows_qrs(cleaned) or _has_hum_only(values, cleaned))
+    if (cleaned := _without_hum(values)) is None:
+        return False
+    inner = cleaned[len(values) // 20 : -len(values) // 20]  # the ends ring
+    return bool(np.ptp(inner) > 0.15 * np.ptp(values)) and (
+        _shows_qrs(inner) or _has_smooth_qrs(inner)
+    )
 
 
-def _is_sparse(steps: Floats) -> bool:
-    return bool(np.median(np.abs(steps)) == 0)
+def _smoothness(values: Floats) -> float:
+    """Return the correlation of each step with the next. A wrong interval makes it negative."""
+    steps = np.diff(values)
+    return float(steps[1:] @ steps[:-1] / (steps @ steps)) if steps.any() else 0.0
+
+
+def _has_smooth_qrs(values: Floats) -> bool:
+    """Whether QRS complexes show at one of the usual rates, and take several samples each."""
+    if len(values) < 4 * _USUAL_RATES_HZ[0] or _smoothness(values) < 0.15:
+        return False
+    return any(holds_qrs(values, rate_hz) for rate_hz in _USUAL_RATES_HZ)
+
+
+def _is_smooth_wave(values: Floats) -> bool:
+    """Whether converter counts swing widely, and more smoothly than any heart's rate does."""
+    low, usual, high = np.quantile(values, [0.05, 0.5, 0.95])
+    if not is_whole(values) or high - low < 0.25 * usual or _smoothness(values) < 0.3:
+        return False
+    slopes = values[4:] - values[:-4]
+    slopes -= slopes.mean()
+    return bool(slopes[4:] @ slopes[:-4] > 0.6 * (slopes @ slopes))
 
 
 def _without_hum(values: Floats) -> Floats | None:
-    """Remove the pure tones, or return None if there is none. No heart keeps so strict a rhythm."""
+    """Remove the pure tones, such as mains hum, or return None if there is none."""
     spectrum = np.fft.rfft(values - np.linspace(values[0], values[-1], len(values)))
     power = np.abs(spectrum) ** 2
     reach, found = max(len(power) // 200, _LINE_BINS), False
@@ -94,12 +114,6 @@ def _without_hum(values: Floats) -> Floats | None:
             break
         spectrum[band], power[band], found = 0, 0, True
     return np.fft.irfft(spectrum, len(values)) if found else None
-
-
-def _has_hum_only(values: Floats, cleaned: Floats) -> bool:
-    """Whether what lies under a tone is smooth, as a signal is and a series of beats is not."""
-    steps = np.diff(cleaned[len(values) // 20 : -len(values) // 20])
-    return bool(steps[1:] @ steps[:-1] > 0.4 * (steps @ steps))
 
 
 def is_held(values: Floats) -> bool:
