@@ -1,12 +1,15 @@
-"""Kill a labelling, exporting process at random moments, and count what is lost."""
+"""Kill a process that opens, merges, labels and exports at random moments, and count the losses."""
 
 import argparse
+import multiprocessing
 import os
-import subprocess
-import sys
+import shutil
 import tempfile
 import time
+from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
+from multiprocessing.connection import Connection
 from pathlib import Path
 
 import numpy as np
@@ -15,11 +18,12 @@ from reviewer.errors import ReviewerError
 from reviewer.formats.truth.file import read_truth
 from reviewer.model.edits import LabelPeaks, SetNote
 from reviewer.model.labels import PeakLabel
-from reviewer.workflows.demo import demo_path
+from reviewer.storage.database import SUFFIX
 from reviewer.workflows.exporting import write_ground_truth
 from reviewer.workflows.opening import open_recording, open_review
 
 _RATER = "killed"
+_KILLS_A_REVIEW = 20
 
 
 @dataclass(frozen=True)
@@ -35,55 +39,83 @@ class Outcome:
 
 def kill_once(path: Path, random: np.random.Generator) -> Outcome:
     """Start a labelling process, kill it at a random moment, and check the files that it left."""
-    command = [sys.executable, "-m", "benchmarks.kills", "--victim", str(path)]
-    root = Path(__file__).resolve().parents[1]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=root) as victim:
-        lines = [victim.stdout.readline() for _ in range(2)]
-        time.sleep(random.uniform(0, 0.3))
-        victim.kill()
-        lines += [line for line in victim.stdout if line.endswith("\n")]
-    shown = [line.split()[1] for line in lines if line.startswith("shown")]
-    with open_review(open_recording(path), _RATER) as review:
-        stored = {entry.edit.title for entry in review.history.entries if entry.edit}
-        locked = bool(review.read_only)
+    # Forked from a process that has the libraries loaded, a victim starts in milliseconds.
+    forks = "forkserver" in multiprocessing.get_all_start_methods()
+    context = multiprocessing.get_context("forkserver" if forks else "spawn")
+    if forks:
+        context.set_forkserver_preload(["benchmarks.kills", "h5py", "pandas", "scipy.io"])
+    ours, theirs = context.Pipe(duplex=False)
+    home = os.environ["ECG_REVIEWER_HOME"]
+    victim = context.Process(target=_work_until_killed, args=(path, home, theirs), daemon=True)
+    victim.start()
+    theirs.close()
+    said = [ours.recv() for _ in range(random.integers(1, 30))]
+    time.sleep(random.uniform(0, 0.01))
+    victim.kill()
+    victim.join()
+    with ours, suppress(EOFError, OSError):
+        while True:
+            said.append(ours.recv())
+    shown = {word for word in said if word.isdecimal()}
+    # As another computer sees it, so that no backup can hide a loss.
+    os.environ["ECG_REVIEWER_HOME"] = str(Path(home, "elsewhere"))
     try:
-        read_truth(path.with_name("truth.h5"))
-        broken = False
+        with open_review(open_recording(path), _RATER, write=False) as review:
+            stored = {entry.edit.title for entry in review.history.entries if entry.edit}
+    finally:
+        os.environ["ECG_REVIEWER_HOME"] = home
+    with open_review(open_recording(path), _RATER) as review:
+        locked = bool(review.read_only)
+    during = next(word for word in reversed(said) if not word.isdecimal())
+    return Outcome(len(shown), len(shown - stored), _is_broken(path), locked, during)
+
+
+def _is_broken(path: Path) -> bool:
+    try:
+        if (export := path.with_name("truth.h5")).exists():
+            read_truth(export)
     except ReviewerError:
-        broken = True
-    during = "export" if lines[-1].startswith("exporting") else "labelling"
-    return Outcome(len(shown), len(set(shown) - stored), broken, locked, during)
+        return True
+    return False
 
 
-def _label_and_export(path: Path) -> None:
-    """Label and export until killed. An edit counts as shown once `apply` has returned."""
-    review = open_review(open_recording(path), _RATER)
-    random, positions = np.random.default_rng(), review.detections.positions
-    write_ground_truth(path.with_name("truth.h5"), [review.snapshot().truth(["adarri"])])
+def _work_until_killed(path: Path, home: str, say: Connection) -> None:
+    """An edit counts as shown once `apply` has returned."""
+    os.environ["ECG_REVIEWER_HOME"] = home
+    recording, random = open_recording(path), np.random.default_rng()
     while True:
-        print("labelling", flush=True)
-        for _ in range(8):
-            title = str(len(review.history.entries))
-            peaks = LabelPeaks(random.choice(positions, 1), PeakLabel(random.integers(1, 7)))
-            review.apply(title, [peaks, SetNote("epoch", 0, title)])
-            print("shown", title, flush=True)
-        print("exporting", flush=True)
-        write_ground_truth(path.with_name("truth.h5"), [review.snapshot().truth(["adarri"])])
+        say.send("opening")
+        with open_review(recording, _RATER) as review:
+            earlier = review.store.path.read_bytes()
+            say.send("labelling")
+            for _ in range(8):
+                title = str(len(review.history.entries))
+                peak = random.choice(review.detections.positions, 1)
+                label = LabelPeaks(peak, PeakLabel(random.integers(1, 7)))
+                review.apply(title, [label, SetNote("epoch", 0, title)])
+                say.send(title)
+            say.send("exporting")
+            write_ground_truth(path.with_name("truth.h5"), [review.snapshot().truth(["adarri"])])
+        # The labels go into a copy, and the next opening has to merge them back.
+        say.send("opening")
+        shutil.copyfile(review.store.path, path.with_name("part"))
+        path.with_name("part").replace(path.with_name(f"{review.store.path.stem} (copy){SUFFIX}"))
+        path.with_name("part").write_bytes(earlier)
+        path.with_name("part").replace(review.store.path)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--kills", type=int, default=200)
-    parser.add_argument("--victim", type=Path, help=argparse.SUPPRESS)
-    arguments = parser.parse_args()
-    if arguments.victim:
-        _label_and_export(arguments.victim)
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["ECG_REVIEWER_HOME"] = folder
-        path, random = demo_path(), np.random.default_rng(0)
-        outcomes = [kill_once(path, random) for _ in range(arguments.kills)]
-    in_export = sum(outcome.during == "export" for outcome in outcomes)
-    print(f"{len(outcomes)} kills, {in_export} of them during an export")
+    parser.add_argument("--kills", type=int, default=1000)
+    kills, random = parser.parse_args().kills, np.random.default_rng(0)
+    outcomes: list[Outcome] = []
+    while len(outcomes) < kills:
+        with tempfile.TemporaryDirectory() as folder:
+            os.environ["ECG_REVIEWER_HOME"] = str(Path(folder, "home"))
+            (path := Path(folder, "rr.txt")).write_text("RR (ms)\n" + "800\n" * 600)
+            count = min(_KILLS_A_REVIEW, kills - len(outcomes))
+            outcomes += [kill_once(path, random) for _ in range(count)]
+    print(f"{kills} kills: {dict(Counter(outcome.during for outcome in outcomes))}")
     for name in ("shown", "lost", "broken_export", "left_locked"):
         print(f"{name}: {sum(getattr(outcome, name) for outcome in outcomes)}")
 

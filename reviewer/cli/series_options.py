@@ -9,7 +9,8 @@ from algorithms.flagging.registry import METHODS
 from reviewer.cli import arguments as shared
 from reviewer.errors import ReviewerError
 from reviewer.formats.atomic import check_output_path, make_folder
-from reviewer.review.reference import labelled_by_reference
+from reviewer.formats.inputs import protect
+from reviewer.review.reference import labelled_by_reference, reference_path
 from reviewer.review.review import Review
 from reviewer.review.snapshot import Snapshot
 from reviewer.review.species_scale import species_warnings
@@ -45,6 +46,7 @@ def open_snapshot(path: Path, arguments: argparse.Namespace) -> tuple[Snapshot, 
     review = read_review(recording, arguments.rater, options)
     warnings, reference = [*recording.warnings, *review.notices], arguments.reference
     warnings += _species_remarks(review, arguments.species)
+    protect(reference_path(recording.path, reference) if reference else None)
     snapshot = (labelled_by_reference(review, reference) if reference else review).snapshot()
     if arguments.age is not None:
         snapshot = replace(snapshot, context=replace(snapshot.context, age_years=arguments.age))

@@ -1,6 +1,7 @@
 """One rater's work on one recording."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from reviewer.storage.contents import Contents
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -16,6 +17,8 @@ from reviewer.model.edits import Change, Edit, Entry, Patch
 from reviewer.model.labels import Labels, Provenance, Stamp
 from reviewer.model.recording import Recording
 from reviewer.model.stamps import How, Route
+from reviewer.review.copies import wording
+from reviewer.review.copies.overruled import overruled
 from reviewer.review.corrected_series import CorrectedSeries
 from reviewer.review.history import History
 from reviewer.review.live_flags import LiveFlags, follow
@@ -54,6 +57,8 @@ class Review:
         self.state = store.state() if store else ReviewState()
         self.notices: list[str] = []
         """Messages for the user from opening this review."""
+        self.on_news: Callable[[], object] = lambda: None
+        """Called when `take_news` has something. The labels may have changed too."""
         self.blind = False
         self.unblinded: set[str] = set()
         """Raters known to have been unblinded, besides those in `state.unblinded`."""
@@ -172,12 +177,14 @@ class Review:
         patch = self.history.play(entry, lambda: self._write([entry], state))
         self._note_sighted_labels([entry])
         self._follow(patch)
+        self._take_in_arrivals()
 
     def give(self, edits: Sequence[Edit]) -> None:
         """Add edits made elsewhere. They keep their own stamps and cannot be undone."""
         entries = [Entry("base", edit) for edit in edits]
         self._write(entries, {})
         self._replay([*self.history.entries, *entries])
+        self._take_in_arrivals()
 
     def set_state(self, state: ReviewState) -> None:
         """Save the parts of `state` that were replaced since `self.state`."""
@@ -189,6 +196,14 @@ class Review:
             self.state = self.state.with_rows(state)
         else:
             self._write([], state)
+            self._take_in_arrivals()
+
+    def take_news(self) -> list[str]:
+        """Return, once, what has happened to the file meanwhile, such as a merge."""
+        if self.store is None:
+            return []
+        news, self.store.notices = self.store.notices, []
+        return news
 
     def imported_labels(self) -> Labels:
         """Return the imported labels as they would stand if no rater had changed any."""
@@ -280,9 +295,30 @@ class Review:
         self.unblinded.update(s.rater for s in stamps if s.by_rater and s.time and not s.blind)
 
     def _write(self, entries: Sequence[Entry], state: Mapping[str, Any]) -> None:
+        changed = self.state.with_rows(state)  # first: nothing may fail once the edit is stored
         if self.store:
-            self.store.write(len(self.history.entries), entries, state)
-        self.state = self.state.with_rows(state)
+            self.store.write(entries, state)
+        self.state = changed
+
+    def _take_in_arrivals(self) -> None:
+        """Show the edits that the last write found in the file, made by another computer."""
+        if (store := self.store) and store.arrived:
+            arrived, store.arrived = store.arrived, None
+            self._merge(store, *arrived)
+        if store and store.notices:
+            self.on_news()
+
+    def _merge(self, store: ReviewFile, before: Contents, found: Contents) -> None:
+        merged = store.contents
+        ours = {n: row for n, row in merged.rows.items() if n in before.rows or n not in found.rows}
+        lost = overruled([ours, found.rows], self.detections)
+        self.state = self.state.with_rows(store.state())
+        self._replay(store.entries())
+        count = wording.edits(len(merged.rows) - len(ours))
+        store.notices += [f"Merged {count} made elsewhere, found in {store.path.name}.", *lost]
+        if lost := [sentence for sentence in lost if sentence not in self.state.overruled]:
+            with suppress(ReviewerError):  # the edit itself is stored
+                self.remember(overruled=sorted([*self.state.overruled, *lost]))
 
     def _update_flags(self, disturbed: Sequence[int]) -> None:
         start, stop = min(disturbed), max(disturbed) + 1

@@ -1,6 +1,9 @@
 """The user's data folder, which `ECG_REVIEWER_HOME` overrides."""
 
 import os
+import sys
+import uuid
+from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
@@ -11,6 +14,34 @@ def data_folder() -> Path:
     return Path(home) if home else platformdirs.user_data_path("ecg-reviewer", appauthor=False)
 
 
-def is_writable(path: Path) -> bool:
-    """Whether `path` can be written. A path marked read-only counts as such even for root."""
-    return os.access(path, os.W_OK) and bool(path.stat().st_mode & 0o222)
+def is_marked_read_only(path: Path) -> bool:
+    """Whether its mode allows no writing, which holds for root too. False if it does not exist."""
+    try:
+        # On a Windows folder the read-only attribute means only that its view is customised.
+        return not path.stat().st_mode & 0o222 and not (sys.platform == "win32" and path.is_dir())
+    except OSError:
+        return False
+
+
+def is_writable_folder(folder: Path) -> bool:
+    """Whether a file can be made in `folder`. It is tried, since modes do not show access lists."""
+    if is_marked_read_only(folder):
+        return False
+    trial = folder / f".{uuid.uuid4().hex}.part"
+    try:
+        trial.write_bytes(b"0")
+        trial.unlink()  # SQLite commits by deleting its journal, which some shares forbid
+    except OSError:
+        with suppress(OSError):
+            trial.unlink()
+        return False
+    return True
+
+
+def is_writable_file(path: Path) -> bool:
+    """Whether the file can be opened for writing. It is not changed."""
+    try:
+        path.open("rb+").close()
+    except OSError:
+        return False
+    return not is_marked_read_only(path)

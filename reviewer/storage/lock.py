@@ -1,9 +1,6 @@
-"""A lock that allows one writer per review file."""
+"""A lock that allows one writer per review, whichever copy it opened."""
 
-import hashlib
-import os
 import sqlite3
-from pathlib import Path
 
 from reviewer.storage.folders import data_folder
 
@@ -17,10 +14,9 @@ class WriteLock:
     folder. The review itself stays readable. Check `held_elsewhere` after construction.
     """
 
-    def __init__(self, review: Path) -> None:
+    def __init__(self, name: str) -> None:
         self.held_elsewhere = False
         self._connection: sqlite3.Connection | None = None
-        name = hashlib.sha256(os.fsencode(review.resolve())).hexdigest()[:32]
         try:
             folder = data_folder() / "locks"
             folder.mkdir(parents=True, exist_ok=True)
@@ -30,7 +26,7 @@ class WriteLock:
             self._connection.execute("PRAGMA journal_mode = OFF")
             self._connection.execute("BEGIN EXCLUSIVE")
         except (OSError, sqlite3.Error) as error:
-            # If no lock file can be made, the log's numbering still stops a second writer.
+            # If no lock file can be made, a second writer's edits are still merged.
             self.held_elsewhere = getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_BUSY
             self.release()
 

@@ -1,188 +1,127 @@
-"""The review file: frozen detections and an append-only log of edits, in SQLite."""
+"""An open review's store: its file, and the live backup that follows it."""
 
-import json
-import sqlite3
-import zlib
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from reviewer.errors import ReviewerError
-from reviewer.formats.atomic import replacing
-from reviewer.model.detections import Detections
 from reviewer.model.edits import Entry
-from reviewer.storage.edit_codec import decode_edit, encode_edit, to_json
-from reviewer.storage.folders import is_writable
-from reviewer.storage.frozen_codec import (
-    Header,
-    decode_detections,
-    decode_header,
-    encode_detections,
-    encode_header,
-)
+from reviewer.storage.contents import Contents
+from reviewer.storage.database import DamagedReview
 from reviewer.storage.lock import WriteLock
+from reviewer.storage.log import Log
+from reviewer.storage.replica import Replica, Saved
+from reviewer.storage.rows import united
 from reviewer.storage.state import ReviewState
-
-SUFFIX = ".ecgreview"
-FORMAT_VERSION = 2
-_APPLICATION_ID = int.from_bytes(b"ECGR")
-_SCHEMA = f"""
-PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {FORMAT_VERSION};
-CREATE TABLE frozen (name TEXT PRIMARY KEY, data BLOB NOT NULL, crc INTEGER NOT NULL);
-CREATE TABLE log (
-    number INTEGER PRIMARY KEY, kind TEXT NOT NULL, edit TEXT NOT NULL, crc INTEGER NOT NULL);
-CREATE TABLE state (name TEXT PRIMARY KEY, value TEXT NOT NULL);
-"""
-_DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
-
-
-class DamagedReview(ReviewerError):
-    """The review file is corrupt, as opposed to locked or temporarily unreadable."""
-
-
-def create_review_file(
-    path: Path, header: Header, detections: Detections, entries: Sequence[Entry]
-) -> None:
-    """Write a new review file atomically. Raises ReviewerError if `path` already exists."""
-    parts = {"header": encode_header(header), **encode_detections(detections)}
-    with replacing(path) as temporary, _sqlite_errors(path, "cannot be written"):
-        with closing(sqlite3.connect(temporary)) as connection, connection:
-            connection.executescript("PRAGMA journal_mode = OFF;" + _SCHEMA)
-            rows = [(name, data, zlib.crc32(data)) for name, data in parts.items()]
-            connection.executemany("INSERT INTO frozen VALUES (?, ?, ?)", rows)
-            _insert(connection, 0, entries)
-        if path.exists():
-            raise ReviewerError(path, "was just made by another window; open the recording again")
 
 
 class ReviewFile:
-    """An open review file. `read_only` is the reason why it cannot be edited, or empty."""
+    """Holds a review's rows and state, and stores each addition before it counts.
 
-    def __init__(self, path: Path, *, write: bool) -> None:
-        self.path = path
-        self.read_only = "" if write else "it was opened for reading"
-        self._lock: WriteLock | None = None
-        if not path.is_file():  # SQLite would create it
-            raise ReviewerError(path, "no such file")
-        with _sqlite_errors(path, "cannot be opened"):
-            # Even a reader must be able to roll back what a crash left half done. The rollback
-            # journal is chosen over WAL because it leaves one file, and works on network drives.
-            self._connection = sqlite3.connect(path.absolute(), timeout=3, check_same_thread=False)
+    `contents` may be merged from several copies; the file at its path gets what it lacks with the
+    first `write`. It is read-only, with the reason in `read_only`, until `start_writing`.
+    """
+
+    def __init__(self, contents: Contents, known_ids: frozenset[str] = frozenset()) -> None:
+        self.header = contents.header
+        self.read_only = "it was opened for reading"
+        self.notices: list[str] = []
+        """What happened to the file while it was open. The reader empties this."""
+        self.arrived: tuple[Contents, Contents] | None = None
+        """If rows by another writer were taken in: the review before, and what the file held."""
+        self._known_ids = known_ids
         try:
-            self.header = self._read_header()
-        except ReviewerError:
-            self.close()
-            raise
-        if write:
-            self._lock = WriteLock(path)
-            if self._lock.held_elsewhere:
-                self.read_only = "it is open in another window"
+            self._log = Log(contents.rows, contents.detections)
+        except (ValueError, KeyError, TypeError) as error:
+            raise DamagedReview(contents.path, f"is damaged: {error}") from error
+        self._frozen, self._state = contents, contents.state
+        self._file = Replica(contents.path, {})
+        self._backup: Replica | None = None
+        self._lock: WriteLock | None = None
+        self._is_in_step = self._is_closed = False
 
-    def close(self) -> None:
-        self._connection.close()
-        if self._lock:
-            self._lock.release()
+    @property
+    def path(self) -> Path:
+        return self._file.path
 
-    def detections(self) -> Detections:
-        with self._reading():
-            return decode_detections(
-                {name: self._frozen_part(name) for (name,) in self._rows("name FROM frozen")}
-            )
+    @property
+    def contents(self) -> Contents:
+        """What the review holds now."""
+        return replace(
+            self._frozen, path=self.path, rows=self._log.rows, state=self._state, damage=""
+        )
+
+    @property
+    def known_ids(self) -> frozenset[str]:
+        """The rows that its labels account for, those of the reviews that it replaced included."""
+        return self._known_ids.union(self._log.rows, self._frozen.absorbed or ())
 
     def entries(self) -> list[Entry]:
-        """Read the whole log. Raises DamagedReview if an integrity check or checksum fails."""
-        with self._reading():
-            if self._connection.execute("PRAGMA quick_check").fetchone() != ("ok",):
-                raise ValueError("its pages are inconsistent")
-            entries = []
-            for expected, row in enumerate(self._rows("* FROM log ORDER BY number")):
-                _, kind, edit, crc = row
-                if crc != _checksum(expected, kind, edit):
-                    raise ValueError(f"edit {expected + 1} fails its checksum")
-                entries.append(Entry(kind, decode_edit(edit) if edit else None))
-            return entries
+        return list(self._log.entries)
 
     def state(self) -> ReviewState:
-        with self._reading():
-            rows = {name: json.loads(value) for name, value in self._rows("* FROM state")}
-            return ReviewState().with_rows(rows)
+        state = ReviewState().with_rows(self._state.values)
+        epochs = len(self._frozen.detections.epochs)
+        saved = {"place": state.viewport, "blind_place": state.blind_viewport}
+        return state.with_rows({n: None for n, at in saved.items() if at and at.epoch >= epochs})
 
-    def write(self, number: int, entries: Sequence[Entry], state: Mapping[str, Any]) -> None:
-        """Append log entries, numbered from `number`, and store `state` in one transaction.
+    def start_writing(self, backup: Replica, local: Mapping[str, Any]) -> None:
+        """Take the review's lock if it is free. `local` is noted in the review's own file."""
+        self._lock = WriteLock(backup.path.stem)
+        self.read_only = "it is open in another window" if self._lock.held_elsewhere else ""
+        self._backup, self._file.local = backup, local
 
-        Raises ReviewerError, with nothing written, if that fails or the file is read-only.
+    def write(self, entries: Sequence[Entry], state: Mapping[str, Any]) -> None:
+        """Store log entries and JSON values of the state, in one transaction.
+
+        Whatever the file has lost meanwhile is written back. Raises ReviewerError, with nothing
+        changed, if that fails or the review is read-only.
         """
         if self.read_only:
             raise ReviewerError(self.path, f"the review is read-only because {self.read_only}")
-        if not self.path.exists():
-            raise ReviewerError(self.path, "was moved or deleted; open the recording again")
-        if not (is_writable(self.path) and is_writable(self.path.parent)):
-            raise ReviewerError(self.path, "the edit was not stored: file or folder is read-only")
-        with _sqlite_errors(self.path, "the edit was not stored"), self._connection as connection:
-            _insert(connection, number, entries)
-            if entries:
-                # Version 2 only adds, so this is the whole migration. It waits for the first edit,
-                # so that a file which was only looked at still opens in the earlier release.
-                connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
-            rows = [(name, to_json(value)) for name, value in state.items()]
-            connection.executemany("INSERT OR REPLACE INTO state VALUES (?, ?)", rows)
+        if self._is_closed:
+            raise ReviewerError(self.path, "the edit was not stored: the review has been closed")
+        before = self.contents
+        saved = self._file.save(before, lambda late: self._log.rows_for(entries, late), state)
+        self._note_losses(before, saved)
+        self._state = saved.state
+        if saved.found and saved.found.rows.keys() - before.rows.keys():
+            self.arrived = before, saved.found
+            rows = united([before.rows, saved.found.rows, {row.id: row for row in saved.rows}])
+            self._log = Log(rows, self._frozen.detections)
+        else:
+            self._log.extend(saved.rows, entries)
+        self._back_up(saved, state)
 
-    def _read_header(self) -> Header:
-        with self._reading():
-            self._connection.execute("PRAGMA synchronous = FULL")
-            if self._connection.execute("PRAGMA application_id").fetchone() != (_APPLICATION_ID,):
-                raise ValueError("it does not begin as a review file does")
-            (version,) = self._connection.execute("PRAGMA user_version").fetchone()
-            if version > FORMAT_VERSION:
-                raise ReviewerError(
-                    self.path,
-                    f"has format version {version}, and this release reads up to "
-                    f"{FORMAT_VERSION}: upgrade ECG Reviewer to open it",
-                )
-            return decode_header(self._frozen_part("header"))
+    def close(self) -> None:
+        """Write back what the file may have lost since the last edit, and release the lock."""
+        if self._is_in_step and not self._is_closed:
+            with suppress(ReviewerError):  # the backup has it
+                self.write([], {})
+        self._is_closed = True
+        if self._lock:
+            self._lock.release()
 
-    def _frozen_part(self, name: str) -> bytes:
-        ((data, crc),) = self._rows("data, crc FROM frozen WHERE name = ?", name)
-        if zlib.crc32(data) != crc:
-            raise ValueError(f"its part {name!r} fails its checksum")
-        return bytes(data)
+    def _note_losses(self, before: Contents, saved: Saved) -> None:
+        was_in_step, self._is_in_step = self._is_in_step, True
+        lost = len(before.rows.keys() - saved.found.rows.keys()) if saved.found else 0
+        if saved.notice:
+            self.notices.append(saved.notice)
+        elif lost and was_in_step:
+            self.notices.append(
+                f"{self.path.name} was replaced by a copy that lacked {lost:,} of your edits, "
+                "perhaps by a sync client. They have been written back."
+            )
 
-    def _rows(self, query: str, *parameters: str) -> list[Any]:
-        return self._connection.execute(f"SELECT {query}", parameters).fetchall()
-
-    @contextmanager
-    def _reading(self) -> Iterator[None]:
-        with _sqlite_errors(self.path, "cannot be read"):
-            try:
-                yield
-            except (sqlite3.Error, ValueError, KeyError, TypeError) as error:
-                code = getattr(error, "sqlite_errorcode", None)
-                if code is None or code & 0xFF in _DAMAGE_CODES:
-                    raise DamagedReview(self.path, f"is damaged: {error}") from error
-                raise
-
-
-@contextmanager
-def _sqlite_errors(path: Path, what: str) -> Iterator[None]:
-    """Turn SQLite errors into a ReviewerError whose cause starts with `what`."""
-    try:
-        yield
-    except sqlite3.IntegrityError as error:
-        cause = "another window has changed this review; open the recording again"
-        raise ReviewerError(path, f"{what}: {cause}") from error
-    except sqlite3.Error as error:
-        no_room = getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_IOERR_WRITE
-        cause = "the disk is full or failing" if no_room else str(error)
-        raise ReviewerError(path, f"{what}: {cause}") from error
-
-
-def _checksum(number: int, kind: str, edit: str) -> int:
-    return zlib.crc32(f"{number} {kind} {edit}".encode())
-
-
-def _insert(connection: sqlite3.Connection, first: int, entries: Sequence[Entry]) -> None:
-    for number, (kind, edit) in enumerate(entries, first):
-        row = (number, kind, encode_edit(edit) if edit else "")
-        connection.execute("INSERT INTO log VALUES (?, ?, ?, ?)", (*row, _checksum(*row)))
+    def _back_up(self, saved: Saved, values: Mapping[str, Any]) -> None:
+        if (backup := self._backup) is None:
+            return
+        if saved.found or backup.local.get("review") != str(self.path.absolute()):
+            backup.local = {**backup.local, "review": str(self.path.absolute())}
+            backup.forget()
+        try:
+            backup.save(self.contents, lambda _: saved.rows, values)
+        except ReviewerError:
+            backup.forget()  # the edit is stored, and the backup catches up when it can

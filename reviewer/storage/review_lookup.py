@@ -1,9 +1,10 @@
 """Name review files, and find those that belong to a recording."""
 
 import re
-from contextlib import closing, suppress
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 from algorithms.arrays import Progress, no_progress
@@ -11,10 +12,16 @@ from reviewer.errors import ReviewerError
 from reviewer.formats.atomic import free_path, make_folder
 from reviewer.model.recording import BeatList, Channel, Recording
 from reviewer.model.signal_scan import signal_hash
-from reviewer.storage.folders import data_folder, is_writable
+from reviewer.storage import backups
+from reviewer.storage.database import SUFFIX, DamagedReview, reading
+from reviewer.storage.folders import data_folder, is_writable_folder
 from reviewer.storage.frozen_codec import Header
-from reviewer.storage.review_file import SUFFIX, ReviewFile
+from reviewer.storage.salvage import salvage
 from reviewer.storage.state import ReviewState
+from reviewer.storage.stored_state import StoredState
+
+# Some sync clients put their word after the extension. Names that start "._" are macOS's own.
+_REVIEW_NAME = re.compile(rf"(?!\._).*\{SUFFIX}(.*(?i:conflict).*(?<!-journal)(?<!\.damaged))?")
 
 
 @dataclass(frozen=True)
@@ -23,13 +30,30 @@ class Listing:
 
     path: Path
     header: Header
-    state: ReviewState
+    stored: StoredState
     modified_ns: int
 
+    @cached_property
+    def state(self) -> ReviewState:
+        return ReviewState().with_rows(self.stored.values)
+
     @property
-    def rank(self) -> tuple[int, int]:
-        """Sort key for a rater's reviews: by generation, then by modification time."""
-        return self.header.generation, self.modified_ns
+    def used_ns(self) -> int:
+        """When it was last worked on. Copying changes a file's own time, so that comes second."""
+        return max(self.stored.times_ns.values(), default=0)
+
+    @property
+    def rank(self) -> tuple[int, int, int]:
+        """Sort key for a rater's reviews: by generation, then by their last use."""
+        return self.header.generation, self.used_ns, self.modified_ns
+
+    @property
+    def recording(self) -> Path | None:
+        """The recording that it was made for. None if it is in the data folder and does not say."""
+        if self.path.parent != fallback_folder():
+            return self.path.parent / Path(self.header.file_name).name
+        noted = self.stored.local.get("recording")
+        return Path(noted) if isinstance(noted, str) else None
 
 
 def fallback_folder() -> Path:
@@ -43,20 +67,25 @@ def listing(path: Path) -> Listing:
         status = path.stat()
     except OSError as error:
         raise ReviewerError(path, f"cannot be opened: {error.strerror}") from error
-    return _listing(path, status.st_mtime_ns, status.st_size)
+    return _listing(path, status.st_mtime_ns, (status.st_size, status.st_ino, status.st_ctime_ns))
 
 
 @lru_cache(maxsize=4096)
-def _listing(path: Path, modified_ns: int, size: int) -> Listing:
-    with closing(ReviewFile(path, write=False)) as store:
-        return Listing(path, store.header, store.state(), modified_ns)
+def _listing(path: Path, modified_ns: int, version: object) -> Listing:
+    try:
+        with reading(path) as database:
+            return Listing(path, database.header(), database.state(), modified_ns)
+    except DamagedReview as error:
+        if "header" not in (left := salvage(error)).parts:
+            raise
+        return Listing(path, left.header, left.state, modified_ns)
 
 
 def review_paths(folder: Path) -> list[Path]:
     """Return the review files in `folder` and in the fallback folder."""
     folders = dict.fromkeys((folder, fallback_folder()))
-    found = (path for directory in folders for path in sorted(directory.glob(f"*{SUFFIX}")))
-    return [path for path in found if not path.name.startswith("._")]  # macOS side files
+    found = (path for directory in folders for path in sorted(directory.glob(f"*{SUFFIX}*")))
+    return [path for path in found if _REVIEW_NAME.fullmatch(path.name)]
 
 
 def listings(folder: Path) -> list[Listing]:
@@ -71,18 +100,25 @@ def listings(folder: Path) -> list[Listing]:
 def paths_named_for(recording: Path, rater: str | None) -> list[Path]:
     """Return the review files named after a recording and rater (None for any rater).
 
-    Only names are compared, so damaged files are found too.
+    Only names are compared, so damaged files are found too, and copies such as `NAME (1)`.
     """
-    who = ".+" if rater is None else re.escape(name_for_files(rater))
-    name = re.compile(rf"{re.escape(_shortened(recording.name))}\.{who}(\.\d+)?{SUFFIX}")
+    who = ".+" if rater is None else re.escape(name_for_files(rater)) + r"(\s|\.|\().*"
+    name = re.compile(rf"{re.escape(_shortened(recording.name))}\.{who}")
     return [path for path in review_paths(recording.parent) if name.fullmatch(path.name)]
 
 
-def new_review_path(recording: Path, rater: str) -> Path:
+def new_review_path(recording: Path, rater: str, *, in_fallback: bool = False) -> Path:
     """Return an unused path beside the recording or, if that is read-only, in the fallback."""
-    folder = recording.parent if is_writable(recording.parent) else fallback_folder()
+    beside = not in_fallback and is_writable_folder(recording.parent)
+    folder = recording.parent if beside else fallback_folder()
     make_folder(folder, "cannot hold the review")
     return free_path(folder, f"{_shortened(recording.name)}.{name_for_files(rater)}", SUFFIX)
+
+
+def has_own_name(path: Path, header: Header) -> bool:
+    """Whether a review file still has the name that `new_review_path` gave it."""
+    stem = f"{_shortened(header.file_name)}.{name_for_files(header.rater)}"
+    return bool(re.fullmatch(rf"{re.escape(stem)}(\.\d+)?\{SUFFIX}", path.name))
 
 
 def name_for_files(rater: str) -> str:
@@ -100,23 +136,35 @@ class SignalMatcher:
     def __init__(self, recording: Recording, progress: Progress = no_progress) -> None:
         self.recording = recording
         self._progress = progress
-        self._hashes: dict[int, str] = {}
+        self._hashes: dict[tuple[int, float], str] = {}
 
-    def hash(self, channel: str) -> str:
-        """Return the hash of the beat list or named channel, or else of the first lead."""
+    def hash(self, channel: str, rate_hz: float | None = None) -> str:
+        """Return the hash of the beat list or named channel, or else of the first lead.
+
+        With `rate_hz`, it is the hash that the same samples have when read at that rate.
+        """
         source = self._source(channel)
-        if id(source) not in self._hashes:
-            self._hashes[id(source)] = signal_hash(source, self._progress)
-        return self._hashes[id(source)]
+        key = id(source), rate_hz or source.rate_hz
+        if key not in self._hashes:
+            self._hashes[key] = signal_hash(replace(source, rate_hz=key[1]), self._progress)
+        return self._hashes[key]
 
     def samples(self, channel: str) -> int:
         source = self._source(channel)
         return len(source.ticks if isinstance(source, BeatList) else source.signal)
 
-    def matches(self, header: Header) -> bool:
-        """Whether the review with this header was made on the recording's signal."""
+    def matches(self, header: Header, rate_hz: float | None = None) -> bool:
+        """Whether the review with this header was made on the signal, if read at `rate_hz`."""
         same_length = header.samples == self.samples(header.channel)
-        return same_length and header.signal_hash == self.hash(header.channel)
+        return same_length and header.signal_hash == self.hash(header.channel, rate_hz)
+
+    def backup_folder(self, channel: str) -> Path:
+        return backups.folder_for(self._source(channel))
+
+    def backup_folders(self, channels: Iterable[str] = ()) -> list[Path]:
+        """The folders for reviews that were detected on a lead, or on one of `channels`."""
+        names = [lead.name for lead in self.recording.leads] or [""]
+        return list(dict.fromkeys(map(self.backup_folder, dict.fromkeys([*names, *channels]))))
 
     def reviews(self) -> list[Listing]:
         """List all reviews of this signal: those with its file name first, then by rank."""
@@ -126,3 +174,8 @@ class SignalMatcher:
     def _source(self, channel: str) -> Channel | BeatList:
         recording = self.recording
         return recording.beats or recording.channel(channel) or recording.leads[0]
+
+
+def spelled_alike(rater: str, names: Iterable[str]) -> list[str]:
+    """Return the other names that differ from `rater` only in letter case."""
+    return sorted({name for name in names if name != rater and name.casefold() == rater.casefold()})

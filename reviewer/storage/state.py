@@ -6,6 +6,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from algorithms.flagging.method import SettingValue
+from algorithms.flagging.registry import METHODS
+from reviewer.model.alarms import KINDS
+
+_DECODING_ERRORS = (KeyError, TypeError, ValueError, AttributeError, OverflowError)
 
 
 class SavedViewport(NamedTuple):
@@ -70,6 +74,8 @@ class ReviewState(dict[str, Any]):
     """By method, the positions of the proposals that the user turned down."""
     unblinded: tuple[str, ...] = ()
     """The raters who have seen this review outside blinded mode."""
+    overruled: tuple[str, ...] = ()
+    """A sentence on each edit that was lost to a later one, or left behind, when copies merged."""
     _rows: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
@@ -80,7 +86,7 @@ class ReviewState(dict[str, Any]):
         decoded = {}
         for name in rows.keys() & _CODECS.keys():
             attribute, _, decode = _CODECS[name]
-            with suppress(KeyError, TypeError, ValueError, AttributeError):
+            with suppress(*_DECODING_ERRORS):
                 stored = rows[name]
                 decoded[attribute] = (
                     getattr(_EMPTY, attribute) if stored is None else decode(stored)
@@ -94,6 +100,32 @@ class ReviewState(dict[str, Any]):
             for name, (attribute, encode, _) in _CODECS.items()
             if getattr(self, attribute) is not getattr(earlier, attribute)
         }
+
+
+def is_valid(name: str, value: object) -> bool:
+    """Whether a stored JSON value can be used."""
+    try:
+        if name in _CODECS and value is not None:
+            _CODECS[name].decode(value)
+    except _DECODING_ERRORS:
+        return False
+    return True
+
+
+def _number(value: Any) -> float:
+    if not abs(value) < 2**53:  # also NaN, and TypeError for what is no number
+        raise ValueError(f"{value} is out of range")
+    return float(value)
+
+
+def _whole(value: Any) -> int:
+    return int(_number(value))
+
+
+def _texts(values: Any) -> tuple[str, ...]:
+    if isinstance(values, str) or not all(isinstance(value, str) for value in values):
+        raise TypeError("expected a list of texts")
+    return tuple(values)
 
 
 class _Codec(NamedTuple):
@@ -113,8 +145,11 @@ def _encode_viewport(saved: SavedViewport) -> dict[str, Any]:
 
 
 def _decode_viewport(row: Mapping[str, Any]) -> SavedViewport:
-    selection = tuple(row["selection"])
-    return SavedViewport(row["start_s"], row["width_s"], row["epoch"], row["cursor_s"], selection)
+    start_s, width_s, epoch = _number(row["start_s"]), _number(row["width_s"]), _whole(row["epoch"])
+    if width_s <= 0 or epoch < 0:
+        raise ValueError("the viewport is empty")
+    cursor_s = None if row["cursor_s"] is None else _number(row["cursor_s"])
+    return SavedViewport(start_s, width_s, epoch, cursor_s, tuple(map(_whole, row["selection"])))
 
 
 def _encode_counts(counts: LabelCounts) -> dict[str, int]:
@@ -129,7 +164,7 @@ def _encode_counts(counts: LabelCounts) -> dict[str, int]:
 
 def _decode_counts(row: Mapping[str, int]) -> LabelCounts:
     epochs = row["epochs"], row["epochs_labelled"], row["epochs_own"]
-    return LabelCounts(*epochs, row["peaks"], row["peaks_labelled"])
+    return LabelCounts(*map(_whole, (*epochs, row["peaks"], row["peaks_labelled"])))
 
 
 def _encode_audit(audit: AuditSample) -> dict[str, Any]:
@@ -137,7 +172,20 @@ def _encode_audit(audit: AuditSample) -> dict[str, Any]:
 
 
 def _decode_audit(row: Mapping[str, Any]) -> AuditSample:
-    return AuditSample(row["seed"], row["population"], row["keys"])
+    return AuditSample(int(row["seed"]), _whole(row["population"]), list(map(_whole, row["keys"])))
+
+
+def _decode_settings(row: Mapping[str, Any]) -> dict[str, dict[str, SettingValue]]:
+    for name in row.keys() & METHODS.keys():
+        METHODS[name].settings_with(row[name])
+    return {name: dict(chosen) for name, chosen in row.items()}
+
+
+def _decode_alarm(row: Mapping[str, Any]) -> AlarmChoice:
+    kind, at_s = row.get("kind"), row.get("at_s")
+    if kind is not None and kind not in KINDS:
+        raise ValueError(f"there is no alarm of the kind {kind!r}")
+    return AlarmChoice(kind, None if at_s is None else _number(at_s))
 
 
 _EMPTY = ReviewState()
@@ -145,14 +193,19 @@ _CODECS = {
     "place": _Codec("viewport", _encode_viewport, _decode_viewport),
     "blind_place": _Codec("blind_viewport", _encode_viewport, _decode_viewport),
     "tally": _Codec("counts", _encode_counts, _decode_counts),
-    "settings": _Codec("settings", dict, dict),
-    "age_years": _Codec("age_years", float, float),
+    "settings": _Codec("settings", dict, _decode_settings),
+    "age_years": _Codec("age_years", float, _number),
     "alarm": _Codec(
         "alarm",
         lambda alarm: {"kind": alarm.kind, "at_s": alarm.at_s},
-        lambda row: AlarmChoice(row.get("kind"), row.get("at_s")),
+        _decode_alarm,
     ),
     "audit": _Codec("audit", _encode_audit, _decode_audit),
-    "unblinded": _Codec("unblinded", list, tuple),
-    "rejected_repairs": _Codec("rejected_repairs", dict, dict),
+    "unblinded": _Codec("unblinded", list, _texts),
+    "overruled": _Codec("overruled", list, _texts),
+    "rejected_repairs": _Codec(
+        "rejected_repairs",
+        dict,
+        lambda row: {name: list(map(_whole, row[name])) for name in dict(row)},
+    ),
 }

@@ -1,10 +1,13 @@
 """Opening recordings, studies, reviews and ground truth. What fails to open closes nothing."""
 
+from reviewer.workflows.stored_reviews import IN_DATA_FOLDER
+from reviewer.workflows.rater_reviews import SimilarRater, check_spelling
+from widgets.common.form_dialog import Choice, ask
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from algorithms.arrays import Progress
@@ -49,6 +52,8 @@ class Opener(QObject):
         self.detect_options = DetectOptions()
         """For reviews that have yet to start."""
         self._study_options = ReadOptions()
+        self._said_once: set[str] = set()
+        self._different_people: set[str] = set()
 
     def open(
         self, paths: Sequence[Path], options: ReadOptions | None = None, then: Then = None
@@ -121,22 +126,33 @@ class Opener(QObject):
         then: Then = None,
         *,
         otherwise: Then = None,
+        report: Callable[[Exception], object] | None = None,
     ) -> None:
         """Show the review that a worker makes."""
 
         def failed(error: Exception) -> None:
             if otherwise:
                 otherwise()
-            self._messages.report(error)
+            (report or self._messages.report)(error)
 
         def show(review: Review) -> None:
             self._switcher.show(review.recording, review)
-            for notice in review.notices:
-                self._messages.warning.emit(notice)
+            review.on_news = lambda: QTimer.singleShot(0, self, self._tell_news)
+            for notice in (*review.notices, *review.take_news()):
+                if notice not in self._said_once:
+                    self._messages.warning.emit(notice)
+                if notice.startswith(IN_DATA_FOLDER):
+                    self._said_once.add(notice)
             if then:
                 then()
 
         self._jobs.run("review", work, show, title=title, failed=failed, discard=Review.close)
+
+    def _tell_news(self) -> None:
+        if (review := self._document.review) is not None and (news := review.take_news()):
+            for notice in news:
+                self._messages.warning.emit(notice)
+            self._document.edited.emit()
 
     def _start(
         self,
@@ -183,16 +199,43 @@ class Opener(QObject):
         )
 
     def _find_review(self, recording: Recording, then: Then, file: Path | None = None) -> None:
-        options = self.detect_options
         rater, signer = self._document.rater, self._settings.preferences.rater
+        options = self.detect_options
         self.detect_options = replace(options, peaks_file=None)  # such a file fits one recording
+        may_be_misspelt = rater == signer and rater not in self._different_people
 
         def work(progress: Progress) -> Review:
             if file:
                 return open_review_file(recording, file).signed_by(signer)
+            if may_be_misspelt:
+                check_spelling(recording, rater)
             return open_review(recording, rater, options, progress=progress).signed_by(signer)
 
-        self.load(work, "Finding the peaks", then)
+        def report(error: Exception) -> None:
+            if isinstance(error, SimilarRater):
+                self.detect_options = options
+                self._ask_if_one_person(error, then)
+            else:
+                self._messages.report(error)
+
+        self.load(work, "Finding the peaks", then, report=report)
+
+    def _ask_if_one_person(self, similar: SimilarRater, then: Then) -> None:
+        same, other = f"Yes: go on as {similar.known}", f"No: {similar.given} is someone else"
+        answers = ask(
+            self._window,
+            "One rater or two?",
+            f"There are reviews here by {similar.known}, and your name is {similar.given}.",
+            [Choice("Is that you?", [same, other])],
+        )
+        if answers is None:
+            self._messages.status.emit("No review is open. Choose File ▸ Resume review to go on.")
+            return
+        if answers[0] == same:
+            self._settings.update(replace(self._settings.preferences, rater=similar.known))
+        else:
+            self._different_people.add(similar.given)
+        self.reopen(then)
 
     def _index(self) -> int:
         here = self._document.recording.path if self._document.recording else None

@@ -1,5 +1,6 @@
 """Labels and peaks into the open review, and ground truth out of it."""
 
+from reviewer.formats.inputs import protect
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -106,11 +107,10 @@ class Transfers:
             if self._document.recording
             else {}
         )
-        current = (
-            self._document.review.snapshot()
-            if self._document.review and not self._document.blind
-            else None
-        )
+        review = self._document.review
+        # A read-only window shows the labels as they were when it opened, so the file is read.
+        is_current = review and not (self._document.blind or review.read_only)
+        current = review.snapshot() if review and is_current else None
 
         def work(progress: Progress) -> tuple[list[str], list[str]]:
             if not tables:
@@ -158,6 +158,8 @@ class Transfers:
         if (review := self._document.review) is None:
             return
 
+        protect(path)
+
         def take(beats: BeatList) -> None:
             if self._editor.play(
                 Entry("edit", reference_edit(review, beats, path.name)), self._viewer.viewport
@@ -175,6 +177,8 @@ class Transfers:
         recording = self._document.recording
         if recording is None or recording.beats is not None:
             self._messages.status.emit("This recording has no ECG to detect in.")
+            return
+        if self._refuses_as_read_only():
             return
         others = [channel for channel in recording.channels if channel not in recording.leads]
         leads = [channel.name for channel in (*recording.leads, *others)]
@@ -200,7 +204,7 @@ class Transfers:
                 self.detect_again(DetectOptions(peaks_file=Path(name)))
 
     def detect_again(self, options: DetectOptions) -> None:
-        if (recording := self._document.recording) is None:
+        if (recording := self._document.recording) is None or self._refuses_as_read_only():
             return
         rater, signer = self._document.rater, self._settings.preferences.rater
         # The review is closed meanwhile: a label made now would not be carried over.
@@ -210,6 +214,11 @@ class Transfers:
             "Detecting again",
             otherwise=self._opener.reopen,
         )
+
+    def _refuses_as_read_only(self) -> bool:
+        if reason := self._document.review.read_only if self._document.review else "":
+            self._messages.error.emit(f"Peaks are not detected again: the review is read-only because {reason}.")
+        return bool(reason)
 
     def _ask_destination(self, usual: Path, suffix: str) -> Path | None:
         if not suffix:

@@ -5,14 +5,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
+from reviewer.formats.atomic import check_not_input
 from reviewer.formats.choice import NeedsChoice
+from reviewer.formats.inputs import protect
 from reviewer.model.analysis import DetectOptions
 from reviewer.model.recording import Recording
 from reviewer.model.truth import CONSENSUS, Truth
 from reviewer.raters.choice import one_per_recording
 from reviewer.raters.rater_labels import has_labelled
 from reviewer.review.guided.suggestions import with_suggestions
-from reviewer.review.reference import labelled_by_reference
+from reviewer.review.reference import labelled_by_reference, reference_path
 from reviewer.review.snapshot import Snapshot
 from reviewer.storage.review_lookup import name_for_files
 from reviewer.workflows.opening import open_recording, raters_of
@@ -84,6 +86,7 @@ def _stored_snapshot(
     warnings += [notice for notice in review.notices if notice not in warnings]
     if not options.reference:
         return review.snapshot()
+    protect(reference_path(recording.path, options.reference))
     if has_labelled(review):
         warnings.append(f"the labels of {review.rater} are left out: --reference is the truth")
     return labelled_by_reference(review, options.reference).snapshot()
@@ -119,6 +122,7 @@ def check_export_path(path: Path) -> None:
     """Raise ReviewerError if `path` has the wrong extension or may hold a recording."""
     if path.suffix.lower() not in EXPORT_SUFFIXES:
         raise ReviewerError(path, f"ends in {path.suffix or 'nothing'!r}, expected .h5 or .mat")
+    check_not_input(path)
     if path.is_file() and path.stat().st_size and _may_be_recording(path):
         raise ReviewerError(path, "holds a recording, and those are never written over")
 

@@ -7,9 +7,11 @@ from pathlib import Path
 from algorithms.arrays import Progress, no_progress
 from reviewer.errors import ReviewerError
 from reviewer.formats.choice import NeedsChoice
+from reviewer.formats.inputs import protect
 from reviewer.model.recording import ReadOptions, Recording
 from reviewer.storage import review_lookup
-from reviewer.storage.review_file import SUFFIX
+from reviewer.storage.database import SUFFIX
+from reviewer.storage.study_progress import last_used_ns
 from reviewer.workflows.opening import open_recording, recordings_at
 from reviewer.workflows.truth_import import find_recording, restore_review
 
@@ -44,6 +46,7 @@ def resolve(
     if truth_files := [path for path in paths if _is_truth(path)]:
         return _truth_target(truth_files, rater, progress)
     study = list(dict.fromkeys(found for path in paths for found in recordings_at(path)))
+    protect(*study)
     target = _first_readable(_latest_first(study, rater), options)
     shown = [target.recording.path] if target.recording and len(study) == 1 else study
     return replace(target, study=shown, origin=paths[0])
@@ -65,12 +68,8 @@ def _latest_first(study: list[Path], rater: str) -> list[Path]:
     """Sort recordings so that the one the rater last worked on comes first."""
     if len(study) == 1:
         return study
-    modified_ns = {
-        study[0].parent / entry.header.file_name: entry.modified_ns
-        for entry in reversed(review_lookup.listings(study[0].parent))
-        if entry.header.rater == rater
-    }
-    return sorted(study, key=lambda path: -modified_ns.get(path, 0))
+    used_ns = last_used_ns(study, rater)
+    return sorted(study, key=lambda path: -used_ns.get(path, 0))
 
 
 def _first_readable(paths: list[Path], options: ReadOptions) -> Target:

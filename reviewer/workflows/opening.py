@@ -1,8 +1,7 @@
 """Opening a recording, and finding or starting its review."""
 
-import shutil
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -10,8 +9,8 @@ import numpy as np
 
 from algorithms.arrays import Progress, no_progress
 from reviewer.errors import ReviewerError
-from reviewer.formats.atomic import free_path, make_folder, replacing
 from reviewer.formats.choice import NeedsChoice
+from reviewer.formats.inputs import protect
 from reviewer.formats.readers.registry import read_recording, recordings_in
 from reviewer.model.alarms import imported_alarm_label
 from reviewer.model.analysis import FROM_FILE, DetectOptions
@@ -22,16 +21,25 @@ from reviewer.model.recording import ReadOptions, Recording
 from reviewer.model.truth import CONSENSUS
 from reviewer.raters.consensus_review import ConsensusReview
 from reviewer.raters.rater_labels import common_detections, labels_of_raters
+from reviewer.review.copies.merging import current_of, in_time_order
 from reviewer.review.reference import reference_edit
 from reviewer.review.review import Review
 from reviewer.storage import review_lookup
-from reviewer.storage.folders import is_writable
+from reviewer.storage.contents import Contents
 from reviewer.storage.frozen_codec import Header
 from reviewer.storage.preferences import Preferences
-from reviewer.storage.review_file import SUFFIX, DamagedReview, ReviewFile, create_review_file
 from reviewer.storage.review_lookup import Listing, SignalMatcher
+from reviewer.storage.salvage import read_or_salvage
 from reviewer.workflows.demo import SYNTHETIC_COMMENT
 from reviewer.workflows.detecting import detect
+from reviewer.workflows.earlier_labels import offer_notices
+from reviewer.workflows.stored_reviews import (
+    Copies,
+    find_copies,
+    open_copies,
+    refuse_if_only_damaged,
+    unlisted,
+)
 
 
 def open_recording(path: str | Path, options: ReadOptions | None = None) -> Recording:
@@ -58,6 +66,7 @@ def open_recording(path: str | Path, options: ReadOptions | None = None) -> Reco
             raise
         given = {name: value for name, value in asdict(options).items() if value is not None}
         recording = read_recording(path, replace(earlier.header.read_options, **given))
+    protect(path, recording.path)
     synthetic = any(SYNTHETIC_COMMENT in comment for comment in recording.comments)
     return replace(recording, synthetic=True) if synthetic else recording
 
@@ -85,6 +94,8 @@ def open_review(
     with `options`. `rater` defaults to the name in the preferences. Check `Review.notices` for
     warnings.
 
+    Copies of the review, such as a sync client's conflicted copy, are merged.
+
     With `write=False` no file is created, locked or moved: a stored review is read-only and a new
     one stays in memory. If the default rater then has no review, the only other rater's is opened,
     or the consensus of several.
@@ -103,19 +114,26 @@ def open_review(
 
 
 def open_review_file(recording: Recording, path: Path) -> Review:
-    """Open one particular review file for editing, whether or not it is its rater's newest."""
-    review = load_review(recording, path, write=True)
-    return (
-        _as_consensus(SignalMatcher(recording), review, True)
-        if review.rater == CONSENSUS
-        else review
-    )
+    """Open one review for editing, with its copies, whether or not it is its rater's newest."""
+    matcher, rater = SignalMatcher(recording), review_lookup.listing(path).header.rater
+    copies = find_copies(matcher, rater, matcher.reviews())
+    chosen = next((copy for copy in copies.complete if copy.path == path), None)
+    is_current = chosen is None or chosen in current_of(copies.complete)
+    if is_current:
+        return open_review(recording, rater)
+    review = open_copies(matcher, copies, write=True, chosen=chosen)
+    return _as_consensus(matcher, review, True) if rater == CONSENSUS else review
 
 
 def raters_reviews(matcher: SignalMatcher) -> list[Review]:
     """Read every rater's review, by name, and close its file. The consensus is no rater."""
-    reviews = []
-    for rater in sorted({entry.header.rater for entry in matcher.reviews()} - {CONSENSUS}):
+    reviews, listed = [], {entry.header.rater for entry in matcher.reviews()}
+    # A file that has lost its header may be the only one of a rater, who must not be left out.
+    theirs = {error.path for rater in listed for error in unlisted(matcher.recording.path, rater)}
+    for error in unlisted(matcher.recording.path, None):
+        if error.path not in theirs:
+            raise error
+    for rater in sorted(listed - {CONSENSUS}):
         with _open_log(matcher, rater, DetectOptions(), False, no_progress) as review:
             reviews.append(review)
     return reviews
@@ -137,8 +155,9 @@ def _as_consensus(matcher: SignalMatcher, stored: Review, write: bool) -> Consen
                 "raters now have, so they are not used. That file is kept as it is."
             )
         generation = 1 + max(entry.header.generation for entry in matcher.reviews())
+        known = stored.store.known_ids if stored.store else ()
         stored = start_review(
-            matcher, CONSENSUS, detections, [], generation=generation, write=write
+            matcher, CONSENSUS, detections, [], generation=generation, absorbed=known, write=write
         )
         stored.notices += notices
     stored.notices += [notice for review in reviews for notice in review.notices]
@@ -153,45 +172,31 @@ def _open_log(
     progress: Progress,
 ) -> Review:
     """Open or start what is stored under a name. For the consensus, that is only its rulings."""
-    recording, found = matcher.recording, matcher.reviews()
-    notices = _check_named_files(matcher, rater, write)
+    recording, found, named = matcher.recording, matcher.reviews(), rater
     rater = rater or _default_rater(recording, found, write)
     rater = CONSENSUS if rater.casefold() == CONSENSUS else rater
-    for entry in (entry for entry in found if entry.header.rater == rater):
-        try:
-            review = load_review(recording, entry.path, write=write)
-        except DamagedReview as error:
-            notices.append(_set_aside(error, write))
-            found = [other for other in found if other is not entry]
-        else:
-            break
+    copies = find_copies(matcher, rater, found)
+    if not write:
+        refuse_if_only_damaged(copies)
+    if not (write or named or found):
+        for error in unlisted(recording.path, None):
+            raise error
+    if copies.complete:
+        review = open_copies(matcher, copies, write=write)
     else:
+        protect(options.peaks_file)
         detections = _shared_detections(found) or detect(recording, options, progress)
         given = [] if rater == CONSENSUS and found else file_labels(recording, detections)
-        review = start_review(matcher, rater, detections, given, write=write)
+        review = start_review(matcher, rater, detections, given, write=write, salvaged=copies)
     review.unblinded.update(name for entry in found for name in entry.state.unblinded)
-    review.notices[:0] = notices + _ignored_option_notices(review, options)
-    return review
-
-
-def load_review(recording: Recording, path: Path, *, write: bool) -> Review:
-    """Open a review file. To write to a read-only one, it is copied to the fallback folder."""
-    needs_copy = write and not (is_writable(path) and is_writable(path.parent))
-    store = ReviewFile(_copy_to_fallback(path) if needs_copy else path, write=write)
-    try:
-        header, detections = store.header, store.detections()
-        if detections.channel and recording.channel(detections.channel) is None:
-            detections = replace(detections, channel=recording.leads[0].name)  # since renamed
-        review = Review(
-            recording, detections, header.signal_hash, header.rater, store.entries(), store
-        )
-    except BaseException:
-        store.close()
-        raise
-    if needs_copy:
-        review.notices.append(f"{path} is read-only, so the review goes on in {store.path}.")
-    if write and review.read_only:
-        review.notices.append(f"This review is read-only because {review.read_only}.")
+    review.notices[:0] = _changed_signal_notices(matcher, named) + _ignored_option_notices(
+        review, options
+    )
+    review.notices += _similar_name_notices(rater, found, is_new=not copies.complete)
+    is_untouched = all(entry.kind == "base" for entry in review.history.entries)
+    if copies.damaged or (is_untouched and (write or not found)):
+        known = review.store.known_ids if review.store else ()
+        review.notices += offer_notices(matcher, rater if write else named, known)
     return review
 
 
@@ -202,12 +207,18 @@ def start_review(
     given: Sequence[Edit],
     *,
     generation: int = 0,
+    absorbed: Collection[str] | None = None,
     write: bool = True,
+    salvaged: Copies | None = None,
 ) -> Review:
-    """Create a review whose initial labels are the `given` edits; in memory unless `write`."""
+    """Create a review whose initial labels are the `given` edits; in memory unless `write`.
+
+    `absorbed` are the ids of the rows of earlier reviews that it replaces: no others are carried
+    over later. `salvaged` are damaged files, whose rows it takes if they fit.
+    """
     recording, channel = matcher.recording, detections.channel
-    entries = [Entry("base", edit) for edit in given]
     if not write:
+        entries = [Entry("base", edit) for edit in given]
         return Review(recording, detections, matcher.hash(channel), rater, entries)
     header = Header(
         recording.path.name,
@@ -218,9 +229,9 @@ def start_review(
         generation,
         recording.options,
     )
-    path = review_lookup.new_review_path(recording.path, rater)
-    create_review_file(path, header, detections, entries)
-    return load_review(recording, path, write=True)
+    given = in_time_order(detections, given)
+    new = Contents.new(recording.path.parent, header, detections, given, absorbed)
+    return open_copies(matcher, salvaged or Copies(), write=True, chosen=new)
 
 
 def file_labels(recording: Recording, detections: Detections) -> list[Edit]:
@@ -252,54 +263,55 @@ def _default_rater(recording: Recording, found: list[Listing], write: bool) -> s
     return CONSENSUS if len(raters) > 1 else raters[0]
 
 
-def _check_named_files(matcher: SignalMatcher, rater: str | None, write: bool) -> list[str]:
-    """Return notices on reviews named after this recording that are damaged or do not match."""
+def _changed_signal_notices(matcher: SignalMatcher, rater: str | None) -> list[str]:
+    """Return notices on reviews named after this recording that were made on another signal."""
     notices, path = [], matcher.recording.path
     for named in review_lookup.paths_named_for(path, rater):
-        try:
-            header = review_lookup.listing(named).header
-        except DamagedReview as error:
-            notices.append(_set_aside(error, write))
-            continue
-        if named.parent == path.parent and not matcher.matches(header):
-            notices.append(
-                f"The labels in {named.name} are not used: the signal in {path.name} is not the "
-                "one that they were made on. That file is kept as it is."
-            )
+        with suppress(ReviewerError):
+            entry = review_lookup.listing(named)
+            header, is_ours = entry.header, entry.recording == path.absolute()
+            if (is_ours or named.parent == path.parent) and not (
+                matcher.matches(header) or matcher.matches(header, header.read_options.rate_hz)
+            ):
+                notices.append(
+                    f"The labels in {named.name} are not used: the signal in {path.name} is not "
+                    f"the one that they were made on{_as_read(header, matcher.recording)}. That "
+                    "file is kept as it is."
+                )
     return notices
 
 
-def _set_aside(error: DamagedReview, write: bool) -> str:
-    """Rename a damaged review file and return a notice. Raises `error` unless `write`."""
-    path = Path(error.path)
-    if not write:
-        raise error
-    aside = free_path(path.parent, path.name, ".damaged")
-    if not is_writable(path.parent):
-        return f"{path.name} {error.cause}. It is left as it is, and its labels are not used."
-    try:
-        path.rename(aside)
-    except OSError as failure:
-        raise error from failure
-    return f"{path.name} {error.cause}. It was set aside as {aside.name}; its labels are not used."
+def _as_read(header: Header, recording: Recording) -> str:
+    """Name the options with which a review's recording was read, where they differ from now."""
+    then, now = header.read_options, recording.options
+    pairs = {
+        "rate": (then.rate_hz, now.rate_hz),
+        "unit": (then.unit, now.unit),
+        "kind": (then.kind, now.kind),
+    }
+    differing = [
+        f"--{name} {was}" for name, (was, given) in pairs.items() if was not in (None, given)
+    ]
+    return f", which was read with {' '.join(differing)}" if differing else ""
+
+
+def _similar_name_notices(rater: str, found: list[Listing], *, is_new: bool) -> list[str]:
+    names = {entry.header.rater for entry in found}
+    return [
+        f"{name} and {other} differ only in letter case, and count as two raters."
+        for name in (sorted(names) if rater == CONSENSUS else [rater] * is_new)
+        for other in review_lookup.spelled_alike(name, names)
+        if name < other or rater != CONSENSUS
+    ]
 
 
 def _shared_detections(found: list[Listing]) -> Detections | None:
-    for entry in found:
-        try:
-            with closing(ReviewFile(entry.path, write=False)) as store:
-                return store.detections()
-        except DamagedReview:
-            continue  # reported when its own rater opens it
+    """The detections of the current review of the rater who ranks first."""
+    for rater in dict.fromkeys(entry.header.rater for entry in found):
+        copies = [read_or_salvage(entry.path) for entry in found if entry.header.rater == rater]
+        if complete := [copy for copy in copies if copy.is_complete]:
+            return current_of(complete)[0].detections
     return None
-
-
-def _copy_to_fallback(path: Path) -> Path:
-    copy = free_path(review_lookup.fallback_folder(), path.stem, SUFFIX)
-    make_folder(copy.parent, "cannot hold the review")
-    with replacing(copy) as temporary:
-        shutil.copyfile(path, temporary)
-    return copy
 
 
 def _ignored_option_notices(review: Review, options: DetectOptions) -> list[str]:

@@ -10,7 +10,7 @@ from reviewer.raters.consensus import status_in_words
 from reviewer.raters.consensus_review import ConsensusReview
 from reviewer.raters.rater_labels import has_labelled
 from reviewer.review.review import Review
-from reviewer.storage.review_lookup import SignalMatcher, listings
+from reviewer.storage.review_lookup import SignalMatcher, listings, spelled_alike
 from reviewer.workflows.opening import open_review, raters_of, raters_reviews
 
 
@@ -67,7 +67,24 @@ def read_review(
 def raters_version(recording: Recording, signal_hash: str) -> Hashable:
     """Return a value that changes whenever a rater's review of this signal does. It is cheap."""
     return frozenset(
-        (entry.path, entry.modified_ns)
+        (entry.path, entry.modified_ns, entry.used_ns)
         for entry in listings(recording.path.parent)
         if entry.header.signal_hash == signal_hash and entry.header.rater != CONSENSUS
     )
+
+
+class SimilarRater(ReviewerError):
+    """A rater is new to a folder, where another's name differs from theirs only in letter case."""
+
+    def __init__(self, recording: Recording, given: str, known: str) -> None:
+        super().__init__(recording.path, f"has reviews by {known} beside it, and none by {given}")
+        self.given, self.known = given, known
+
+
+def check_spelling(recording: Recording, rater: str) -> None:
+    """Raise SimilarRater if the user should be asked whether they are a rater who is known here."""
+    folder = recording.path.absolute().parent
+    here = (e for e in listings(folder) if e.recording and e.recording.parent == folder)
+    names = {entry.header.rater for entry in here}
+    if rater not in names and (alike := spelled_alike(rater, names)):
+        raise SimilarRater(recording, rater, alike[0])

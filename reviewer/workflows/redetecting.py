@@ -7,6 +7,7 @@ import numpy as np
 from algorithms.arrays import Progress, no_progress
 from algorithms.matching import match_beats
 from reviewer.errors import ReviewerError
+from reviewer.formats.inputs import protect
 from reviewer.model.analysis import DetectOptions
 from reviewer.model.detections import Detections
 from reviewer.model.labels import EpochLabel, Labels, PeakLabel, Stamped, is_true
@@ -14,6 +15,7 @@ from reviewer.model.labels_to_edits import labels_to_edits
 from reviewer.model.recording import Recording
 from reviewer.model.spans import SpanKey
 from reviewer.model.truth import CONSENSUS
+from reviewer.review.copies.other_detections import epochs_of_same_time, same_epochs
 from reviewer.review.corrected_series import CorrectedSeries
 from reviewer.review.review import Review
 from reviewer.storage.review_lookup import SignalMatcher
@@ -25,17 +27,25 @@ def detect_again(
     recording: Recording, rater: str, options: DetectOptions, progress: Progress = no_progress
 ) -> Review:
     """Start a new review on fresh detections. It supersedes the old one, whose file is kept."""
+    protect(options.peaks_file)
     if rater == CONSENSUS:
         raise ReviewerError(
             recording.path, "a consensus has its raters' detections: detect again in their reviews"
         )
-    detections = detect(recording, options, progress)
     matcher = SignalMatcher(recording, progress)
-    with open_review(recording, rater, write=False) as old:
+    exists = any(entry.header.rater == rater for entry in matcher.reviews())
+    with open_review(recording, rater, write=exists) as old:
+        if old.read_only and exists:
+            raise ReviewerError(
+                recording.path,
+                "cannot be detected again while its review is open in another window",
+            )
+        detections = detect(recording, options, progress)
         labels = carried_over(old.detections, old.labels, detections)
     given = labels_to_edits(detections, labels, "Carry labels over", rater)
     generation = 1 + max((entry.header.generation for entry in matcher.reviews()), default=0)
-    review = start_review(matcher, rater, detections, given, generation=generation)
+    known = old.store.known_ids if old.store else ()
+    review = start_review(matcher, rater, detections, given, generation=generation, absorbed=known)
     review.unblinded |= old.unblinded
     kept = old.state
     review.set_state(
@@ -48,6 +58,7 @@ def detect_again(
         )
     )
     if old.store:
+        review.notices[:0] = [notice for notice in old.notices if notice not in review.notices]
         review.notices.append(
             f"{np.count_nonzero(labels.peaks):,} peak and {np.count_nonzero(labels.epochs):,} "
             f"epoch labels were carried over. The earlier review is kept as {old.store.path.name}."
@@ -72,8 +83,7 @@ def carried_over(old: Detections, labels: Labels, new: Detections) -> Labels:
     stamps[before.labels == PeakLabel.UNREVIEWED] = 0
 
     ours, theirs = match_beats(new.times_s, before.times_s)
-    same_epochs = _same_epochs(old, new)
-    for was, now in same_epochs.items():
+    for was, now in same_epochs(old, new).items():
         carried.epochs[now], carried.epoch_stamps[now] = (
             labels.epochs[was],
             labels.epoch_stamps[was],
@@ -116,24 +126,9 @@ def _carry_stretches(old: Detections, labels: Labels, new: Detections, carried: 
         first, last = new.timeline.positions_at(times_s).tolist()
         entries, key = carried.span_entry(SpanKey(span.kind, span.name, span.presence, first))
         entries[key] = Stamped(last + 1, span.stamp)
-    same_time = _epochs_of_same_time(old, new)
+    same_time = epochs_of_same_time(old, new)
     for (epoch, name), said in labels.categories.items():
         if epoch in same_time:
             carried.categories[same_time[epoch], name] = said
     if old.same_as(new) and len(same_time) == len(old.epochs) == len(new.epochs):
         carried.samples.update(labels.samples)
-
-
-def _epochs_of_same_time(old: Detections, new: Detections) -> dict[int, int]:
-    spans = {tuple(span): now for now, span in enumerate(new.epoch_spans_s.round(2).tolist())}
-    before = map(tuple, old.epoch_spans_s.round(2).tolist())
-    return {was: spans[span] for was, span in enumerate(before) if span in spans}
-
-
-def _same_epochs(old: Detections, new: Detections) -> dict[int, int]:
-    """Map each old epoch to the new one that covers the same time and holds the same beats."""
-    ours, theirs = match_beats(new.times_s, old.times_s)
-    changed_new = new.count_by_epoch(~np.isin(np.arange(len(new)), ours)) > 0
-    changed_old = old.count_by_epoch(~np.isin(np.arange(len(old)), theirs)) > 0
-    pairs = _epochs_of_same_time(old, new).items()
-    return {was: now for was, now in pairs if not changed_old[was] and not changed_new[now]}

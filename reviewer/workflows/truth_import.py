@@ -15,7 +15,8 @@ from reviewer.model.stamp_order import same_labels
 from reviewer.model.truth import CONSENSUS, Truth
 from reviewer.storage.review_lookup import SignalMatcher
 from reviewer.storage.state import AlarmChoice
-from reviewer.workflows.opening import load_review, open_recording, start_review
+from reviewer.workflows.opening import open_recording, start_review
+from reviewer.workflows.stored_reviews import every_review
 
 
 def find_recording(truth: Truth, folders: Sequence[Path]) -> Recording | None:
@@ -53,19 +54,20 @@ def restore_review(recording: Recording, truth: Truth) -> str:
         raise ReviewerError(recording.path, "is not the signal that these labels were made on")
     if truth.rater == CONSENSUS:
         truth = replace(truth, labels=_to_keep_of_consensus(matcher, truth))
-    existing = [entry for entry in matcher.reviews() if entry.header.rater == truth.rater]
-    latest = []
-    for entry in existing:
-        with load_review(recording, entry.path, write=False) as review:
-            same = review.detections.same_as(truth.detections)
-            if same and same_labels(review.labels, truth.labels):
-                return "" if entry is existing[0] else _newer_review_notice(truth, entry.path)
-            latest.append(review.labels.last_change)
+    existing = every_review(matcher, truth.rater)
+    for path, review in existing.items():
+        if review.detections.same_as(truth.detections) and same_labels(review.labels, truth.labels):
+            return "" if path == next(iter(existing)) else _newer_review_notice(truth, path)
+    stores = [review.store for review in existing.values() if review.store]
+    latest = [review.labels.last_change for review in existing.values()]
     is_older = bool(latest) and truth.labels.last_change <= latest[0] != ""
-    generations = [entry.header.generation for entry in existing] or [-1]
+    generations = [store.header.generation for store in stores] or [-1]
     generation = min(generations) - 1 if is_older else max(generations) + 1
+    replaced = stores[0].known_ids if stores and not is_older else None
     given = labels_to_edits(truth.detections, truth.labels, "Open ground truth", truth.rater)
-    with start_review(matcher, truth.rater, truth.detections, given, generation=generation) as new:
+    with start_review(
+        matcher, truth.rater, truth.detections, given, generation=generation, absorbed=replaced
+    ) as new:
         settings = {name: result.settings for name, result in truth.methods.items()}
         state = replace(new.state, settings=settings)
         usual = alarm_of(recording)
@@ -77,7 +79,7 @@ def restore_review(recording: Recording, truth: Truth) -> str:
         if is_older and new.store:
             return _newer_review_notice(truth, new.store.path)
     if latest and latest[0]:
-        return f"The earlier review by {truth.rater} is kept as {existing[0].path.name}."
+        return f"The earlier review by {truth.rater} is kept as {stores[0].path.name}."
     return ""
 
 

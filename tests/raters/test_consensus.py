@@ -27,8 +27,9 @@ from reviewer.model.stamp_order import same_labels
 from reviewer.model.stamps import Provenance, Stamp
 from reviewer.raters.choice import one_per_recording
 from reviewer.raters.disputes import State, disputes_of
-from reviewer.workflows.opening import load_review
+from reviewer.storage.review_lookup import SignalMatcher
 from reviewer.workflows.redetecting import detect_again
+from reviewer.workflows.stored_reviews import find_copies, open_copies
 from reviewer.workflows.truth_import import restore_raters
 from tests.raters.consensus_model import Model, random_step
 
@@ -269,7 +270,10 @@ def test_a_version_1_consensus_keeps_its_rulings_and_loses_its_copies(path):
     recording = open_recording(path)
     open_review(recording, "consensus").close()
     stored = next(path.parent.glob("*.consensus.ecgreview"))
-    with load_review(recording, stored, write=True) as log:
+    matcher = SignalMatcher(recording)
+    with open_copies(
+        matcher, find_copies(matcher, "consensus", matcher.reviews()), write=True
+    ) as log:
         log.give([old("Take what the raters agree on", "ann", LabelEpochs([1], VALID))])
         log.play(Entry("edit", old("Epoch 1 artifact", "ann", LabelEpochs([0], ARTIFACT))))
     with closing(sqlite3.connect(stored)) as connection:

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from benchmarks.kills import kill_once
+from benchmarks.two_computers import FAULTS, Simulation
 from reviewer.errors import ReviewerError
 from reviewer.model.analysis import DetectOptions
 from reviewer.model.edits import LabelEpochs, LabelPeaks, SetNote
@@ -47,11 +48,26 @@ def test_labels_and_undo_history_outlive_the_process_and_nothing_is_detected_aga
         assert review.undo() is None, "the file's own labels are not the rater's to undo"
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_kill_loses_no_edit_that_was_shown_and_leaves_no_half_written_export(patient, seed):
-    outcome = kill_once(patient, np.random.default_rng(seed))
-    assert outcome.shown > 0
-    assert (outcome.lost, outcome.broken_export, outcome.left_locked) == (0, False, False)
+def test_a_kill_loses_no_edit_that_was_shown_and_leaves_no_half_written_export(tmp_path):
+    (path := tmp_path / "rr.txt").write_text("RR (ms)\n" + "800\n" * 200)
+    outcomes = [kill_once(path, np.random.default_rng(seed)) for seed in range(10)]
+    assert sum(outcome.shown for outcome in outcomes) > 0
+    assert {(each.lost, each.broken_export, each.left_locked) for each in outcomes} == {(0, 0, 0)}
+
+
+@posix_only
+@pytest.mark.parametrize("seed", range(12))
+def test_two_computers_and_a_careless_sync_client_lose_no_label(tmp_path, seed):
+    counts = Simulation(tmp_path, seed).run(40)
+    assert counts["edits"] > 0
+    assert {fault: counts[fault] for fault in FAULTS} == dict.fromkeys(FAULTS, 0)
+
+
+@posix_only
+def test_the_simulation_notices_when_labels_are_lost(tmp_path_factory, monkeypatch):
+    monkeypatch.setattr("reviewer.storage.backups.live_paths", lambda *arguments: [])
+    runs = (Simulation(tmp_path_factory.mktemp("run"), seed).run(40) for seed in range(20))
+    assert any(counts["lost"] for counts in runs)
 
 
 def test_a_second_process_gets_the_review_read_only_until_the_first_dies(patient):
@@ -73,12 +89,13 @@ def test_a_second_process_gets_the_review_read_only_until_the_first_dies(patient
     assert len(list(patient.parent.iterdir())) == 2
 
 
-def test_a_writer_on_another_machine_cannot_interleave_its_edits(patient, monkeypatch, tmp_path):
+def test_the_edits_of_a_writer_on_another_machine_are_taken_in(patient, monkeypatch, tmp_path):
     with reviewing(patient) as here:
         monkeypatch.setenv("ECG_REVIEWER_HOME", str(tmp_path / "other machine"))
         label_first_epoch(patient)
-        with pytest.raises(ReviewerError, match="another window has changed"):
-            here.apply("", [LabelEpochs([1], EpochLabel.UNSURE)])
+        here.apply("", [LabelEpochs([1], EpochLabel.UNSURE)])
+        assert here.labels.epochs.tolist() == [3, 3, 2, 2]
+        assert "Merged 1 edit made elsewhere" in here.take_news()[0]
 
 
 @posix_only
@@ -114,6 +131,7 @@ def test_a_folder_that_turns_read_only_refuses_edits_and_the_review_goes_on_else
         for epoch in (2, 3):
             with reviewing(patient) as review:
                 assert home in review.store.path.parents
+                assert "stored in your data folder" in review.notices[-1]
                 review.apply("", [LabelEpochs([epoch], EpochLabel.UNSURE)])
         assert review.labels.epochs.tolist() == [3, 1, 3, 3]
     finally:
@@ -147,13 +165,14 @@ def test_a_changed_signal_is_refused_the_labels_and_they_are_kept(patient):
         lambda data: data.replace(b'"label":3', b'"label":2'),
     ],
 )
-def test_a_damaged_review_is_set_aside_whole(patient, damage):
+def test_a_damaged_review_is_set_aside_whole_and_made_again_from_its_backup(patient, damage):
     path = label_first_epoch(patient)
     path.write_bytes(broken := damage(path.read_bytes()))
     with pytest.raises(ReviewerError, match="damaged"):
         reviewing(patient, write=False)
     with reviewing(patient) as review:
-        assert "set aside" in review.notices[0]
+        assert "set aside" in " ".join(review.notices)
+        assert (review.labels.epochs[0], review.store.path) == (EpochLabel.UNSURE, path)
     assert path.with_name(path.name + ".damaged").read_bytes() == broken
 
 
