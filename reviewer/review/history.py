@@ -38,6 +38,10 @@ class History:
     def next_redo(self) -> Edit | None:
         return self._undone[-1] if self._undone and self._visible(self._undone[-1]) else None
 
+    def was_made_here(self, stamp: int) -> bool:
+        """Whether a stamp index belongs to an edit on the undo stack, not to a base edit."""
+        return any(patch.stamp == stamp for _, patch in reversed(self._done))
+
     def play(self, entry: Entry, store: Callable[[], None] = lambda: None) -> Patch:
         """Apply a log entry and call `store` to save it. If either raises, nothing changes."""
         if entry.kind == "undo":

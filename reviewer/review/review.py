@@ -1,6 +1,5 @@
 """One rater's work on one recording."""
 
-from reviewer.storage.contents import Contents
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -24,6 +23,7 @@ from reviewer.review.history import History
 from reviewer.review.live_flags import LiveFlags, follow
 from reviewer.review.method_runs import MethodRun, context_of
 from reviewer.review.snapshot import Snapshot
+from reviewer.storage.contents import Contents
 from reviewer.storage.review_file import ReviewFile
 from reviewer.storage.state import ReviewState
 

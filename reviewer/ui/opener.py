@@ -1,8 +1,5 @@
 """Opening recordings, studies, reviews and ground truth. What fails to open closes nothing."""
 
-from reviewer.workflows.stored_reviews import IN_DATA_FOLDER
-from reviewer.workflows.rater_reviews import SimilarRater, check_spelling
-from widgets.common.form_dialog import Choice, ask
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -26,6 +23,9 @@ from reviewer.view.switcher import Switcher
 from reviewer.workflows.demo import demo_path
 from reviewer.workflows.open_targets import Target, resolve
 from reviewer.workflows.opening import open_review, open_review_file
+from reviewer.workflows.rater_reviews import SimilarRater, check_spelling
+from reviewer.workflows.stored_reviews import IN_DATA_FOLDER
+from widgets.common.form_dialog import Choice, ask
 
 Then = Callable[[], object] | None
 

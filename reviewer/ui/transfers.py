@@ -1,6 +1,5 @@
 """Labels and peaks into the open review, and ground truth out of it."""
 
-from reviewer.formats.inputs import protect
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +9,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from algorithms.arrays import Progress
 from algorithms.detection.registry import DETECTORS
 from reviewer.errors import ReviewerError
+from reviewer.formats.inputs import protect
 from reviewer.model.analysis import DetectOptions, default_detector
 from reviewer.model.edits import Entry
 from reviewer.model.recording import BeatList, Recording
@@ -217,7 +217,9 @@ class Transfers:
 
     def _refuses_as_read_only(self) -> bool:
         if reason := self._document.review.read_only if self._document.review else "":
-            self._messages.error.emit(f"Peaks are not detected again: the review is read-only because {reason}.")
+            self._messages.error.emit(
+                f"Peaks are not detected again: the review is read-only because {reason}."
+            )
         return bool(reason)
 
     def _ask_destination(self, usual: Path, suffix: str) -> Path | None:
