@@ -3,7 +3,7 @@
 import numpy as np
 
 from algorithms.arrays import Floats
-from reviewer.formats.qrs_check import holds_qrs
+from reviewer.formats.qrs_check import qrs_share
 from reviewer.formats.tables.beats import interval_unit_s, is_whole
 
 _FEWEST_STEPS = 200
@@ -85,9 +85,9 @@ def _smoothness(values: Floats) -> float:
 
 def _has_smooth_qrs(values: Floats) -> bool:
     """Whether QRS complexes show at one of the usual rates, and take several samples each."""
-    if len(values) < 4 * _USUAL_RATES_HZ[0] or _smoothness(values) < 0.15:
+    if len(values) < 4 * _USUAL_RATES_HZ[0] or _smoothness(values) < 0.4:
         return False
-    return any(holds_qrs(values, rate_hz) for rate_hz in _USUAL_RATES_HZ)
+    return any(qrs_share(values, rate_hz) > 0.7 for rate_hz in _USUAL_RATES_HZ)
 
 
 def _is_smooth_wave(values: Floats) -> bool:
