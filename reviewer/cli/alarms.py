@@ -2,10 +2,12 @@
 
 import argparse
 import math
+from dataclasses import replace
 from pathlib import Path
 
 from reviewer.cli import arguments as shared
 from reviewer.cli.batch import Batch, warn
+from reviewer.cli.pseudonym_options import add_pseudonyms_option, output_names
 from reviewer.errors import ReviewerError
 from reviewer.evaluation.alarms import figures_by_kind
 from reviewer.formats.atomic import check_output_path, make_folder
@@ -13,9 +15,9 @@ from reviewer.formats.exports.safe_csv import write_csv
 from reviewer.model import alarms
 from reviewer.model.recording import Recording
 from reviewer.model.truth import AlarmResult
-from reviewer.review.alarm_decision import decide_alarm
-from reviewer.workflows.exporting import distinct_stems
+from reviewer.review.alarm_decision import decide_alarm, evidence_channels
 from reviewer.workflows.opening import open_recording
+from reviewer.workflows.pseudonyms.coding import Pseudonyms
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--type", type=_kind, help=f"{', '.join(alarms.KINDS)}; default: as the header says"
     )
     parser.add_argument("--retrospective", action="store_true", help="use 30 s after the alarm too")
+    add_pseudonyms_option(parser)
     shared.add_read_options(parser)
 
 
@@ -37,11 +40,13 @@ def run(arguments: argparse.Namespace) -> int:
     check_output_path(arguments.out)
     results: dict[str, AlarmResult] = {}
     known = []
-    for path, stem in zip(batch.paths, distinct_stems(batch.paths), strict=True):
+    for path, stem in zip(batch.paths, output_names(batch.paths, arguments), strict=True):
         with batch.attempt(path):
             recording = open_recording(path, shared.read_options(arguments))
             warn(path, recording.warnings)
             alarm = _alarm(recording, arguments)
+            if arguments.pseudonyms:
+                recording = _with_coded_channels(recording, Pseudonyms(arguments.pseudonyms))
             results[stem] = decide_alarm(recording, alarm, retrospective=arguments.retrospective)
             label = alarms.imported_alarm_label(recording)
             if label and alarm.kind == alarms.stated_kind(recording):
@@ -63,6 +68,15 @@ def run(arguments: argparse.Namespace) -> int:
             + "".join(f"{'-' if math.isnan(r) else f'{r:.1f}':>8}" for r in rates)
         )
     return batch.status
+
+
+def _with_coded_channels(recording: Recording, pseudonyms: Pseudonyms) -> Recording:
+    """A decision's reason names channels."""
+    names = {c.name: pseudonyms.code("channel", c.name) for c in evidence_channels(recording)}
+    pseudonyms.save()
+    channels = tuple(replace(c, name=names.get(c.name, c.name)) for c in recording.channels)
+    chosen = replace(recording.options, channel=names.get(recording.options.channel or ""))
+    return replace(recording, channels=channels, options=chosen)
 
 
 def _alarm(recording: Recording, arguments: argparse.Namespace) -> alarms.Alarm:

@@ -12,6 +12,7 @@ from algorithms.flagging.method import SettingValue
 from algorithms.flagging.registry import METHODS
 from reviewer.cli import arguments as shared
 from reviewer.cli.batch import Batch, warn
+from reviewer.cli.pseudonym_options import add_pseudonyms_option, output_names
 from reviewer.formats.atomic import check_not_input, make_folder
 from reviewer.formats.exports.analysis_tables import epoch_table, peak_table
 from reviewer.formats.exports.safe_csv import write_csv
@@ -19,7 +20,6 @@ from reviewer.formats.inputs import protect, protected
 from reviewer.review.method_runs import context_of, run_method
 from reviewer.review.species_scale import species_warnings
 from reviewer.workflows.detecting import detect
-from reviewer.workflows.exporting import distinct_stems
 from reviewer.workflows.opening import open_recording
 
 _Outcome = tuple[list[str], str]
@@ -46,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--age", type=shared.positive, metavar="YEARS", help="for karlsson")
     parser.add_argument("--jobs", type=shared.count, default=1, metavar="N", help="files at a time")
+    add_pseudonyms_option(parser)
     shared.add_detect_options(parser)
     shared.add_read_options(parser)
 
@@ -65,7 +66,7 @@ def _outcomes(paths: list[Path], arguments: argparse.Namespace) -> Iterator[Call
     processes = min(arguments.jobs, len(paths))
     tasks = [
         partial(_analyze, path, stem, arguments, alone=processes <= 1)
-        for path, stem in zip(paths, distinct_stems(paths), strict=True)
+        for path, stem in zip(paths, output_names(paths, arguments), strict=True)
     ]
     if processes <= 1:
         yield from tasks

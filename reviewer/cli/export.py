@@ -5,10 +5,12 @@ from pathlib import Path
 
 from reviewer.cli import arguments as shared
 from reviewer.cli.batch import Batch, warn
+from reviewer.cli.pseudonym_options import add_pseudonyms_option
 from reviewer.formats.atomic import make_folder
 from reviewer.model.truth import Truth
 from reviewer.workflows import exporting
 from reviewer.workflows.opening import open_recording
+from reviewer.workflows.pseudonyms.coding import Pseudonyms
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,6 +33,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="also write peaks, epochs and spans as CSV, and WFDB annotations",
     )
+    group = parser.add_argument_group("privacy")
+    add_pseudonyms_option(group)
+    group.add_argument(
+        "--keep-notes", action="store_true", help="with codes, keep notes and the names of windows"
+    )
+    group.add_argument(
+        "--keep-dates", action="store_true", help="with codes, keep the time of each label"
+    )
     shared.add_detect_options(parser)
     shared.add_read_options(parser)
 
@@ -45,13 +55,21 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.suggested,
         shared.detect_options(arguments),
     )
+    pseudonyms = arguments.pseudonyms and Pseudonyms(
+        arguments.pseudonyms, keep_notes=arguments.keep_notes, keep_dates=arguments.keep_dates
+    )
     truths: list[Truth] = []
     for path, stem in zip(batch.paths, exporting.distinct_stems(batch.paths), strict=True):
         with batch.attempt(path):
             recording = open_recording(path, shared.read_options(arguments))
-            found, warnings = exporting.truths_of(recording, stem, options)
+            subject = pseudonyms.of_recording(recording) if pseudonyms else stem
+            found, warnings = exporting.truths_of(recording, subject, options)
             warn(path, warnings)
             truths += found
+    if truths and pseudonyms:
+        truths = pseudonyms.of_truths(truths)
+        pseudonyms.save()
+        warn(arguments.pseudonyms, pseudonyms.warnings(arguments.tables))
     if truths:
         make_folder(arguments.out.parent)
         warn(arguments.out, exporting.write_ground_truth(arguments.out, truths))

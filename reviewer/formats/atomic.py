@@ -23,19 +23,21 @@ _RETRY_WAITS_S = (0.05, 0.2, 0.5)
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path, *, extends_key: bool = False) -> Iterator[Path]:
     """Yield a temporary path to write, which replaces `path` if the block succeeds.
 
-    Raises ReviewerError, and leaves `path` as it was, for an OSError and for an input.
+    Raises ReviewerError, and leaves `path` as it was, for an OSError and for an input. A key to
+    pseudonyms is replaced only by a caller who `extends_key`.
     """
-    check_not_input(path)
+    check = (lambda path: None) if extends_key and is_pseudonym_key(path) else check_not_input
+    check(path)
     temporary = path.parent / f".{uuid.uuid4().hex}.part"
     try:
         temporary.touch()
         yield temporary
         with temporary.open("rb+") as written:
             os.fsync(written.fileno())
-        check_not_input(path)  # the block may have read it
+        check(path)  # the block may have read it
         _rename(temporary, path)
         sync_folder(path.parent)
     except OSError as error:
@@ -50,11 +52,23 @@ def check_not_input(path: Path) -> None:
     """Raise ReviewerError if `path` is being read, or is a recording, annotations or a review."""
     if is_protected(path):
         raise ReviewerError(path, "is one of the files that are read, and those are never written")
+    if is_pseudonym_key(path):
+        raise ReviewerError(path, "is a key to pseudonyms, and those are never written over")
     with suppress(OSError):  # reported when it is written
         if path.is_file() and (path.suffix.lower() in _NEVER_REPLACED or _is_database(path)):
             raise ReviewerError(
                 path, "is a recording, annotations or a review, and those are never written over"
             )
+
+
+def is_pseudonym_key(path: Path) -> bool:
+    """Whether this is a CSV file with the columns of a key to pseudonyms."""
+    with suppress(OSError):
+        if path.suffix.lower() == ".csv" and path.is_file():
+            with path.open("rb") as file:
+                header = file.read(1024).replace(b"\0", b"").partition(b"\n")[0]
+            return b"pseudonym" in header and b"signal_hash" in header
+    return False
 
 
 def _is_database(path: Path) -> bool:

@@ -14,7 +14,7 @@ from reviewer.storage.contents import REQUIRED_PARTS, Contents
 from reviewer.storage.edit_codec import to_json
 from reviewer.storage.frozen_codec import Header, decode_header
 from reviewer.storage.rows import Row, checksum, decode_rows, encode_row
-from reviewer.storage.stored_state import ABOUT, CHANGES_RESULTS, StoredState, decode_state
+from reviewer.storage.stored_state import ABOUT, UNREADABLE, StoredState, decode_state
 
 SUFFIX = ".ecgreview"
 FORMAT_VERSION = 2
@@ -66,7 +66,7 @@ class Database:
         except sqlite3.DatabaseError as error:
             if not _is_damage(error):
                 raise
-            return StoredState(lost=frozenset([*CHANGES_RESULTS, "unblinded"]))
+            return UNREADABLE
 
     def contents(self) -> Contents:
         """Read everything, and check the log and the frozen parts."""
@@ -149,8 +149,8 @@ def read_contents(path: Path) -> Contents:
         return database.contents()
 
 
-def create(path: Path, contents: Contents) -> None:
-    """Write a new review file atomically. Raises ReviewerError if `path` already exists."""
+def create(path: Path, contents: Contents) -> object:
+    """Write a new review file atomically, and return its mark. It must not exist yet."""
     if path.exists():
         raise ReviewerError(path, "was just made by another window; open the recording again")
     with replacing(path) as temporary, _errors(path, "cannot be written"):
@@ -161,11 +161,14 @@ def create(path: Path, contents: Contents) -> None:
             parts = [(name, data, zlib.crc32(data)) for name, data in contents.parts.items()]
             connection.executemany("INSERT INTO frozen VALUES (?, ?, ?)", parts)
             rows, state = sorted(contents.rows.values()), contents.state
-            Database(path, connection).append(rows, state, state.values)
+            database = Database(path, connection)
+            database.append(rows, state, state.values)
+            mark = database.mark()
             connection.execute("COMMIT")
         with suppress(OSError):  # left by an earlier file of this name, it would corrupt this one
             if not path.exists():
                 path.with_name(f"{path.name}-journal").unlink()
+    return mark
 
 
 def _connect(path: Path) -> sqlite3.Connection:

@@ -14,14 +14,14 @@ class WriteLock:
     folder. The review itself stays readable. Check `held_elsewhere` after construction.
     """
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, wait_s: float = _TIMEOUT_S) -> None:
         self.held_elsewhere = False
         self._connection: sqlite3.Connection | None = None
         try:
             folder = data_folder() / "locks"
             folder.mkdir(parents=True, exist_ok=True)
             self._connection = sqlite3.connect(
-                folder / name, timeout=_TIMEOUT_S, isolation_level=None, check_same_thread=False
+                folder / name, timeout=wait_s, isolation_level=None, check_same_thread=False
             )
             self._connection.execute("PRAGMA journal_mode = OFF")
             self._connection.execute("BEGIN EXCLUSIVE")

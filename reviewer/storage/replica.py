@@ -112,8 +112,9 @@ class Replica:
         every_row = united([held.rows, found.rows if found else {}, {row.id: row for row in rows}])
         if self.local:  # in the data folder; any other folder that is gone was moved on purpose
             make_folder(path.parent, "cannot hold the review")
-        database.create(path, replace(held, rows=every_row, state=replace(state, local=self.local)))
-        self.path, self._mark, self._existed = path, None, True
+        whole = replace(held, rows=every_row, state=replace(state, local=self.local))
+        self._mark = database.create(path, whole)
+        self.path, self._existed = path, True
         return Saved(rows, state, found)
 
     def _rebuild(

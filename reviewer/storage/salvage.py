@@ -16,7 +16,7 @@ from reviewer.errors import ReviewerError
 from reviewer.storage.contents import ABSORBED, REQUIRED_PARTS, Contents
 from reviewer.storage.database import DamagedReview, read_contents, reading
 from reviewer.storage.rows import Kind, Stored, checksum, decode_rows
-from reviewer.storage.stored_state import CHANGES_RESULTS, StoredState
+from reviewer.storage.stored_state import UNREADABLE
 
 _PAGE_BYTES = 4096  # SQLite's default, which every release has used
 _VARINT = rb"([\x80-\xff]{0,4}[\x00-\x7f])"
@@ -41,7 +41,7 @@ def salvage(error: DamagedReview) -> Contents:
         data = path.read_bytes()
     except OSError as failure:
         raise ReviewerError(path, f"cannot be read: {failure.strerror}") from failure
-    state = StoredState(lost=frozenset([*CHANGES_RESULTS, "unblinded"]))
+    state = UNREADABLE
     with suppress(ReviewerError), reading(path) as database:
         state = database.state()
     rows = decode_rows(sorted(set(_log_rows(data))))

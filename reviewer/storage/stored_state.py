@@ -31,10 +31,14 @@ class StoredState:
     """What this computer notes about a file in its data folder. It is never merged."""
 
     def with_values(self, values: Mapping[str, Any]) -> "StoredState":
-        """Return a copy in which these values were set now."""
+        """Return a copy in which these values, if they are new, were set now."""
         now_ns = max([time_ns(), *(time + 1 for time in self.times_ns.values())])
-        times_ns = {**self.times_ns, **dict.fromkeys(values, now_ns)}
-        values = {**self.values, **json.loads(to_json(values))}
+        values = json.loads(to_json(values))
+        changed = (
+            name for name, value in values.items() if (name, value) not in self.values.items()
+        )
+        times_ns = {**self.times_ns, **dict.fromkeys(changed, now_ns)}
+        values = {**self.values, **values}
         return replace(self, values=values, times_ns=times_ns, lost=self.lost - values.keys())
 
     def only(self, names: Iterable[str]) -> "StoredState":
@@ -46,6 +50,10 @@ class StoredState:
         sums = {name: _crc(self.values[name]) for name in CHANGES_RESULTS if name in self.values}
         about = {"revision": revision, "times_ns": self.times_ns, "crc": sums, "local": self.local}
         return to_json(about)
+
+
+UNREADABLE = StoredState(lost=frozenset([*CHANGES_RESULTS, "unblinded"]))
+"""A table of which nothing can be read, not even which values it had."""
 
 
 def decode_state(rows: Iterable[tuple[object, object]], *, checked: bool) -> StoredState:

@@ -1,7 +1,8 @@
 """Labels and peaks into the open review, and ground truth out of it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
@@ -9,15 +10,18 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from algorithms.arrays import Progress
 from algorithms.detection.registry import DETECTORS
 from reviewer.errors import ReviewerError
+from reviewer.formats.channels import listed
 from reviewer.formats.inputs import protect
 from reviewer.model.analysis import DetectOptions, default_detector
 from reviewer.model.edits import Entry
 from reviewer.model.recording import BeatList, Recording
+from reviewer.model.stamps import Provenance
 from reviewer.model.truth import CONSENSUS, Truth
 from reviewer.review.reference import read_reference, reference_edit, reference_path
-from reviewer.storage.review_lookup import listings
+from reviewer.storage.review_lookup import SignalMatcher, listings
 from reviewer.ui.file_dialogs import ask_save_path
 from reviewer.ui.jobs import Jobs
+from reviewer.ui.key_dialog import ask_key
 from reviewer.ui.opener import Opener
 from reviewer.view.document import Document
 from reviewer.view.editor import Editor
@@ -26,12 +30,15 @@ from reviewer.view.settings import Settings
 from reviewer.view.switcher import Switcher
 from reviewer.view.viewer import Viewer
 from reviewer.workflows import exporting
+from reviewer.workflows.earlier_labels import Offer, bring_back, offers
 from reviewer.workflows.opening import open_recording
+from reviewer.workflows.pseudonyms.coding import Pseudonyms
 from reviewer.workflows.redetecting import detect_again
 from widgets.common.form_dialog import Choice, Switch, ask
 
 _FORMATS = {"Ground truth (HDF5)": ".h5", "measures.mat": ".mat", "CSV and WFDB annotations": ""}
 _BEST_LEAD = "Automatic"
+_OVERRULED_SHOWN = 12
 
 
 class Transfers:
@@ -62,23 +69,66 @@ class Transfers:
         answers = ask(
             self._window,
             "Export",
-            "Only labelled items count as truth; unreviewed ones are marked as unreviewed.",
+            "Only labelled items count as truth; unreviewed ones are marked as unreviewed.\n\n"
+            + self._names_that_go_out(recording),
             [
                 Choice("Format", list(_FORMATS)),
                 Choice("Recordings", [*scopes, "This recording"]),
                 Choice("Whose labels", list(whose)),
                 Switch("Unconfirmed suggestions too, marked as such"),
+                Switch("Replace names with codes (pseudonyms)"),
+                Switch("With codes, keep the notes"),
+                Switch("With codes, keep the date and time of each label"),
             ],
         )
         if answers is None:
             return
-        suffix, scope, chosen, suggested = _FORMATS[answers[0]], *answers[1:]
+        suffix, scope, chosen, suggested = _FORMATS[answers[0]], *answers[1:4]
+        coded, keep_notes, keep_dates = answers[4:]
         paths = self._document.study if scope in scopes else [recording.path]
-        stem = "measures" if suffix == ".mat" else f"{recording.path.stem}-truth"
+        stem = (
+            "measures" if suffix == ".mat" else "truth" if coded else f"{recording.path.stem}-truth"
+        )
         stem = "study-truth" if suffix == ".h5" and scope in scopes else stem
+        key = ask_key(self._window, recording.path.parent) if coded else None
+        if coded and key is None:
+            return
         if out := self._ask_destination(recording.path.with_name(stem + suffix), suffix):
             options = replace(whose[chosen], suggested=suggested)
-            self.export_to(out, paths, options, tables=not suffix)
+            kept = {"keep_notes": keep_notes, "keep_dates": keep_dates}
+            coding = partial(Pseudonyms, key, **kept) if key else None
+            self.export_to(out, paths, options, tables=not suffix, coding=coding)
+
+    def _names_that_go_out(self, recording: Recording) -> str:
+        study = [recording.path, *(path for path in self._document.study if path != recording.path)]
+        # A folder's name goes into the subject's where two files have one name.
+        pairs = zip(study, exporting.distinct_stems(study), strict=True)
+        files = [
+            path.name if stem in (path.stem, path.name) else f"{stem} ({path.name})"
+            for path, stem in pairs
+        ]
+        names = {path.name for path in study}
+        nearby = () if self._document.blind else listings(recording.path.parent)
+        headers = [entry.header for entry in nearby if entry.header.file_name in names]
+        review = self._document.review
+        stamps = review.labels.stamps if review else []
+        raters = [self._settings.preferences.rater, *(header.rater for header in headers)]
+        raters += [stamp.rater for stamp in stamps if stamp.by_rater]
+        named = {
+            "Files": files,
+            "Imported from": [s.rater for s in stamps if s.provenance == Provenance.IMPORTED],
+            "Raters": [name for name in raters if name != CONSENSUS],
+            "Channels": [
+                review.detections.channel if review else "",
+                *(h.channel for h in headers),
+            ],
+        }
+        lines = (
+            f"{title}: {listed(distinct)}"
+            for title, each in named.items()
+            if (distinct := list(dict.fromkeys(filter(None, each))))
+        )
+        return "\n".join(["Without codes, notes, dates and these names go out.", *lines])
 
     def _export_choices(self, recording: Recording) -> dict[str, exporting.ExportOptions]:
         """By title, the default first. A blinded rater is shown nobody else's labels."""
@@ -100,7 +150,13 @@ class Transfers:
         }
 
     def export_to(
-        self, out: Path, paths: Sequence[Path], options: exporting.ExportOptions, *, tables: bool
+        self,
+        out: Path,
+        paths: Sequence[Path],
+        options: exporting.ExportOptions,
+        *,
+        tables: bool,
+        coding: Callable[[], Pseudonyms] | None = None,
     ) -> None:
         given = (
             {self._document.recording.path: self._document.recording}
@@ -115,6 +171,7 @@ class Transfers:
         def work(progress: Progress) -> tuple[list[str], list[str]]:
             if not tables:
                 exporting.check_export_path(out)
+            pseudonyms = coding() if coding else None
             truths: list[Truth] = []
             problems = []
             for done, (path, stem) in enumerate(
@@ -123,12 +180,18 @@ class Transfers:
                 progress(done / len(paths))
                 try:
                     source = given.get(path) or open_recording(path)
-                    found, warnings = exporting.truths_of(source, stem, options, current)
+                    subject = pseudonyms.of_recording(source) if pseudonyms else stem
+                    found, warnings = exporting.truths_of(source, subject, options, current)
                     truths += found
                     problems += [f"{path.name}: {warning}" for warning in warnings]
                 except ReviewerError as error:
                     problems.append(f"Left out of the export: {error}")
             progress(1.0)
+            if truths and pseudonyms:
+                truths = pseudonyms.of_truths(truths)
+                pseudonyms.save()
+                warnings = pseudonyms.warnings(out if tables else None)
+                problems += [f"{pseudonyms.key.path.name}: {warning}." for warning in warnings]
             if truths and tables:
                 exporting.write_tables(out, truths)
             elif truths:
@@ -146,6 +209,41 @@ class Transfers:
                 )
 
         self._jobs.run(f"export {out}", work, report, title="Exporting", lasting=True)
+
+    def offer_earlier_labels(self) -> None:
+        """Offer the labels that this signal has elsewhere, and list what merges have overruled."""
+        if (review := self._document.review) is None or review.store is None:
+            return
+        recording, known = review.recording, review.store.known_ids
+
+        def choose(found: list[Offer]) -> None:
+            said = ["No backup or other folder has labels of yours that this review lacks."]
+            if found:
+                said = ["These labels are added to the review. Where two differ, the later counts."]
+            titles = {offer.title: offer for offer in reversed(found)}
+            fields = [Choice("Labels", list(titles)[::-1])] * bool(found)
+            said += review.state.overruled[-_OVERRULED_SHOWN:]
+            if len(review.state.overruled) > _OVERRULED_SHOWN:
+                said.append(f"The review file lists all {len(review.state.overruled):,}.")
+            answers = ask(self._window, "Earlier labels", "\n\n".join(said), fields)
+            if answers:
+                self._use_offer(recording, titles[answers[0]])
+
+        self._jobs.run(
+            "earlier labels",
+            lambda progress: offers(SignalMatcher(recording, progress), review.rater, known),
+            choose,
+            title="Looking for labels",
+        )
+
+    def _use_offer(self, recording: Recording, offer: Offer) -> None:
+        def reopen(_: None) -> None:
+            if offer.read_options:
+                self._opener.open([recording.path], offer.read_options)
+            else:
+                self._opener.reopen()
+
+        self._jobs.run("earlier labels", lambda _: bring_back(recording, offer), reopen)
 
     def choose_reference(self) -> None:
         if (recording := self._document.recording) is not None:

@@ -59,6 +59,8 @@ def offer_notices(
 def bring_back(recording: Recording, offer: Offer) -> None:
     """Store the offer as a copy of the review, which is merged when that is next opened."""
     contents = offer.contents
+    if contents.path.parent == recording.path.parent:
+        return
     path = review_lookup.new_review_path(recording.path, contents.header.rater)
     database.create(path, replace(contents, state=replace(contents.state, local={})))
 

@@ -6,13 +6,17 @@ from pathlib import Path
 
 from algorithms.arrays import Progress, no_progress
 from reviewer.errors import ReviewerError
+from reviewer.formats.atomic import is_pseudonym_key
 from reviewer.formats.choice import NeedsChoice
+from reviewer.formats.exports.pseudonym_key import looks_like_code
 from reviewer.formats.inputs import protect
 from reviewer.model.recording import ReadOptions, Recording
 from reviewer.storage import review_lookup
 from reviewer.storage.database import SUFFIX
+from reviewer.storage.known_keys import remember_key
 from reviewer.storage.study_progress import last_used_ns
 from reviewer.workflows.opening import open_recording, recordings_at
+from reviewer.workflows.pseudonyms.decoding import Names
 from reviewer.workflows.truth_import import find_recording, restore_review
 
 
@@ -37,13 +41,16 @@ def resolve(
 ) -> Target:
     """Open `paths` as a review file, ground-truth files, or a study of recordings.
 
-    Ground truth is restored to review files beside its recordings. Raises ReviewerError if nothing
+    Ground truth is restored to review files beside its recordings, under its real names if a key
+    to its pseudonyms is known or among `paths`. Raises ReviewerError if nothing
     can be read, or NeedsChoice if a file needs more `options`.
     """
     paths = [path.absolute() for path in paths]
     if paths[0].suffix == SUFFIX:
         return _review_target(paths[0])
     if truth_files := [path for path in paths if _is_truth(path)]:
+        for key in filter(is_pseudonym_key, paths):
+            remember_key(key)
         return _truth_target(truth_files, rater, progress)
     study = list(dict.fromkeys(found for path in paths for found in recordings_at(path)))
     protect(*study)
@@ -102,14 +109,18 @@ def _truth_target(files: list[Path], rater: str, progress: Progress) -> Target:
     from reviewer.formats.truth.file import read_truth
 
     truths = [(file, truth) for file in files for truth in read_truth(file)]
+    names = Names([truth for _, truth in truths], {file.parent for file in files})
     found: dict[Path, Recording] = {}
     notices, raters = [], []
-    for done, (file, truth) in enumerate(truths):
+    for done, (file, stored) in enumerate(truths):
         progress(done / len(truths))
-        if (recording := find_recording(truth, [file.parent])) is None:
+        truth = names.restored(stored)
+        if (recording := find_recording(truth, [file.parent], names.places(stored))) is None:
             notices.append(
                 f"{file.name}: the signal of {truth.file_name} is not beside it, so its labels can "
                 "be evaluated but not edited."
+                + " If you have its key, open both files together."
+                * looks_like_code(truth.subject)
             )
         else:
             notices.append(restore_review(recording, truth))

@@ -9,6 +9,7 @@ import numpy as np
 
 from algorithms.arrays import Progress, no_progress
 from reviewer.errors import ReviewerError
+from reviewer.formats.atomic import is_pseudonym_key
 from reviewer.formats.choice import NeedsChoice
 from reviewer.formats.inputs import protect
 from reviewer.formats.readers.registry import read_recording, recordings_in
@@ -21,7 +22,7 @@ from reviewer.model.recording import ReadOptions, Recording
 from reviewer.model.truth import CONSENSUS
 from reviewer.raters.consensus_review import ConsensusReview
 from reviewer.raters.rater_labels import common_detections, labels_of_raters
-from reviewer.review.copies.merging import current_of, in_time_order
+from reviewer.review.copies.merging import current_of, in_time_order, is_work
 from reviewer.review.reference import reference_edit
 from reviewer.review.review import Review
 from reviewer.storage import review_lookup
@@ -75,7 +76,7 @@ def recordings_at(path: Path) -> list[Path]:
     """Return `[path]` for a file, or a folder's recordings. Raises ReviewerError if it has none."""
     if not path.is_dir():
         return [path]
-    if found := recordings_in(path):
+    if found := [each for each in recordings_in(path) if not is_pseudonym_key(each)]:
         return found
     raise ReviewerError(path, "holds no recording")
 
@@ -270,9 +271,9 @@ def _changed_signal_notices(matcher: SignalMatcher, rater: str | None) -> list[s
         with suppress(ReviewerError):
             entry = review_lookup.listing(named)
             header, is_ours = entry.header, entry.recording == path.absolute()
-            if (is_ours or named.parent == path.parent) and not (
-                matcher.matches(header) or matcher.matches(header, header.read_options.rate_hz)
-            ):
+            if not (is_ours or named.parent == path.parent) or matcher.matches(header):
+                continue
+            if any(map(is_work, read_or_salvage(named).rows.values())):
                 notices.append(
                     f"The labels in {named.name} are not used: the signal in {path.name} is not "
                     f"the one that they were made on{_as_read(header, matcher.recording)}. That "

@@ -16,12 +16,16 @@ from reviewer.model.truth import CONSENSUS, Truth
 from reviewer.storage.review_lookup import SignalMatcher
 from reviewer.storage.state import AlarmChoice
 from reviewer.workflows.opening import open_recording, start_review
+from reviewer.workflows.pseudonyms.coding import undated
+from reviewer.workflows.pseudonyms.decoding import Names
 from reviewer.workflows.stored_reviews import every_review
 
 
-def find_recording(truth: Truth, folders: Sequence[Path]) -> Recording | None:
-    """Find the truth's recording in `folders` by signal hash, trying its file name first."""
-    named = [folder / Path(truth.file_name).name for folder in folders]
+def find_recording(
+    truth: Truth, folders: Sequence[Path], places: Sequence[Path] = ()
+) -> Recording | None:
+    """Find the truth's recording by signal hash: at `places`, then in `folders`, by name first."""
+    named = [*places, *(folder / Path(truth.file_name).name for folder in folders)]
     for candidates in (named, (path for folder in folders for path in recordings_in(folder))):
         for recording in (each for path in candidates for each in readings_of(path, truth)):
             with suppress(ReviewerError):
@@ -56,7 +60,7 @@ def restore_review(recording: Recording, truth: Truth) -> str:
         truth = replace(truth, labels=_to_keep_of_consensus(matcher, truth))
     existing = every_review(matcher, truth.rater)
     for path, review in existing.items():
-        if review.detections.same_as(truth.detections) and same_labels(review.labels, truth.labels):
+        if review.detections.same_as(truth.detections) and _holds(review.labels, truth.labels):
             return "" if path == next(iter(existing)) else _newer_review_notice(truth, path)
     stores = [review.store for review in existing.values() if review.store]
     latest = [review.labels.last_change for review in existing.values()]
@@ -69,7 +73,10 @@ def restore_review(recording: Recording, truth: Truth) -> str:
         matcher, truth.rater, truth.detections, given, generation=generation, absorbed=replaced
     ) as new:
         settings = {name: result.settings for name, result in truth.methods.items()}
-        state = replace(new.state, settings=settings)
+        # Labels with no time do not show by themselves that their rater was unblinded.
+        made = (s for s in truth.labels.stamps if s.by_rater and s.how and not s.time)
+        sighted = tuple(sorted({stamp.rater for stamp in made if not stamp.blind}))
+        state = replace(new.state, settings=settings, unblinded=sighted)
         usual = alarm_of(recording)
         if truth.alarm and not (
             usual and (usual.kind, usual.at_s) == (truth.alarm.kind, truth.alarm.at_s)
@@ -81,6 +88,15 @@ def restore_review(recording: Recording, truth: Truth) -> str:
     if latest and latest[0]:
         return f"The earlier review by {truth.rater} is kept as {stores[0].path.name}."
     return ""
+
+
+def _holds(review: Labels, exported: Labels) -> bool:
+    """Whether these are a review's labels, but for what an export under codes leaves out."""
+    if not exported.notes:
+        review = replace(review, notes={})
+    if not exported.last_change:
+        review = undated(review)
+    return same_labels(replace(review, ruled_on=exported.ruled_on), exported)
 
 
 def _to_keep_of_consensus(matcher: SignalMatcher, truth: Truth) -> Labels:
@@ -103,7 +119,9 @@ def restore_raters(recording: Recording, path: Path) -> list[str]:
     from reviewer.formats.truth.file import read_truth
 
     matcher = SignalMatcher(recording)
-    truths = [t for t in read_truth(path) if matcher.hash(t.detections.channel) == t.signal_hash]
+    stored = read_truth(path)
+    named = map(Names(stored, [path.parent]).restored, stored)
+    truths = [t for t in named if matcher.hash(t.detections.channel) == t.signal_hash]
     if not truths:
         raise ReviewerError(path, f"holds no labels made on the signal in {recording.path.name}")
     return [notice for truth in truths if (notice := restore_review(recording, truth))]

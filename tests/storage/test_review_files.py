@@ -172,6 +172,7 @@ def test_a_damaged_review_is_set_aside_whole_and_made_again_from_its_backup(pati
         reviewing(patient, write=False)
     with reviewing(patient) as review:
         assert "set aside" in " ".join(review.notices)
+        assert ("results may differ" in " ".join(review.notices), review.state.unblinded) == (0, ())
         assert (review.labels.epochs[0], review.store.path) == (EpochLabel.UNSURE, path)
     assert path.with_name(path.name + ".damaged").read_bytes() == broken
 

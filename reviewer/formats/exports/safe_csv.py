@@ -51,9 +51,18 @@ def _cell(value: Any) -> str:
         return ""
     if not isinstance(value, str):
         return _cells(np.array([value]))[0]
-    # A spreadsheet would run such text as a formula; the apostrophe keeps it text.
-    if value.lstrip().startswith(_FORMULA_STARTS) or value.startswith(("\t", "\r")):
-        value = "'" + value
+    value = without_formula(value)
     if any(mark in value for mark in ',;"\t\r\n'):
         return '"' + value.replace('"', '""') + '"'
     return value
+
+
+def without_formula(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    runs = text.lstrip().startswith(_FORMULA_STARTS) or text.startswith(("\t", "\r"))
+    return f"'{text}" if runs else text
+
+
+def as_typed(cell: str) -> str:
+    """Take off the apostrophe that `without_formula` put on."""
+    return cell[1:] if cell.startswith("'") and without_formula(cell[1:]) == cell else cell

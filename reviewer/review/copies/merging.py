@@ -22,7 +22,7 @@ from reviewer.review.history import History
 from reviewer.storage.contents import Contents
 from reviewer.storage.edit_codec import decode_edit, encode_edit
 from reviewer.storage.rows import SECOND_NS, Row, stamp_time_ns, united
-from reviewer.storage.stored_state import CHANGES_RESULTS, merged_state
+from reviewer.storage.stored_state import CHANGES_RESULTS, UNREADABLE, merged_state
 
 
 class Merged(NamedTuple):
@@ -49,7 +49,9 @@ def current_of(copies: Sequence[Contents]) -> list[Contents]:
 def merge(lead: Contents, copies: Sequence[Contents]) -> Merged:
     """Merge `copies`, of which `lead` is one, into the review that `lead` is a copy of."""
     groups = _by_lineage(copies)
-    own = sorted(groups.pop(lead.lineage), key=lambda c: max(c.rows.values(), default=()))
+    # Of two values of the state with no time, the longer log's is taken, then the first given.
+    own = groups.pop(lead.lineage)[::-1]
+    own.sort(key=lambda copy: max(copy.rows.values(), default=()))
     sides: list[Mapping[str, Row]] = [copy.rows for copy in own]
     given_by = {copy.path: set(copy.rows) for copy in own}
     rows = united(sides)
@@ -64,7 +66,7 @@ def merge(lead: Contents, copies: Sequence[Contents]) -> Merged:
         [
             *(each.only(["unblinded"]) for each in others),
             *(each.only(CHANGES_RESULTS.keys() & each.times_ns.keys()) for each in others),
-            *(copy.state for copy in own),
+            *(copy.state for copy in own if not _is_vouched_for(copy, own)),
         ]
     )
     listed = state.values.get("overruled") or []
@@ -73,6 +75,12 @@ def merge(lead: Contents, copies: Sequence[Contents]) -> Merged:
         state = state.with_values({"overruled": sorted([*listed, *new])})
     known = frozenset(name for c in copies for name in (*c.rows, *(c.absorbed or ())))
     return Merged(replace(lead, rows=rows, state=state), given_by, new, known)
+
+
+def _is_vouched_for(copy: Contents, own: Sequence[Contents]) -> bool:
+    """Whether its state is unreadable, and a copy that is at least as far has a readable one."""
+    readable = (other for other in own if other.state is not UNREADABLE)
+    return copy.state is UNREADABLE and any(copy.rows.keys() <= o.rows.keys() for o in readable)
 
 
 def _by_lineage(copies: Sequence[Contents]) -> dict[str, list[Contents]]:

@@ -1,0 +1,102 @@
+"""What the window does about copies, moved recordings, similar names and privacy."""
+
+import shutil
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication, QFileDialog, QLabel
+
+from reviewer import open_recording, open_review, read_truth
+from reviewer.model.edits import LabelEpochs
+from reviewer.model.labels import EpochLabel
+from reviewer.workflows.exporting import ExportOptions
+
+UNSURE = EpochLabel.UNSURE
+
+
+def answer_when_asked(user, fill=lambda dialog: None):
+    """For a dialog that opens once a worker has finished."""
+
+    def answer():
+        if dialog := QApplication.activeModalWidget():
+            timer.stop()
+            try:
+                fill(dialog)
+            finally:
+                dialog.accept()
+
+    timer = QTimer(user.window, interval=20, timeout=answer)
+    timer.start()
+
+
+def test_a_file_overwritten_under_the_window_is_written_back_and_merged(user, patient, tmp_path):
+    file = user.review.store.path
+    (elsewhere := tmp_path / "elsewhere").mkdir()
+    copy = shutil.copy(file, elsewhere)
+    with open_review(open_recording(shutil.copy(patient, elsewhere)), user.review.rater) as review:
+        review.apply("", [LabelEpochs([3], UNSURE)])
+    user.press("U")
+    shutil.copy(copy, file)
+    user.press("U")
+    assert user.review.labels.epochs.tolist() == [3, 3, 2, 3]
+    assert "written back" in user.banner
+    assert "Merged 1 edit made elsewhere" in user.banner
+
+
+def test_a_read_only_window_exports_what_is_stored_and_does_not_detect_again(user, launch, patient):
+    second = launch(patient)
+    user.press("U")
+    out = patient.with_name("t.h5")
+    second.window.transfers.export_to(
+        out, [patient], ExportOptions(user.review.rater), tables=False
+    )
+    second.choose("Detect again…")
+    assert read_truth(out)[0].labels.epochs[0] == UNSURE
+    assert "not detected again" in second.banner
+
+
+def test_a_name_that_differs_only_in_case_is_asked_about(user):
+    user.window.rater_switch.become("ann", blind=False)
+    user.settle()
+    user.press("U")
+    for choice, rater, label in ((0, "ann", UNSURE), (1, "Ann", EpochLabel.VALID)):
+        answer_when_asked(
+            user, lambda dialog, choice=choice: dialog.inputs[0].setCurrentIndex(choice)
+        )
+        user.window.rater_switch.become("Ann", blind=False)
+        user.settle()
+        assert (user.review.signer, user.review.labels.epochs[0]) == (rater, label)
+
+
+def test_the_export_dialog_shows_the_names_and_can_replace_them(
+    user, patient, tmp_path, monkeypatch
+):
+    user.press("U")
+    shown, offered = [], []
+
+    def fill(dialog):
+        shown.append(dialog.findChild(QLabel).text())
+        dialog.inputs[4].setChecked(True)
+
+    def accept(parent, title, usual, *more, **options):
+        offered.append(usual)
+        return usual, ""
+
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", accept)
+    user.answer_next_dialog(fill)
+    user.press("Ctrl+E")
+    assert "Files: patient_001.mat" in shown[0]
+    assert f"Raters: {user.review.rater}" in shown[0]
+    assert offered == [str(tmp_path / "pseudonym-key.csv"), str(tmp_path / "truth.h5")]
+    assert b"patient_001" not in (tmp_path / "truth.h5").read_bytes()
+    assert read_truth(offered[1])[0].subject in (tmp_path / "pseudonym-key.csv").read_text()
+
+
+def test_labels_left_behind_by_a_move_are_offered_and_brought_back(user, patient, tmp_path):
+    user.press("U", "Ctrl+W")
+    (tmp_path / "moved").mkdir()
+    user.open(patient.rename(tmp_path / "moved" / patient.name))
+    assert "Earlier labels" in user.banner
+    answer_when_asked(user)
+    user.window.transfers.offer_earlier_labels()
+    user.settle()
+    assert user.review.labels.epochs[0] == UNSURE
