@@ -6,8 +6,6 @@ from algorithms.arrays import Floats
 from algorithms.flagging.repair import Action
 from algorithms.hrv.series import NNSeries
 from algorithms.hrv.spectrum import (
-    BANDS,
-    WINDOW_S,
     Spectrum,
     interpolated_share,
     window_spectra,
@@ -40,13 +38,13 @@ def time_domain(series: NNSeries) -> dict[str, float]:
     """Compute the time-domain and Poincaré indices.
 
     Successive differences never span a removed interval. `pnn50` is a fraction, not a percentage,
-    and its denominator is the number of NN intervals.
+    and its denominator is the number of NN intervals. An animal's threshold is its species'.
     """
     kept, nn = series.kept_ms, series.nn_ms
     adjacent = ~np.isnan(np.diff(nn))
     before, after = nn[:-1][adjacent], nn[1:][adjacent]
     differences = after - before
-    large = int(np.sum(np.abs(differences) > 50 + _ROUNDING_MS))
+    large = int(np.sum(np.abs(differences) > series.species.pnn_ms + _ROUNDING_MS))
     return {
         "mean_nn_ms": float(kept.mean()) if len(kept) else np.nan,
         "sdnn_ms": _deviation(kept),
@@ -59,7 +57,7 @@ def time_domain(series: NNSeries) -> dict[str, float]:
 
 def frequency_domain(spectrum: Spectrum) -> dict[str, float]:
     """Compute the power in each band, in ms², and the LF/HF ratio."""
-    powers = {f"{name}_ms2": spectrum.power_ms2(band) for name, band in BANDS.items()}
+    powers = {f"{name}_ms2": spectrum.power_ms2(band) for name, band in spectrum.bands.items()}
     has_hf = powers["hf_ms2"] > _NO_POWER_MS2
     return {**powers, "lf_hf": powers["lf_ms2"] / powers["hf_ms2"] if has_hf else np.nan}
 
@@ -81,13 +79,13 @@ def indices(series: NNSeries, spectrum: Spectrum) -> dict[str, float]:
 def per_five_minutes(series: NNSeries) -> dict[str, list[float]]:
     """Compute the indices of each five-minute window, as columns with one row per window.
 
-    A window with more than 4% interpolated has NaN band powers.
+    A window with more than 4% interpolated has NaN band powers. A rodent's lasts 3 min.
     """
     names = ["segment", "start_s", "stop_s", *TITLES, *counts(series[:0]), "interpolated_share"]
     columns: dict[str, list[float]] = {name: [] for name in names}
     for segment in series.by_segment():
-        starts_s = window_starts_s(segment)
-        shares = interpolated_share(segment, starts_s, WINDOW_S)
+        starts_s = window_starts_s(segment, series.species.window_s)
+        shares = interpolated_share(segment, starts_s, series.species.window_s)
         spectra = window_spectra(segment, starts_s)
         stops_s = [*starts_s[1:], np.inf]
         for start_s, stop_s, share, own in zip(starts_s, stops_s, shares, spectra, strict=True):

@@ -8,6 +8,7 @@ from algorithms.arrays import Bools, Floats, Ints
 from algorithms.beats import Beats
 from algorithms.flagging.method import Context, Method, SettingValue
 from algorithms.flagging.repair import Action, Repaired, RepairMethod
+from algorithms.species import HUMAN, Species
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,24 +24,27 @@ class NNSeries:
     """The interval that ends at each beat: NaN if removed, and at a segment's first beat."""
     actions: Ints
     """What cleaning or the labels did to each interval, as an `Action`."""
+    species: Species = HUMAN
+    """It sets the bands and windows of the spectrum, and the threshold of pNN50."""
 
     @classmethod
-    def of(cls, repaired: Repaired, times_s: Floats | None = None) -> "NNSeries":
+    def of(
+        cls, repaired: Repaired, times_s: Floats | None = None, species: Species = HUMAN
+    ) -> "NNSeries":
         """Make the series from repaired beats.
 
         Pass the beats' `times_s` if the recording has gaps.
         """
         beats = repaired.beats
         times_s = beats.positions / beats.rate_hz if times_s is None else times_s
-        return cls(times_s, beats.segments, repaired.nn_ms, repaired.actions)
+        return cls(times_s, beats.segments, repaired.nn_ms, repaired.actions, species)
 
     def __len__(self) -> int:
         return len(self.times_s)
 
     def __getitem__(self, which: slice) -> "NNSeries":
-        return NNSeries(
-            self.times_s[which], self.segments[which], self.nn_ms[which], self.actions[which]
-        )
+        arrays = self.times_s[which], self.segments[which], self.nn_ms[which], self.actions[which]
+        return NNSeries(*arrays, self.species)
 
     @property
     def kept_ms(self) -> Floats:

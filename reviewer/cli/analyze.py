@@ -3,7 +3,6 @@
 import argparse
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,11 +11,11 @@ from algorithms.flagging.method import SettingValue
 from algorithms.flagging.registry import METHODS
 from reviewer.cli import arguments as shared
 from reviewer.cli.batch import Batch, warn
+from reviewer.cli.parallel import in_processes
 from reviewer.cli.pseudonym_options import add_pseudonyms_option, output_names
 from reviewer.formats.atomic import check_not_input, make_folder
 from reviewer.formats.exports.analysis_tables import epoch_table, peak_table
 from reviewer.formats.exports.safe_csv import write_csv
-from reviewer.formats.inputs import protect, protected
 from reviewer.review.method_runs import context_of, run_method
 from reviewer.review.species_scale import species_warnings
 from reviewer.workflows.detecting import detect
@@ -68,18 +67,7 @@ def _outcomes(paths: list[Path], arguments: argparse.Namespace) -> Iterator[Call
         partial(_analyze, path, stem, arguments, alone=processes <= 1)
         for path, stem in zip(paths, output_names(paths, arguments), strict=True)
     ]
-    if processes <= 1:
-        yield from tasks
-        return
-    import multiprocessing
-    from concurrent.futures import ProcessPoolExecutor
-
-    with ExitStack() as stack:
-        pool = ProcessPoolExecutor(
-            processes, multiprocessing.get_context("spawn"), protect, tuple(protected())
-        )
-        stack.callback(pool.shutdown, cancel_futures=True)
-        yield from [pool.submit(task).result for task in tasks]
+    return in_processes(tasks, processes)
 
 
 def _analyze(path: Path, stem: str, arguments: argparse.Namespace, *, alone: bool) -> _Outcome:

@@ -7,6 +7,7 @@ COMMANDS = {
     "evaluate": "score the methods against ground truth",
     "agree": "compare raters",
     "hrv": "heart rate variability",
+    "holter": "beat classes, pauses, AF and unreadable stretches, as CSV",
     "repair": "write a repaired beat series",
     "karlsson": "plant ectopic beats and measure what filtering does to HRV",
     "alarms": "judge ICU arrhythmia alarms",

@@ -13,6 +13,7 @@ from algorithms.hrv.series import clean
 from reviewer.model.detections import Detections
 from reviewer.model.recording import Recording
 from reviewer.model.truth import MethodResult, SeriesChanges
+from reviewer.review.lead_views import ecg_of
 from reviewer.review.species_scale import scaled_method
 
 
@@ -26,9 +27,8 @@ def context_of(
     recording: Recording, detections: Detections, age_years: float | None = None
 ) -> Context:
     """Collect the ECG, segments and age for a method. `age_years` overrides the file's."""
-    lead = recording.channel(detections.channel)
     age_years = recording.age_years if age_years is None else age_years
-    return Context(lead.signal if lead else None, detections.timeline.bounds, age_years)
+    return Context(ecg_of(recording, detections), detections.timeline.bounds, age_years)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,11 +10,19 @@ from algorithms.flagging.registry import METHODS
 from algorithms.flagging.repair import Repaired
 from algorithms.hrv.indices import TITLES, indices
 from algorithms.hrv.series import NNSeries, clean
-from algorithms.hrv.spectrum import LEAST_USED_SHARE, WINDOW_S, Spectrum, spectrum
+from algorithms.hrv.spectrum import LEAST_USED_SHARE, Spectrum, spectrum
 from reviewer.model.annotations import flutter_spans
-from reviewer.model.labels import PeakLabel, Provenance, is_ectopic
+from reviewer.model.labels import Labels, PeakLabel, Provenance, is_ectopic
 from reviewer.model.stamps import DISPUTED
+from reviewer.review.findings.automatic import findings_of
+from reviewer.review.findings.combined import Combined, combine
+from reviewer.review.findings.hrv_remarks import left_in_warnings, left_out_warnings
 from reviewer.review.snapshot import Snapshot
+from reviewer.review.species_scale import scaled_method
+
+AUTO = "auto"
+"""The cleaning in which the automatic findings decide what is NN, where no label does."""
+CLEANINGS = (AUTO, *METHODS)
 
 ROWS = {
     **TITLES,
@@ -47,10 +55,21 @@ def edited_beats(snapshot: Snapshot) -> tuple[Beats, Bools]:
     )
 
 
+def combined_of(snapshot: Snapshot, *, edited: bool, progress: Progress = no_progress) -> Combined:
+    """Return the findings, with the labels over them if `edited`. Slow the first time."""
+    findings = findings_of(snapshot, progress)
+    return combine(
+        snapshot if edited else replace(snapshot, labels=Labels.blank(snapshot.detections)),
+        findings,
+    )
+
+
 def repaired(
     snapshot: Snapshot, method: str | None, *, edited: bool, progress: Progress = no_progress
 ) -> Repaired:
-    """Return the detected or `edited` beats, cleaned by `method` if one is named."""
+    """Return the detected or `edited` beats, cleaned by one of `CLEANINGS` if it is named."""
+    if method == AUTO:
+        return combined_of(snapshot, edited=edited, progress=progress).repaired
     detected = snapshot.detections.beats
     beats, excluded = (
         edited_beats(snapshot) if edited else (detected, np.zeros(len(detected), bool))
@@ -58,7 +77,8 @@ def repaired(
     if method is None:
         return Repaired.untouched(beats).without(excluded)
     context = replace(snapshot.context, progress=progress)
-    return clean(METHODS[method], beats, excluded, context, **snapshot.settings.get(method, {}))
+    scaled = scaled_method(METHODS[method], snapshot.detections)
+    return clean(scaled, beats, excluded, context, **snapshot.settings_of(method))
 
 
 def nn_series(
@@ -66,7 +86,20 @@ def nn_series(
 ) -> NNSeries:
     """Return the NN intervals of the detected or `edited` beats, cleaned by `method` if named."""
     result = repaired(snapshot, method, edited=edited, progress=progress)
-    return NNSeries.of(result, snapshot.detections.timeline.times_s(result.beats.positions))
+    times_s = snapshot.detections.timeline.times_s(result.beats.positions)
+    return NNSeries.of(result, times_s, snapshot.detections.species)
+
+
+def series_warnings(
+    series: NNSeries,
+    method: str | None,
+    combined: Combined,
+    span_s: tuple[float, float] = (-np.inf, np.inf),
+) -> list[str]:
+    """Say what `AUTO` left out of a series, or what any other cleaning left in."""
+    if method == AUTO:
+        return left_out_warnings(combined, span_s)
+    return left_in_warnings(series, combined, span_s)
 
 
 def suggestion_warnings(snapshot: Snapshot) -> list[str]:
@@ -138,6 +171,8 @@ class Hrv:
                 f"The spectrum uses only {int(power.used_share * 100)}% of the time, "
                 f"under {LEAST_USED_SHARE:.0%}."
             )
-        if power.window_s < WINDOW_S:
-            warnings.append(f"The spectrum is from windows of {power.window_s:.0f} s, not 5 min.")
+        if power.window_s < (usual_s := power.species.window_s):
+            warnings.append(
+                f"The spectrum is from windows of {power.window_s:.0f} s, not {usual_s / 60:g} min."
+            )
         return warnings

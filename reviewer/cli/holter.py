@@ -1,0 +1,54 @@
+"""`ecg-reviewer holter`."""
+
+import argparse
+import sys
+from functools import partial
+from pathlib import Path
+
+from reviewer.cli import arguments as shared
+from reviewer.cli.batch import Batch, warn
+from reviewer.cli.parallel import in_processes
+from reviewer.cli.series_options import add_series_options, open_snapshot
+from reviewer.formats.atomic import check_not_input, make_folder
+from reviewer.review.findings.totals import RESEARCH_ONLY
+from reviewer.workflows.exporting import distinct_stems
+from reviewer.workflows.holter import Holter, table_paths
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = RESEARCH_ONLY
+    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="files or folders")
+    parser.add_argument("--out", required=True, type=Path, metavar="DIR")
+    parser.add_argument("--jobs", type=shared.count, default=1, metavar="N", help="files at a time")
+    parser.add_argument(
+        "--pause-seconds",
+        type=shared.positive,
+        metavar="S",
+        help="a longer interval is a pause; default: 2, or the species' limit",
+    )
+    add_series_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    batch = Batch(arguments.paths)
+    make_folder(arguments.out)
+    print(f"ecg-reviewer: {RESEARCH_ONLY}", file=sys.stderr)
+    named = zip(batch.paths, distinct_stems(batch.paths), strict=True)
+    tasks = [partial(_holter, path, stem, arguments) for path, stem in named]
+    outcomes = in_processes(tasks, min(arguments.jobs, len(tasks)))
+    for path, outcome in zip(batch.paths, outcomes, strict=True):
+        with batch.attempt(path):
+            warnings, summary = outcome()
+            warn(path, warnings)
+            print(f"{path}: {summary}", file=sys.stderr)
+    return batch.status
+
+
+def _holter(path: Path, stem: str, arguments: argparse.Namespace) -> tuple[list[str], str]:
+    """Write one recording's files, and return its warnings and its summary line."""
+    for output in table_paths(arguments.out, stem):
+        check_not_input(output)  # before the slow work, and before one of them is written
+    snapshot, warnings = open_snapshot(path, arguments)
+    holter = Holter.of(snapshot, pause_s=arguments.pause_seconds)
+    holter.write_tables(arguments.out, stem)
+    return warnings + holter.warnings, holter.summary

@@ -1,0 +1,214 @@
+"""The findings together with the present labels: each beat's class, the spans, and what is NN."""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+
+from algorithms.arrays import Bools, Floats, Ints
+from algorithms.beats import Beats
+from algorithms.classes.nn import nn_intervals
+from algorithms.classes.result import BeatClasses, N, Q, S, V
+from algorithms.flagging.repair import Repaired
+from algorithms.hrv.plausible import out_of_step
+from algorithms.hrv.series import NNSeries
+from algorithms.quality.stretches import inside, overlapping
+from reviewer.model.annotations import FLUTTER
+from reviewer.model.spans import SpanKind
+from reviewer.review.findings.automatic import Findings
+from reviewer.review.findings.beat_classes import corrected_classes, found_classes
+from reviewer.review.findings.spans import (
+    Spans,
+    af_spans,
+    intervals_of,
+    pauses_and_gaps,
+    spoken_for,
+    unreadable_spans,
+)
+from reviewer.review.findings.stated import NO_CLASS, StatedBeats
+from reviewer.review.snapshot import Snapshot
+from reviewer.review.species_scale import slowed
+
+HIDDEN = "Automatic findings are hidden in blinded mode."
+DENIABLE = {
+    "v_run": ("ventricular run", V),
+    "couplet": ("ventricular couplet", V),
+    "s_run": ("supraventricular run", S),
+}
+"""The category under which each of these events is denied, and the class that this overrules."""
+WIDE_SINUS_SWINGS = ("dog",)
+"""The species whose normal sinus arrhythmia cannot be told from S beats, so that none is found."""
+
+_SHORTEST_INTERVAL_S = 0.24
+
+
+class Exclusion(IntEnum):
+    """Why an interval does not count for HRV. Of several causes, the first here is given."""
+
+    NONE = 0
+    NO_INTERVAL = 1
+    """The beat is the first of its segment."""
+    UNREADABLE = 2
+    FLUTTER = 3
+    AF = 4
+    PAUSE = 5
+    ECTOPIC = 6
+    DOUBTFUL = 7
+    """A beat is unsure, disputed, unclassifiable, or not surely normal."""
+    IMPLAUSIBLE = 8
+
+    @property
+    def words(self) -> str:
+        return (
+            *("counted", "no interval", "unreadable ECG", "ventricular flutter"),
+            *("atrial fibrillation", "pauses", "ectopic beats", "doubtful or paced beats"),
+            "implausible intervals",
+        )[self]
+
+
+@dataclass(frozen=True, eq=False)
+class Combined:
+    """What labels and findings say together. Arrays have a value per beat of the corrected series.
+
+    Get one from `combine`, and a new one after each edit.
+    """
+
+    snapshot: Snapshot
+    findings: Findings
+    stated: StatedBeats
+    classes: BeatClasses
+    """`codes` and `confidence`. A stated class is certain, and an unreadable beat is not judged."""
+    unreadable: Spans
+    flutter: Spans
+    af: Spans
+    pauses: Spans
+    gaps: Ints
+    """The long intervals whose ECG is not empty, so that a beat may be missed, as rows."""
+    exclusions: Ints
+    """The `Exclusion` of the interval that ends at each beat."""
+    pause_s: float
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    @property
+    def reason(self) -> str:
+        """Why there are no findings, or empty. The labels still stand."""
+        return self.findings.reason
+
+    @property
+    def keys(self) -> Ints:
+        return self.stated.keys
+
+    @property
+    def beats(self) -> Beats:
+        return self.snapshot.peaks.beats
+
+    @property
+    def sources(self) -> Ints:
+        """The `Source` of each beat's class."""
+        return self.stated.sources
+
+    @cached_property
+    def times_s(self) -> Floats:
+        return self.snapshot.detections.timeline.times_s(self.beats.positions)
+
+    @cached_property
+    def nn(self) -> Bools:
+        """Whether the interval that ends at each beat counts for HRV."""
+        return self.exclusions == Exclusion.NONE
+
+    @cached_property
+    def repaired(self) -> Repaired:
+        return Repaired.untouched(self.beats).without(~self.nn)
+
+    @cached_property
+    def series(self) -> NNSeries:
+        return NNSeries.of(self.repaired, self.times_s, self.snapshot.detections.species)
+
+    def index_of(self, key: int) -> int | None:
+        """Return the index of the beat with this key, or None if it is spurious or absent."""
+        index = int(np.searchsorted(self.keys, key))
+        return index if index < len(self) and self.keys[index] == key else None
+
+
+def combine(snapshot: Snapshot, findings: Findings, *, pause_s: float | None = None) -> Combined:
+    """Lay the snapshot's labels over the findings. For a blinded rater only the labels are left.
+
+    An interval over `pause_s` is a pause; the default is the species'.
+    """
+    detections, labels, beats = snapshot.detections, snapshot.labels, snapshot.peaks.beats
+    findings = Findings.none(detections, HIDDEN) if snapshot.blind else findings
+    pause_s, stated = pause_s or detections.species.pause_s, StatedBeats.of(snapshot)
+    unreadable, af = unreadable_spans(snapshot, findings, stated), af_spans(labels, findings)
+    flutter = Spans.labelled(labels, SpanKind.CATEGORY, FLUTTER)
+    obscured = np.vstack([unreadable.rows, flutter.rows])
+    classes = corrected_classes(
+        found_classes(findings.classes, stated.indices),
+        slowed(beats, detections),
+        stated,
+        ~inside(beats.positions, obscured),
+        rejudge=not snapshot.blind,
+    )
+    if findings.reason and (classes.judged & (stated.codes == NO_CLASS)).any():
+        findings = replace(findings, reason="")  # the labels have made it readable
+    open_ = stated.codes == NO_CLASS
+    irregular = inside(beats.positions, af.rows) | (detections.species.name in WIDE_SINUS_SWINGS)
+    classes = _without_denied(snapshot, classes.without_s(irregular & open_), open_)
+    pauses, gaps = pauses_and_gaps(snapshot, findings, obscured, pause_s)
+    ectopic = np.isin(classes.codes, (S, V)) | ((stated.codes == Q) & ~stated.unsure)
+    normal = stated.codes == N
+    causes = {
+        Exclusion.NO_INTERVAL: np.isnan(beats.rri_samples),
+        Exclusion.UNREADABLE: unreadable.touching(beats),
+        Exclusion.FLUTTER: flutter.touching(beats),
+        Exclusion.AF: af.touching(beats),
+        Exclusion.PAUSE: overlapping(intervals_of(beats), pauses.rows),
+        Exclusion.ECTOPIC: ectopic | np.roll(ectopic, 1),
+        Exclusion.DOUBTFUL: ~nn_intervals(slowed(beats, detections), classes)
+        & ~(normal & np.roll(normal, 1)),
+    }
+    exclusions = np.select(list(causes.values()), list(causes)).astype(np.uint8)
+    counted = exclusions == Exclusion.NONE
+    implausible = _implausible(snapshot, stated, counted, pause_s, findings.has_ecg)
+    exclusions[counted & implausible] = Exclusion.IMPLAUSIBLE
+    return Combined(
+        snapshot,
+        findings,
+        stated,
+        classes,
+        unreadable,
+        flutter,
+        af,
+        pauses,
+        gaps,
+        exclusions,
+        pause_s,
+    )
+
+
+def _without_denied(snapshot: Snapshot, classes: BeatClasses, open_: Bools) -> BeatClasses:
+    """In a run that was denied, the beats are not of its class. What they are, nobody has said."""
+    chances = classes.chances.copy()
+    for name, code in DENIABLE.values():
+        denied = spoken_for(snapshot.labels, SpanKind.CATEGORY, name)
+        if len(denied):
+            inner = inside(snapshot.peaks.beats.positions, denied)
+            chances[inner & open_ & (classes.codes == code)] = 0
+    return classes.with_chances(chances)
+
+
+def _implausible(
+    snapshot: Snapshot, stated: StatedBeats, counted: Bools, pause_s: float, has_ecg: bool
+) -> Bools:
+    """Mark what is too short or long for a heart, or out of step where nobody has confirmed it.
+
+    A list of beats imports its own classes, which do not say that none is missing between them.
+    """
+    rri_ms = snapshot.peaks.beats.rri_ms
+    shortest_ms = 1000 * _SHORTEST_INTERVAL_S / snapshot.detections.species.time_scale
+    impossible = (rri_ms < shortest_ms) | (rri_ms > 1000 * pause_s)
+    confirmed = stated.seen | (stated.imported & has_ecg)
+    stray = out_of_step(np.where(counted & ~impossible, rri_ms, np.nan))
+    return impossible | (stray & ~(confirmed & np.roll(confirmed, 1)))

@@ -1,0 +1,209 @@
+"""The event list, and the changes that confirm or deny an event."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from algorithms.arrays import Bools, Ints
+from algorithms.classes.result import N, Q, S, V
+from algorithms.quality.pauses import GapKind
+from algorithms.quality.stretches import inside, lengths, overlapping
+from algorithms.quality.unreadable import Cause
+from algorithms.rhythm.patterns import FEWEST_IN_A_RUN, bigeminy, rate_extremes, streaks
+from reviewer.model.annotations import FLUTTER
+from reviewer.model.edits import Change, LabelPeaks, LabelSpan
+from reviewer.model.labels import PeakLabel
+from reviewer.model.spans import Presence, SpanKind
+from reviewer.review.findings.combined import DENIABLE, Combined, Exclusion
+from reviewer.review.findings.spans import Spans, intervals_of, spoken_for
+from reviewer.review.findings.stated import Source
+
+_STEADY_CHANGE = 0.2
+
+
+class EventKind(Enum):
+    """The values are the names in `holter`'s table."""
+
+    UNREADABLE = "unreadable"
+    AF = "af"
+    PAUSE = "pause"
+    GAP = "gap"
+    """A long interval in which a beat may have been missed. Confirming it makes it a pause."""
+    FLUTTER = "ventricular_flutter"
+    V_RUN = "v_run"
+    S_RUN = "s_run"
+    COUPLET = "couplet"
+    BIGEMINY = "bigeminy"
+    FASTEST = "fastest"
+    SLOWEST = "slowest"
+
+    @property
+    def title(self) -> str:
+        return _TITLES[self]
+
+
+_TITLES = {
+    EventKind.UNREADABLE: "Unreadable",
+    EventKind.AF: "Atrial fibrillation",
+    EventKind.PAUSE: "Pause",
+    EventKind.GAP: "Possible pause",
+    EventKind.FLUTTER: "Ventricular flutter",
+    EventKind.V_RUN: "Ventricular run",
+    EventKind.S_RUN: "Supraventricular run",
+    EventKind.COUPLET: "Ventricular couplet",
+    EventKind.BIGEMINY: "Ventricular bigeminy",
+    EventKind.FASTEST: "Fastest rate",
+    EventKind.SLOWEST: "Slowest rate",
+}
+_SPANS = {
+    EventKind.UNREADABLE: (SpanKind.UNREADABLE, ""),
+    EventKind.AF: (SpanKind.ATRIAL_FIBRILLATION, ""),
+    EventKind.PAUSE: (SpanKind.PAUSE, ""),
+    EventKind.GAP: (SpanKind.PAUSE, ""),
+    EventKind.FLUTTER: (SpanKind.CATEGORY, FLUTTER),
+    **{EventKind(kind): (SpanKind.CATEGORY, name) for kind, (name, _) in DENIABLE.items()},
+    EventKind.BIGEMINY: (SpanKind.CATEGORY, "ventricular bigeminy"),
+    EventKind.FASTEST: (SpanKind.CATEGORY, "fastest rate"),
+    EventKind.SLOWEST: (SpanKind.CATEGORY, "slowest rate"),
+}
+_BEAT_LABELS = {
+    **dict.fromkeys((EventKind.V_RUN, EventKind.COUPLET), PeakLabel.VENTRICULAR),
+    EventKind.BIGEMINY: PeakLabel.VENTRICULAR,
+    EventKind.S_RUN: PeakLabel.SUPRAVENTRICULAR,
+    **dict.fromkeys((EventKind.FASTEST, EventKind.SLOWEST), PeakLabel.TRUE),
+}
+
+
+@dataclass(frozen=True)
+class Event:
+    """One entry of the event list, from position `start` to before `stop`."""
+
+    kind: EventKind
+    start: int
+    stop: int
+    start_s: float
+    stop_s: float
+    source: Source
+    """For an event made of beats, the weakest source among them."""
+    keys: tuple[int, ...] = ()
+    """The beats that make a run, a couplet, bigeminy or a rate. Empty for a span."""
+    rate_bpm: float | None = None
+    note: str = ""
+
+    @property
+    def words(self) -> str:
+        """Such as "Ventricular run: 5 beats, 142 a minute"."""
+        facts = [f"{len(self.keys)} beats" if self.keys else f"{self.stop_s - self.start_s:,.1f} s"]
+        facts += [f"{self.rate_bpm:.0f} a minute"] if self.rate_bpm else []
+        return f"{self.kind.title}: {', '.join(facts)}" + (f" ({self.note})" if self.note else "")
+
+    def confirmation(self) -> list[Change]:
+        """Return the changes that make this event a label: a span, or its beats' class."""
+        if self.keys:
+            return [LabelPeaks(self.keys, _BEAT_LABELS[self.kind])]
+        return [LabelSpan(self.start, self.stop, *_SPANS[self.kind])]
+
+    def denial(self) -> list[Change]:
+        """Return the changes that say "not here", which takes the event off the list.
+
+        That is all they say. The beats of a denied run or couplet get no class, and become Q.
+        """
+        return [LabelSpan(self.start, self.stop, *_SPANS[self.kind], Presence.DENIED)]
+
+
+def events_of(combined: Combined) -> list[Event]:
+    """Return every event, in time order. A blinded rater gets only what their own labels make."""
+    events = [*span_events(combined), *_ectopic_events(combined), *_rate_events(combined)]
+    return sorted(events, key=lambda event: (event.start, event.stop))
+
+
+def span_events(combined: Combined) -> Iterator[Event]:
+    """Yield the unreadable stretches, AF, flutter, pauses and gaps, kind by kind."""
+    timeline = combined.snapshot.detections.timeline
+    by_kind = {
+        EventKind.UNREADABLE: combined.unreadable,
+        EventKind.AF: combined.af,
+        EventKind.FLUTTER: combined.flutter,
+        EventKind.PAUSE: combined.pauses,
+        EventKind.GAP: Spans(combined.gaps, np.zeros(len(combined.gaps), np.int8)),
+    }
+    for kind, spans in by_kind.items():
+        starts, stops = spans.rows.T
+        # A stop may be the next segment's first position, which is at another time.
+        times_s = timeline.times_s(starts), timeline.times_s(stops - 1) + 1 / timeline.rate_hz
+        columns = (column.tolist() for column in (starts, stops, *times_s, spans.sources))
+        for start, stop, start_s, stop_s, source in zip(*columns, strict=True):
+            note = _note(combined, kind, start, stop) if source == Source.AUTOMATIC else ""
+            yield Event(kind, start, stop, start_s, stop_s, Source(source), note=note)
+
+
+def _note(combined: Combined, kind: EventKind, start: int, stop: int) -> str:
+    findings = combined.findings
+    if kind == EventKind.UNREADABLE:
+        found = findings.unreadable
+        nth = int(np.searchsorted(found.spans[:, 1], start, "right"))
+        return Cause(found.causes[nth]).words if nth < len(found) else ""
+    if kind == EventKind.GAP:
+        return GapKind.NOT_EMPTY.words
+    if kind == EventKind.PAUSE and [start, stop] in findings.open_pauses.tolist():
+        return "cut short by an end of the recording"
+    if findings.has_ecg:
+        return ""
+    return GapKind.NO_ECG.words if kind == EventKind.PAUSE else "from the intervals alone"
+
+
+def _ectopic_events(combined: Combined) -> Iterator[Event]:
+    codes = combined.classes.codes
+    joined = ~np.isin(combined.exclusions, (Exclusion.NO_INTERVAL, Exclusion.UNREADABLE))
+    joined &= combined.beats.rri_ms <= 1000 * combined.pause_s
+    v_streaks, s_streaks = streaks(codes == V, joined), streaks(codes == S, joined)
+    by_kind = {
+        EventKind.V_RUN: v_streaks[lengths(v_streaks) >= FEWEST_IN_A_RUN],
+        EventKind.COUPLET: v_streaks[lengths(v_streaks) < FEWEST_IN_A_RUN],
+        EventKind.S_RUN: s_streaks[lengths(s_streaks) >= FEWEST_IN_A_RUN],
+        EventKind.BIGEMINY: bigeminy(codes == V, codes == N, joined),
+    }
+    for kind, rows in by_kind.items():
+        firsts, lasts = combined.beats.positions[[rows[:, 0], rows[:, 1] - 1]]
+        denied = _denied(combined, kind)
+        step = 2 if kind == EventKind.BIGEMINY else 1
+        for first, stop in rows[~(inside(firsts, denied) & inside(lasts, denied))].tolist():
+            yield _of_beats(combined, kind, slice(first, stop, step), combined.sources)
+
+
+def _rate_events(combined: Combined) -> Iterator[Event]:
+    stated, rri_ms = combined.stated, combined.beats.rri_ms
+    usable, intervals = _shows_the_rate(combined), intervals_of(combined.beats)
+    sources = np.select([stated.seen, stated.imported], [Source.EXPERT, Source.IMPORTED])
+    for nth, kind in enumerate((EventKind.FASTEST, EventKind.SLOWEST)):
+        allowed = usable & ~overlapping(intervals, _denied(combined, kind))
+        for first, stop in rate_extremes(np.where(allowed, rri_ms, np.nan))[nth : nth + 1].tolist():
+            yield _of_beats(combined, kind, slice(first, stop, 1), sources)
+
+
+def _shows_the_rate(combined: Combined) -> Bools:
+    """Mark the intervals that are surely from one beat to the next, of whatever rhythm."""
+    classes, beats, exclusions = combined.classes, combined.beats, combined.exclusions
+    steady = np.abs(np.diff(np.log(beats.rri_ms), prepend=np.nan)) < _STEADY_CHANGE
+    # Q is a paced beat or a false one, and only pacing is steady.
+    sure = (classes.codes != Q) | (steady & np.roll(steady, -1)) | (combined.stated.codes == Q)
+    sure &= classes.judged & ~combined.stated.unsure
+    long = beats.rri_ms > 1000 * combined.pause_s
+    real_pause = overlapping(intervals_of(beats), combined.pauses.rows) & combined.findings.has_ecg
+    unknown = Exclusion.NO_INTERVAL, Exclusion.UNREADABLE, Exclusion.FLUTTER, Exclusion.IMPLAUSIBLE
+    return sure & np.roll(sure, 1) & ~np.isin(exclusions, unknown) & (~long | real_pause)
+
+
+def _denied(combined: Combined, kind: EventKind) -> Ints:
+    return spoken_for(combined.snapshot.labels, *_SPANS[kind])
+
+
+def _of_beats(combined: Combined, kind: EventKind, which: slice, sources: Ints) -> Event:
+    ends = [which.start, which.stop - 1]
+    start, last = combined.beats.positions[ends].tolist()
+    start_s, stop_s = combined.times_s[ends].tolist()
+    rate_bpm = 60 * (which.stop - which.start - 1) / (stop_s - start_s)
+    source, keys = Source(sources[which].min()), tuple(combined.keys[which].tolist())
+    return Event(kind, start, last + 1, start_s, stop_s, source, keys, rate_bpm)

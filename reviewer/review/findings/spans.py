@@ -1,0 +1,127 @@
+"""Unreadable stretches, AF and pauses: as labelled, and as found where no label speaks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from algorithms.arrays import Bools, Ints
+from algorithms.beats import Beats
+from algorithms.quality.empty_gaps import are_empty
+from algorithms.quality.pauses import GapKind
+from algorithms.quality.stretches import as_stretches, lengths, overlapping, without
+from reviewer.model.labels import EpochLabel, Labels
+from reviewer.model.spans import Presence, SpanKind
+from reviewer.model.stamps import Provenance
+from reviewer.review.findings.automatic import Findings
+from reviewer.review.findings.stated import Source, StatedBeats
+from reviewer.review.snapshot import Snapshot
+from reviewer.review.species_scale import slowed
+
+_LONGEST_PAUSE_S = 300.0
+_CLEAR_OF_BEATS = np.array([1, -1])
+
+
+@dataclass(frozen=True, eq=False)
+class Spans:
+    """Stretches in time order, each with its `Source`."""
+
+    rows: Ints
+    """A (start, stop) row of positions for each; the stop is not included."""
+    sources: Ints
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @classmethod
+    def labelled(cls, labels: Labels, kind: SpanKind, name: str = "") -> "Spans":
+        spans = [s for s in labels.all_spans() if s[:3] == (kind, name, Presence.PRESENT)]
+        sources = np.array([Source.of(labels.stamps[span.stamp]) for span in spans], np.int8)
+        return cls(as_stretches([(span.start, span.stop) for span in spans]), sources)
+
+    def with_automatic(self, rows: Ints) -> "Spans":
+        joined = np.vstack([self.rows, rows])
+        order = np.argsort(joined[:, 0], kind="stable")
+        return Spans(joined[order], np.append(self.sources, np.zeros(len(rows), np.int8))[order])
+
+    def touching(self, beats: Beats) -> Bools:
+        """Mark each beat whose interval, with the beats at both its ends, meets a stretch."""
+        return overlapping(intervals_of(beats) + np.array([0, 1]), self.rows)
+
+
+def intervals_of(beats: Beats) -> Ints:
+    """Return a (previous beat, beat) row per beat. A segment's first beat is paired with itself."""
+    before = np.where(np.isnan(beats.rri_samples), beats.positions, np.roll(beats.positions, 1))
+    return np.column_stack([before, beats.positions])
+
+
+def spoken_for(labels: Labels, kind: SpanKind, name: str = "") -> Ints:
+    """Return the stretches where a label says that the kind is there, or that it is not."""
+    return as_stretches([(s.start, s.stop) for s in labels.all_spans() if s[:2] == (kind, name)])
+
+
+def unreadable_spans(snapshot: Snapshot, findings: Findings, stated: StatedBeats) -> Spans:
+    """A valid epoch is readable, and so is a short interval between two confirmed beats.
+
+    What was accepted in bulk was not looked at, and says nothing here.
+    """
+    labels, detections, beats = snapshot.labels, snapshot.detections, snapshot.peaks.beats
+    looked_at = Provenance.EXPERT, Provenance.IMPORTED
+    valid = np.isin(labels.provenance_of(labels.epoch_stamps), looked_at)
+    valid &= labels.epochs == EpochLabel.VALID
+    confirmed = stated.seen | stated.imported
+    shown = confirmed & np.roll(confirmed, 1) & (beats.rri_ms <= 1000 * detections.species.pause_s)
+    said = [
+        spoken_for(labels, SpanKind.UNREADABLE),
+        np.column_stack([detections.epochs.starts[valid], detections.epochs.stops[valid]]),
+        intervals_of(beats)[shown] + np.array([0, 1]),
+    ]
+    found = without(findings.unreadable.spans, np.vstack(said))
+    return Spans.labelled(labels, SpanKind.UNREADABLE).with_automatic(found)
+
+
+def af_spans(labels: Labels, findings: Findings) -> Spans:
+    kind = SpanKind.ATRIAL_FIBRILLATION
+    found = without(findings.af.spans, spoken_for(labels, kind))
+    return Spans.labelled(labels, kind).with_automatic(found)
+
+
+def pauses_and_gaps(
+    snapshot: Snapshot, findings: Findings, obscured: Ints, pause_s: float
+) -> tuple[Spans, Ints]:
+    """Return the pauses, and the rows of the other long intervals, in which the ECG is not empty.
+
+    With no ECG every long interval is listed as a pause. None is listed where it is `obscured`.
+    """
+    labels, beats = snapshot.labels, snapshot.peaks.beats
+    labelled = Spans.labelled(labels, SpanKind.PAUSE)
+    if findings.reason:
+        return labelled, as_stretches([])
+    hidden = np.vstack([obscured, spoken_for(labels, SpanKind.PAUSE)])
+    gaps, at_ends = intervals_of(beats)[beats.rri_ms > 1000 * pause_s], findings.open_pauses
+    gaps = gaps[~overlapping(_inner(gaps, snapshot), hidden)]
+    if not findings.has_ecg:
+        return labelled.with_automatic(gaps), as_stretches([])
+    empty = _are_pauses(snapshot, findings, gaps)
+    marked = np.vstack([hidden, beats.positions[:, None] + np.array([0, 1])])
+    at_ends = at_ends[~overlapping(_inner(at_ends, snapshot), marked)]
+    at_ends = at_ends[lengths(at_ends) > pause_s * beats.rate_hz]
+    return labelled.with_automatic(np.vstack([gaps[empty], at_ends])), gaps[~empty]
+
+
+def _inner(gaps: Ints, snapshot: Snapshot) -> Ints:
+    """Leave out a gap's ends: a span may reach a little past a beat without hiding another."""
+    edges = np.minimum(round(0.3 * snapshot.detections.slowed_hz), lengths(gaps) // 4)
+    return gaps + np.outer(edges, _CLEAR_OF_BEATS)
+
+
+def _are_pauses(snapshot: Snapshot, findings: Findings, gaps: Ints) -> Bools:
+    """Look each gap up, and read the ECG only of those that an edit has opened."""
+    known, detections, ecg = findings.gap_kinds, snapshot.detections, snapshot.context.ecg
+    new = as_stretches([(a, b) for a, b in gaps.tolist() if (a, b) not in known])
+    new = new[lengths(new) <= _LONGEST_PAUSE_S * detections.slowed_hz]
+    if len(new) and ecg is not None:
+        beats = slowed(snapshot.peaks.beats, detections)
+        empty = are_empty(ecg, detections.timeline.bounds, beats, new)
+        for (start, stop), is_empty in zip(new.tolist(), empty.tolist(), strict=True):
+            known[start, stop] = GapKind.PAUSE if is_empty else GapKind.NOT_EMPTY
+    return np.array([known.get((a, b)) == GapKind.PAUSE for a, b in gaps.tolist()], bool)
