@@ -8,7 +8,7 @@ from reviewer.errors import ReviewerError
 from reviewer.evaluation.agreement_data import agreement_data
 from reviewer.evaluation.agreement_tables import agreement_tables
 from reviewer.formats.exports.safe_json import as_json
-from reviewer.raters.agreement import agreement, split_by_rater
+from reviewer.raters.agreement import OWN_CONSENSUS_NOTE, agreement, split_by_rater
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,6 +29,8 @@ def run(arguments: argparse.Namespace) -> int:
         if status:
             return status
         files = ", ".join(map(str, arguments.paths))
+        if found and OWN_CONSENSUS_NOTE in found.notes:
+            raise ReviewerError(files, "a consensus cannot be compared with its own raters")
         raise ReviewerError(files, "no two raters have the same recording, going by its signal")
     if arguments.json:
         print(as_json(agreement_data(found)))

@@ -1,54 +1,70 @@
-"""How well raters agree on the same detections."""
+"""How well raters agree on the same detections. Every view and command uses this computation."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.arrays import Ints
-from algorithms.matching import match_beats
-from algorithms.statistics.kappa import cohens_kappa, confusion_table, fleiss_kappa
-from reviewer.model.labels import PeakLabel, Provenance, effective_peaks, is_true
-from reviewer.model.provenance import epoch_provenance
+from algorithms.arrays import Bools, Ints
+from algorithms.statistics.kappa import (
+    LEAST_CLUSTERS,
+    Estimate,
+    agreement_estimates,
+    confusion_table,
+)
+from reviewer.model.labels import BeatClass, Provenance, label_in_words
 from reviewer.model.truth import CONSENSUS, LEFT_OUT, Truth
-
-NOT_ADDED = -1
+from reviewer.raters import compared_answers as said
+from reviewer.raters.compared_answers import Answers, Reader, Reviews
+from reviewer.raters.compared_parties import Party, by_signal, choose_parties, without_own_consensus
+from reviewer.raters.compared_spans import SpanOverlap, span_overlaps
 
 Pair = tuple[int, int]
-_Reviews = dict[int, Truth]
-"""One signal's truths, by the number of their rater."""
+
+OWN_CONSENSUS_NOTE = "A consensus is not compared with the raters that it was derived from."
 
 
 @dataclass(frozen=True)
 class Tally:
-    """The number of items compared, the number on which raters differ, and kappa."""
+    """The number of items compared, the number on which raters differ, and the figures."""
 
     compared: int
     disagreements: int
     kappa: float
     """Cohen's for two raters and Fleiss's for more. NaN where all labels are of one kind."""
+    kappa_interval: tuple[float, float]
+    specific: tuple[Estimate, ...]
+    """For each category, the chance that a second rater gives it when one has."""
+    subjects: int
 
 
 @dataclass(frozen=True, eq=False)
 class LevelAgreement:
-    """Agreement on either epochs or peaks."""
+    """Agreement on one kind of item. Of two categories, the second is the positive one."""
 
-    categories: tuple[str, str]
+    categories: tuple[str, ...]
     overall: Tally
+    """The headline: what the raters said themselves, and what a reference among them says."""
+    with_inherited: Tally
+    """With the labels that were imported or accepted in bulk."""
     expert_only: Tally
-    """Without the labels that were imported or accepted in bulk."""
+    """The headline without any reference."""
     tables: dict[Pair, Ints]
-    """A 2 x 2 table per pair of raters: the first's answers in rows, the second's in columns."""
+    """The headline by pair of raters: the first's answers in rows, the second's in columns."""
+    pairs: dict[Pair, Tally]
     provenance: list[dict[str, int]]
-    """For each rater, the number of compared labels of each provenance."""
+    """For each rater, the number of labels of each provenance in `with_inherited`."""
     left_out: int
     """Items with only one verdict: the other raters' are unreviewed, unsure or suggested."""
+    same_proposal: int
+    """Items of the headline on which two raters accepted the same method's proposal."""
 
 
 class AddedBeats(NamedTuple):
-    """The number of missed beats added by both raters of a pair, or by only one."""
+    """Missed beats added by both raters of a pair, or by only one where the other had looked."""
 
     both: int
     only_first: int
@@ -57,26 +73,29 @@ class AddedBeats(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Agreement:
-    """Inter-rater agreement on epochs, peaks and added beats. A `Pair` indexes `raters`."""
+    """Agreement between raters on each kind of label. A `Pair` indexes `raters`."""
 
     raters: tuple[str, ...]
     recordings: int
     """The number of recordings that two or more raters reviewed."""
     epoch: LevelAgreement
     peak: LevelAgreement
+    beat_class: LevelAgreement
+    categories: dict[str, LevelAgreement]
+    """By each category that the study's protocol gives to epochs."""
     added: dict[Pair, AddedBeats]
-    notes: tuple[str, ...]
+    added_agreement: dict[Pair, Estimate]
+    """Positive agreement. There is no kappa, as nobody counts the places with no missed beat."""
+    spans: dict[Pair, dict[str, SpanOverlap]]
+    references: tuple[str, ...]
+    """The imported references that stand among `raters`. With any, this is not about raters."""
+    notes: tuple[str, ...] = ()
+    against_references: tuple["Agreement", ...] = ()
+    """Each rater against each reference that is not among `raters`."""
 
     @property
     def kappa_name(self) -> str:
         return "Fleiss's" if len(self.raters) > 2 else "Cohen's"
-
-
-class _Answers(NamedTuple):
-    """Both arrays have shape (raters, items)."""
-
-    verdicts: Ints
-    provenance: Ints
 
 
 def split_by_rater(truths: Iterable[Truth]) -> list[list[Truth]]:
@@ -97,121 +116,116 @@ def split_by_rater(truths: Iterable[Truth]) -> list[list[Truth]]:
 
 
 def agreement(truths_by_rater: Sequence[Sequence[Truth]]) -> Agreement:
-    """Compare valid against artifact epochs, and true against spurious detections."""
-    recordings = _by_signal(truths_by_rater)
-    # A rater who shares nothing would turn Cohen's kappa between the other two into Fleiss's.
-    sharing = sorted({rater for reviews in recordings if len(reviews) > 1 for rater in reviews})
-    truths_by_rater = [truths_by_rater[rater] for rater in sharing] or truths_by_rater
-    shared = [reviews for reviews in _by_signal(truths_by_rater) if len(reviews) > 1]
-    raters = len(truths_by_rater)
-    epoch = _level_agreement(("valid", "artifact"), _answers(shared, raters, _epoch_answers))
-    peak = _level_agreement(("true", "spurious"), _answers(shared, raters, _peak_answers))
-    added = {pair: _count_added_beats(shared, pair) for pair in combinations(range(raters), 2)}
+    """Compare the raters' labels, taking their truths exactly as they are exported."""
+    given = [Party(truths) for truths in truths_by_rater]
+    allowed = without_own_consensus(given)
+    parties, references = choose_parties(allowed)
+    found = _compare(parties)
     notes = [
-        *_pairing_notes(recordings),
-        *_level_notes("epoch", epoch),
-        *_level_notes("peak", peak),
+        *(
+            [OWN_CONSENSUS_NOTE]
+            if any(len(a.truths) < len(b.truths) for a, b in zip(allowed, given, strict=True))
+            else []
+        ),
+        *_pairing_notes(by_signal(allowed)),
+        *_figure_notes(found),
     ]
-    return Agreement(_names(truths_by_rater), len(shared), epoch, peak, added, tuple(notes))
+    against = (_compare([party, reference]) for reference in references for party in parties)
+    return replace(
+        found, notes=tuple(notes), against_references=tuple(a for a in against if a.recordings)
+    )
 
 
-def tally_of(table: Ints) -> Tally:
-    """Summarise two raters' confusion table, with Cohen's kappa."""
-    return Tally(int(table.sum()), int(table.sum() - np.trace(table)), cohens_kappa(table))
+def _compare(parties: Sequence[Party]) -> Agreement:
+    shared = [reviews for reviews in by_signal(parties) if len(reviews) > 1]
+    speaks_by = np.array([party.speaks_by for party in parties], int)[:, None]
+    pairs = list(combinations(range(len(parties)), 2))
+
+    def level(categories: tuple[str, ...], read: Reader) -> LevelAgreement:
+        return _level(categories, said.lined_up(shared, len(parties), read), speaks_by)
+
+    def overlaps(a: int, b: int) -> dict[str, SpanOverlap]:
+        both = (reviews for reviews in shared if a in reviews and b in reviews)
+        return span_overlaps(
+            [((r[a], parties[a].speaks_by), (r[b], parties[b].speaks_by)) for r in both]
+        )
+
+    names = {
+        name for one in shared for truth in one.values() for _, name in truth.labels.categories
+    }
+    added = level(("not added", "added"), said.added_beats)
+    return Agreement(
+        _names(parties),
+        len(shared),
+        level(("valid", "artifact"), said.each(said.epoch_verdicts)),
+        level(("true", "spurious"), said.each(said.peak_verdicts)),
+        level(tuple(map(label_in_words, list(BeatClass)[1:])), said.each(said.beat_classes)),
+        {
+            name: level(("absent", "present"), said.each(partial(said.epoch_category, name)))
+            for name in sorted(names)
+        },
+        {pair: AddedBeats(*table.ravel()[:0:-1].tolist()) for pair, table in added.tables.items()},
+        {pair: tally.specific[1] for pair, tally in added.pairs.items()},
+        {pair: overlaps(*pair) for pair in pairs},
+        tuple(party.reference for party in parties if party.reference),
+    )
 
 
-def _by_signal(truths_by_rater: Sequence[Sequence[Truth]]) -> list[_Reviews]:
-    found: dict[str, _Reviews] = {}
-    for rater, truths in enumerate(truths_by_rater):
-        for truth in truths:
-            found.setdefault(truth.signal_hash, {}).setdefault(rater, truth)
-    return list(found.values())
-
-
-def _names(truths_by_rater: Sequence[Sequence[Truth]]) -> tuple[str, ...]:
-    names = [(truths[0].rater if truths else "") or "unnamed" for truths in truths_by_rater]
+def _names(parties: Sequence[Party]) -> tuple[str, ...]:
+    names = [p.reference or (p.truths[0].rater if p.truths else "") or "unnamed" for p in parties]
     return tuple(
         f"{name} ({number})" if names.count(name) > 1 else name
         for number, name in enumerate(names, 1)
     )
 
 
-def _peak_answers(truth: Truth) -> tuple[Ints, Ints, Ints]:
-    positions = truth.detections.positions
-    labels, stamps = effective_peaks(truth.detections, truth.labels)
-    verdicts = np.select([labels == PeakLabel.SPURIOUS, is_true(labels)], [1, 0], LEFT_OUT)
-    verdicts[truth.labels.is_unreadable(positions)] = LEFT_OUT
-    return positions, verdicts, truth.labels.provenance_of(stamps)
-
-
-def _epoch_answers(truth: Truth) -> tuple[Ints, Ints, Ints]:
-    """Return keys, verdicts and provenance. Keys match only if the epochs' detections do."""
-    detections = truth.detections
-    keys = [
-        hash((epoch, *detections.positions[detections.in_epoch(epoch)].tolist()))
-        for epoch in range(len(detections.epochs))
-    ]
-    return np.array(keys, np.int64), truth.epoch_artifact, epoch_provenance(truth)
-
-
-def _answers(
-    shared: list[_Reviews],
-    raters: int,
-    read: Callable[[Truth], tuple[Ints, Ints, Ints]],
-) -> _Answers:
-    blocks = [np.empty((2, raters, 0), np.int8)]
-    for recording in shared:
-        given = {rater: read(truth) for rater, truth in recording.items()}
-        items = np.unique(np.concatenate([keys for keys, _, _ in given.values()]))
-        block = np.full((2, raters, len(items)), LEFT_OUT, np.int8)
-        for rater, (keys, verdicts, provenance) in given.items():
-            block[:, rater, np.searchsorted(items, keys)] = verdicts, provenance
-        blocks.append(block)
-    verdicts, provenance = np.concatenate(blocks, axis=2)
-    return _Answers(np.where(provenance == Provenance.SUGGESTED, LEFT_OUT, verdicts), provenance)
-
-
-def _level_agreement(categories: tuple[str, str], answers: _Answers) -> LevelAgreement:
-    verdicts, provenance = answers
-    given = verdicts != LEFT_OUT
+def _level(categories: tuple[str, ...], answers: Answers, speaks_by: Ints) -> LevelAgreement:
+    values, provenance = answers.values, answers.provenance
+    given = values != LEFT_OUT
+    own, expert = given & (provenance == speaks_by), given & (provenance == Provenance.EXPERT)
+    overall = _tally(answers, own, len(categories))
+    tables, pairs, same_proposal = {}, {}, np.zeros(values.shape[1], bool)
+    for a, b in combinations(range(len(values)), 2):
+        both, proposers = own[a] & own[b], answers.proposers
+        tables[a, b] = confusion_table(values[a, both], values[b, both], len(categories))
+        two = answers._replace(values=values[[a, b]])
+        pairs[a, b] = _tally(two, own[[a, b]], len(categories)) if len(values) > 2 else overall
+        same_proposal |= both & (proposers[a] > 0) & (proposers[a] == proposers[b])
     compared = given & (given.sum(axis=0) > 1)
-    counted = [
-        np.bincount(own[which], minlength=len(Provenance))
-        for own, which in zip(provenance, compared, strict=True)
-    ]
     sources = (Provenance.EXPERT, Provenance.IMPORTED, Provenance.BULK)
     return LevelAgreement(
         categories,
-        _tally(verdicts),
-        _tally(np.where(provenance == Provenance.EXPERT, verdicts, LEFT_OUT)),
-        {pair: _table(verdicts, pair) for pair in combinations(range(len(verdicts)), 2)},
-        [{source.name.lower(): int(own[source]) for source in sources} for own in counted],
+        overall,
+        overall if np.array_equal(given, own) else _tally(answers, given, len(categories)),
+        overall if np.array_equal(expert, own) else _tally(answers, expert, len(categories)),
+        tables,
+        pairs,
+        [
+            {source.name.lower(): int(np.sum(row[which] == source)) for source in sources}
+            for row, which in zip(provenance, compared, strict=True)
+        ],
         int(np.sum(given.sum(axis=0) == 1)),
+        int(same_proposal.sum()),
     )
 
 
-def _table(verdicts: Ints, pair: Pair) -> Ints:
-    first, second = verdicts[list(pair)]
-    both = (first != LEFT_OUT) & (second != LEFT_OUT)
-    return confusion_table(first[both], second[both], 2)
+def _tally(answers: Answers, counts: Bools, categories: int) -> Tally:
+    compared = counts.sum(axis=0) > 1
+    values = np.where(counts, answers.values, LEFT_OUT)[:, compared]
+    differ = np.any((values != LEFT_OUT) & (values != values.max(axis=0, initial=0)), axis=0)
+    epochs, subjects = answers.epochs[compared], answers.subjects[compared]
+    kappa, *specific = agreement_estimates(values, categories, [epochs, subjects])
+    return Tally(
+        int(compared.sum()),
+        int(differ.sum()),
+        kappa.value,
+        (kappa.low, kappa.high),
+        tuple(specific),
+        len(np.unique(subjects)),
+    )
 
 
-def _tally(verdicts: Ints) -> Tally:
-    if len(verdicts) == 2:
-        return tally_of(_table(verdicts, (0, 1)))
-    votes = np.column_stack([np.sum(verdicts == verdict, axis=0) for verdict in (0, 1)])
-    votes = votes[votes.sum(axis=1) > 1]
-    return Tally(len(votes), int(np.sum(votes.min(axis=1) > 0)), fleiss_kappa(votes))
-
-
-def _count_added_beats(shared: list[_Reviews], pair: Pair) -> AddedBeats:
-    both = [[one[rater] for rater in pair] for one in shared if set(pair) <= set(one)]
-    rows = np.concatenate([np.empty((0, 2)), *map(added_beats, both)])
-    first, second = rows.T != NOT_ADDED
-    return AddedBeats(*(int(np.sum(c)) for c in (first & second, first & ~second, second & ~first)))
-
-
-def _pairing_notes(recordings: Iterable[_Reviews]) -> list[str]:
+def _pairing_notes(recordings: Iterable[Reviews]) -> list[str]:
     notes, alone = [], []
     for first, *others in (recording.values() for recording in recordings):
         if not others:
@@ -227,33 +241,37 @@ def _pairing_notes(recordings: Iterable[_Reviews]) -> list[str]:
     return notes
 
 
-def _level_notes(item: str, level: LevelAgreement) -> list[str]:
-    overall, notes = level.overall, []
-    if not overall.compared:
-        return [f"No {item} has a verdict from two raters."]
-    if not_expert := overall.compared - level.expert_only.compared:
-        notes.append(
-            f"{not_expert:,} of the {overall.compared:,} compared {item}s rest on imported or "
-            "bulk-accepted labels, which show nothing of how the raters agree."
+def _figure_notes(found: Agreement) -> list[str]:
+    notes = [*_level_notes("epoch", found.epoch), *_level_notes("peak", found.peak)]
+    if found.references:
+        notes.insert(
+            0,
+            f"This is agreement with the imported labels of {', '.join(found.references)}, "
+            "not between raters. A rater who could see those labels is not independent of them.",
         )
-    if np.isnan(overall.kappa):
-        notes.append(f"Kappa is undefined for {item}s: every compared label is the same.")
+    if 0 < max(found.epoch.overall.subjects, found.peak.overall.subjects) < LEAST_CLUSTERS:
+        notes.append(
+            f"With under {LEAST_CLUSTERS} subjects, the intervals hold for these recordings only."
+        )
     return notes
 
 
-def added_beats(truths: Sequence[Truth]) -> Ints:
-    """Match the raters' added beats: positions or `NOT_ADDED`, with shape (beats, raters)."""
-    times_s = truths[0].detections.timeline.times_s
-    rows = np.empty((0, len(truths)), np.int64)
-    for rater, truth in enumerate(truths):
-        labels = truth.labels
-        sources = {at: labels.stamps[beat.stamp].provenance for at, beat in labels.added.items()}
-        own = np.array(
-            sorted(at for at in sources if sources[at] != Provenance.SUGGESTED), np.int64
+def _level_notes(item: str, level: LevelAgreement) -> list[str]:
+    own, wider, notes = level.overall, level.with_inherited, []
+    if not wider.compared:
+        return [f"No {item} has a verdict from two raters."]
+    if inherited := wider.compared - own.compared:
+        notes.append(
+            f"{inherited:,} of the {wider.compared:,} {item}s with two labels rest on imported or "
+            "bulk-accepted ones, and are left out of the headline."
         )
-        known, matched = match_beats(times_s(rows.max(axis=1)), times_s(own))
-        rows[known, rater] = own[matched]
-        new = np.full((len(own) - len(matched), len(truths)), NOT_ADDED)
-        new[:, rater] = np.delete(own, matched)
-        rows = np.concatenate([rows, new])
-    return rows
+    if hidden := wider.disagreements - own.disagreements:
+        notes.append(f"Inherited labels add {hidden:,} to the {item}s that differ.")
+    if level.same_proposal:
+        notes.append(
+            f"On {level.same_proposal:,} {item}s two raters accepted the same method's proposal, "
+            "which can raise their agreement."
+        )
+    if own.compared and np.isnan(own.kappa):
+        notes.append(f"Kappa is undefined for {item}s: every compared label is the same.")
+    return notes

@@ -187,7 +187,8 @@ def test_agree_compares_two_files_or_the_raters_of_one(command, tmp_path):
 
 def test_agree_on_two_exports_of_imported_labels_says_that_they_are_imported(command, suggested):
     data = json.loads(command("agree", suggested, suggested, "--json")[1])
-    assert (data["epoch"]["compared"], data["epoch"]["kappa"]) == (4, 1)
+    assert (data["epoch"]["compared"], data["epoch"]["kappa"]) == (0, None)
+    assert data["epoch"]["with_inherited"]["compared"] == 4
     assert data["epoch"]["expert_only"] == {"compared": 0, "disagreements": 0, "kappa": None}
     assert "imported" in data["notes"][0]
 
