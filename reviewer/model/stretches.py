@@ -22,7 +22,7 @@ class Stretches:
     def of(cls, stretches: Iterable[Stretch]) -> "Stretches":
         """Join those that touch, and drop the empty. They may come in any order."""
         joined: list[list[float]] = []
-        for start, stop in sorted(pair for pair in stretches if pair[1] > pair[0]):
+        for start, stop in sorted((a, b) for a, b in stretches if b > a):
             if joined and start <= joined[-1][1]:
                 joined[-1][1] = max(joined[-1][1], stop)
             else:

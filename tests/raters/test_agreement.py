@@ -200,3 +200,10 @@ def test_the_tables_stay_narrow_whatever_the_names():
 
 def test_no_raters_or_one_give_no_figures():
     assert agreement([]).recordings == compare(rated(("Nx",))).recordings == 0
+
+
+def test_a_denied_span_counts_as_looked_at_outside_the_labelled_epochs():
+    truths = marked_truths()
+    key = SpanKey(SpanKind.ATRIAL_FIBRILLATION, "", Presence.DENIED, 72_000)
+    truths[1].labels.spans[key] = Stamped(90_000, EXPERT)
+    assert compare(truths).spans[0, 1]["atrial fibrillation"] == pytest.approx((10, 18, 5))
