@@ -18,7 +18,7 @@ from reviewer.errors import ReviewerError
 from reviewer.formats.truth.file import read_truth
 from reviewer.model.edits import LabelPeaks, SetNote
 from reviewer.model.labels import PeakLabel
-from reviewer.storage.database import SUFFIX
+from reviewer.storage.file.database import SUFFIX
 from reviewer.workflows.exporting import write_ground_truth
 from reviewer.workflows.opening import open_recording, open_review
 

@@ -23,7 +23,7 @@ from reviewer.review.history import History
 from reviewer.review.live_flags import LiveFlags, follow
 from reviewer.review.method_runs import MethodRun, context_of
 from reviewer.review.snapshot import Snapshot
-from reviewer.storage.contents import Contents
+from reviewer.storage.file.contents import Contents
 from reviewer.storage.review_file import ReviewFile
 from reviewer.storage.state import ReviewState
 

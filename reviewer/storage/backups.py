@@ -17,10 +17,10 @@ import numpy as np
 from reviewer.errors import ReviewerError
 from reviewer.formats.atomic import replacing
 from reviewer.model.recording import BeatList, Channel, Recording
-from reviewer.storage.contents import Contents
-from reviewer.storage.database import SUFFIX
+from reviewer.storage.file.contents import Contents
+from reviewer.storage.file.database import SUFFIX
+from reviewer.storage.file.salvage import read_or_salvage
 from reviewer.storage.folders import data_folder
-from reviewer.storage.salvage import read_or_salvage
 
 DATED_BACKUPS = 3
 _SAMPLES_LOOKED_AT = 1024

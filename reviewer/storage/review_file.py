@@ -8,12 +8,12 @@ from typing import Any
 
 from reviewer.errors import ReviewerError
 from reviewer.model.edits import Entry
-from reviewer.storage.contents import Contents
-from reviewer.storage.database import DamagedReview
+from reviewer.storage.file.contents import Contents
+from reviewer.storage.file.database import DamagedReview
+from reviewer.storage.file.replica import Replica, Saved
 from reviewer.storage.lock import WriteLock
-from reviewer.storage.log import Log
-from reviewer.storage.replica import Replica, Saved
-from reviewer.storage.rows import united
+from reviewer.storage.log.replay import Log
+from reviewer.storage.log.rows import united
 from reviewer.storage.state import ReviewState
 
 

@@ -13,12 +13,12 @@ from reviewer.formats.atomic import free_path, make_folder
 from reviewer.model.recording import BeatList, Channel, Recording
 from reviewer.model.signal_scan import signal_hash
 from reviewer.storage import backups
-from reviewer.storage.database import SUFFIX, DamagedReview, reading
+from reviewer.storage.file.database import SUFFIX, DamagedReview, reading
+from reviewer.storage.file.salvage import salvage
+from reviewer.storage.file.stored_state import StoredState
 from reviewer.storage.folders import data_folder, is_writable_folder
 from reviewer.storage.frozen_codec import Header
-from reviewer.storage.salvage import salvage
 from reviewer.storage.state import ReviewState
-from reviewer.storage.stored_state import StoredState
 
 # Some sync clients put their word after the extension. Names that start "._" are macOS's own.
 _REVIEW_NAME = re.compile(rf"(?!\._).*\{SUFFIX}(.*(?i:conflict).*(?<!-journal)(?<!\.damaged))?")

@@ -10,11 +10,12 @@ from reviewer.errors import ReviewerError
 from reviewer.model.recording import ReadOptions, Recording
 from reviewer.review.copies import wording
 from reviewer.review.copies.merging import is_work, merge
-from reviewer.storage import backups, database, review_lookup
-from reviewer.storage.contents import Contents
+from reviewer.storage import backups, review_lookup
+from reviewer.storage.file import database
+from reviewer.storage.file.contents import Contents
+from reviewer.storage.file.salvage import read_or_salvage
+from reviewer.storage.log.rows import SECOND_NS
 from reviewer.storage.review_lookup import SignalMatcher
-from reviewer.storage.rows import SECOND_NS
-from reviewer.storage.salvage import read_or_salvage
 
 MENU_ENTRY = "File ▸ Earlier labels"
 

@@ -12,7 +12,7 @@ from reviewer.formats.exports.pseudonym_key import looks_like_code
 from reviewer.formats.inputs import protect
 from reviewer.model.recording import ReadOptions, Recording
 from reviewer.storage import review_lookup
-from reviewer.storage.database import SUFFIX
+from reviewer.storage.file.database import SUFFIX
 from reviewer.storage.known_keys import remember_key
 from reviewer.storage.study_progress import last_used_ns
 from reviewer.workflows.opening import open_recording, recordings_at

@@ -26,11 +26,11 @@ from reviewer.review.copies.merging import current_of, in_time_order, is_work
 from reviewer.review.reference import reference_edit
 from reviewer.review.review import Review
 from reviewer.storage import review_lookup
-from reviewer.storage.contents import Contents
+from reviewer.storage.file.contents import Contents
+from reviewer.storage.file.salvage import read_or_salvage
 from reviewer.storage.frozen_codec import Header
 from reviewer.storage.preferences import Preferences
 from reviewer.storage.review_lookup import Listing, SignalMatcher
-from reviewer.storage.salvage import read_or_salvage
 from reviewer.workflows.demo import SYNTHETIC_COMMENT
 from reviewer.workflows.detecting import detect
 from reviewer.workflows.earlier_labels import offer_notices

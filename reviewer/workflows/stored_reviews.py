@@ -12,14 +12,14 @@ from reviewer.review.copies.damaged import completed
 from reviewer.review.copies.merging import Merged, current_of, merge
 from reviewer.review.review import Review
 from reviewer.storage import backups, review_lookup
-from reviewer.storage.contents import Contents
-from reviewer.storage.database import DamagedReview
+from reviewer.storage.file.contents import Contents
+from reviewer.storage.file.database import DamagedReview
+from reviewer.storage.file.replica import Replica, set_aside
+from reviewer.storage.file.salvage import read_or_salvage
+from reviewer.storage.file.stored_state import CHANGES_RESULTS, StoredState
 from reviewer.storage.folders import is_writable_file, is_writable_folder
-from reviewer.storage.replica import Replica, set_aside
 from reviewer.storage.review_file import ReviewFile
 from reviewer.storage.review_lookup import Listing, SignalMatcher
-from reviewer.storage.salvage import read_or_salvage
-from reviewer.storage.stored_state import CHANGES_RESULTS, StoredState
 
 IN_DATA_FOLDER = "Labels are stored in your data folder, and not beside the recording"
 

@@ -12,9 +12,9 @@ import pytest
 from reviewer.model.edits import AddBeats, Edit, LabelPeaks, MarkSpan, SetNote
 from reviewer.model.labels import PeakLabel, Provenance, Stamp
 from reviewer.model.stamp_order import same_labels
-from reviewer.storage import log
 from reviewer.storage.edit_codec import encode_edit
-from reviewer.storage.rows import checksum
+from reviewer.storage.log import replay
+from reviewer.storage.log.rows import checksum
 from tests.recordings import steady, write_edf
 from tests.storage.computers import ARTIFACT, UNSURE, VALID, epoch, run_sql
 
@@ -90,7 +90,7 @@ def test_an_undo_reaches_the_other_copy_and_no_stale_copy_brings_the_label_back(
 
 def test_an_edit_made_after_a_merge_wins_though_the_other_clock_is_a_year_ahead(a, b, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(log, "time_ns", lambda: time.time_ns() + 365 * 86_400 * 10**9)
+        patch.setattr(replay, "time_ns", lambda: time.time_ns() + 365 * 86_400 * 10**9)
         b.say(epoch(0, ARTIFACT))
     b.send(a)
     a.say(epoch(0, VALID))

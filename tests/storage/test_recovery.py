@@ -10,10 +10,11 @@ from reviewer import ReviewerError, open_review
 from reviewer.model.edits import LabelPeaks, SetNote
 from reviewer.model.labels import PeakLabel
 from reviewer.model.recording import ReadOptions
-from reviewer.storage import backups, database
+from reviewer.storage import backups
+from reviewer.storage.file import database
+from reviewer.storage.file.salvage import read_or_salvage
 from reviewer.storage.folders import is_writable_folder
 from reviewer.storage.review_lookup import SignalMatcher
-from reviewer.storage.salvage import read_or_salvage
 from reviewer.storage.study_progress import stored_counts
 from reviewer.workflows.earlier_labels import bring_back, offers
 from tests.recordings import steady

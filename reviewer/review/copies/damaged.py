@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from reviewer.model.edits import AddBeats, LabelCategory, LabelEpochs, LabelPeaks, MovePeak
-from reviewer.storage.contents import ABSORBED, BEAT_PARTS, Contents
 from reviewer.storage.edit_codec import decode_edit
+from reviewer.storage.file.contents import ABSORBED, BEAT_PARTS, Contents
 
 
 def completed(damaged: Contents, others: Sequence[Contents]) -> Contents | None:

@@ -19,10 +19,10 @@ from reviewer.review.copies.other_detections import Restater
 from reviewer.review.copies.overruled import overruled
 from reviewer.review.copies.wording import signed, some_of
 from reviewer.review.history import History
-from reviewer.storage.contents import Contents
 from reviewer.storage.edit_codec import decode_edit, encode_edit
-from reviewer.storage.rows import SECOND_NS, Row, stamp_time_ns, united
-from reviewer.storage.stored_state import CHANGES_RESULTS, UNREADABLE, merged_state
+from reviewer.storage.file.contents import Contents
+from reviewer.storage.file.stored_state import CHANGES_RESULTS, UNREADABLE, merged_state
+from reviewer.storage.log.rows import SECOND_NS, Row, stamp_time_ns, united
 
 
 class Merged(NamedTuple):

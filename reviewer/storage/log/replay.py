@@ -8,8 +8,8 @@ from reviewer.model.detections import Detections
 from reviewer.model.edits import Edit, Entry
 from reviewer.model.stamps import Stamp
 from reviewer.storage.edit_codec import decode_edit, encode_edit
-from reviewer.storage.rows import Kind, Row
-from reviewer.storage.twin_beats import with_twins_joined
+from reviewer.storage.log.rows import Kind, Row
+from reviewer.storage.log.twin_beats import with_twins_joined
 
 
 class Log:

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 from reviewer.errors import ReviewerError
 from reviewer.formats.atomic import free_path, make_folder, sync_folder
-from reviewer.storage import database
-from reviewer.storage.contents import Contents
-from reviewer.storage.database import SUFFIX, DamagedReview, NewerReview
+from reviewer.storage.file import database
+from reviewer.storage.file.contents import Contents
+from reviewer.storage.file.database import SUFFIX, DamagedReview, NewerReview
+from reviewer.storage.file.salvage import salvage
+from reviewer.storage.file.stored_state import StoredState, merged_state
 from reviewer.storage.folders import is_marked_read_only
-from reviewer.storage.rows import Row, united
-from reviewer.storage.salvage import salvage
-from reviewer.storage.stored_state import StoredState, merged_state
+from reviewer.storage.log.rows import Row, united
 
 NewRows = Callable[[int], Sequence[Row]]
 """Makes the rows to add, given a time that they must be later than."""

@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import cast
 
 from reviewer.errors import ReviewerError
-from reviewer.storage.contents import ABSORBED, REQUIRED_PARTS, Contents
-from reviewer.storage.database import DamagedReview, read_contents, reading
-from reviewer.storage.rows import Kind, Stored, checksum, decode_rows
-from reviewer.storage.stored_state import UNREADABLE
+from reviewer.storage.file.contents import ABSORBED, REQUIRED_PARTS, Contents
+from reviewer.storage.file.database import DamagedReview, read_contents, reading
+from reviewer.storage.file.stored_state import UNREADABLE
+from reviewer.storage.log.rows import Kind, Stored, checksum, decode_rows
 
 _PAGE_BYTES = 4096  # SQLite's default, which every release has used
 _VARINT = rb"([\x80-\xff]{0,4}[\x00-\x7f])"

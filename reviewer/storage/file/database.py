@@ -10,11 +10,11 @@ from typing import Any
 
 from reviewer.errors import ReviewerError
 from reviewer.formats.atomic import replacing
-from reviewer.storage.contents import REQUIRED_PARTS, Contents
 from reviewer.storage.edit_codec import to_json
+from reviewer.storage.file.contents import REQUIRED_PARTS, Contents
+from reviewer.storage.file.stored_state import ABOUT, UNREADABLE, StoredState, decode_state
 from reviewer.storage.frozen_codec import Header, decode_header
-from reviewer.storage.rows import Row, checksum, decode_rows, encode_row
-from reviewer.storage.stored_state import ABOUT, UNREADABLE, StoredState, decode_state
+from reviewer.storage.log.rows import Row, checksum, decode_rows, encode_row
 
 SUFFIX = ".ecgreview"
 FORMAT_VERSION = 2

@@ -13,7 +13,7 @@ from algorithms.matching import SAME_BEAT_S
 from reviewer.model.detections import Detections
 from reviewer.model.edits import AddBeats, Change, DenyBeats, Edit, LabelPeaks, SetNote
 from reviewer.model.labels import PeakLabel
-from reviewer.storage.rows import Row
+from reviewer.storage.log.rows import Row
 
 _MOST_OF_AN_INTERVAL = 0.4  # 150 ms would span two beats of a mouse
 _NO_BEAT = (PeakLabel.SPURIOUS, PeakLabel.UNREVIEWED)

@@ -9,6 +9,7 @@ from pathlib import Path
 from reviewer.model.detections import Detections
 from reviewer.model.edits import Edit
 from reviewer.storage.edit_codec import encode_edit, to_json
+from reviewer.storage.file.stored_state import StoredState
 from reviewer.storage.frozen_codec import (
     Header,
     decode_detections,
@@ -16,8 +17,7 @@ from reviewer.storage.frozen_codec import (
     encode_detections,
     encode_header,
 )
-from reviewer.storage.rows import Row, decode_rows
-from reviewer.storage.stored_state import StoredState
+from reviewer.storage.log.rows import Row, decode_rows
 
 BEAT_PARTS = (
     *("positions", "segment_starts", "segment_stops", "segment_starts_s"),
