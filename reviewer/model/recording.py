@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from algorithms.arrays import Ints, Signal
+from algorithms.arrays import Floats, Ints, Signal
 from reviewer.model.timeline import Timeline
 
 __all__ = [
@@ -16,6 +16,7 @@ __all__ = [
     "BeatList",
     "Channel",
     "ChannelKind",
+    "ListedIntervals",
     "Marker",
     "ReadOptions",
     "Recording",
@@ -60,6 +61,16 @@ class Marker:
 
 
 @dataclass(frozen=True, eq=False)
+class ListedIntervals:
+    """A table's intervals as its rows give them, before any is put in order or left out."""
+
+    intervals_s: Floats
+    beats_above: Ints
+    beats_below: Ints
+    """For each row, the index of the beat on that side of it, or -1 if the row is left out."""
+
+
+@dataclass(frozen=True, eq=False)
 class BeatList:
     """Beats from a file: `ticks / rate_hz` is the time from the recording's start."""
 
@@ -69,6 +80,7 @@ class BeatList:
     """A WFDB beat symbol for each beat, where the file classes them."""
     breaks: tuple[int, ...] = ()
     """Indices of the beats that follow a gap."""
+    listed: ListedIntervals | None = None
 
     @property
     def timeline(self) -> Timeline:

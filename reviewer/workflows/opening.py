@@ -34,6 +34,7 @@ from reviewer.storage.review_lookup import Listing, SignalMatcher
 from reviewer.workflows.demo import SYNTHETIC_COMMENT
 from reviewer.workflows.detecting import detect
 from reviewer.workflows.earlier_labels import offer_notices
+from reviewer.workflows.earlier_readings import EarlierReadings
 from reviewer.workflows.stored_reviews import (
     Copies,
     find_copies,
@@ -182,17 +183,20 @@ def _open_log(
     if not (write or named or found):
         for error in unlisted(recording.path, None):
             raise error
+    earlier = EarlierReadings(matcher, start_review, write)
     if copies.complete:
         review = open_copies(matcher, copies, write=write)
+    elif carried := earlier.carry(rater, or_the_only_one=not (write or named or found)):
+        review = carried
     else:
         protect(options.peaks_file)
         detections = _shared_detections(found) or detect(recording, options, progress)
         given = [] if rater == CONSENSUS and found else file_labels(recording, detections)
         review = start_review(matcher, rater, detections, given, write=write, salvaged=copies)
+    review = earlier.with_true_gaps(review)
     review.unblinded.update(name for entry in found for name in entry.state.unblinded)
-    review.notices[:0] = _changed_signal_notices(matcher, named) + _ignored_option_notices(
-        review, options
-    )
+    changed = earlier.still_true(_changed_signal_notices(matcher, named), review.rater)
+    review.notices[:0] = changed + _ignored_option_notices(review, options)
     review.notices += _similar_name_notices(rater, found, is_new=not copies.complete)
     is_untouched = all(entry.kind == "base" for entry in review.history.entries)
     if copies.damaged or (is_untouched and (write or not found)):

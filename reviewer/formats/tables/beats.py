@@ -14,7 +14,7 @@ from reviewer.formats.tables.ecg import UNITS_S, time_column
 from reviewer.formats.tables.interval_times import fit_to_times
 from reviewer.formats.tables.sample_times import stamps_of
 from reviewer.formats.wfdb.annotations import BEAT_CODES
-from reviewer.model.recording import NO_CLASS_SYMBOL, BeatList, ReadOptions
+from reviewer.model.recording import NO_CLASS_SYMBOL, BeatList, ListedIntervals, ReadOptions
 
 _USUAL_INTERVAL_S = (0.2, 2.5)
 _POSSIBLE_INTERVAL_S = (0.05, 20.0)
@@ -79,7 +79,19 @@ def beats_of_intervals(table: Table, column: Column, options: ReadOptions) -> Be
             np.isin(symbols[rows], [*BEAT_CODES, NO_CLASS_SYMBOL]), symbols[rows], "?"
         )
         named = tuple(each.tolist())
-    return BeatList(ticks, rate_hz, named, tuple(breaks.tolist()))
+    listed = _listed(table, column.values * unit_s, rows, ends)
+    return BeatList(ticks, rate_hz, named, tuple(breaks.tolist()), listed)
+
+
+def _listed(table: Table, intervals_s: Floats, rows: Ints, ends: Ints) -> ListedIntervals:
+    """Relate the file's rows to the beats, given the row and the closing beat of each interval."""
+    openers, closers = np.full((2, len(intervals_s)), -1)
+    used, firsts, counts = np.unique(rows, return_index=True, return_counts=True)
+    openers[used], closers[used] = ends[firsts] - 1, ends[firsts + counts - 1]
+    usable = np.flatnonzero(intervals_s > 0)
+    if table.lines[0] > table.lines[-1]:
+        usable, openers, closers = usable[::-1], closers, openers
+    return ListedIntervals(intervals_s[usable], openers[usable], closers[usable])
 
 
 def _lost_signal(table: Table, rows: Ints, intervals_s: Floats) -> Ints:
