@@ -5,6 +5,7 @@ detections that `shape` suspects most, then for a random audit of the rest. One 
 detection and the interval that ends at it.
 """
 
+from reviewer.model.truth import LEFT_OUT
 import sys
 from dataclasses import replace
 
@@ -27,9 +28,10 @@ def reviewed(truth, queued, audited, random):
     detections, full = truth.detections, truth.labels
     seen = np.zeros(len(detections), bool)
     seen[np.argsort(-np.nan_to_num(truth.methods["shape"].peak_scores))[:queued]] = True
-    drawn = random.choice(np.flatnonzero(~seen), audited, replace=False)
+    rest = ~seen & (truth.peak_artifact != LEFT_OUT)  # the reference has no answer for a few
+    drawn = random.choice(np.flatnonzero(rest), audited, replace=False)
     labels = Labels.blank(detections)
-    labels.samples["audit"] = RandomSample.of("peak", ~seen, drawn)
+    labels.samples["audit"] = RandomSample.of("peak", rest, drawn)
     seen[drawn] = True
     labels.stamps.append(Stamp(Provenance.EXPERT, "simulated"))
     labels.peaks[seen], labels.peak_stamps[seen] = full.peaks[seen], 1
@@ -44,7 +46,7 @@ def figures(truths, method):
     """SE, SP, PPV and prevalence in the labelled peaks."""
     artifact = np.concatenate([truth.peak_artifact for truth in truths])
     flags = np.concatenate([truth.methods[method].peak_flags for truth in truths])
-    counts = Counts.of(artifact[artifact >= 0] == 1, flags[artifact >= 0])
+    counts = Counts.of(artifact[artifact != LEFT_OUT] == 1, flags[artifact != LEFT_OUT])
     rates = Rates.of(counts)
     return rates.se, rates.sp, rates.ppv_labelled, counts.prevalence
 
