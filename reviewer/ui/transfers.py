@@ -128,7 +128,9 @@ class Transfers:
             for title, each in named.items()
             if (distinct := list(dict.fromkeys(filter(None, each))))
         )
-        return "\n".join(["Without codes, notes, dates and these names go out.", *lines])
+        return "\n".join(
+            ["Unless you choose codes, these names go out, with notes and dates:", *lines]
+        )
 
     def _export_choices(self, recording: Recording) -> dict[str, exporting.ExportOptions]:
         """By title, the default first. A blinded rater is shown nobody else's labels."""

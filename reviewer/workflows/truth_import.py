@@ -13,6 +13,7 @@ from reviewer.model.labels_to_edits import labels_to_edits, only_labels
 from reviewer.model.recording import ReadOptions, Recording
 from reviewer.model.stamp_order import same_labels
 from reviewer.model.truth import CONSENSUS, Truth
+from reviewer.review.copies.merging import RESTORED_TITLE
 from reviewer.storage.review_lookup import SignalMatcher
 from reviewer.storage.state import AlarmChoice
 from reviewer.workflows.opening import open_recording, start_review
@@ -68,7 +69,7 @@ def restore_review(recording: Recording, truth: Truth) -> str:
     generations = [store.header.generation for store in stores] or [-1]
     generation = min(generations) - 1 if is_older else max(generations) + 1
     replaced = stores[0].known_ids if stores and not is_older else None
-    given = labels_to_edits(truth.detections, truth.labels, "Open ground truth", truth.rater)
+    given = labels_to_edits(truth.detections, truth.labels, RESTORED_TITLE, truth.rater)
     with start_review(
         matcher, truth.rater, truth.detections, given, generation=generation, absorbed=replaced
     ) as new:

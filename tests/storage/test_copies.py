@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from reviewer.model.edits import AddBeats, Edit, LabelPeaks, MarkSpan, SetNote
+from reviewer.model.edits import AddBeats, Edit, Entry, LabelPeaks, MarkSpan, SetNote
 from reviewer.model.labels import PeakLabel, Provenance, Stamp
 from reviewer.model.stamp_order import same_labels
 from reviewer.storage.edit_codec import encode_edit
@@ -220,3 +220,23 @@ def test_reviews_begun_apart_on_other_detections_become_the_one_first_labelled(p
     b.send(a)
     assert same_labels(a.see().labels, b.see().labels)
     assert b.see().detections.positions[0] == 120
+
+
+def test_a_detect_again_of_the_first_release_takes_in_older_edits_from_another_copy(pair):
+    def label(review, year, position):
+        stamp = Stamp(Provenance.EXPERT, "ann", f"{year}-01-01T00:00:00Z")
+        review.play(Entry("edit", Edit("", (LabelPeaks([position], PeakLabel.OTHER),), stamp)))
+
+    a, b = pair
+    with a.open(options=a.peaks(SECONDS)) as review:
+        label(review, 2020, 120)
+    a.send(b)
+    for computer, year, position in ((b, 2021, 360), (a, 2022, 600)):
+        with computer.open() as review:
+            label(review, year, position)
+    a.detect_again(SECONDS + 0.02)
+    run_sql(a.see().store.path, "DELETE FROM frozen WHERE name = 'absorbed'")
+    shutil.rmtree(a.home)
+    assert a.see().notices == []
+    b.send(a, CONFLICT)
+    assert list(peak_labels(a.see())) == [0.5, 1.5, 2.5]

@@ -24,6 +24,8 @@ from reviewer.storage.file.contents import Contents
 from reviewer.storage.file.stored_state import CHANGES_RESULTS, UNREADABLE, merged_state
 from reviewer.storage.log.rows import SECOND_NS, Row, stamp_time_ns, united
 
+RESTORED_TITLE = "Open ground truth"
+
 
 class Merged(NamedTuple):
     contents: Contents
@@ -104,7 +106,7 @@ def _carried(
 ) -> tuple[dict[str, Row], list[str]]:
     """Restate the rows of another review for `lead`. Also returns what was left behind."""
     other, rows = group[0], united(copy.rows for copy in group)
-    absorbed = _absorbed(lead, held, other, rows)
+    absorbed = _absorbed(lead, other, rows, copies)
     new = [row for row in rows.values() if row.id not in absorbed and row.kind != "base"]
     if other.header.generation == lead.header.generation:
         new += _own_starting_labels(rows, held, copies)
@@ -131,15 +133,25 @@ def _carried(
 
 
 def _absorbed(
-    lead: Contents, held: Mapping[str, Row], other: Contents, rows: Mapping[str, Row]
+    lead: Contents, other: Contents, rows: Mapping[str, Row], copies: Sequence[Contents]
 ) -> frozenset[str]:
     """The ids of the rows whose effect is in the labels that `lead` started with."""
-    if lead.absorbed is not None or other.header.generation >= lead.header.generation:
+    generation = other.header.generation
+    if lead.absorbed is not None or generation >= lead.header.generation:
         return lead.absorbed or frozenset()
-    # The first release did not record them, so go by the latest label that was carried over.
-    times = (_stamp(row).time for row in held.values() if row.kind == "base")
+    # The first release did not record them. They are the edits whose stamps a later review started
+    # with, and all that came before those in the same copy.
+    later = (copy for copy in copies if copy.header.generation > generation)
+    starting = [decode_edit(r.edit) for c in later for r in c.rows.values() if r.kind == "base"]
+    stamps = {edit.stamp for edit in starting}
+    # Restored ground truth replaced all older work, wherever that was done.
+    times = (edit.stamp.time for edit in starting if edit.title == RESTORED_TITLE)
     until_ns = max(map(stamp_time_ns, times), default=0) + SECOND_NS
-    return frozenset(name for name, row in rows.items() if row.time_ns < until_ns)
+    absorbed: set[str] = set()
+    for row in sorted(rows.values(), reverse=True):
+        if row.id in absorbed or row.time_ns < until_ns or (row.edit and _stamp(row) in stamps):
+            absorbed.update([row.id, *row.after])
+    return frozenset(absorbed)
 
 
 def _own_starting_labels(
