@@ -5,7 +5,6 @@ detections that `shape` suspects most, then for a random audit of the rest. One 
 detection and the interval that ends at it.
 """
 
-from reviewer.model.truth import LEFT_OUT
 import sys
 from dataclasses import replace
 
@@ -17,6 +16,7 @@ from reviewer.evaluation.basis.sampling import weighted_estimates
 from reviewer.evaluation.basis.sources import Sources
 from reviewer.model.labels import Labels, Provenance, Stamp, Stamped
 from reviewer.model.samples import RandomSample
+from reviewer.model.truth import LEFT_OUT
 
 METHODS = ("adarri", "shape")
 REVIEWS = 400
