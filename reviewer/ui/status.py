@@ -75,7 +75,8 @@ class Status(QObject):
             title[:0] = [recording.path.name + " (synthetic)" * recording.synthetic]
         self.facts.setText(" · ".join(facts) + " ")
         stored = f"Labels are stored in {review.store.path}" if review and review.store else ""
-        self.facts.setToolTip(plain_tip(stored))
+        read_as = f"Read as {recording.how_read}" if recording and recording.reading else ""
+        self.facts.setToolTip(plain_tip("\n".join(filter(None, [read_as, stored]))))
         self._window.setWindowTitle(" – ".join(title).replace("[*]", "[*][*]"))
         self._hint()
 

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QLabel
@@ -6,7 +7,8 @@ from reviewer.formats.choice import NeedsChoice
 from reviewer.formats.readers.registry import read_recording
 from reviewer.model.recording import ReadOptions
 from reviewer.ui.importing import ask_read_options
-from tests.formats.made_files import ecg_table, write
+from tests.formats.made_device_files import labchart_text
+from tests.formats.made_files import ECG, ecg_table, lines, write
 
 
 @pytest.fixture
@@ -18,15 +20,7 @@ def ask(qtbot, tmp_path):
         with pytest.raises(NeedsChoice) as need:
             read_recording(path)
 
-        def answer():
-            dialog = QApplication.activeModalWidget()
-            try:
-                act(dialog)
-            finally:
-                if dialog.isVisible():
-                    dialog.reject()
-
-        QTimer.singleShot(0, answer)
+        answering(act)
         return path, ask_read_options(None, need.value, ReadOptions())
 
     return ask
@@ -58,3 +52,53 @@ def test_names_stay_text_and_escape_cancels(qtbot, ask):
         qtbot.keyClick(dialog, Qt.Key.Key_Escape)
 
     assert ask(act)[1] is None
+
+
+def answering(act):
+    """Answer the next dialog as soon as it shows."""
+
+    def answer():
+        if (dialog := QApplication.activeModalWidget()) is None:
+            QTimer.singleShot(10, answer)
+            return
+        try:
+            act(dialog)
+        finally:
+            if dialog.isVisible():
+                dialog.reject()
+
+    QTimer.singleShot(0, answer)
+
+
+def test_each_reading_is_plotted_and_a_click_chooses_it(qtbot, launch, tmp_path):
+    text = lines("time_s,left,right", *map("{:.3f},0,{}".format, np.arange(1000) / 250, ECG))
+    inked = {}
+
+    def act(dialog):
+        view = dialog.readings
+        for row in range(view.count()):
+            box = view.visualItemRect(view.item(row))
+            image = view.viewport().grab(box.adjusted(0, box.height() // 3, 0, 0)).toImage()
+            dark = (
+                any(image.pixelColor(x, y).lightness() < 128 for x in range(image.width()))
+                for y in range(image.height())
+            )
+            inked[view.item(row).text()] = sum(dark)
+        assert not dialog.open_button.isEnabled()
+        at = view.visualItemRect(view.item(0)).center()
+        qtbot.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=at)
+        qtbot.mouseClick(dialog.open_button, Qt.MouseButton.LeftButton)
+
+    user = launch()
+    answering(act)
+    user.open(write(tmp_path / "table.csv", text))
+    assert inked["right"] > 30 > 4 > inked["left"] > 0
+    assert user.review.detections.channel == "right"
+    assert "Read as a table; ECG from right at 250 Hz" in user.window.status.facts.toolTip()
+
+
+def test_a_files_markers_are_drawn_on_the_ecg(launch, tmp_path):
+    user = launch(write(tmp_path / "chart.txt", labchart_text()))
+    user.settle(50)
+    captions = user.plots.ecg.over.drawing.captions
+    assert [c.x for c in captions if c.text == "stand up"] == [pytest.approx(0.1)]

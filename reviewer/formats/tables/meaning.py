@@ -163,6 +163,9 @@ def _content(table: Table, column: Column | None, options: ReadOptions) -> Conte
         return _content_by_values(table, candidates, options)
     if any(_HEART_RATE.search(words(name)) for name in table.names):
         raise ReviewerError(table.path, "holds heart rates, not an ECG or beat-to-beat intervals")
+    empty = [c.name for c in table.columns if not len(c.known)]
+    if empty and len(table.columns) == 2 and not table.having("beats"):
+        raise ReviewerError(table.path, f"its column {empty[0]!r} holds no numbers")
     timed = [c for c in table.having("time", "counter", "beats") if _may_be_beats(c)]
     if timed and not any(is_something_else(name) for name in table.names):
         if all(map(_is_clockwork, timed)):

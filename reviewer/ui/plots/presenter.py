@@ -15,6 +15,7 @@ from reviewer.ui.flagger import Flagger
 from reviewer.ui.jobs import Jobs
 from reviewer.ui.labeller import Labeller
 from reviewer.ui.plots import scenes
+from reviewer.ui.plots.markers import MarkerDrawer
 from reviewer.ui.plots.overview import OverviewPresenter
 from reviewer.ui.plots.poincare import PoincarePresenter
 from reviewer.ui.plots.rater_marks import rater_marks
@@ -70,6 +71,7 @@ class PlotsPresenter(QObject):
         self._soon = delayed(self, self._draw)
         self._close_up_shows: object = None
         self._spans = SpanDrawer()
+        self._markers = MarkerDrawer(jobs, self._draw_afresh)
         for signal in (viewer.moved, self._overview.summarised, jobs.cancelled):
             signal.connect(self._soon.start)
         for signal in (document.edited, document.flagged, overlays.changed, traces.changed):
@@ -123,6 +125,7 @@ class PlotsPresenter(QObject):
         self._area.ecg.forget_scales()
         self._area.close_up.forget_scales()
         self._spans.forget()
+        self._markers.load(self._document.recording)
         self._area.adrri.setVisible(not self._document.blind)  # it is a method under test
         recording = self._document.recording
         self._area.make_room_for_ecg(recording is None or recording.beats is None)
@@ -203,6 +206,11 @@ class PlotsPresenter(QObject):
         confined = self._viewer.bounds.confined
         span_s, allowed_s = backdrop.span_s, self._allowed(backdrop.span_s)
         extras = self._over_ecg(span_s)
+        if not self._document.blind:  # a marker may be someone's label
+            markers = self._markers.drawing(allowed_s, theme)
+            extras.bands += markers.bands
+            extras.rules += markers.rules
+            extras.captions += markers.captions
         if (review := self._document.review) is not None:
             extras.bands += scenes.epoch_strip(review, allowed_s, theme)
             if (alarm := review.alarm) and not confined and self._viewer.viewport.shows(alarm.at_s):
