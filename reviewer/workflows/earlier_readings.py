@@ -27,11 +27,11 @@ from reviewer.model.timeline import Timeline
 from reviewer.model.truth import CONSENSUS
 from reviewer.review.review import Review
 from reviewer.storage import review_lookup
-from reviewer.storage.contents import Contents
+from reviewer.storage.file.contents import Contents
+from reviewer.storage.file.salvage import read_or_salvage
 from reviewer.storage.frozen_codec import Header
-from reviewer.storage.log import Log
+from reviewer.storage.log.replay import Log
 from reviewer.storage.review_lookup import SignalMatcher
-from reviewer.storage.salvage import read_or_salvage
 from reviewer.storage.state import ReviewState
 from reviewer.workflows.detecting import detect
 
