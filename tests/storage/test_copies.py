@@ -9,12 +9,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from reviewer import read_truth
 from reviewer.model.edits import AddBeats, Edit, Entry, LabelPeaks, MarkSpan, SetNote
 from reviewer.model.labels import PeakLabel, Provenance, Stamp
 from reviewer.model.stamp_order import same_labels
 from reviewer.storage.edit_codec import encode_edit
 from reviewer.storage.log import replay
 from reviewer.storage.log.rows import checksum
+from reviewer.workflows.truth_import import restore_review
 from tests.recordings import steady, write_edf
 from tests.storage.computers import ARTIFACT, UNSURE, VALID, epoch, run_sql
 
@@ -64,8 +66,6 @@ def test_the_computer_that_did_not_merge_is_told_once_what_was_overruled(a, b):
 
 
 def test_a_command_merges_in_memory_and_writes_nothing(a, b, command, tmp_path):
-    from reviewer import read_truth
-
     a.say(epoch(0))
     b.say(epoch(1))
     a.send(b, CONFLICT)
@@ -240,3 +240,17 @@ def test_a_detect_again_of_the_first_release_takes_in_older_edits_from_another_c
     assert a.see().notices == []
     b.send(a, CONFLICT)
     assert list(peak_labels(a.see())) == [0.5, 1.5, 2.5]
+
+
+def test_labels_restored_from_ground_truth_survive_a_detect_again_elsewhere(pair):
+    a, b = pair
+    with b.open(options=b.peaks(SECONDS), write=False) as review:
+        review.apply("", [LabelPeaks([120], PeakLabel.OTHER), SetNote("epoch", 0, "kept")])
+    restore_review(b.recording(), review.snapshot().truth(()))
+    a.see(options=a.peaks(SECONDS))
+    a.detect_again(SECONDS + 0.02)
+    b.send(a, CONFLICT)
+    merged = a.see()
+    assert (list(peak_labels(merged)), list(merged.labels.notes.values())) == ([0.5], ["kept"])
+    assert "Merged 2 edits" in merged.notices[0]
+    assert a.see().notices == []

@@ -108,8 +108,9 @@ def _carried(
     other, rows = group[0], united(copy.rows for copy in group)
     absorbed = _absorbed(lead, other, rows, copies)
     new = [row for row in rows.values() if row.id not in absorbed and row.kind != "base"]
-    if other.header.generation == lead.header.generation:
-        new += _own_starting_labels(rows, held, copies)
+    if other.header.generation >= 0:  # below is ground truth that was older than the review
+        starting = _own_starting_labels(other, rows, held, copies)
+        new += [row for row in starting if row.id not in absorbed]
     redone = {row.target for row in new if row.kind == "redo"}
     new += [row for row in rows.values() if row.id in absorbed and {row.id, row.target} & redone]
     last = {row.target or row.id: row for row in sorted(new)}
@@ -155,14 +156,16 @@ def _absorbed(
 
 
 def _own_starting_labels(
-    rows: Mapping[str, Row], held: Mapping[str, Row], copies: Sequence[Contents]
+    other: Contents, rows: Mapping[str, Row], held: Mapping[str, Row], copies: Sequence[Contents]
 ) -> list[Row]:
-    """The rater's labels that a rival review started with, and that no edit at hand made."""
+    """The rater's labels that another review started with, and that no edit at hand made."""
     starting = [row for row in rows.values() if row.kind == "base" and is_work(row)]
     if not starting:
         return []
     edits = [row for copy in copies for row in copy.rows.values() if row.kind == "edit"]
     made = {_stamp(row) for row in (*edits, *held.values()) if row.edit}
+    if other.absorbed is None:  # it replaced no review, so its notes are nowhere else
+        made = {stamp for stamp in made if stamp.time}
     return [row for row in starting if _stamp(row) not in made]
 
 
