@@ -49,6 +49,16 @@ def _side(number: int) -> Action:
     )
 
 
+def _event(text: str, step: int, key: str) -> Action:
+    return Action(
+        text,
+        lambda w: w.docks.panel(panels.EVENTS).step(step),
+        (key,),
+        needs="unblinded",
+        repeats=True,
+    )
+
+
 def _panel(text: str, spec: PanelSpec[Any], *keys: str) -> Action:
     return Action(
         text,
@@ -131,13 +141,13 @@ MENUS: dict[str, tuple[Group, ...]] = {
         ),
         (
             Action(
-                "Accept the proposal",
+                "Accept the proposal, or confirm the event",
                 lambda w: w.labeller.answer_offer(accepted=True),
                 ("Y",),
                 needs="unblinded",
             ),
             Action(
-                "Reject the proposal",
+                "Reject the proposal, or deny the event",
                 lambda w: w.labeller.answer_offer(accepted=False),
                 ("K",),
                 needs="unblinded",
@@ -224,6 +234,8 @@ MENUS: dict[str, tuple[Group, ...]] = {
                 needs="unblinded",
                 repeats=True,
             ),
+            _event("Next event", 1, "."),
+            _event("Previous event", -1, ","),
             Action(
                 "Next repair",
                 lambda w: w.docks.panel(panels.REPAIRS).step(1),
@@ -336,6 +348,7 @@ MENUS: dict[str, tuple[Group, ...]] = {
             _panel("Recordings and epochs", panels.EPOCHS, "Ctrl+1"),
             _panel("Flagged segments", panels.SEGMENTS, "Ctrl+2"),
             _panel("Queue of suspect beats", panels.QUEUE, "Ctrl+3"),
+            _panel("Events", panels.EVENTS, "Ctrl+0"),
             _panel("Beat families", panels.FAMILIES, "Ctrl+4"),
             _panel("Repairs", panels.REPAIRS, "Ctrl+5"),
             _panel("Alarm and other signals", panels.ALARM, "Ctrl+6"),

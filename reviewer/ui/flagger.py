@@ -49,7 +49,7 @@ class Flagger:
         def adopt(results: list[LiveFlags]) -> None:
             for live in results:
                 review.adopt(live, snapshot)
+            self.refresh()  # first, so that the findings see that there is more to flag
             self._document.flagged.emit()
-            self.refresh()
 
         self._jobs.run("flags", work, adopt, title="Flagging")

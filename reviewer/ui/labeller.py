@@ -186,9 +186,9 @@ class Labeller:
     def answer_offer(self, review: Review, *, accepted: bool) -> None:
         offer = self._overlays.offer
         if offer is None or offer.current is None:
-            raise Refused("Nothing is proposed. The queue and the repairs panel make proposals.")
+            raise Refused("Nothing is proposed. The queue, the events and the repairs propose.")
         time_s = review.detections.timeline.time_s(offer.current.at)
-        if not self._viewer.viewport.shows(time_s):  # nothing is accepted unseen
+        if not (offer.stretch_s or self._viewer.viewport.shows(time_s)):  # nothing unseen
             self._viewer.go_to_time(time_s, offer.route)
         elif accepted:
             offer.accept()

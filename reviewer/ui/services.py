@@ -4,9 +4,11 @@ from PySide6.QtWidgets import QWidget
 
 from reviewer.storage.preferences import Preferences
 from reviewer.ui.consensus_watch import ConsensusWatch
+from reviewer.ui.finder import Finder
 from reviewer.ui.flagger import Flagger
 from reviewer.ui.jobs import Jobs
 from reviewer.ui.opener import Opener
+from reviewer.ui.species_notice import SpeciesNotice
 from reviewer.ui.timers import delayed
 from reviewer.view.document import Document
 from reviewer.view.editor import Editor
@@ -32,6 +34,7 @@ class Services:
         self.switcher = Switcher(self.document, self.viewer, self.editor)
         self.navigator = Navigator(self.document, self.viewer, self.settings, self.messages)
         self.flagger = Flagger(self.document, self.jobs, self.messages)
+        self.finder = Finder(self.document, self.jobs, window)
         self.opener = Opener(
             self.document,
             self.editor,
@@ -42,6 +45,7 @@ class Services:
             window,
         )
         self.consensus_watch = ConsensusWatch(window, self.document, self.jobs, self.messages)
+        self.species_notice = SpeciesNotice(self.document, self.opener, self.jobs, self.messages)
         self._connect(window)
 
     def _connect(self, window: QWidget) -> None:

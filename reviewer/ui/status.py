@@ -3,6 +3,7 @@
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QMainWindow, QProgressBar, QSizePolicy, QToolButton
 
+from algorithms.species import HUMAN
 from reviewer.ui.appearance import theme_of
 from reviewer.ui.jobs import Jobs
 from reviewer.ui.timers import delayed
@@ -70,6 +71,7 @@ class Status(QObject):
             facts[0] += f", in the review of {review.rater}" * (review.rater != signer)
             frozen = review.detections
             facts[:0] = [f"{frozen.detector} on {frozen.channel}"] * bool(frozen.channel)
+            facts[:0] = [frozen.species.name] * (frozen.species is not HUMAN)
             title[:0] = ["read-only"] * bool(review.read_only)
         if (recording := self._document.recording) is not None:
             title[:0] = [recording.path.name + " (synthetic)" * recording.synthetic]

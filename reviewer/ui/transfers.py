@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from algorithms.arrays import Progress
 from algorithms.detection.registry import DETECTORS
+from algorithms.species import HUMAN, SPECIES
 from reviewer.errors import ReviewerError
 from reviewer.formats.channels import listed
 from reviewer.formats.inputs import protect
@@ -274,34 +275,38 @@ class Transfers:
         )
 
     def ask_detect_again(self) -> None:
-        recording = self._document.recording
-        if recording is None or recording.beats is not None:
-            self._messages.status.emit("This recording has no ECG to detect in.")
-            return
-        if self._refuses_as_read_only():
+        """Of a list of beats, only the species can be chosen."""
+        if (recording := self._document.recording) is None or self._refuses_as_read_only():
             return
         others = [channel for channel in recording.channels if channel not in recording.leads]
         leads = [channel.name for channel in (*recording.leads, *others)]
+        of_ecg = [
+            Choice("Detector", list(DETECTORS), default_detector(recording)),
+            Choice("Lead", [_BEST_LEAD, *leads]),
+        ] * (recording.beats is None)
         answers = ask(
             self._window,
             "Detect again",
             "The review so far is kept in its own file. Its labels carry over to peaks that match.",
-            [
-                Choice("Detector", list(DETECTORS), default_detector(recording)),
-                Choice("Lead", [_BEST_LEAD, *leads]),
-            ],
+            [*of_ecg, Choice("Species", list(SPECIES), self._species)],
         )
         if answers is not None:
-            self.detect_again(
-                DetectOptions(answers[0], answers[1] if answers[1] in leads else None)
-            )
+            detector, lead = answers[:2] if of_ecg else (None, None)
+            lead = lead if lead in leads else None
+            self.detect_again(DetectOptions(detector, lead, species=answers[-1]))
+
+    @property
+    def _species(self) -> str:
+        if review := self._document.review:
+            return review.detections.species.name
+        return self._opener.detect_options.species or HUMAN.name
 
     def choose_peaks(self) -> None:
         if (recording := self._document.recording) is not None:
             folder = str(recording.path.parent)
             name, _ = QFileDialog.getOpenFileName(self._window, "Another detector's peaks", folder)
             if name:
-                self.detect_again(DetectOptions(peaks_file=Path(name)))
+                self.detect_again(DetectOptions(peaks_file=Path(name), species=self._species))
 
     def detect_again(self, options: DetectOptions) -> None:
         if (recording := self._document.recording) is None or self._refuses_as_read_only():

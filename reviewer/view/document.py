@@ -1,11 +1,15 @@
 """What is open in one window."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from reviewer.model.recording import Recording
 from reviewer.review.review import Review
 from reviewer.view.event import Event
 from reviewer.view.settings import Settings
+
+if TYPE_CHECKING:
+    from reviewer.view.found import Found
 
 
 class Document:
@@ -19,12 +23,22 @@ class Document:
         self.study: list[Path] = []
         self.visited_rater: str | None = None
         """Whose review is open, where that is not the user's own: the consensus, for one."""
+        self.found: Found | None = None
+        """The latest findings, which may be behind the labels. None in blinded mode."""
+        self.found_is_stale = False
         self.opened: Event[()] = Event()
         """Another recording or review, or blinding was switched: forget all that was derived."""
         self.edited: Event[()] = Event()
         self.flagged: Event[()] = Event()
         """A method's flags arrived or changed, other than by following an edit."""
+        self.found_changed: Event[()] = Event()
+        """The findings arrived, or an edit made them stale."""
         self.progress_stored: Event[()] = Event()
+
+    @property
+    def fresh_found(self) -> "Found | None":
+        """The findings, if they take in every edit so far."""
+        return None if self.found_is_stale else self.found
 
     @property
     def rater(self) -> str:

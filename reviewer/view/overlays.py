@@ -24,6 +24,8 @@ class Offer:
     reject: Callable[[], object]
     route: Route | None = None
     """What leads the rater to these proposals."""
+    stretch_s: tuple[float, float] | None = None
+    """The stretch that is asked about, if it is one. Its maker then sees to it that it is seen."""
 
     @cached_property
     def _positions(self) -> Ints:

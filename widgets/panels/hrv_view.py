@@ -10,21 +10,22 @@ from PySide6.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
     QMenu,
+    QPlainTextEdit,
     QPushButton,
-    QSizePolicy,
     QVBoxLayout,
     QWidget,
 )
 
 from widgets.common.row_table import Row, RowTable
 from widgets.common.text import plain_label, plain_tip
-from widgets.common.theme import Theme, tint
+from widgets.common.theme import Theme, small_font, tint
 from widgets.plots.hrv_plots import SpectraPlot, SpectrogramPlot
 
 COLUMNS = ("Raw", "Cleaned", "Edited")
 
-_SAMPLES = ("Mean NN, ms", "100,000", "100,000", "100,000")
+_SAMPLES = ("Mean NN, ms", "100,000", "⚠Cleaned", "⚠Edited")
 _ROWS_A_TABLE = 8
+_NOTE_LINES = 4
 
 
 class HrvView(QWidget):
@@ -43,8 +44,12 @@ class HrvView(QWidget):
         self.age.editingFinished.connect(self.age.clearFocus)  # keys go back to labelling
         self.export, self.export_menu = QPushButton("Export"), QMenu(self)
         self.export.setMenu(self.export_menu)
-        self.notes = plain_label(wrap=False)
-        self.notes.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._chosen_on_edits = False
+        self.notes = QPlainTextEdit(readOnly=True)
+        self.notes.setFont(small_font())
+        self.notes.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.notes.document().setDocumentMargin(1)
+        self.notes.setFixedHeight(_NOTE_LINES * self.notes.fontMetrics().lineSpacing() + 8)
         self.tables = [self._make_table(), self._make_table()]
         self.spectra = SpectraPlot(theme)
         self.before, self.after = SpectrogramPlot(theme), SpectrogramPlot(theme)
@@ -61,17 +66,37 @@ class HrvView(QWidget):
             with QSignalBlocker(self.age):
                 self.age.setValue(age_years or 0)
 
-    def show_values(self, rows: Mapping[str, Sequence[str]], alarming: str = "") -> None:
-        """Fill the tables from row titles and their three cells. The `alarming` row is coloured."""
+    def insist_on_edits(self, always: bool) -> None:
+        """Tick and lock "after the edits", or give the user's own choice back."""
+        if self.on_edits.isEnabled():
+            self._chosen_on_edits = self.on_edits.isChecked()
+        self.on_edits.setEnabled(not always)
+        self.on_edits.setChecked(always or self._chosen_on_edits)
+
+    def show_stale(self) -> None:
+        """Grey the figures out until `show_values` brings new ones."""
+        self.show_notes(["Computing…"])
+        for table in self.tables:
+            table.setEnabled(False)
+
+    def show_values(
+        self, rows: Mapping[str, Sequence[str]], alarming: str = "", spoilt: Sequence[str] = ()
+    ) -> None:
+        """Fill the tables from row titles and their three cells.
+
+        The `alarming` row is coloured, and the `spoilt` columns get a warning sign.
+        """
         colour = tint(self.spectra.theme.vermillion)
         every = [Row((t, *cells), colour if t == alarming else None) for t, cells in rows.items()]
         for table, part in zip(
             self.tables, (every[:_ROWS_A_TABLE], every[_ROWS_A_TABLE:]), strict=True
         ):
             table.set_rows(len(part), part.__getitem__)
+            table.set_headers(["", *("⚠" * (title in spoilt) + title for title in COLUMNS)])
+            table.setEnabled(True)
 
     def show_notes(self, notes: Sequence[str], *, warning: bool = False) -> None:
-        self.notes.setText(("Warning: " if warning else "") + "  ".join(notes))
+        self.notes.setPlainText("\n".join(notes))
         self.notes.setToolTip(plain_tip("\n".join(notes)))
         self.notes.setStyleSheet(f"color: {self.spectra.theme.vermillion}" if warning else "")
 

@@ -31,6 +31,8 @@ class Trace:
     """The vertical magnification. A negative value inverts the trace."""
     onsets_s: Floats = field(default_factory=lambda: np.empty(0))
     bad_spans_s: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    beats_spans_s: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    """The stretches whose beats were found on this channel, and not on the first."""
 
 
 class EcgPlot(TimePlot):
@@ -65,15 +67,23 @@ class EcgPlot(TimePlot):
             self.curves.append(self.add_curve())
         for unused in self.curves[len(traces) :]:
             unused.hide()
-        under, over = Drawing(list(extras.bands)), Drawing([], list(extras.rules))
-        y_range = (-_OTHER_ROW * max(len(traces) - 1, 0), 1 + _HEADROOM / 2)
+        under, over = (
+            Drawing(list(extras.bands)),
+            Drawing([], list(extras.rules), letters=extras.letters),
+        )
+        y_range = (-_OTHER_ROW * max(len(traces) - 1, 0), 1 + 1.5 * _HEADROOM)
         times_s: Floats = np.empty(0)
         heights: Floats = np.empty(0)
+        elsewhere = np.full(len(peaks.x), np.nan)
         for row, trace in reversed(list(enumerate(traces))):
             times_s, heights = trace.times_s, self._show_row(row, trace, y_range, under, over)
+            if len(trace.beats_spans_s):
+                own = np.searchsorted(trace.beats_spans_s.ravel(), peaks.x, "right") % 2 == 1
+                elsewhere[own] = _heights_at(peaks.x[own], times_s, heights)
         if paper_grid:
             under.rules += self._paper(backdrop, traces[:1], y_range)
-        self.points = replace(peaks, y=_heights_at(peaks.x, times_s, heights))
+        on_first = _heights_at(peaks.x, times_s, heights)
+        self.points = replace(peaks, y=np.where(np.isnan(elsewhere), on_first, elsewhere))
         for marks in extras.marks:
             x, y = np.asarray(marks.x), np.asarray(marks.y) * y_range[1]
             over.marks.append(
@@ -81,6 +91,9 @@ class EcgPlot(TimePlot):
             )
         over.captions += [caption._replace(y=caption.y * y_range[1]) for caption in extras.captions]
         self._label_scale(traces)
+        if extras.letters:  # they have the first line
+            names = [each._replace(line=each.line + 1) for each in backdrop.captions]
+            backdrop = replace(backdrop, captions=names)
         self.compose(backdrop, y_range, under, over)
 
     def forget_scales(self) -> None:

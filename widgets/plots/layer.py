@@ -12,7 +12,9 @@ from PySide6.QtGui import QColor, QPainter, QPen, QTransform
 from widgets.common.theme import Theme, small_font
 from widgets.plots.symbols import SYMBOL_PX, Symbol, symbol_pixmap
 
+DOTS = Qt.BrushStyle.Dense7Pattern
 _MOST_SYMBOLS = 1500
+_LETTER_ROW_PX = 12
 
 
 class Bands(NamedTuple):
@@ -24,6 +26,8 @@ class Bands(NamedTuple):
     top: float = 0.0
     bottom: float = 1.0
     hatched: bool = False
+    dotted: bool = False
+    """For what was found automatically."""
 
 
 class Rules(NamedTuple):
@@ -43,6 +47,13 @@ class Marks(NamedTuple):
     symbol: Symbol
     on_trace: bool = True
     """On an ECG plot: whether it rides on the trace, or at `y` of the first row's height."""
+
+
+class Letters(NamedTuple):
+    """One class letter, at each of several x, in a row along the top of the plot."""
+
+    x: ArrayLike
+    symbol: Symbol
 
 
 class Caption(NamedTuple):
@@ -66,6 +77,7 @@ class Drawing:
     rules: list[Rules] = field(default_factory=list)
     marks: list[Marks] = field(default_factory=list)
     captions: list[Caption] = field(default_factory=list)
+    letters: list[Letters] = field(default_factory=list)
 
 
 class Layer(pg.GraphicsObject):
@@ -102,6 +114,9 @@ class Layer(pg.GraphicsObject):
         painter.setFont(self._font)
         for caption in self.drawing.captions:
             _paint_caption(painter, to_pixels, area, caption)
+        row = (area.top() + _LETTER_ROW_PX - to_pixels.dy()) / (to_pixels.m22() or 1)
+        for x, symbol in self.drawing.letters:
+            self._paint_marks(painter, to_pixels, Marks(x, np.full(np.shape(x), row), symbol))
         painter.setWorldTransform(to_pixels)
 
     def _paint_marks(self, painter: QPainter, to_pixels: QTransform, marks: Marks) -> None:
@@ -135,6 +150,8 @@ def _paint_bands(painter: QPainter, to_pixels: QTransform, area: QRectF, bands: 
     brush = pg.mkBrush(bands.colour)
     if bands.hatched:
         brush.setStyle(Qt.BrushStyle.BDiagPattern)
+    elif bands.dotted:
+        brush.setStyle(DOTS)
     for left, right in zip(lefts.tolist(), rights.tolist(), strict=True):
         painter.fillRect(QRectF(left, top, max(right - left, 1), height), brush)
 

@@ -1,12 +1,13 @@
-"""The legend of the peak symbols."""
+"""The legend of the peak symbols, class letters and spans."""
 
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QBrush, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from widgets.common.theme import Theme, small_font, tint
+from widgets.plots.layer import DOTS
 from widgets.plots.symbols import Symbol, symbol_pixmap
 
-_ROW_PX = 15
+_ROW_PX = 14
 _ROWS = 5
 _ENTRIES = {
     Symbol.UNREVIEWED: "unreviewed",
@@ -25,7 +26,7 @@ class Legend(QWidget):
     def __init__(self, theme: Theme) -> None:
         super().__init__()
         self.theme = theme
-        self.setFixedHeight(_ROWS * _ROW_PX + 8)
+        self.setFixedHeight((_ROWS + 2) * _ROW_PX + 10)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -37,3 +38,13 @@ class Legend(QWidget):
                 pixmap = symbol_pixmap(symbol, self.theme, self.devicePixelRatioF())
                 painter.drawPixmap(left, top, pixmap)
                 painter.drawText(left + 21, top + 15, name)
+            self._paint_source(painter, _ROWS, Symbol.LABELLED_V, "labelled class, span")
+            self._paint_source(painter, _ROWS + 1, Symbol.AUTOMATIC_V, "automatic class, span")
+
+    def _paint_source(self, painter: QPainter, row: int, letter: Symbol, name: str) -> None:
+        top, colour = row * _ROW_PX + 2, self.theme.purple
+        painter.drawPixmap(2, top, symbol_pixmap(letter, self.theme, self.devicePixelRatioF()))
+        labelled = letter == Symbol.LABELLED_V
+        brush = QBrush(tint(colour, 0.3)) if labelled else QBrush(tint(colour), DOTS)
+        painter.fillRect(23, top + 5, 20, 12, brush)
+        painter.drawText(48, top + 15, name)

@@ -1,21 +1,24 @@
-"""A strip that shows heart rate, flags and review progress over the whole recording."""
+"""A strip that shows heart rate, flags, spans and review progress over the whole recording."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap
+from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QWidget
 
-from algorithms.arrays import Floats
+from algorithms.arrays import Bools, Floats
 from widgets.common.clock import Clock
 from widgets.common.theme import Theme, small_font, tint
+from widgets.plots.layer import Bands
 from widgets.plots.time_plot import MARGIN_PX
 
-HEIGHT_PX = 56
+HEIGHT_PX = 66
 _RATE_PX = (2, 30)
 _FLAGS_PX = (32, 43)
-_REVIEWED_PX = (46, 54)
+_SPANS_PX = (45, 54)
+_REVIEWED_PX = (56, 64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +28,9 @@ class OverviewData:
     heart_rates_bpm: Floats
     flagged_shares: Floats
     reviewed_shares: Floats
-    unreadable_spans_s: Floats
-    """A (start, stop) row for each unreadable span."""
+    unsettled: Bools
+    """The bins whose share is not drawn green, because findings there still await a label."""
+    spans: Sequence[Bands]
 
 
 class Overview(QWidget):
@@ -99,9 +103,17 @@ class Overview(QWidget):
         for (top, bottom), name in (
             (_RATE_PX, rate),
             (_FLAGS_PX, "flags"),
+            (_SPANS_PX, "spans"),
             (_REVIEWED_PX, "reviewed"),
         ):
             painter.drawText(QRectF(0, top - 3, MARGIN_PX - 5, bottom - top + 6), right, name)
+
+    def _paint_spans(self, painter: QPainter, spans: Bands) -> None:
+        style = Qt.BrushStyle.Dense4Pattern if spans.dotted else Qt.BrushStyle.SolidPattern
+        brush, (top, bottom) = QBrush(spans.colour, style), _SPANS_PX
+        ends_s = np.column_stack([spans.starts, spans.stops]).tolist()
+        for left, right in {(round(self._x(a)), round(self._x(b))) for a, b in ends_s}:
+            painter.fillRect(left, top, max(right - left, 2), bottom - top, brush)
 
     def _paint_data(self, painter: QPainter, data: OverviewData) -> str:
         """Paint the bars and the heart rate, and return the rate's range as text for its label."""
@@ -115,10 +127,10 @@ class Overview(QWidget):
                 painter.fillRect(QRectF(left, row[1] - height, max(step, 1), height), colour)
 
         bars(np.sqrt(data.flagged_shares), _FLAGS_PX, tint(theme.vermillion))
-        bars(data.reviewed_shares, _REVIEWED_PX, tint(theme.green))
-        for start_s, stop_s in data.unreadable_spans_s.tolist():
-            width = max(self._x(stop_s) - self._x(start_s), 1.5)
-            painter.fillRect(QRectF(self._x(start_s), 0, width, HEIGHT_PX), tint(theme.muted, 0.5))
+        bars(data.reviewed_shares * ~data.unsettled, _REVIEWED_PX, tint(theme.green))
+        bars(data.reviewed_shares * data.unsettled, _REVIEWED_PX, tint(theme.orange))
+        for spans in data.spans:
+            self._paint_spans(painter, spans)
         rates = data.heart_rates_bpm
         if not np.isfinite(rates).any():
             return ""

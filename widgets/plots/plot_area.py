@@ -61,7 +61,7 @@ class PlotArea(QSplitter):
         self.time_column.resized.connect(self._share_height)
         self.addWidget(self.time_column)
         self.addWidget(
-            _Column((self.close_up, 11), (self.peak_text, 4), (self.poincare, 10), (self.legend, 0))
+            _Column((self.close_up, 10), (self.peak_text, 6), (self.poincare, 9), (self.legend, 0))
         )
         self.setChildrenCollapsible(False)
         self.reset_sizes()

@@ -3,12 +3,14 @@
 from enum import IntEnum
 from functools import cache
 
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPainterPath, QPen, QPixmap, QPolygonF
 
-from widgets.common.theme import Theme, tint
+from widgets.common.theme import Theme, small_font, tint
 
 SYMBOL_PX = 22
+LETTER_PX = 9
+"""The width that a class letter needs."""
 
 
 class Symbol(IntEnum):
@@ -26,6 +28,14 @@ class Symbol(IntEnum):
     PROPOSED_ECTOPIC = 11
     ONSET = 12
     ADDED = 13
+    LABELLED_N = 14
+    LABELLED_S = 15
+    LABELLED_V = 16
+    LABELLED_Q = 17
+    AUTOMATIC_N = 18
+    AUTOMATIC_S = 19
+    AUTOMATIC_V = 20
+    AUTOMATIC_Q = 21
 
 
 def _polygon(*corners: tuple[float, float]) -> QPainterPath:
@@ -82,15 +92,34 @@ def _look(symbol: Symbol, theme: Theme) -> tuple[QPainterPath, str, float, bool]
 @cache
 def symbol_pixmap(symbol: Symbol, theme: Theme, pixel_ratio: float) -> QPixmap:
     """Return a cached pixmap, `SYMBOL_PX` square, with the symbol at its centre."""
-    outline, colour, width, filled = _look(symbol, theme)
     pixmap = QPixmap(round(SYMBOL_PX * pixel_ratio), round(SYMBOL_PX * pixel_ratio))
     pixmap.setDevicePixelRatio(pixel_ratio)
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.translate(SYMBOL_PX / 2, SYMBOL_PX / 2)
-        painter.setPen(QPen(tint(colour), width))
-        if filled:
-            painter.setBrush(tint(colour))
-        painter.drawPath(outline)
+        (_paint_letter if symbol >= Symbol.LABELLED_N else _paint_shape)(painter, symbol, theme)
     return pixmap
+
+
+def _paint_shape(painter: QPainter, symbol: Symbol, theme: Theme) -> None:
+    outline, colour, width, filled = _look(symbol, theme)
+    painter.setPen(QPen(tint(colour), width))
+    if filled:
+        painter.setBrush(tint(colour))
+    painter.drawPath(outline)
+
+
+def _paint_letter(painter: QPainter, symbol: Symbol, theme: Theme) -> None:
+    """A label's letter stands in a filled box. An automatic one is bare and slanted."""
+    letter, labelled = symbol.name[-1], symbol < Symbol.AUTOMATIC_N
+    box, font = QRectF(-5, -6, 10, 12), small_font()
+    colour = {"N": theme.muted, "V": theme.vermillion}.get(letter, theme.purple)
+    font.setPixelSize(10)
+    font.setBold(labelled or letter != "N")
+    font.setItalic(not labelled)
+    if labelled:
+        painter.fillRect(box, tint(colour))
+    painter.setFont(font)
+    painter.setPen(tint(theme.background if labelled else colour))
+    painter.drawText(box.adjusted(-3, -3, 3, 3), Qt.AlignmentFlag.AlignCenter, letter)

@@ -2,12 +2,15 @@
 
 from functools import partial
 
+import numpy as np
+
 from algorithms.arrays import Progress
-from algorithms.flagging.registry import METHODS
 from algorithms.hrv.indices import per_five_minutes
 from reviewer.formats.atomic import check_output_path
 from reviewer.formats.exports.nn_text import write_nn_text
 from reviewer.formats.exports.safe_csv import write_csv
+from reviewer.review.findings.combined import Exclusion
+from reviewer.review.findings.totals import RESEARCH_ONLY
 from reviewer.review.review import Review
 from reviewer.ui.appearance import clock_of, theme_of
 from reviewer.ui.file_dialogs import ask_save_path
@@ -19,7 +22,7 @@ from reviewer.view.messages import Messages
 from reviewer.view.navigator import Navigator
 from reviewer.view.settings import Settings
 from reviewer.view.viewer import Viewer
-from reviewer.workflows.hrv import ROWS, suggestion_warnings
+from reviewer.workflows.hrv import AUTO, CLEANINGS, ROWS, suggestion_warnings
 from reviewer.workflows.hrv_columns import Column, Recipe, column_of
 from widgets.panels.hrv_view import COLUMNS, HrvView
 from widgets.plots.hrv_plots import colour_scale_top
@@ -41,14 +44,16 @@ class HrvPanel(Panel):
         jobs: Jobs,
         messages: Messages,
     ) -> None:
-        view = self.view = HrvView(theme_of(settings), _SCOPES, list(METHODS))
+        view = self.view = HrvView(theme_of(settings), _SCOPES, CLEANINGS)
         super().__init__(view)
         self._document, self._viewer, self._settings = document, viewer, settings
         self._jobs, self._messages = jobs, messages
         self._columns: dict[str, Column] = {}
         self._asked: object = None
         self._remarks: list[str] = []
-        view.method.setCurrentText("karlsson")
+        self._stale = False
+        view.method.currentTextChanged.connect(lambda name: view.insist_on_edits(name == AUTO))
+        view.insist_on_edits(view.method.currentText() == AUTO)
         view.age.valueChanged.connect(lambda years: flagger.set_age(years or None))
         for title in COLUMNS[1:]:
             view.export_menu.addSection(f"{title}, whole recording")
@@ -65,13 +70,19 @@ class HrvPanel(Panel):
         )
         changes = (document.opened, document.edited, document.flagged, viewer.moved, *chosen)
         document.opened.connect(self._forget)
+        document.edited.connect(self._mark_stale)
         jobs.cancelled.connect(self._note_cancelled)
         self.watch(self._compute, *changes, delay_ms=_REST_MS)
         self.watch(self._show, document.opened, settings.changed)
         self.watch(self._show_viewport, viewer.moved)
 
     def _forget(self) -> None:
-        self._columns, self._asked = {}, None
+        self._columns, self._asked, self._stale = {}, None, False
+
+    def _mark_stale(self) -> None:
+        if not self._stale:
+            self._stale = True
+            self.view.show_stale()
 
     def _note_cancelled(self) -> None:
         """What is left on screen would otherwise pass for the answer to the new question."""
@@ -106,7 +117,7 @@ class HrvPanel(Panel):
         recipes, span_s, earlier = self._recipes(review), self._span_s(), self._columns
         shown = {title: (column.recipe, column.span_s) for title, column in earlier.items()}
         wanted = {title: (recipe, span_s) for title, recipe in recipes.items()}
-        if wanted == (self._asked or shown):
+        if wanted == self._asked or (self._asked is None and wanted == shown and not self._stale):
             return
         snapshot = review.snapshot()
 
@@ -118,13 +129,17 @@ class HrvPanel(Panel):
             return columns, suggestion_warnings(snapshot)
 
         def take(outcome: tuple[dict[str, Column], list[str]]) -> None:
-            (self._columns, self._remarks), self._asked = outcome, None
-            self._show()
+            self._asked = None
+            if recipes == self._recipes(review):  # else an edit came, and another run follows
+                (self._columns, self._remarks), self._stale = outcome, False
+                self._show()
+            else:
+                self._compute()
 
         self._asked = None
         self._jobs.run("hrv", work, take, title="HRV")
         self._asked = wanted
-        self.view.show_notes(["Computing…"])
+        self._mark_stale()
 
     def _show(self) -> None:
         view, columns = self.view, list(self._columns.values())
@@ -135,8 +150,11 @@ class HrvPanel(Panel):
             title: [column.hrv.text(name) for column in columns] or [""] * len(COLUMNS)
             for name, title in ROWS.items()
         }
-        view.show_values(cells, ROWS["used_share"] if too_little else "")
+        spoilt = [title for title, column in self._columns.items() if _is_spoilt(column)]
+        view.show_values(cells, ROWS["used_share"] if too_little else "", spoilt)
         view.show_notes(self._notes(), warning=too_little)
+        if self._stale:
+            view.show_stale()
         view.spectra.show_spectra(COLUMNS, [column.hrv.spectrum for column in columns])
         images = [column.spectrogram for column in columns[:2]]
         top = colour_scale_top(images)
@@ -145,21 +163,24 @@ class HrvPanel(Panel):
         self._show_viewport()
 
     def _notes(self) -> list[str]:
+        """What concerns the cleaned series comes first, since that is the result."""
         if not self._columns:
             waiting = self._document.review is None
             return ["HRV appears once the peaks are detected." if waiting else "Not computed yet."]
+        cleaned = self._columns["Cleaned"]
         concerned: dict[str, list[str]] = {}
-        worst_first = sorted(
-            self._columns.items(), key=lambda item: not item[1].hrv.uses_too_little
-        )
-        for title, column in worst_first:
-            for warning in column.hrv.warnings:
+        for title in ("Cleaned", "Edited", "Raw"):
+            for warning in self._columns[title].warnings:
                 concerned.setdefault(warning, []).append(title)
         notes = [
             warning if len(titles) == len(COLUMNS) else f"{', '.join(titles)}: {warning}"
             for warning, titles in concerned.items()
         ]
-        return notes + self._remarks
+        if reason := cleaned.combined.reason:
+            notes = [reason, *(note for note in notes if not note.endswith(reason))]
+        elif cleaned.recipe.method == AUTO:
+            notes.insert(0, f"Cleaned leaves out {_left_out(cleaned)}.")
+        return [*notes, *self._remarks, RESEARCH_ONLY]
 
     def _show_viewport(self) -> None:
         view = self.view
@@ -196,3 +217,19 @@ class HrvPanel(Panel):
         self._jobs.run(
             f"export {out}", work, self._messages.status.emit, title="Exporting", lasting=True
         )
+
+
+def _left_out(column: Column) -> str:
+    """Count the intervals of the column's span that are not NN, by cause."""
+    combined = column.combined
+    within = slice(*np.searchsorted(combined.times_s, column.span_s))
+    counts = np.bincount(combined.exclusions[within], minlength=len(Exclusion)).tolist()
+    causes = [each for each in Exclusion if each > Exclusion.NO_INTERVAL and counts[each]]
+    total = sum(counts) - counts[Exclusion.NO_INTERVAL]
+    parts = "; ".join(f"{counts[cause]:,} for {cause.words}" for cause in causes)
+    return f"{total - counts[Exclusion.NONE]:,} of {total:,} intervals" + f": {parts}" * bool(parts)
+
+
+def _is_spoilt(column: Column) -> bool:
+    """Whether ectopic beats, noise or AF are still in it."""
+    return column.recipe.method != AUTO and len(column.warnings) > len(column.hrv.warnings)

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from reviewer.ui.panels.alarm import AlarmPanel
     from reviewer.ui.panels.epochs import EpochsPanel
     from reviewer.ui.panels.evaluation import EvaluationPanel
+    from reviewer.ui.panels.events import EventsPanel
     from reviewer.ui.panels.families import FamiliesPanel
     from reviewer.ui.panels.hrv import HrvPanel
     from reviewer.ui.panels.methods import MethodsPanel
@@ -53,6 +54,14 @@ def _queue(s: Services) -> "QueuePanel":
     from reviewer.ui.panels.queue import QueuePanel
 
     return QueuePanel(s.document, s.viewer, s.editor, s.overlays, s.flagger, s.messages)
+
+
+def _events(s: Services) -> "EventsPanel":
+    from reviewer.ui.panels.events import EventsPanel
+
+    return EventsPanel(
+        s.document, s.viewer, s.editor, s.overlays, s.finder, s.settings, s.jobs, s.messages
+    )
 
 
 def _families(s: Services) -> "FamiliesPanel":
@@ -110,6 +119,7 @@ def _hrv(s: Services) -> "HrvPanel":
 EPOCHS = PanelSpec("epochs", "Epochs", _epochs, 270, blind_too=True)
 SEGMENTS = PanelSpec("segments", "Segments", _segments, 330)
 QUEUE = PanelSpec("queue", "Queue", _queue)
+EVENTS = PanelSpec("events", "Events", _events, 400)
 FAMILIES = PanelSpec("families", "Families", _families, 420)
 REPAIRS = PanelSpec("repairs", "Repairs", _repairs)
 ALARM = PanelSpec("alarm", "Alarm", _alarm, blind_too=True)
@@ -117,12 +127,13 @@ METHODS = PanelSpec("methods", "Methods", _methods)
 SUGGESTIONS = PanelSpec("suggestions", "Suggestions", _suggestions, 300)
 RATERS = PanelSpec("raters", "Raters", _raters, 380)
 EVALUATION = PanelSpec("evaluation", "Evaluation", _evaluation, 520)
-HRV = PanelSpec("hrv", "HRV", _hrv, 270, below=True)
+HRV = PanelSpec("hrv", "HRV", _hrv, 310, below=True)
 
 _ALL: tuple[PanelSpec[Any], ...] = (
     EPOCHS,
     SEGMENTS,
     QUEUE,
+    EVENTS,
     FAMILIES,
     REPAIRS,
     ALARM,

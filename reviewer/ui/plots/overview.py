@@ -3,8 +3,10 @@
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from reviewer.ui.appearance import clock_of
+from algorithms.arrays import Bools
+from reviewer.ui.appearance import clock_of, theme_of
 from reviewer.ui.jobs import Jobs
+from reviewer.ui.plots.spans import overview_spans
 from reviewer.ui.timers import delayed
 from reviewer.view.document import Document
 from reviewer.view.settings import Settings
@@ -31,6 +33,7 @@ class OverviewPresenter(QObject):
         document.opened.connect(self._reset)
         document.edited.connect(self._later.start)
         document.flagged.connect(self._summarise)
+        document.found_changed.connect(self._follow_findings)
         settings.changed.connect(lambda: self._show(self.summary))
 
     def draw(self) -> None:
@@ -57,11 +60,22 @@ class OverviewPresenter(QObject):
         self.summary, self._data, review = summary, None, self._document.review
         if summary is not None and review is not None:
             none = np.zeros(len(summary.reviewed_shares))
-            spans = [review.corrections.unreadable_starts, review.corrections.unreadable_stops - 1]
             self._data = OverviewData(
                 summary.heart_rates_bpm,
                 summary.flagged_shares.get(self._settings.followed_method, none),
                 summary.reviewed_shares,
-                review.detections.timeline.times_s(np.column_stack(spans)),
+                self._unsettled(len(none)),
+                overview_spans(review, self._document.found, theme_of(self._settings)),
             )
         self.summarised.emit()
+
+    def _follow_findings(self) -> None:
+        if self._document.fresh_found:
+            self._show(self.summary)
+
+    def _unsettled(self, bins: int) -> Bools:
+        """Until there are findings, nothing is known to be settled."""
+        if (found := self._document.found) is None:
+            return np.ones(bins, bool)
+        duration_s = max(self._viewer.bounds.duration_s, 1e-3)
+        return np.histogram(found.unsettled_s, bins, (0, duration_s))[0] > 0

@@ -15,6 +15,7 @@ from reviewer.ui.flagger import Flagger
 from reviewer.ui.jobs import Jobs
 from reviewer.ui.labeller import Labeller
 from reviewer.ui.plots import scenes
+from reviewer.ui.plots.class_letters import class_letters
 from reviewer.ui.plots.markers import MarkerDrawer
 from reviewer.ui.plots.overview import OverviewPresenter
 from reviewer.ui.plots.poincare import PoincarePresenter
@@ -76,6 +77,7 @@ class PlotsPresenter(QObject):
             signal.connect(self._soon.start)
         for signal in (document.edited, document.flagged, overlays.changed, traces.changed):
             signal.connect(self._draw_afresh)
+        document.found_changed.connect(self._draw_afresh)
         area.ecg.view_box.sigResized.connect(self._draw_afresh)
         document.opened.connect(self._forget)
         settings.changed.connect(self._restyle)
@@ -176,9 +178,12 @@ class PlotsPresenter(QObject):
             return Backdrop(span_s, clock_of(self._viewer), viewport.cursor_s)
         theme = theme_of(self._settings)
         drawing = scenes.label_bands(review, span_s, viewport.epoch, theme)
-        spans = self._spans.drawing(review, self._allowed(span_s), theme)
+        spans = self._spans.drawing(review, self._document.found, self._allowed(span_s), theme)
         bands = [each for each in drawing.bands if veiled or each.hatched] + spans.bands
         rules = ([] if self._viewer.bounds.confined else drawing.rules) + spans.rules
+        if (offer := self._overlays.offer) and offer.stretch_s:
+            bands.append(Bands(offer.stretch_s[:1], offer.stretch_s[1:], tint(theme.blue), 0.97))
+            rules.append(Rules(offer.stretch_s, tint(theme.blue, 0.6), dashed=True))
         return Backdrop(
             span_s, clock_of(self._viewer), viewport.cursor_s, bands, rules, spans.captions
         )
@@ -191,8 +196,10 @@ class PlotsPresenter(QObject):
         near = offer.between(*review.detections.timeline.positions_at(around_s).tolist())
         return scenes.proposal_drawing(review, near, theme_of(self._settings))
 
-    def _over_ecg(self, span_s: _Span) -> Drawing:
+    def _over_ecg(self, span_s: _Span, scene: PeakScene | WideScene | None, pixels: int) -> Drawing:
         drawing, review = self._proposals(span_s), self._document.review
+        if isinstance(scene, PeakScene):
+            drawing.letters = class_letters(scene, self._document, span_s, pixels)
         if isinstance(review, ConsensusReview) and not review.blind:
             raters = rater_marks(
                 review.consensus, span_s, self._viewer.viewport.epoch, theme_of(self._settings)
@@ -205,7 +212,10 @@ class PlotsPresenter(QObject):
         plot, theme = self._area.ecg, theme_of(self._settings)
         confined = self._viewer.bounds.confined
         span_s, allowed_s = backdrop.span_s, self._allowed(backdrop.span_s)
-        extras = self._over_ecg(span_s)
+        extras = self._over_ecg(span_s, scene, plot.width_px)
+        lent = self._traces.lent_stretches(allowed_s, theme)
+        extras.bands += lent.bands
+        extras.captions += lent.captions
         if not self._document.blind:  # a marker may be someone's label
             markers = self._markers.drawing(allowed_s, theme)
             extras.bands += markers.bands
@@ -284,11 +294,13 @@ class PlotsPresenter(QObject):
             backdrop,
             []
             if hidden
-            else self._traces.between(self._allowed(span_s), 2 * plot.width_px, rows=1),
+            else self._traces.close_up(centre_s, self._allowed(span_s), 2 * plot.width_px),
             scene.on_ecg() if scene else Points(),
-            self._over_ecg(span_s),
+            self._over_ecg(span_s, scene, plot.width_px),
             paper_grid=self._settings.preferences.paper_grid,
         )
+        if lender := self._traces.lender_at(centre_s):
+            text = f"Lead {lender.name}. {text}"
         self._area.peak_text.setText(text)
         self._area.peak_text.setToolTip(plain_tip(text))
 
@@ -300,7 +312,10 @@ class PlotsPresenter(QObject):
             text := describe_peak(review, key := int(viewport.selection[0]))
         ):
             time_s = detections.timeline.time_s(review.labels.position_of(key))
-            return time_s, "\n".join(filter(None, [text, flag_reason(review, method, key)]))
+            found = self._document.fresh_found
+            waiting = "Class: updating…" * self._document.found_is_stale
+            lines = [found.describe_beat(key) if found else waiting, text]
+            return time_s, "\n".join(filter(None, [*lines, flag_reason(review, method, key)]))
         if len(viewport.selection) > 1:
             return (
                 viewport.cursor_s,

@@ -1,7 +1,7 @@
-"""Labelled spans, drawn with their names. Unreadable ones are hatched, by `scenes.label_bands`."""
+"""Spans, drawn with their names. Labelled unreadable ones are hatched by `scenes.label_bands`."""
 
 from collections import defaultdict
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from reviewer.model.spans import Presence, SpanKind, kind_in_words
 from reviewer.review.review import Review
 from widgets.common.theme import Theme, tint
 from widgets.plots.layer import Bands, Caption, Drawing, Rules
+
+if TYPE_CHECKING:
+    from reviewer.view.found import Found
 
 _MOST_NAMED = 8  # of one kind, in one view
 _MOST_LINES = 4
@@ -23,6 +26,7 @@ class _Group(NamedTuple):
     presence: Presence
     starts_s: Floats
     stops_s: Floats
+    automatic: bool = False
 
 
 class SpanDrawer:
@@ -35,29 +39,57 @@ class SpanDrawer:
     def forget(self) -> None:
         self._source, self._groups = None, []
 
-    def drawing(self, review: Review, span_s: tuple[float, float], theme: Theme) -> Drawing:
-        """A span is shaded between two lines; a denial has a thin strip between dashed lines."""
+    def drawing(
+        self, review: Review, found: "Found | None", span_s: tuple[float, float], theme: Theme
+    ) -> Drawing:
+        """A label is shaded, and a denial is a thin strip. An automatic span is dotted."""
         if review.corrections is not self._source:  # it is replaced whenever a span changes
             self._source, self._groups = review.corrections, _groups_of(review)
         drawing, line = Drawing(), 0
-        for kind, name, presence, starts_s, stops_s in self._groups:
+        for group in (*self._groups, *_automatic_groups(found)):
+            kind, name, presence, starts_s, stops_s, automatic = group
             seen = slice(np.searchsorted(stops_s, span_s[0]), np.searchsorted(starts_s, span_s[1]))
             if seen.start >= seen.stop:
                 continue
-            starts_s, stops_s, colour = starts_s[seen], stops_s[seen], _colour(kind, theme)
+            starts_s, stops_s, colour = starts_s[seen], stops_s[seen], _colour(group, theme)
             denied, few = presence == Presence.DENIED, len(starts_s) <= _MOST_NAMED
-            bottom = 0.05 if denied else 1.0
-            drawing.bands.append(Bands(starts_s, stops_s, tint(colour, 0.14), bottom=bottom))
+            fill, bottom = tint(colour, 0.55 if automatic else 0.14), 0.05 if denied else 1.0
+            drawing.bands.append(Bands(starts_s, stops_s, fill, bottom=bottom, dotted=automatic))
             if few:
                 edges_s = np.append(starts_s, stops_s)
-                drawing.rules.append(Rules(edges_s, tint(colour), dashed=denied))
-            words, backing = kind_in_words(kind, name, presence), tint(theme.background, 0.8)
+                drawing.rules.append(Rules(edges_s, tint(colour), dashed=denied or automatic))
+            words = kind_in_words(kind, name, presence) + "?" * automatic
+            backing = tint(theme.background, 0.8)
             drawing.captions += [
                 Caption(at_s, 0.975, words, tint(theme.text), backing, line=line % _MOST_LINES)
                 for at_s in starts_s[: None if few else 1].tolist()
             ]
             line += 1
         return drawing
+
+
+def overview_spans(review: Review, found: "Found | None", theme: Theme) -> list[Bands]:
+    """Return the spans that are there, labelled or automatic, over the whole recording."""
+    times_s, corrections = review.detections.timeline.times_s, review.corrections
+    unreadable_s = times_s(corrections.unreadable_starts), times_s(corrections.unreadable_stops - 1)
+    groups = [
+        _Group(SpanKind.UNREADABLE, "", Presence.PRESENT, *unreadable_s),
+        *_groups_of(review),
+        *_automatic_groups(found),
+    ]
+    return [
+        Bands(group.starts_s, group.stops_s, tint(_colour(group, theme)), dotted=group.automatic)
+        for group in sorted(groups, key=lambda group: not group.kind.is_named)
+        if group.presence == Presence.PRESENT
+    ]
+
+
+def _automatic_groups(found: "Found | None") -> list[_Group]:
+    return [
+        _Group(kind, "", Presence.PRESENT, rows_s[:, 0], rows_s[:, 1], automatic=True)
+        for kind, rows_s in (found.automatic_spans_s.items() if found else ())
+        if len(rows_s)
+    ]
 
 
 def _groups_of(review: Review) -> list[_Group]:
@@ -68,9 +100,9 @@ def _groups_of(review: Review) -> list[_Group]:
     return [_Group(*key, *times_s(sorted(ranges[key])).T) for key in sorted(ranges)]
 
 
-def _colour(kind: SpanKind, theme: Theme) -> str:
+def _colour(group: _Group, theme: Theme) -> str:
     return {
-        SpanKind.UNREADABLE: theme.green,
+        SpanKind.UNREADABLE: theme.green if group.presence == Presence.DENIED else theme.muted,
         SpanKind.ATRIAL_FIBRILLATION: theme.purple,
         SpanKind.PAUSE: theme.orange,
-    }.get(kind, theme.sky)
+    }.get(group.kind, theme.sky)

@@ -4,10 +4,12 @@ from functools import partial
 
 import numpy as np
 
+from algorithms.arrays import Floats
 from algorithms.arrays import Signal as Samples
 from reviewer.errors import ReviewerError
 from reviewer.model.recording import Channel
 from reviewer.model.timeline import Timeline
+from reviewer.review.review import Review
 from reviewer.ui.jobs import Jobs
 from reviewer.view.document import Document
 from reviewer.view.event import Event
@@ -15,7 +17,9 @@ from reviewer.view.messages import Messages
 from reviewer.view.overlays import Overlays
 from reviewer.view.settings import Settings
 from reviewer.view.traces import Envelope, WithoutBaseline, needs_envelope, trace
+from widgets.common.theme import Theme, tint
 from widgets.plots.ecg_plot import Trace
+from widgets.plots.layer import Bands, Caption, Drawing
 
 _MOST_ROWS_AT_FIRST = 4
 _ENVELOPE_FROM_S = 90.0
@@ -38,6 +42,7 @@ class Traces:
         """The lead that the peaks were detected on comes first."""
         self._timelines: dict[Channel, Timeline] = {}
         self._envelopes: dict[tuple[Channel, bool], Envelope] = {}
+        self._lent_s: dict[Channel, Floats] = {}
         document.opened.connect(self._reset)
 
     def scale(self, factor: float) -> None:
@@ -51,11 +56,38 @@ class Traces:
             self.shown.remove(channel)
         self.changed.emit()
 
-    def between(
-        self, span_s: tuple[float, float], pixels: int, *, rows: int | None = None
+    def between(self, span_s: tuple[float, float], pixels: int) -> list[Trace]:
+        """Return the chosen channels, and any other that beats in this span were found on."""
+        lenders = [lead for lead, rows_s in self._lent_s.items() if len(_meeting(rows_s, span_s))]
+        return self._traces(list(dict.fromkeys([*self.shown, *lenders])), span_s, pixels)
+
+    def close_up(self, time_s: float, span_s: tuple[float, float], pixels: int) -> list[Trace]:
+        """Return only the lead that the beat at `time_s` was found on."""
+        lender = self.lender_at(time_s)
+        return self._traces([lender] if lender else self.shown[:1], span_s, pixels)
+
+    def lender_at(self, time_s: float) -> Channel | None:
+        """Return the lead that stands in for the first one at this time, if one does."""
+        at_s = (time_s, time_s)
+        return next((c for c, rows_s in self._lent_s.items() if len(_meeting(rows_s, at_s))), None)
+
+    def lent_stretches(self, span_s: tuple[float, float], theme: Theme) -> Drawing:
+        """Name the lead that the beats come from, wherever that is not the first."""
+        drawing, backing = Drawing(), tint(theme.background, 0.8)
+        for lead, rows_s in self._lent_s.items():
+            if len(rows_s := _meeting(rows_s, span_s)):
+                words = f"beats from {lead.name}: {self.shown[0].name} is lost"
+                drawing.bands.append(Bands(rows_s[:, 0], rows_s[:, 1], tint(theme.sky), 0.985))
+                drawing.captions.append(
+                    Caption(rows_s[0, 0], 0.1, words, tint(theme.text), backing, above=True)
+                )
+        return drawing
+
+    def _traces(
+        self, channels: list[Channel], span_s: tuple[float, float], pixels: int
     ) -> list[Trace]:
         try:
-            return [self._trace(channel, span_s, pixels) for channel in self.shown[:rows]]
+            return [self._trace(channel, span_s, pixels) for channel in channels]
         except ReviewerError as error:  # the drive that it is on may have gone
             self._messages.error.emit(str(error))
             return []
@@ -78,6 +110,7 @@ class Traces:
             self.gain if channel is self.shown[0] else 1.0,
             onsets_s[: 0 if len(onsets_s) > pixels / 3 else None],
             overlay.bad_spans_s.get(channel.name, np.empty((0, 2))),
+            self._lent_s.get(channel, np.empty((0, 2))),
         )
 
     def _build_envelope(self, channel: Channel, filtered: bool, signal: Samples) -> None:
@@ -105,4 +138,20 @@ class Traces:
             self._timelines, self._envelopes, self.shown = {}, {}, []
         if lead := recording and review and recording.channel(review.detections.channel):
             self.shown = [lead, *(channel for channel in self.shown if channel is not lead)]
+        self._lent_s = _lent_stretches_s(review) if review else {}
         self.changed.emit()
+
+
+def _lent_stretches_s(review: Review) -> dict[Channel, Floats]:
+    """Return the (start, stop) rows in which each other lead gave the beats."""
+    borrowed, times_s = review.detections.borrowed, review.detections.timeline.times_s
+    return {
+        lead: times_s([(each.start, each.stop - 1) for each in borrowed if each.channel == name])
+        + np.array([0, 1e-6])
+        for name in dict.fromkeys(each.channel for each in borrowed)
+        if (lead := review.recording.channel(name))
+    }
+
+
+def _meeting(rows_s: Floats, span_s: tuple[float, float]) -> Floats:
+    return rows_s[(rows_s[:, 0] <= span_s[1]) & (rows_s[:, 1] >= span_s[0])]
