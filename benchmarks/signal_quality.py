@@ -10,6 +10,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
+import wfdb
 
 from algorithms.beats import Beats
 from algorithms.detection.registry import DETECTORS
@@ -21,6 +22,7 @@ from algorithms.quality.unreadable import find_unreadable
 from training import planted_damage as plant
 from training import quality_examples as examples
 from training.annotated import annotated, f1_percent
+from training.data import DATA
 from training.fit_quality import fit_without
 from training.shape_cases import seeded
 
@@ -95,9 +97,22 @@ def dangerous_rhythms(find):
                 kind = "flutter in mitdb 207" if record.flutter else "cpsc2021"
                 spans = find(patient, ecg, record.rate_hz).spans
                 counts[kind] += _marked(record.flutter or [0, len(ecg)], spans)
+    for record in annotated("mitdb"):
+        for ecg in record.leads:
+            spans = find(record.name, ecg, record.rate_hz).spans
+            for rhythm in ("VT", "AFIB", "AFL"):
+                counts[f"{rhythm} in mitdb"] += _marked(_episodes(record, rhythm), spans)
     _print_shares("Time marked", counts)
     print(f"  of {len(hidden)} alarms, over 30% marked on a lead:")
     print("  ", {name: shares for name, shares in hidden.items() if max(shares) > 0.3})
+
+
+def _episodes(record, rhythm):
+    marks = wfdb.rdann(str(DATA / "mitdb" / record.name), "atr")
+    changes = np.flatnonzero(np.array(marks.symbol) == "+")
+    edges = np.append(marks.sample[changes], record.leads.shape[1])
+    named = [marks.aux_note[change].strip("(\0") == rhythm for change in changes]
+    return np.column_stack([edges[:-1], edges[1:]])[np.array(named, bool)]
 
 
 def other_leads(find):

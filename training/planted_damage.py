@@ -66,6 +66,16 @@ def fibrillation(count, rate_hz, random):
     return wave / wave.std()
 
 
+def atrial_waves(count, rate_hz, random):
+    """Generate the waves of atrial flutter or fibrillation, about 1 from trough to crest."""
+    disorder = random.choice([0.01, random.uniform(0.02, 0.15)])
+    drift, waxing = (band_noise(count, rate_hz, (0, top), random) for top in (2, 0.7))
+    phase = 2 * np.pi * np.cumsum(random.uniform(3.8, 7) * (1 + disorder * drift)) / rate_hz
+    ratio, shift = random.uniform(0, 0.5), random.choice([0, random.uniform(0, 2 * np.pi)])
+    wave = sum(ratio**nth * np.sin((nth + 1) * phase + nth * shift) for nth in range(3))
+    return random.choice([-1, 1]) * wave / np.ptp(wave) * np.exp((0.05 + 2 * disorder) * waxing)
+
+
 def with_pause(ecg, beats, index, pause_s, rate_hz, random, *, p_waves=False):
     """Lengthen the interval that ends at beat `index` to `pause_s`. Returns the ECG and beats.
 

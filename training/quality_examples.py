@@ -101,9 +101,13 @@ def _holter():
 
 
 def _altered(ecg, beats, rate_hz, random):
-    """Plant a pause, flutter, mild noise or damage, and return the ECG and each sample's target."""
+    """Plant a rhythm, mild noise or damage, and return the ECG and each sample's target."""
     height = plant.qrs_height(ecg, beats, rate_hz) + 1e-6
     size = np.median(_qrs_band(ecg, rate_hz, 0.06).take(beats, mode="clip")) + 1e-6
+    if random.random() < 0.18:
+        waves = plant.atrial_waves(len(ecg), rate_hz, random) * random.uniform(0.15, 0.65)
+        waves += random.uniform(0, 0.05) * _noise(len(ecg), rate_hz, random)
+        return ecg + height * waves, np.zeros(len(ecg))
     if random.random() < 0.3:
         pause_s = np.diff(beats).max() / rate_hz + np.exp(random.uniform(0, 3.3))
         index, p_waves = random.integers(10, len(beats) - 10), random.random() < 0.4

@@ -1,7 +1,5 @@
 """Tell whether the ECG in a gap between beats is clean and empty. P and T waves may be there."""
 
-from itertools import pairwise
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -10,7 +8,9 @@ from algorithms.beats import Beats
 from algorithms.quality.lost_signal import has_dead_line
 from algorithms.strip import Strip, unit_rows
 
-_NEIGHBOURS = 4  # beats on each side, which show what a QRS, a P and a T wave look like here
+LONGEST_PAUSE_S = 300.0
+"""A line that is quiet for longer is taken for a lead that is off."""
+_NEIGHBOURS = 6  # beats on each side, which show what a QRS, a P and a T wave look like here
 _READ_S = 1.2
 _BLOCK_S = 1200.0
 _LONGEST_MISSING_S = 0.06
@@ -21,8 +21,10 @@ _P_WAVE = np.arange(-36, -13)
 _T_WAVE = np.arange(24, 72)
 
 # As fractions of the neighbours' QRS: what is always too small to be one, and what never is.
-_SMALL, _LARGE = 0.27, 0.55
+_SMALL, _LARGE = 0.25, 0.55
 _LOW, _HIGH = 0.45, 0.8
+_CLEAN = 0.11
+_STEADY_BASELINE = 1.0  # further off, an amplifier may be overloaded and show no beat
 _OVER_OWN_WAVES = 1.8
 _FADED_LIKENESS = 0.92
 _FADED_OVER_FLOOR = 4.0
@@ -31,14 +33,15 @@ _FADED_OVER_FLOOR = 4.0
 def are_empty(ecg: Signal, bounds: Ints, beats: Beats, gaps: Ints) -> Bools:
     """Mark the gaps in which no beat can have been missed.
 
-    `gaps` has (start, stop) rows in time order. Each end is a beat or an end of a segment, and
-    at least one is a beat. `bounds` has such a row for each segment.
+    `gaps` has (start, stop) rows in time order, each with a beat at one end or both. `bounds` has
+    such a row for each segment. No gap of over `LONGEST_PAUSE_S` is marked.
     """
     empty = np.zeros(len(gaps), bool)
-    needed_s = (gaps[:, 1] - gaps[:, 0]) / beats.rate_hz + 2 * _NEIGHBOURS
-    cuts = np.flatnonzero(np.diff(np.cumsum(needed_s) // _BLOCK_S)) + 1
-    for first, stop in pairwise([0, *cuts.tolist(), len(gaps)] if len(gaps) else []):
-        empty[first:stop] = _are_empty(ecg, bounds, beats, gaps[first:stop])
+    lengths_s = (gaps[:, 1] - gaps[:, 0]) / beats.rate_hz
+    asked = np.flatnonzero(lengths_s <= LONGEST_PAUSE_S)
+    blocks = np.cumsum(lengths_s[asked] + 2 * _NEIGHBOURS) // _BLOCK_S
+    for block in np.split(asked, np.flatnonzero(np.diff(blocks)) + 1) if len(asked) else []:
+        empty[block] = _are_empty(ecg, bounds, beats, gaps[block])
     return empty
 
 
@@ -56,7 +59,7 @@ def _are_empty(ecg: Signal, bounds: Ints, beats: Beats, gaps: Ints) -> list[bool
     empty = []
     for (start, stop), (first, last), at in zip(gaps.tolist(), ends.tolist(), around, strict=True):
         at = np.unique(at)
-        height = float(np.median(np.ptp(strip.wave[at[:, None] + _QRS], axis=1)))
+        height = _of_small_beats(np.ptp(strip.wave[at[:, None] + _QRS], axis=1))
         empty.append(
             _shows_no_beat(strip, first, last, at, height)
             and _is_alive(np.asarray(ecg[start:stop]), height, beats.rate_hz)
@@ -72,12 +75,12 @@ def _shows_no_beat(strip: Strip, start: int, stop: int, neighbours: Ints, height
     late = slice(start + _T_WAVE[-1], stop + _P_WAVE[-1] - 10)
     if late.stop - late.start < len(_QRS):
         return False
-    sizes = strip.envelope[neighbours[:, None] + _QRS].max(axis=1)
-    size = float(np.median(sizes))
+    size = _of_small_beats(strip.envelope[neighbours[:, None] + _QRS].max(axis=1))
     own_size = max(size, float(strip.envelope[start + _QRS].max()))
     own_height = max(height, float(np.ptp(strip.wave[start + _QRS])))
     p_waves, t_waves = (neighbours[:, None] + wave for wave in (_P_WAVE, _T_WAVE[:26]))
     swings = np.ptp(sliding_window_view(strip.wave[late], len(_QRS))[::3], axis=1)
+    baseline = np.median(strip.smooth[p_waves])
     p_size = _limit(strip.envelope[p_waves].max(axis=1), size, _SMALL, _LARGE)
     p_height = _limit(np.ptp(strip.wave[p_waves], axis=1), height, _LOW, _HIGH)
     t_size = _limit(strip.envelope[t_waves].max(axis=1), own_size, _SMALL, _LARGE)
@@ -85,10 +88,17 @@ def _shows_no_beat(strip: Strip, start: int, stop: int, neighbours: Ints, height
     return bool(
         strip.envelope[late].max() < p_size
         and swings.max() < p_height
+        and np.median(strip.envelope[late]) < _CLEAN * size
+        and np.ptp(np.append(strip.smooth[late], baseline)) < _STEADY_BASELINE * height
         and strip.envelope[start + _T_WAVE].max() < max(t_size, p_size)
         and np.ptp(strip.wave[start + _T_WAVE]) < t_height
         and not _has_faded_beat(strip, late, neighbours)
     )
+
+
+def _of_small_beats(amplitudes: Floats) -> float:
+    """Return the lower quartile: among large ectopic beats, it is the small ones that get lost."""
+    return float(np.sort(amplitudes)[len(amplitudes) // 4])
 
 
 def _limit(own_waves: Floats, qrs: float, least: float, most: float) -> float:

@@ -15,8 +15,9 @@ _SHORTEST_RAIL_S = 0.4
 _SHORTEST_FLAT_S = 1.0
 _LONGEST_STILL_PAUSE_S = 10.0
 _APPROACH_S = 0.04
-_NO_STEP = 0.004  # of a beat's height, like the four below
+_NO_STEP = 0.004  # of a beat's height, like the five below
 _COARSEST_STEP = 0.03
+_SHIFTED = 0.25
 _OFF_BASELINE = 1.0
 _FAR_OFF_BASELINE = 2.5
 _DROWNING_HUM = 1.5
@@ -70,19 +71,30 @@ def _constant_runs(samples: Floats, shortest: int) -> Ints:
 
 
 def quiet_stretches(samples: Floats, cells: Cells, rate_hz: float) -> tuple[Ints, Ints]:
-    """Return where there is only an amplifier's hiss: near the baseline, and on a rail."""
+    """Return where there is only an amplifier's hiss: near the baseline, and after an overload."""
     step = samples_per_cell(rate_hz)
     dead, railed = [], []
     for first, last in _long_runs(cells.size < _QUIET, _SHORTEST_QUIET_S).tolist():
         here, stretch = slice(first, last), (first * step, last * step)
         away = np.abs(cells.level[here] - cells.beat_level[here]) / cells.beat_height[here]
-        if away.min() > _FAR_OFF_BASELINE:
+        if away.min() > _FAR_OFF_BASELINE or _glides_back(cells, first, last):
             railed.append(stretch)
-        elif (last - first) * CELL_S > _LONGEST_STILL_PAUSE_S and _is_white(
-            samples[(first + 2) * step : (last - 2) * step], step // 2, float(cells.hum[here].min())
-        ):
-            dead.append(stretch)
+        elif (last - first) * CELL_S > _LONGEST_STILL_PAUSE_S or away.min() > _SHIFTED:
+            edge = min((last - first) // 3, 2)
+            middle = samples[(first + edge) * step : (last - edge) * step]
+            if _is_white(middle, step // 2, float(np.median(cells.hum[here]))):
+                dead.append(stretch)
     return as_stretches(dead), as_stretches(railed)
+
+
+def _glides_back(cells: Cells, first: int, last: int) -> bool:
+    """Tell whether a quiet run starts with an amplifier's slow return from an overload."""
+    first = max(first - 1, 0)
+    away = (cells.level[first:last] - cells.beat_level[first]) / cells.beat_height[first]
+    top = int(np.abs(away[:3]).argmax())
+    glide = away[top : top + 4] * np.sign(away[top])
+    falling = len(glide) == 4 and (np.diff(glide) < 0).all() and -0.2 < glide[-1] / glide[0] < 0.7
+    return bool(cells.last_reference and falling and glide[0] > _OFF_BASELINE)
 
 
 def _is_white(samples: Floats, block: int, hum: float) -> bool:

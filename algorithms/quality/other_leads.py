@@ -53,6 +53,9 @@ class Borrowed:
     """For each, an index into `leads`."""
     leads: Sequence[Lead]
 
+    def by_lead(self) -> list[tuple[Lead, Ints]]:
+        return [(lead, self.spans[self.lead_indices == n]) for n, lead in enumerate(self.leads)]
+
 
 @dataclass(frozen=True, eq=False)
 class MergedBeats:

@@ -7,12 +7,11 @@ import numpy as np
 
 from algorithms.arrays import Bools, Ints, Signal
 from algorithms.beats import Beats
-from algorithms.quality.empty_gaps import are_empty
+from algorithms.quality.empty_gaps import LONGEST_PAUSE_S, are_empty
 from algorithms.quality.other_leads import Borrowed, LeadClock
 from algorithms.quality.stretches import as_stretches, beat_gaps, lengths, overlapping
 
 _FEWEST_BEATS = 3
-_LONGEST_PAUSE_S = 300.0  # a line that is quiet for longer is taken for a lead that is off
 _EDGE_S = 0.3  # an unreadable stretch may reach this far past a beat without hiding another
 
 
@@ -90,7 +89,7 @@ def find_pauses(
     gaps = gaps[lengths(gaps) > longest_s * beats.rate_hz]
     at_beat = np.isin(gaps, beats.positions) & ~(np.isin(gaps, bounds[:, 1]) & [False, True])
     lost = _are_lost(gaps, unreadable_spans, beats.rate_hz) | ~at_beat.any(axis=1)
-    lost |= lengths(gaps) > _LONGEST_PAUSE_S * beats.rate_hz
+    lost |= lengths(gaps) > LONGEST_PAUSE_S * beats.rate_hz
     empty = np.zeros(len(gaps), bool)
     empty[~lost] = _are_empty_on_their_leads(signal, bounds, beats, gaps[~lost], borrowed)
     kinds = np.select([lost, empty], [GapKind.UNREADABLE, GapKind.PAUSE], GapKind.NOT_EMPTY)
@@ -109,9 +108,8 @@ def _are_empty_on_their_leads(
     signal: Signal, bounds: Ints, beats: Beats, gaps: Ints, borrowed: Borrowed | None
 ) -> Bools:
     empty, own = np.zeros(len(gaps), bool), np.ones(len(gaps), bool)
-    for index, lead in enumerate(borrowed.leads if borrowed else []):
-        assert borrowed
-        here = overlapping(gaps, borrowed.spans[borrowed.lead_indices == index])
+    for lead, spans in borrowed.by_lead() if borrowed else []:
+        here = overlapping(gaps, spans)
         if here.any():
             clock = LeadClock(lead, beats.rate_hz, bounds)
             positions = clock.to_lead(beats.positions[:, None])[:, 0]

@@ -22,7 +22,7 @@ from algorithms.quality.stretches import as_stretches, lengths, runs_of, united,
 
 _CHUNK_CELLS = 2400
 _MARGIN_CELLS = 100
-_SURE_ODDS, _LIKELY_ODDS = 1.0, -0.5
+_SURE_ODDS, _LIKELY_ODDS = 2.5, 0.7
 _SHORTEST_NOISE_S = 1.5
 _SHORTEST_OSCILLATION_S = 2.5
 _SHORTEST_READABLE_S = 1.2
@@ -119,12 +119,12 @@ def _examine(
         samples = interpolate_missing(samples)
     cells = measure_cells(samples, rate_hz, earlier)
     flat, railed = lost_signal.stuck_stretches(samples, cells, rate_hz)
-    dead, hissing_rail = lost_signal.quiet_stretches(samples, cells, rate_hz)
+    dead, overloaded = lost_signal.quiet_stretches(samples, cells, rate_hz)
     noise = _noisy_cells(cells, network) * samples_per_cell(rate_hz)
     clipped = np.array([lost_signal.is_clipped(samples[a:b]) for a, b in noise.tolist()], bool)
     flat = np.vstack([flat, dead])
     hum = lost_signal.hum_stretches(cells, rate_hz)
-    saturated = np.vstack([railed, hissing_rail, without(noise[clipped], np.vstack([flat, hum]))])
+    saturated = np.vstack([railed, overloaded, without(noise[clipped], np.vstack([flat, hum]))])
     return [missing, flat, saturated, hum, noise[~clipped]], cells.last_reference
 
 

@@ -78,3 +78,28 @@ def test_a_pause_in_a_borrowed_stretch_is_judged_on_the_lead_that_shows_it():
     )
     assert gaps.kinds.tolist() == [GapKind.PAUSE]
     assert gaps.spans[0] / 250 == pytest.approx(paused_s[49:51], abs=0.013)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_damage_and_segments_give_ordered_beats_and_spans_within_their_segments(seed):
+    random = np.random.default_rng(seed)
+    leads = []
+    for rate_hz in (250, *random.choice([125, 360.3, 1000], 2)):
+        flat_s, noisy_s = np.sort(random.uniform(-40, 160, (2, 2)).clip(0, 120))
+        ecg = lead(rate_hz, flat_s=flat_s, noisy_s=noisy_s).signal
+        ecg[random.integers(len(ecg)) :][: random.integers(3000)] = np.nan
+        leads.append(Lead(ecg[: None if len(leads) < 2 else random.integers(len(ecg))], rate_hz))
+    cut = random.integers(29_000)
+    edges = np.sort([0, cut, cut + random.choice([0, 1, 30]), random.integers(30_000), 30_000])
+    bounds = np.column_stack([edges[:-1], edges[1:]])
+    merged = filled(*leads, bounds=bounds)
+    positions, limits = merged.beats.positions, bounds[merged.beats.segments]
+    assert (np.diff(positions) > 0).all()
+    assert ((positions >= limits[:, 0]) & (positions < limits[:, 1])).all()
+    lost, borrowed = merged.unreadable.spans, merged.borrowed
+    gaps = find_pauses(merged.beats, leads[0].signal, lost, bounds, borrowed=borrowed)
+    assert not len(gaps.pauses)
+    for spans in (np.vstack([lost, borrowed.spans]), gaps.spans):
+        spans = spans[np.argsort(spans[:, 0])]
+        assert (np.diff(spans.ravel()) >= 0).all()
+        assert not ((spans[:, :1] < edges) & (edges < spans[:, 1:])).any()

@@ -37,6 +37,8 @@ def with_gap(holds, rate_hz=250, left_out=3):
     middle += {"NaN": np.nan, "flutter": np.sin(4 * angles), "hum": np.sin(60 * angles)}.get(
         holds, 0
     )
+    if holds == "an overload":
+        middle += 2.5 * np.hanning(len(middle))
     if holds == "a dead line":
         middle[:] = 0.08
     return ecg, beats
@@ -52,7 +54,16 @@ def test_a_clean_empty_gap_is_a_pause(holds, rate_hz, gain):
 
 @pytest.mark.parametrize(
     "holds",
-    ["beats", "faded beats", "a beat on the T wave", "flutter", "hum", "NaN", "a dead line"],
+    [
+        "beats",
+        "faded beats",
+        "a beat on the T wave",
+        "flutter",
+        "hum",
+        "NaN",
+        "a dead line",
+        "an overload",
+    ],
 )
 def test_any_other_gap_is_no_pause_and_stays_suspect(holds):
     ecg, beats = with_gap(holds)
@@ -71,6 +82,14 @@ def test_shape_neither_suspects_nor_fills_a_pause(holds, left_out):
     assert flags.reason(AFTER).startswith("after a real pause")
     fix = likeliest_fix(beats, context, assess(beats, context), AFTER, "")
     assert (fix.add, fix.remove) == ((), ())
+
+
+def test_shape_adds_no_beat_to_an_asystole_that_ends_the_recording():
+    for left_out, expected in ((0, 0), (1, 1)):
+        ecg = synthetic_ecg(TIMES_S, 250, duration_s=70, noise_mv=0.03)
+        beats = Beats.from_samples(TIMES_S[: 80 - left_out] * 250, 250)
+        context = SHAPE.calibrated(beats, Context(ecg))
+        assert len(SHAPE.propose(beats, context, **SHAPE.settings_with({}))) == expected
 
 
 def test_lost_signal_and_a_series_with_no_ecg_give_no_pause():

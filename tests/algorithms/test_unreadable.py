@@ -53,6 +53,22 @@ def test_damage_is_found_and_named_at_any_rate_and_gain(name, cause, rate_hz, ga
     assert found.spans[0] / rate_hz == pytest.approx([30, 45], abs=1.1)
 
 
+def test_a_short_hiss_is_a_lead_off_only_away_from_the_baseline():
+    ecg = ecg_of()
+    ecg[7500:8750] = damage("hiss", 1250, 250)
+    assert not len(find_unreadable(ecg, 250))
+    ecg[7500:8750] += 0.7
+    assert find_unreadable(ecg, 250).spans / 250 == pytest.approx(np.array([[30, 35]]), abs=0.8)
+
+
+def test_the_glide_back_from_an_overload_is_saturation():
+    ecg = ecg_of()
+    ecg[7500:9000] = 3 * np.exp(-np.arange(1500) / 400)
+    found = find_unreadable(ecg, 250)
+    assert found.causes.tolist() == [Cause.SATURATED]
+    assert found.spans[0] / 250 == pytest.approx([30, 36], abs=0.8)
+
+
 def rhythms():
     random = np.random.default_rng(2)
     yield "sinus", ecg_of()
@@ -67,6 +83,8 @@ def rhythms():
     flutter, time_s = ecg_of(), np.arange(5000) / 250
     flutter[7500:12500] = (1 + 0.5 * np.sin(time_s * 2)) * np.sin(28 * time_s + np.sin(time_s))
     yield "flutter", flutter
+    conducted = ecg_of(np.cumsum(random.choice([0.42, 0.63, 0.84], 50)))[:5000]
+    yield "atrial flutter", conducted + 0.25 * np.sin(30 * time_s) + 0.08 * np.sin(60 * time_s)
     yield "light hum", ecg_of()[:5000] + 0.3 * np.sin(2 * np.pi * 60 * time_s)
     yield "a fall in gain", ecg_of(gains=np.where(STEADY_S < 40, 1, 0.2))
 

@@ -8,7 +8,7 @@ from algorithms.flagging.shape.assessment import REACH_BEATS, Assessment, Kind, 
 
 _ROOM_FOR_ANOTHER = 1.4  # expected intervals
 _MOST_ROUNDS = 8
-_SURE = 0.5
+_WORTH_REMOVING = 0.3
 _LONGEST_EVEN_FILL = 10  # beats; a longer gap is a dropout, where no one knows the beats' times
 
 
@@ -20,7 +20,7 @@ def likeliest_fix(
     The proposal is empty if beats seem to be missing but cannot be located, and after a pause.
     """
     at = int(beats.positions[index])
-    if assessment.after_pause[index] and assessment.fault_chance[index] < _SURE:
+    if assessment.after_pause[index] and assessment.fault_chance[index] < _WORTH_REMOVING:
         return Proposal(at, reason)
     if assessment.fault[index] == Kind.SPURIOUS:
         return Proposal(at, reason, remove=(at,))
