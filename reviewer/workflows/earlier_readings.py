@@ -35,6 +35,7 @@ from reviewer.storage.review_lookup import SignalMatcher
 from reviewer.storage.state import ReviewState
 from reviewer.workflows.detecting import detect
 
+_LEAST_SHIFT_S = 0.5
 _KEPT = ("settings", "age_years", "alarm", "unblinded")
 _SHORTEST_NEW_STRETCH_S = 2.0
 
@@ -91,10 +92,10 @@ class EarlierReadings:
         return self._moved(rater, old, was, state, latest.mapping, path)
 
     def with_true_gaps(self, review: Review) -> Review:
-        """Replace a review of the right samples that runs on across gaps which are now known."""
+        """Replace a review of the right samples whose gaps are not those of the file."""
         old, store = review.detections, review.store
         channel = self._recording.channel(old.channel)
-        if not _lacks_gaps(self._recording, channel, old.timeline) or (
+        if not _has_other_gaps(self._recording, channel, old.timeline) or (
             review.read_only and self._write
         ):
             return review
@@ -144,15 +145,17 @@ class EarlierReadings:
         return review
 
 
-def _lacks_gaps(recording: Recording, channel: Channel | None, frozen: Timeline) -> bool:
+def _has_other_gaps(recording: Recording, channel: Channel | None, frozen: Timeline) -> bool:
     if recording.beats:
-        starts = recording.beats.timeline.starts
+        declared = recording.beats.timeline
     elif channel and not recording.is_study:
-        starts = recording.timeline(channel).starts
+        declared = recording.timeline(channel)
     else:
         return False
-    segments = frozen.segment_of(starts)
-    return bool(np.any((frozen.starts[segments] < starts) & (starts < frozen.stops[segments])))
+    starts, segments = declared.starts, frozen.segment_of(declared.starts)
+    runs_on = (frozen.starts[segments] < starts) & (starts < frozen.stops[segments])
+    shifts_s = np.abs(declared.times_s(frozen.starts) - frozen.starts_s)
+    return bool(runs_on.any() or shifts_s.max() > _LEAST_SHIFT_S)
 
 
 def _counted(detections: Detections, labels: Labels) -> str:

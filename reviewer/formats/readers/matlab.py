@@ -10,6 +10,7 @@ import numpy as np
 
 from reviewer.errors import ReviewerError
 from reviewer.formats import limits
+from reviewer.formats.devices import labchart_mat
 from reviewer.formats.lazy import read_at
 from reviewer.formats.library_notes import library_notes
 from reviewer.formats.readers.matlab_check import check_elements, variable_names
@@ -65,6 +66,8 @@ def read_matlab(path: Path, options: ReadOptions) -> Recording:
     }
     if cells:
         recording = study_recording(path, cells, options)
+    elif labchart_mat.is_labchart(variables) and options.channel != "data":
+        recording = labchart_mat.recording_of(path, variables)
     else:
         recording = _plain_arrays(path, variables, options)
     return replace(recording, warnings=(*notes, *recording.warnings))
@@ -74,9 +77,15 @@ def _plain_arrays(path: Path, variables: dict[str, np.ndarray], options: ReadOpt
     arrays = dict(
         field for name, a in variables.items() if name[:2] != "__" for field in _fields(name, a)
     )
-    rate_hz = rate_among(arrays)
+    rate_hz = rate_among(arrays) or _biopac_rate_hz(arrays)
     vectors = [vector for name, array in arrays.items() for vector in vectors_of(name, array)]
     return recording_of_vectors(path, [replace(v, rate_hz=rate_hz) for v in vectors], options)
+
+
+def _biopac_rate_hz(arrays: dict[str, np.ndarray]) -> float | None:
+    """AcqKnowledge's export gives the time between samples."""
+    isi, unit = (arrays.get(name, np.empty(0)).ravel().tolist() for name in ("isi", "isi_units"))
+    return 1000 / isi[0] if unit == ["ms"] and len(isi) == 1 and isi[0] > 0 else None
 
 
 def _fields(name: str, array: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:

@@ -120,6 +120,10 @@ def _unit_s(table: Table, column: Column, steps: Floats, options: ReadOptions, k
     usual = float(np.median(steps)) if len(steps) else None
     low, high = _POSSIBLE_INTERVAL_S
     if unit_s and (usual is None or low <= usual * unit_s <= high):
+        if usual and usual * unit_s > _USUAL_INTERVAL_S[1]:
+            table.warnings.append(
+                f"its usual interval is {usual * unit_s:.3g} s: check that these are heartbeats"
+            )
         return unit_s
     if unit_s and usual:
         question = f"its usual interval would be {usual * unit_s:g} s, which no heart has"

@@ -28,6 +28,7 @@ DATE = re.compile(
     r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
     r"|(?:\d\d?[-./ ]+[^\W\d]{3,9}|[^\W\d]{3,9}\.? \d\d?)[-./, ]+\d{2,4}"
 )
+_DAYS = re.compile(r"(\d\d?) days?,? (?=\d+:)")  # as pandas writes elapsed time
 _WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +", re.IGNORECASE)
 _YEAR_LAST = re.compile(r"(\w{3}) +(\d\d?) ([\d:.]+)(?: [A-Z]{3,4})? (\d{4})")
 _CLOCK = re.compile(
@@ -93,6 +94,8 @@ def clock_s(cell: str) -> float:
             return moment.timestamp() if moment.tzinfo else (moment - _EPOCH).total_seconds()
     except ValueError:
         pass
+    if elapsed := _DAYS.match(text):
+        return int(elapsed[1]) * DAY_S + clock_s(text[elapsed.end() : 80])
     if not (found := _match_clock(text)):
         return math.nan
     hours, minutes, seconds = int(found["h"] or 0), int(found["m"]), int(found["s"])
@@ -143,6 +146,6 @@ def _day_s(date: str) -> float:
 def clock_time(cell: str) -> datetime | None:
     """Parse a clock time as written, dropping any zone. None if it looks like elapsed time."""
     seconds = clock_s(re.sub(r"(?<=\d) ?(Z|UTC|[-+]\d\d:?\d\d)$", "", bare(cell)))
-    if not 60 <= seconds < 2**33 or cell.count(":") < 2:
+    if not 60 <= seconds < 2**33 or cell.count(":") < 2 or _DAYS.match(bare(cell)):
         return None
     return (NO_DATE if seconds < DAY_S else _EPOCH) + timedelta(seconds=round(seconds, 6))

@@ -39,7 +39,9 @@ _ROLES: dict[Role, str] = {
     "counter": r"^(samples?|index|idx|indices|n|no|nr|num|number|row|id|n ?seq|seq\w*|count\w*"
     r"|frame|unnamed 0)( (no|nr|num|number|index|idx|id|count\w*))?$",
 }
-_FRACTION_OF_A_SECOND = re.compile(r"\bs/([1-9]\d{1,5})\b|\b1/([1-9]\d{1,5}) ?s")
+_FRACTION_OF_A_SECOND = re.compile(
+    r"(?<![a-z])s[/ _](256|512|1000|1024)\b|\b1/([1-9]\d{1,5}) ?s", re.I
+)
 _AMPLITUDE = re.compile(r"\b(amp\w*|height|type|class|label|symbol|no|nr|num|number|id|count)\b")
 _VOLTS = re.compile(r"(?<![a-z])([mµμu]?v)\W*$", re.IGNORECASE)
 

@@ -12,12 +12,15 @@ from reviewer.errors import ReviewerError
 from reviewer.formats import limits
 from reviewer.formats.channels import kind_of
 from reviewer.formats.lazy import as_samples
+from reviewer.formats.tables.cells import DAY_S
 from reviewer.formats.tables.columns import Column, Table
 from reviewer.formats.tables.sample_times import Sampling, find_sampling, roundest_rate, stamps_of
 from reviewer.model.recording import Channel, ReadOptions, Recording, Run
 
 UNITS_S = {"s": 1.0, "ms": 1e-3}
 _UNIX_TIME = (9e8, 4e9)
+_EXCEL_DAYS = (30_000, 60_000)
+_NO_VALUE_CODES = (-999, -9999, -99999, 9999, 99999, -32768, 32767, 65535, -(2**31), 2**31 - 1)
 _USUAL_RATES_HZ = (50.0, 10_000.0)
 _RATE_IN_NAME = re.compile(r"^\w+ ?[(\[@] ?(\d+\.?\d*) ?hz\W?$", re.IGNORECASE)
 _SAME_RATE = 0.01
@@ -78,11 +81,13 @@ def signal_recording(table: Table, lead: Column | None, options: ReadOptions) ->
     time = time_column(table, lead)
     signals = _signal_columns(table, time, lead)
     main = lead or next((column for column in signals if column.role == "ecg"), signals[0])
+    names = [column.name for column in signals]
     _check_single_signal(table, time, main)
     if time and not (kept := _rows_with_samples(table, time, main)).all():
         indices = [table.columns.index(column) for column in (time, *signals)]
         table = table.rows(kept)
         time, *signals = (table.columns[index] for index in indices)
+    _warn_of_codes(table, signals[names.index(main.name)])
     table.warn(main.faults, f"{main.name} is not a number, and is left as a gap")
     rate_hz, runs = _timing(table, time, options)
     table.reading.insert(0, _source_of_rate(table, time, options))
@@ -162,8 +167,21 @@ def _check_single_signal(table: Table, time: Column | None, main: Column) -> Non
             )
 
 
+def _warn_of_codes(table: Table, main: Column) -> None:
+    """Warn of a value such as -32768 that lies far outside the signal, and so stands for none."""
+    for code in {main.known.min(initial=0), main.known.max(initial=0)}.intersection(
+        _NO_VALUE_CODES
+    ):
+        others = main.known[main.known != code]
+        if len(others) and np.abs(others - code).min() > np.ptp(others):
+            what = f"{code:.0f} is read as a sample, though it may stand for a missing one"
+            table.warn(table.lines[main.values == code], what)
+
+
 def _rows_with_samples(table: Table, time: Column, main: Column) -> np.ndarray:
     missing = np.isnan(main.values)
+    if np.isnan(time.values[0]) and main.values[0] == len(missing) - 1:
+        return np.arange(len(missing)) > 0  # AcqKnowledge puts the number of samples first
     if np.count_nonzero(np.diff(missing)) > max(len(missing) / 5, 20):
         return ~missing  # the rows between belong to a faster column
     repeated = np.append(False, (np.diff(time.values) == 0) & (np.diff(main.values) == 0))
@@ -246,6 +264,8 @@ def _inferred_unit_s(time: Column, sampling: Sampling) -> float | None:
             and sampling.period * unit_s < 0.05
         ):
             return unit_s
+    if _EXCEL_DAYS[0] < time.known[0] < _EXCEL_DAYS[1] and sampling.period * DAY_S < 0.05:
+        return DAY_S
     if abs(sampling.period - 1) < 1e-3:
         return None  # milliseconds at 1,000 Hz, or a count of samples at any rate
     low, high = _USUAL_RATES_HZ

@@ -9,6 +9,7 @@ from algorithms.arrays import Floats
 from reviewer.errors import ReviewerError
 from reviewer.formats.channels import index_named, is_something_else, listed, words
 from reviewer.formats.choice import Missing
+from reviewer.formats.tables.across import one_interval_a_row
 from reviewer.formats.tables.beat_classes import class_column
 from reviewer.formats.tables.beats import (
     beats_of_intervals,
@@ -30,6 +31,7 @@ from reviewer.model.recording import BeatList, ReadOptions, Recording
 
 _SOURCE = re.compile(r"source|channel|lead|signal|sensor|stream|variable|type")
 _HEART_RATE = re.compile(r"\b(hr|bpm|heart ?rate)\b")
+_SUBJECT = re.compile(r"(subject|participant|patient|record|recording|session)( id| name)?")
 _MAX_SOURCES = 32
 _SNIFFED_VALUES = 20_000
 
@@ -43,7 +45,11 @@ def recording_of(table: Table, options: ReadOptions) -> Recording:
 
 
 def _read(table: Table, options: ReadOptions) -> Recording:
-    table, source = _pivot_long_table(in_time_order(with_dates(table, options)), options)
+    table = in_time_order(with_dates(table, options))
+    if options.kind in (None, "rr") and not options.channel:
+        table = one_interval_a_row(table)
+    _warn_of_several_subjects(table)
+    table, source = _pivot_long_table(table, options)
     column = _named_column(table, source or options.channel)
     kind = options.kind or _content(table, column, options)
     if kind == "ecg":
@@ -61,6 +67,15 @@ def _read(table: Table, options: ReadOptions) -> Recording:
         options=replace(options, channel=column.name if column else None),
         reading=tuple(table.reading),
     )
+
+
+def _warn_of_several_subjects(table: Table) -> None:
+    for column in table.columns:
+        if _SUBJECT.fullmatch(words(column.name)) and len(
+            changes := np.flatnonzero(np.diff(column.known))
+        ):
+            what = f"{column.name} changes, but the rows are read as one recording: split the file"
+            table.warn(table.lines[np.isfinite(column.values)][changes + 1], what)
 
 
 def _check_behaves_as_intervals(table: Table, column: Column, options: ReadOptions) -> None:
@@ -139,7 +154,15 @@ def _named_column(table: Table, name: str | None) -> Column | None:
 def _unidentified_columns(table: Table) -> list[Column]:
     """The columns that may hold the data, where no name says so."""
     time = time_column(table)
-    return [c for c in table.having("unknown") if c is not time and not is_counter(c)]
+    found = [c for c in table.having("unknown") if c is not time and not is_counter(c)]
+    return [c for c in found if time and found[1:] and _adds_up_to(c, time)] or found
+
+
+def _adds_up_to(column: Column, time: Column) -> bool:
+    """Whether each value is the step in time from the row before, as an interval is."""
+    steps, values = np.diff(time.values[:_SNIFFED_VALUES]), column.values[1:_SNIFFED_VALUES]
+    fits = (np.isclose(steps * unit, values, 0.01) for unit in (1, 1e3, 1e-3))
+    return any(np.mean(fit) > 0.9 for fit in fits) and are_intervals(column.known)
 
 
 def _content(table: Table, column: Column | None, options: ReadOptions) -> Content:

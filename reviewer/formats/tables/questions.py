@@ -96,6 +96,7 @@ def _try(read: Read, table: Table, options: ReadOptions, answers: dict[str, Any]
         intervals_s = np.diff(beats.ticks[: _PLOTTED_INTERVALS + 1]) / beats.rate_hz
         if len(intervals_s):
             title += f", {60 / np.median(intervals_s):.0f} beats a minute"
+        intervals_s[[n - 1 for n in beats.breaks if n <= len(intervals_s)]] = np.nan
         return Reading(title, answers, intervals_s, is_intervals=True)
     lead = (*recording.leads, *recording.channels)[0]
     return Reading(title, answers, excerpt_of(lead.signal, lead.rate_hz))

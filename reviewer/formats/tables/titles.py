@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from reviewer.formats.channels import is_something_else, kind_of, words
+from reviewer.formats.channels import kind_of, words
 
 _SIGNAL_WORDS = re.compile(
     r"e[ck]g\w*|rr\w{0,2}|r|nni?|ibis?|ppi?|hrv?|qrs|inter[vw]al\w*|peaks?|rpeaks?|beats?|leads?"
@@ -12,7 +12,8 @@ _SIGNAL_WORDS = re.compile(
     r"|ch|chan|channel|kanal|canal|voltage|volts?|spannung|amp|amplitude|adc|adu|analog|cardiac"
     r"|[mμun]?[sv]|m?secs?|seconds?|milli\w+|micro\w+|hz|filtered|clean|corrected|heart|rate|period"
     r"|left|right|arm|leg|chest|limb|upper|lower|la|ra|ll|rl|cal|bit|in|of|waveform|wave|ableitung"
-    r"|phone|sensor|duration|dauer|series|polar|shimmer|unix|source|modified|standard"
+    r"|resp|respirat\w+|pulse|temp|temperature|flow|volume|acc|accel|gyro|eda|gsr|e[emo]g|exg|spo|ppg"
+    r"|pleth|abp|bvp|bpm|trigger|subject|phone|sensor|duration|dauer|series|polar|shimmer|unix|source|modified|standard"
 )
 _PERSONAL = re.compile(
     r"(patient\w*|subject|participant\w*|proband\w*|teilnehmer\w*|pa[cz]iente|sujet|sujeto|user"
@@ -24,9 +25,10 @@ _WORD = re.compile(r"[^\W\d_]+")
 
 
 def _is_known(word: str) -> bool:
-    """Whether a word is one that describes signals. Two letters are too few to name anyone."""
+    """Whether a word is one that describes signals. An abbreviation of two letters names nobody."""
     parts = words(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=RR)(?=[A-Z][a-z])", " ", word)).split()
-    if (len(word) < 3 and word.isascii()) or kind_of(word) != "other" or is_something_else(word):
+    is_short = word.isascii() and (len(word) == 1 or (len(word) == 2 and not word.istitle()))
+    if is_short or kind_of(word) == "ecg":
         return True
     return bool(_SIGNAL_WORDS.fullmatch(words(word))) or all(map(_SIGNAL_WORDS.fullmatch, parts))
 
@@ -40,7 +42,10 @@ def is_about_a_person(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell]
     if not filled or not _PERSONAL.fullmatch(words(filled[0])):
         return False
-    return len(filled) == 2 or not any(map(_describes_a_signal, filled[1:]))
+    if len(filled) == 2:
+        said = _WORD.findall(words(filled[1]))
+        return not (said and all(map(_SIGNAL_WORDS.fullmatch, said)))
+    return not any(map(_describes_a_signal, filled[1:]))
 
 
 def without_people(names: Sequence[str], first_is_time: bool) -> tuple[str, ...]:

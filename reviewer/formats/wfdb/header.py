@@ -12,6 +12,7 @@ from reviewer.formats.lazy import read_at
 from reviewer.formats.text import decoded
 
 _MAX_BYTES = 2**22
+_LONGEST_LINE = 2000
 _DEFAULT_GAIN = 200.0
 _RECORD = re.compile(r"[^\s/]+(?:/(\d+))?\s+(\d+)(?:\s+([^\s/]+)\S*(?:\s+(\d+)(?:\s+(.*))?)?)?")
 _FORMAT = re.compile(r"(\d+)(?:x(\d+))?(?::(\d+))?(?:\+(\d+))?")
@@ -74,6 +75,8 @@ def read_header(path: Path) -> Header:
     lines = [line.strip() for line in decoded(raw, is_whole=True).splitlines()]
     comments = tuple(line.lstrip("# \t") for line in lines if line.startswith("#"))
     first, *rest = [line for line in lines if line and not line.startswith("#")] or [""]
+    if any(len(line) > _LONGEST_LINE for line in (first, *rest)):
+        raise ReviewerError(path, "has a line too long for a WFDB header")
     if not (record := _RECORD.fullmatch(first)):
         raise ReviewerError(path, f"is not a WFDB header: it starts with {first[:40]!r}")
     limits.check_channels(path, int(record[2]))

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.io import savemat
 
 from reviewer.errors import ReviewerError
 from reviewer.formats.choice import NeedsChoice
@@ -154,3 +155,20 @@ def test_biopac_segments_that_were_appended_are_set_apart():
     events = [appended(0, 1), appended(10_000, 3), appended(30_000, None)]
     assert _appended_runs(events, 1000, 35, warnings) == (Run(0, 10), Run(120, 20), Run(140, 5))
     assert "length of 1 is not known" in warnings[0]
+
+
+def test_matlab_exports_of_labchart_and_acqknowledge(read):
+    def mat(**variables):
+        return {"a.mat": made.saved(lambda file: savemat(file, variables))}
+
+    chart = mat(
+        data=np.concatenate([WAVE[:500], ECG[:500], WAVE[500:], ECG[500:]]),
+        datastart=[[1, 1001], [501, 1501]],
+        dataend=[[500, 1500], [1000, 2000]],
+        samplerate=np.full((2, 2), 250),
+        titles=["Pulse", "ECG"],
+        blocktimes=[739_000, 739_000 + 1 / 1440],
+    )
+    assert_lead(recording := read(chart), "ECG", "", ECG)
+    assert spans(recording) == [(0, 2), (60, 2)]
+    assert_lead(read(mat(data=ECG, isi=4, isi_units="ms")), "data", "", ECG)

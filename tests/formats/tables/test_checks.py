@@ -50,6 +50,14 @@ SAME_INTERVALS = {
     "sent twice": timed([*range(50), *range(40, 120)]),
     "sent twice, whole seconds": timed([*range(50), *range(40, 120)], "{t:.0f},{v}"),
     "held": on_a_grid(0.25),
+    "ten a line": lines(*(" ".join(map(str, row)) for row in RR.reshape(-1, 10))),
+    "two slots": lines(
+        "time,rr1,rr2",
+        *(f"{ENDS[n] / 1e3},{RR[n]},{RR[n + 1] if n % 3 else ''}" for n in range(120) if n % 3 < 2),
+    ),
+    "beside time and rate": lines(
+        *(f"{t} {v} {60_000 / v:.1f}" for t, v in zip(ENDS, RR, strict=True))
+    ),
     "thousands, german": lines("RR", *(f"{v:,}".replace(",", ".") for v in RR)),
     "in 1/1000 s": timed(range(120), header="time [s],RR [s/1000]"),
     "through midnight": dated("%d/%m/%Y %H:%M:%S.%f", MIDNIGHT),
@@ -129,6 +137,11 @@ SAME_COUNTS = {
     .replace(".", ",")
     .replace("_", ".")
     .replace("time.s", "t"),
+    "excel days": lines(
+        "Time,ECG", *(f"{45355.5 + n / 250 / 86400:.10f},{v + 2000}" for n, v in enumerate(LONG))
+    ),
+    "pandas elapsed": ecg_table("time,ecg", "0 days 00:00:{t:09.6f},{v}", values=LONG + 2000),
+    "count of samples": ecg_table("sec,CH1\n,6000", values=LONG + 2000),
     "called Count": ecg_table("Timestamp,Count", "{ms:.0f},{v}", values=LONG + 2000),
     "a remark": ecg_table(values=LONG + 2000).replace("\n12.000", ",stand up\n12.000"),
     "shimmer": ecg_table(
@@ -183,8 +196,18 @@ def test_a_slow_signal_is_not_taken_for_beat_times(read):
         read(ecg_table("time_s,SpO2", "{n},97"))
 
 
-def test_a_column_named_ecg_that_holds_none_is_warned_of(read):
-    assert "no QRS" in read(ecg_table(values=WAVE)).warnings[0]
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (ecg_table(values=WAVE), "no QRS"),
+        (ecg_table(values=np.append(LONG, -32768)), "line 6002: -32768"),
+        (lines("interval_s", *RR / 200), "check that these are heartbeats"),
+        (lines("subject,rr", *(f"{n // 60},{v}" for n, v in enumerate(RR))), "line 62: subject"),
+    ],
+    ids=range(4),
+)
+def test_what_may_not_be_what_it_is_called_is_warned_of(read, text, warning):
+    assert warning in " ".join(read(text).warnings)
 
 
 def test_classes_are_used_though_their_column_has_no_name(read):
@@ -204,13 +227,15 @@ def test_classes_are_used_though_their_column_has_no_name(read):
         "time,ECG (Jane Roe)",
         "Operator,Roe,",
         "ekg jane roe",
+        "Patient,Li",
+        "ECG Magnus Li",
     ],
 )
 def test_a_name_above_the_rows_goes_no_further(read, header):
     row = "{t:.3f},{v}" + ",0" * (header.count(",") - 1) if "," in header else "{v}"
     recording = read(ecg_table(header, row), rate_hz=250, channel=str(int("," in header)))
     np.testing.assert_array_equal(recording.leads[0].signal[:], np.float32(ECG))
-    assert not re.search("jane|roe", repr(recording), re.IGNORECASE)
+    assert not re.search(r"jane|roe|magnus|\bli\b", repr(recording), re.IGNORECASE)
 
 
 def test_a_file_of_peaks_has_thousands_read_and_a_bad_row_named(tmp_path):
