@@ -6,7 +6,7 @@ from algorithms.arrays import Bools, Floats
 from algorithms.classes.series import running_quantile
 
 _REACH_BEATS = 5
-_FAR = np.log(1.6)
+_LONG, _SHORT = np.log(1.75), -np.log(0.45)
 _OVER_USUAL_CHANGE = 4.0
 
 
@@ -22,6 +22,7 @@ def out_of_step(nn_ms: Floats) -> Bools:
     if known.sum() > _REACH_BEATS:
         log_nn = np.log(nn_ms[known])
         change = running_quantile(np.abs(np.diff(log_nn, prepend=log_nn[0])), 6 * _REACH_BEATS, 0.7)
-        away = np.abs(log_nn - running_quantile(log_nn, _REACH_BEATS))
-        marked[known] = away > np.maximum(_FAR, _OVER_USUAL_CHANGE * change)
+        away = log_nn - running_quantile(log_nn, _REACH_BEATS)
+        far = np.where(away > 0, _LONG, _SHORT)
+        marked[known] = np.abs(away) > np.maximum(far, _OVER_USUAL_CHANGE * change)
     return marked

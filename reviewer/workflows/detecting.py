@@ -16,12 +16,15 @@ from reviewer.model.detections import Detections, Epochs
 from reviewer.model.recording import Channel, Recording
 from reviewer.model.signal_scan import find_segments
 from reviewer.model.timeline import Timeline
+from reviewer.workflows.other_leads import other_leads, with_gaps_of_all, with_other_leads
 
 
 def detect(
     recording: Recording, options: DetectOptions | None = None, progress: Progress = no_progress
 ) -> Detections:
     """Run a detector, or take the peaks from `options.peaks_file` or the recording's beats.
+
+    Where its lead is lost, `robust` takes the beats from another: see `Detections.borrowed`.
 
     Raises ReviewerError if the channel does not exist or the signal or peaks file is unusable, and
     ValueError for an unknown detector or species.
@@ -35,16 +38,32 @@ def detect(
         return listed.of_species(species)
     name = FROM_FILE if options.peaks_file else options.detector or default_detector(recording)
     lead = _choose_lead(recording, name, options.channel or recording.options.channel, species)
-    timeline = find_segments(recording, lead, lambda done: progress(0.1 * done))
+    others = other_leads(recording, lead) if name == "robust" else []
+    timeline = find_segments(
+        recording, with_gaps_of_all(lead, others), lambda done: progress(0.1 * done)
+    )
+    share = 0.85 if others else 1.0
     if options.peaks_file:
         positions, settings = _read_peaks(options.peaks_file, timeline), {}
     else:
         positions = _run_detector(
-            recording, lead, timeline, name, species, options.workers, progress
+            recording,
+            lead,
+            timeline,
+            name,
+            species,
+            options.workers,
+            lambda done: progress(share * done),
         )
         settings = dict(DETECTORS[name].settings)
     epochs = _epochs(recording, lead, timeline)
-    return Detections(positions, timeline, epochs, name, lead.name, settings).of_species(species)
+    found = Detections(positions, timeline, epochs, name, lead.name, settings).of_species(species)
+    if others:
+        found = with_other_leads(
+            found, lead, others, lambda done: progress(share + (1 - share) * done)
+        )
+        progress(1.0)
+    return found
 
 
 def _choose_lead(

@@ -12,6 +12,8 @@ from reviewer.review.findings.stated import NO_CLASS, StatedBeats
 
 _CONTEXT_BEATS = 60
 _MOSTLY_PACED = 0.5
+_SURELY_NORMAL = 0.98
+_ANCHORS = 16
 
 
 def found_classes(frozen: BeatClasses, indices: Ints) -> BeatClasses:
@@ -38,9 +40,18 @@ def corrected_classes(
         _rejudge(chances, beats, stated, readable)
     classes, teaches = found.with_chances(chances), np.flatnonzero(given & ~stated.unsure)
     if len(teaches) and (classes.judged & ~given).any():
-        chances = adapt(classes, teaches, stated.codes[teaches]).chances
+        anchors = _anchors(classes, given)
+        codes = np.append(stated.codes[teaches], np.full(len(anchors), N))
+        chances = adapt(classes, np.append(teaches, anchors), codes).chances
+        chances[anchors] = classes.chances[anchors]
     chances[given] = np.eye(len(LETTERS))[stated.codes[given]]
     return found.with_chances(chances)
+
+
+def _anchors(classes: BeatClasses, given: Bools) -> Ints:
+    """Return some of the surest normal beats, so that one odd label cannot reclass them all."""
+    sure = np.flatnonzero((classes.chances[:, N] > _SURELY_NORMAL) & ~given)
+    return sure[:: max(len(sure) // _ANCHORS, 1)][:_ANCHORS]
 
 
 def _rejudge(chances: Floats, beats: Beats, stated: StatedBeats, readable: Bools) -> None:

@@ -209,6 +209,8 @@ def _implausible(
     rri_ms = snapshot.peaks.beats.rri_ms
     shortest_ms = 1000 * _SHORTEST_INTERVAL_S / snapshot.detections.species.time_scale
     impossible = (rri_ms < shortest_ms) | (rri_ms > 1000 * pause_s)
-    confirmed = stated.seen | (stated.imported & has_ecg)
+    imported = stated.imported & has_ecg
+    confirmed = stated.seen | np.roll(stated.seen & (stated.codes == N), 1)
+    confirmed |= imported & np.roll(imported, 1)
     stray = out_of_step(np.where(counted & ~impossible, rri_ms, np.nan))
-    return impossible | (stray & ~(confirmed & np.roll(confirmed, 1)))
+    return impossible | (stray & ~confirmed)

@@ -1,0 +1,142 @@
+"""What might be wrong in the NN series, how likely it is, and how far it would move the result."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+
+from algorithms.arrays import Bools, Floats, Ints
+from algorithms.classes.result import N, S
+from algorithms.classes.series import running_mean, shifted
+from algorithms.hrv.influence import indices_if, rmssd_and_sdnn
+from algorithms.quality.stretches import lengths, runs_of
+from reviewer.review.findings.combined import Combined, Exclusion
+from reviewer.review.findings.spans import Spans
+from reviewer.review.findings.stated import Source
+
+# The chances of being wrong that the classes do not give. benchmarks/holter_review.py checks them.
+_ANY_BEAT = 0.002
+_AT_A_JUMP = 0.3
+_FOUND_S = 0.003
+_IMPORTED_CLASS = 0.002
+_STRAY_INTERVAL = 0.3
+_EPISODE = 0.1
+
+_LARGE_JUMP = 4.0  # in usual successive differences
+_WORTH_ASKING = 0.001
+_OF_BEATS = Exclusion.NONE, Exclusion.ECTOPIC, Exclusion.DOUBTFUL
+
+
+class Topic(IntEnum):
+    """What is in doubt."""
+
+    JUMP = 0
+    """A beat that counts as normal, at a jump in the NN series."""
+    LEFT_OUT = 1
+    """A beat, or a few on end, that are left out but may be normal."""
+    INTERVAL = 2
+    """An interval that is left out as implausible."""
+    AF = 3
+    UNREADABLE = 4
+    PAUSE = 5
+    """It is never NN, so it cannot move HRV. It is a result in itself."""
+
+
+@dataclass(frozen=True, eq=False)
+class Doubts:
+    """Each array has a row per doubt."""
+
+    topics: Ints
+    rows: Ints
+    """The (first, stop) indices of its beats."""
+    chances: Floats
+    """The probability that the series is wrong there."""
+    moves: Floats
+    """The change in RMSSD and in SDNN if it is, as fractions of `now_ms`."""
+    now_ms: Floats
+    """RMSSD and SDNN as they stand."""
+
+    @classmethod
+    def of(cls, combined: Combined) -> "Doubts":
+        nn_ms = combined.series.nn_ms
+        now_ms, parts = rmssd_and_sdnn(nn_ms), []
+        for topic, rows, chances, other_ms in (
+            (Topic.JUMP, *_counted_beats(combined)),
+            (Topic.LEFT_OUT, *_left_out_beats(combined)),
+            (Topic.INTERVAL, *_stray_intervals(combined)),
+            (Topic.AF, *_episodes(combined, combined.af, Exclusion.AF)),
+            (Topic.UNREADABLE, *_episodes(combined, combined.unreadable, Exclusion.UNREADABLE)),
+        ):
+            then_ms = indices_if(nn_ms, other_ms, rows + np.array([0, 1]))
+            moves = (then_ms - now_ms) / np.where(now_ms > 0, now_ms, np.nan)
+            # Where there is no result yet, whatever would give one changes all.
+            moves = np.where(np.isnan(moves), then_ms > 0, moves)
+            parts.append((np.full(len(rows), topic), rows, chances, moves))
+        topics, rows, chances, moves = map(np.concatenate, zip(*parts, strict=True))
+        return cls(topics, rows, chances, moves, now_ms)
+
+    @cached_property
+    def weights(self) -> Floats:
+        """The expected change of the result, by which the queue is ordered."""
+        return self.chances * np.abs(self.moves).sum(axis=1)
+
+
+def _is_open(combined: Combined) -> Bools:
+    """Mark the beats whose class no rater has given or declared unsure."""
+    return combined.sources != Source.EXPERT
+
+
+def _counted_beats(combined: Combined) -> tuple[Ints, Floats, Floats]:
+    nn = combined.nn
+    at = np.flatnonzero((nn | np.roll(nn, -1)) & _is_open(combined))
+    oddness = _oddness(combined.series.nn_ms) ** 4
+    chances = 1 - combined.classes.chances[:, N] + _AT_A_JUMP * oddness / (oddness + _LARGE_JUMP**4)
+    return (
+        np.column_stack([at, at + 1]),
+        (chances[at] + _ANY_BEAT).clip(0, 0.9),
+        np.full(len(nn), np.nan),
+    )
+
+
+def _oddness(nn_ms: Floats) -> Floats:
+    """Return how early each beat seems, or how late, in usual successive differences."""
+    log_nn = np.log(nn_ms)
+    step = np.diff(log_nn, prepend=np.nan)
+    usual = running_mean(np.nan_to_num(np.abs(step)).clip(0, 0.2), 100, 1.0 * np.isfinite(step))
+    level = running_mean(np.nan_to_num(log_nn), 5, 1.0 * np.isfinite(log_nn))
+    early = np.fmax(np.fmax(-step, shifted(step, 1)), level - log_nn)
+    late = np.fmax(step, -shifted(step, 1))
+    return np.nan_to_num(np.fmax(early, 0.7 * late) / (usual + 0.004)).clip(0)
+
+
+def _left_out_beats(combined: Combined) -> tuple[Ints, Floats, Floats]:
+    chances, rri_ms = combined.classes.chances, combined.beats.rri_ms
+    safe = combined.nn | np.roll(combined.nn, -1) | (chances[:, N] > 0.7)
+    chance = chances[:, N] + _FOUND_S * chances[:, S]
+    chance[combined.sources == Source.IMPORTED] = _IMPORTED_CLASS
+    usable = np.isin(combined.exclusions, _OF_BEATS) & (rri_ms <= 1000 * combined.pause_s)
+    doubtful = ~safe & _is_open(combined) & (chance > _WORTH_ASKING)
+    doubtful &= usable | np.roll(usable, -1)
+    normal = safe | doubtful
+    other_ms = np.where(usable & normal & np.roll(normal, 1), rri_ms, np.nan)
+    rows = runs_of(doubtful)
+    sums = np.append(0, np.cumsum(np.log(chance.astype(float) + 1e-9)))
+    return rows, np.exp((sums[rows[:, 1]] - sums[rows[:, 0]]) / lengths(rows)), other_ms
+
+
+def _stray_intervals(combined: Combined) -> tuple[Ints, Floats, Floats]:
+    rri_ms, seen = combined.beats.rri_ms, combined.stated.seen
+    stray = (combined.exclusions == Exclusion.IMPLAUSIBLE) & (rri_ms <= 1000 * combined.pause_s)
+    at = np.flatnonzero(stray & ~seen)
+    other_ms = np.where(stray, rri_ms, combined.series.nn_ms)
+    return np.column_stack([at - 1, at + 1]), np.full(len(at), _STRAY_INTERVAL), other_ms
+
+
+def _episodes(combined: Combined, spans: Spans, cause: Exclusion) -> tuple[Ints, Floats, Floats]:
+    rows = np.searchsorted(combined.beats.positions, spans.rows[spans.sources == Source.AUTOMATIC])
+    rri_ms, classes = combined.beats.rri_ms, combined.classes
+    normal = (classes.codes == N) | ~classes.judged
+    freed = (combined.exclusions == cause) & normal & np.roll(normal, 1)
+    freed &= rri_ms <= 1000 * combined.pause_s
+    return rows, np.full(len(rows), _EPISODE), np.where(freed, rri_ms, combined.series.nn_ms)
