@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from reviewer.cli.arguments import count, whole_number
+from reviewer.cli.pseudonym_options import add_pseudonyms_option
 from reviewer.cli.truth_files import read_all, show
 from reviewer.errors import ReviewerError
 from reviewer.evaluation import tables
@@ -19,6 +20,8 @@ from reviewer.evaluation.repair_tables import repair_tables
 from reviewer.evaluation.scoring import Evaluation, evaluate
 from reviewer.evaluation.text_table import Table
 from reviewer.formats.exports.safe_json import as_json
+from reviewer.model.truth import Truth
+from reviewer.workflows.coded_reports import example_of, under_codes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--seed", type=whole_number, default=0, help="of the 95%% intervals")
     group = parser.add_argument_group("what is written")
+    add_pseudonyms_option(group)
     group.add_argument("--report", type=Path, metavar="FILE.pdf")
     group.add_argument("--tables", type=Path, metavar="DIR", help="the tables as CSV")
     group.add_argument("--figures", type=Path, metavar="DIR", help="the figures as PNG and SVG")
@@ -78,7 +82,9 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.without_proposed,
         arguments.compare,
     )
-    truths, notes = labels_by(arguments.rater, truths)
+    loaded = truths
+    truths, rater = under_codes(arguments.pseudonyms, loaded, arguments.rater)
+    truths, notes = labels_by(rater, truths)
     if not truths:
         raise ReviewerError(arguments.paths[0], notes[0])
     methods = method_names(truths)
@@ -88,7 +94,7 @@ def run(arguments: argparse.Namespace) -> int:
     evaluation = evaluate(truths, options)
     evaluation = replace(evaluation, notes=(*notes, *evaluation.notes))
     if arguments.report or arguments.tables or arguments.figures:
-        _write(evaluation, arguments)
+        _write(evaluation, loaded, arguments)
     if arguments.json:
         print(as_json(evaluation_data(evaluation)))
     else:
@@ -132,12 +138,11 @@ def _with_notes(found: Iterable[Table | None]) -> Iterator[str]:
         yield f"{table.as_text() if table.rows else table.heading}\n{table.note}"
 
 
-def _write(evaluation: Evaluation, arguments: argparse.Namespace) -> None:
+def _write(evaluation: Evaluation, loaded: list[Truth], arguments: argparse.Namespace) -> None:
     from reviewer.reports import evaluation_report
-    from reviewer.workflows.example_strip import example_in
 
     beside = list(dict.fromkeys(path.parent for path in arguments.paths))
-    example = example_in(evaluation.truths, beside, search=arguments.recordings)
+    example = example_of(evaluation.truths, loaded, beside, search=arguments.recordings)
     if arguments.report:
         evaluation_report.write_report(arguments.report, evaluation, example)
     if arguments.tables:

@@ -62,7 +62,11 @@ def write_report(path: Path, evaluation: Evaluation, example: Example | None = N
         selected = any(scores.selection for scores in evaluation.levels.values())
         warning = "Some figures are circular. " * evaluation.circular
         warning += "A method chose what was labelled." * selected
-        about = {"Title": "Evaluation of artifact methods", "Creator": _SOFTWARE}
+        about = {
+            "Title": "Evaluation of artifact methods",
+            "Creator": _SOFTWARE,
+            "CreationDate": None,
+        }
         with temporary.open("wb") as file, PdfPages(file, metadata=about) as pdf:
             for page in pages.finish(_SOFTWARE, warning.strip()):
                 pdf.savefig(page)
@@ -79,7 +83,9 @@ def write_figures(
     for plate in filter(None, plates):
         written.append(folder / f"{plate.name}.{kind}")
         with _MATPLOTLIB_LOCK, matplotlib.rc_context(_STYLE), replacing(written[-1]) as temporary:
-            plate.alone().savefig(temporary, format=kind, dpi=300)
+            plate.alone().savefig(
+                temporary, format=kind, dpi=300, metadata={"Date": None} if kind == "svg" else None
+            )
     return written
 
 

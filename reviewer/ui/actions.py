@@ -95,6 +95,7 @@ MENUS: dict[str, tuple[Group, ...]] = {
             ),
             Action("Detect again…", lambda w: w.transfers.ask_detect_again(), needs="recording"),
             Action("Resume review", lambda w: w.opener.reopen(), needs="recording"),
+            Action("Earlier labels…", lambda w: w.transfers.offer_earlier_labels()),
         ),
         (Action("Export…", lambda w: w.transfers.export(), ("Ctrl+E",)),),
         (

@@ -15,8 +15,10 @@ from reviewer.raters.agreement import Agreement, agreement, split_by_rater
 from reviewer.review.guided.suggestions import with_suggestions
 from reviewer.review.snapshot import Snapshot
 from reviewer.storage import review_lookup
+from reviewer.workflows.coded_reports import under_codes
 from reviewer.workflows.exporting import ExportOptions, distinct_stems, truths_of
 from reviewer.workflows.opening import open_recording
+from reviewer.workflows.pseudonyms.decoding import Names
 from reviewer.workflows.rater_reviews import default_truth_rater, rater_truths
 
 
@@ -46,9 +48,12 @@ class TruthSources:
         def truths_in(file: Path) -> list[Truth]:
             return self._cached(file, _versions([file]), partial(read_truth, file))
 
-        return self._gather(
+        gathered = self._gather(
             files, truths_in, lambda file, t: file.parent / Path(t.file_name).name, progress
         )
+        names = Names(gathered.truths, {file.parent for file in files})
+        gathered.paths |= {t.signal_hash: at for t in gathered.truths for at in names.places(t)[:1]}
+        return gathered
 
     def from_reviews(
         self,
@@ -116,13 +121,13 @@ class TruthSources:
         return cached[1]
 
 
-def agreement_of_reviews(recordings: Sequence[Path]) -> Agreement | None:
+def agreement_of_reviews(recordings: Sequence[Path], key: Path | None = None) -> Agreement | None:
     """Return the agreement of these recordings' raters, or None if no two share one."""
     truths: list[Truth] = []
     for path in recordings:
         with suppress(ReviewerError):  # the evaluation has already reported it
             truths += rater_truths(open_recording(path))
-    found = agreement(split_by_rater(truths))
+    found = agreement(split_by_rater(under_codes(key, truths)[0]))
     return found if found.recordings else None
 
 

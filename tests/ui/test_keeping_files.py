@@ -1,5 +1,6 @@
 """What the window does about copies, moved recordings, similar names and privacy."""
 
+import re
 import shutil
 
 from PySide6.QtCore import QTimer
@@ -97,6 +98,30 @@ def test_labels_left_behind_by_a_move_are_offered_and_brought_back(user, patient
     user.open(patient.rename(tmp_path / "moved" / patient.name))
     assert "Earlier labels" in user.banner
     answer_when_asked(user)
-    user.window.transfers.offer_earlier_labels()
-    user.settle()
+    user.choose("Earlier labels…")
     assert user.review.labels.epochs[0] == UNSURE
+
+
+def test_the_evaluation_is_saved_under_codes(user, patient, tmp_path, monkeypatch):
+    for rater in ("Xavier", "Yolanda"):
+        user.window.rater_switch.become(rater, blind=False)
+        user.settle()
+        user.press("V")
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *given, **more: (given[2], ""))
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *given: given[2])
+    entries = {entry.text(): entry for entry in user.panel("evaluation").view.save_menu.actions()}
+    for text in ("Replace names with codes", "Tables as CSV…"):
+        entries[text].trigger()
+    user.settle()
+    saved = "".join(path.read_text("utf-8") for path in (tmp_path / "evaluation-csv").iterdir())
+    assert re.search(r"S-\w{7}", saved) and re.search(r"R-\w{7}", saved)
+    assert not re.search("patient_001|Xavier|Yolanda", saved)
+
+
+def test_ground_truth_that_is_being_evaluated_is_not_exported_over(user, patient):
+    out, options = patient.with_name("t.h5"), ExportOptions(user.review.rater)
+    for _ in range(2):
+        user.window.transfers.export_to(out, [patient], options, tables=False)
+        user.settle()
+        user.panel("evaluation").show_files([out])
+    assert "t.h5: is one of the files that are read" in user.banner

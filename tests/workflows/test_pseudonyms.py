@@ -83,8 +83,10 @@ def texts_in(path):
                 yield f"{item.name} {dict(item.attrs)} {np.ravel(values).tolist()}".encode()
 
 
-def found_in(folder, words):
-    texts = [t.lower() for path in folder.rglob("*") if path.is_file() for t in texts_in(path)]
+def found_in(folder, words, suffix=""):
+    texts = [
+        t.lower() for path in folder.rglob(f"*{suffix}") if path.is_file() for t in texts_in(path)
+    ]
     encodings = "utf-8", "utf-16-le", "utf-16-be", "latin-1"
     return {w for w in words if any(w.lower().encode(e) in t for e in encodings for t in texts)}
 
@@ -167,3 +169,23 @@ def test_with_its_key_ground_truth_finds_its_recordings_and_raters(command, stud
         stamp = review.labels.stamps[review.labels.epoch_stamps[0]]
         assert (review.labels.epochs[0], stamp.rater) == (ARTIFACT, "Yolanda")
         assert (review.detections.channel, review.was_unblinded) == ("ECG Wanda", True)
+
+
+def test_no_report_table_or_figure_holds_a_name(command, study, tmp_path):
+    def evaluate(truth, out, *options):
+        outputs = "--report", out / "report.pdf", "--tables", out, "--figures", out
+        status, printed, errors = command("evaluate", truth, "--json", *outputs, *options)
+        assert status == 0, errors
+        (out / "printed.json").write_text(printed, "utf-8")
+        return sorted(path.name for path in out.iterdir())
+
+    truth = study[0].with_name("Ophelia.h5")
+    command("export", *study, "--all-raters", "--out", truth)
+    plain = evaluate(truth, tmp_path / "plain")
+    coded = evaluate(truth, tmp_path / "coded", "--pseudonyms", tmp_path / "key.csv")
+    assert found_in(tmp_path / "plain", NAMES) >= {"Quigley", "Ulrich", "Xavier", "Wanda"}
+    today = [f"{datetime.now():%Y-%m-%d}", f"D:{datetime.now():%Y%m%d}"]
+    assert found_in(tmp_path / "coded", [*NAMES, NOTE, *today]) == set()
+    assert coded == plain, "the example strip is still found"
+    for kind in (".pdf", ".svg", ".csv"):
+        assert found_in(tmp_path / "plain", ["Ulrich"], kind), f"the search is blind to {kind}"

@@ -22,15 +22,17 @@ from reviewer.evaluation.levels import LevelScores, method_names
 from reviewer.evaluation.repair_tables import repair_tables
 from reviewer.evaluation.scoring import Evaluation, evaluate
 from reviewer.formats.atomic import free_path
+from reviewer.formats.inputs import protect_as
 from reviewer.ui.appearance import theme_of
 from reviewer.ui.file_dialogs import ask_save_path
 from reviewer.ui.jobs import Jobs
+from reviewer.ui.key_dialog import ask_key
 from reviewer.ui.panels.evaluation_walk import ErrorWalk
 from reviewer.ui.panels.panel import Panel
 from reviewer.view.document import Document
 from reviewer.view.messages import Messages
 from reviewer.view.settings import Settings
-from reviewer.workflows.example_strip import example_in
+from reviewer.workflows.coded_reports import example_of, under_codes
 from reviewer.workflows.rater_reviews import labelling_raters
 from reviewer.workflows.truth_sources import LoadedTruths, TruthSources, agreement_of_reviews
 from widgets.panels.evaluation_view import EvaluationView, WalkBar
@@ -88,6 +90,9 @@ class EvaluationPanel(Panel):
         self._method = settings.followed_method
         for kind, text in _SAVES.items():
             view.save_menu.addAction(text, partial(self._ask_where, kind))
+        view.save_menu.addSeparator()
+        self._with_codes = view.save_menu.addAction("Replace names with codes")
+        self._with_codes.setCheckable(True)
         view.source.activated.connect(lambda index: self._choose_source(_Source(index)))
         view.level.currentIndexChanged.connect(lambda _: self._show())
         view.options_changed.connect(self._start_afresh)
@@ -110,9 +115,12 @@ class EvaluationPanel(Panel):
     def step(self, step: int) -> None:
         self._walk.step(step)
 
-    def save(self, kind: str, out: Path) -> None:
-        """The report to a file, or figures or tables to a folder, of the labels as they are."""
-        if (work := self._work()) is None:
+    def save(self, kind: str, out: Path, key: Path | None = None) -> None:
+        """The report to a file, or figures or tables to a folder, of the labels as they are.
+
+        With a `key`, names are replaced by its codes.
+        """
+        if (work := self._work(key)) is None:
             return
         current_recording, from_reviews = self._document.recording, self._source != _Source.FILES
 
@@ -122,9 +130,11 @@ class EvaluationPanel(Panel):
             evaluation, gathered, _ = work(progress)
             paths = list(gathered.paths.values())
             if from_reviews:
-                evaluation = replace(evaluation, agreement=agreement_of_reviews(paths))
+                evaluation = replace(evaluation, agreement=agreement_of_reviews(paths, key))
             folders = list(dict.fromkeys(path.parent for path in paths))
-            example = example_in(evaluation.truths, folders, current_recording=current_recording)
+            example = example_of(
+                evaluation.truths, gathered.truths, folders, current_recording=current_recording
+            )
             progress(1.0)
             if kind == "pdf":
                 evaluation_report.write_report(out, evaluation, example)
@@ -143,13 +153,16 @@ class EvaluationPanel(Panel):
     def _ask_where(self, kind: str) -> None:
         recording = self._document.recording
         near = self._files[0] if self._source == _Source.FILES or not recording else recording.path
+        key = ask_key(self.widget, near.parent) if self._with_codes.isChecked() else None
+        if self._with_codes.isChecked() and key is None:
+            return
         if kind != "pdf":
             if name := QFileDialog.getExistingDirectory(self.widget, "Save into", str(near.parent)):
                 # A folder of its own, since the dialog has not asked whether to replace any file.
-                self.save(kind, free_path(Path(name), f"evaluation-{kind}", ""))
+                self.save(kind, free_path(Path(name), f"evaluation-{kind}", ""), key)
             return
         if out := ask_save_path(self.widget, "Save the report", near.with_name("evaluation.pdf")):
-            self.save(kind, out)
+            self.save(kind, out, key)
 
     def _choose_source(self, source: _Source) -> None:
         if source != _Source.FILES:
@@ -167,6 +180,7 @@ class EvaluationPanel(Panel):
             self.view.suggested.setChecked(source == _Source.FILES)
             self.view.rater.setCurrentIndex(0)
         self._source = source
+        protect_as("evaluated", self._files if source == _Source.FILES else [])
         self.view.source.setCurrentIndex(source)
         self._start_afresh()
 
@@ -200,7 +214,7 @@ class EvaluationPanel(Panel):
         if self._result is None:
             self._show()
 
-    def _work(self) -> Callable[[Progress], _Result] | None:
+    def _work(self, key: Path | None = None) -> Callable[[Progress], _Result] | None:
         view, files = self.view, self._files
         review = self._document.review if self._source != _Source.FILES else None
         if self._document.blind or (review is None and self._source != _Source.FILES):
@@ -221,20 +235,25 @@ class EvaluationPanel(Panel):
             if current is None:
                 gathered = self._sources.from_files(files, progress)
                 raters = raters_in(gathered.truths)
-                truths, notes = labels_by(rater, gathered.truths)
+                truths, whose = under_codes(key, gathered.truths, rater)
+                truths, notes = labels_by(whose, truths)
                 notes = notes if truths else [f"This ground truth {note}." for note in notes]
             else:
                 paths = study or [current.recording.path]
                 gathered = self._sources.from_reviews(
                     paths, current, progress, rater=rater, suggested=suggested
                 )
-                truths, notes, raters = gathered.truths, [], raters_in(gathered.truths)
+                notes, raters = [], raters_in(gathered.truths)
+                truths, whose = under_codes(key, gathered.truths, rater)
                 if rater is not None:  # only their truths were loaded
                     raters += [*offered, *labelling_raters(current.recording)]
                     if lacking := sum(not (t.has_rater_labels or t.consensus) for t in truths):
-                        notes = [f"{rater} has not labelled {lacking} of {len(truths)} recordings."]
+                        notes = [f"{whose} has not labelled {lacking} of {len(truths)} recordings."]
             evaluation = evaluate(truths, options, progress)
-            notes = [*gathered.problems, *notes, *evaluation.notes]
+            problems = gathered.problems
+            if key and problems:  # they name files
+                problems = [f"Files left out, since they cannot be read: {len(problems):,}."]
+            notes = [*problems, *notes, *evaluation.notes]
             return _Result(replace(evaluation, notes=tuple(notes)), gathered, sorted(set(raters)))
 
         return work

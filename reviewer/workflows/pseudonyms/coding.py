@@ -74,7 +74,7 @@ class Pseudonyms:
         is_lead = kind == "channel" and _STANDARD_LEAD.fullmatch(words(name))
         if (
             is_lead
-            or name in _OUR_OWN_NAMES.get(kind, ())
+            or name.casefold() in _OUR_OWN_NAMES.get(kind, ())
             or (kind == "window" and self._keep_notes)
         ):
             return name
