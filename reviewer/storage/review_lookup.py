@@ -97,6 +97,12 @@ def listings(folder: Path) -> list[Listing]:
     return sorted(found, key=lambda entry: entry.rank, reverse=True)
 
 
+def holds_unknown_review(folder: Path) -> bool:
+    """Whether a review file in `folder` cannot be read far enough to tell whose it is."""
+    listed = {entry.path for entry in listings(folder)}
+    return any(path.parent == folder and path not in listed for path in review_paths(folder))
+
+
 def paths_named_for(recording: Path, rater: str | None) -> list[Path]:
     """Return the review files named after a recording and rater (None for any rater).
 

@@ -55,7 +55,11 @@ def find_copies(matcher: SignalMatcher, rater: str, found: Sequence[Listing]) ->
             # The backup of a review that was deleted or taken away is only offered.
             if backup.is_complete and matcher.matches(backup.header):
                 kept_for = backups.review_of(backup)
-                if backup.lineage in lineages or (kept_for and kept_for.exists()):
+                if (
+                    backup.lineage in lineages
+                    or (kept_for and kept_for.exists())
+                    or (not lineages and review_lookup.holds_unknown_review(recording.path.parent))
+                ):
                     copies.backups.append(backup)
     return copies
 

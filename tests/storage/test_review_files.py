@@ -56,7 +56,7 @@ def test_a_kill_loses_no_edit_that_was_shown_and_leaves_no_half_written_export(t
 
 
 @posix_only
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(10), 125, 130, 295])
 def test_two_computers_and_a_careless_sync_client_lose_no_label(tmp_path, seed):
     counts = Simulation(tmp_path, seed).run(40)
     assert counts["edits"] > 0

@@ -36,7 +36,7 @@ def with_twins_joined(
     for row in (row for row in ordered if named.get(row.id)):
         moves = {}
         for position, exists in named[row.id]:
-            moves[position] = beats.joined(row, position, crowded[position] if exists else ())
+            moves[position] = beats.joined(row, position, crowded[position])
             if exists is not None:
                 beats.said[moves[position]].append((row, exists))
         changes = tuple(_moved(change, moves) for change in edits[row.id].changes)
@@ -62,11 +62,11 @@ class _Beats:
             self._seen[row.id] = reduce(or_, earlier, self._bits.get(row.id, 0))
 
     def joined(self, row: Row, position: int, neighbours: Sequence[int]) -> int:
-        """The position of the beat that `row` means. `neighbours` are given if it adds one."""
+        """The position of the beat that `row` means: its own, or a neighbour that it never saw."""
         for adding, unseen, there in reversed(self._twins[position]):
             if self._saw(row, adding) and not self._saw(row, unseen):
                 return there
-        for there in (position, *neighbours) if neighbours else ():
+        for there in (position, *neighbours):
             stands, rows = self._stands(there, lambda other: not self._saw(other, row))
             if stands and there == position:
                 break
