@@ -49,6 +49,15 @@ def _side(number: int) -> Action:
     )
 
 
+def _for_family(text: str, key: str, *, accepted: bool) -> Action:
+    return Action(
+        text,
+        lambda w: w.docks.panel(panels.QUEUE).answer_for_family(accepted=accepted),
+        (key,),
+        needs="unblinded",
+    )
+
+
 def _event(text: str, step: int, key: str) -> Action:
     return Action(
         text,
@@ -153,6 +162,8 @@ MENUS: dict[str, tuple[Group, ...]] = {
                 ("K",),
                 needs="unblinded",
             ),
+            _for_family("Accept for the beat's lookalikes too", "Shift+Y", accepted=True),
+            _for_family("Reject for the beat's lookalikes too", "Shift+K", accepted=False),
             Action(
                 "Confirm the epoch's suggestions",
                 lambda w: w.docks.panel(panels.SUGGESTIONS).confirm(),
@@ -219,6 +230,12 @@ MENUS: dict[str, tuple[Group, ...]] = {
                 lambda w: w.docks.panel(panels.QUEUE).next_item(),
                 ("Q",),
                 button="Most suspect",
+                needs="unblinded",
+            ),
+            Action(
+                "Next place that could change the result",
+                lambda w: w.docks.panel(panels.QUEUE).next_by_result(),
+                ("Shift+Q",),
                 needs="unblinded",
             ),
             Action(

@@ -44,11 +44,12 @@ class Framer:
         else:
             middle_s = sum(stretch_s) / 2
             width_s = max(width_s, stretch_s[1] - stretch_s[0] + 2 * _MARGIN_S)
+        cursor_s = middle_s if np.size(keys) or is_long(stretch_s) else stretch_s[0]
         viewport = replace(
             viewport,
             start_s=0.0,
-            epoch=viewer.bounds.epoch_at(middle_s),
-            cursor_s=middle_s,
+            epoch=viewer.bounds.epoch_at(cursor_s),
+            cursor_s=cursor_s,
             selection=np.unique(np.asarray(keys, np.int64)),
         )
         viewer.move(viewer.bounds.framed(viewport, middle_s - width_s / 2, width_s), route)

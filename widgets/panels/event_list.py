@@ -15,7 +15,7 @@ class EventList(QWidget):
         self.kind.setMaxVisibleItems(20)
         self.table = RowTable(["Time", "Event", "Source"], ["00:00:00", "", "automatic"])
         self.question, self.summary = plain_label(), plain_label()
-        self.question.setMinimumHeight(5 * self.fontMetrics().height())
+        self.question.setMinimumHeight(6 * self.fontMetrics().height())
         self.question.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.summary.setFont(small_font())
         self.confirm, self.deny = QPushButton("Confirm (Y)"), QPushButton("Deny (K)")

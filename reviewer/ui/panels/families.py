@@ -47,12 +47,14 @@ class FamiliesPanel(Panel):
         document.opened.connect(lambda: self._take([]))
         self.watch(self._cluster, document.opened)
         self.watch(self._follow_selection, viewer.selected, delay_ms=40)
-        self.watch(self._draw, document.edited, settings.changed, delay_ms=40)
+        self.watch(
+            self._draw, document.edited, document.found_changed, settings.changed, delay_ms=40
+        )
 
     def _cluster(self) -> None:
         review, title = self._document.review, self.view.family_pager.title
-        if review is None or (ecg := review.context.ecg) is None or not len(review.detections):
-            title.setText("Families need an ECG with detected beats.")
+        if review is None or (ecg := review.context.ecg) is None or len(review.detections) < 3:
+            title.setText("Families need an ECG with at least 3 detected beats.")
             return
         title.setText("Grouping the beats by shape…")
         detections = review.detections
@@ -119,7 +121,8 @@ class FamiliesPanel(Panel):
             view.members.show_tiles([])
             view.member_pager.title.clear()
             return
-        view.family_pager.title.setText(f"{len(found)} families, each with its count")
+        reason = self._document.found.combined.reason if self._document.found else ""
+        view.family_pager.title.setText(reason or f"{len(found)} families, each with its count")
         view.member_pager.title.setText(
             f"{page.start + 1:,}–{page.stop:,} of {len(members):,}, oddest first"
         )

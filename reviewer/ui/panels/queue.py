@@ -1,4 +1,4 @@
-"""The queue of suspect places, its audit, and accepting the rest."""
+"""The queue: by suspect detections, with an audit and accepting the rest, or by the result."""
 
 import zlib
 from dataclasses import replace
@@ -9,14 +9,23 @@ from PySide6.QtWidgets import QMessageBox
 from algorithms.flagging.method import Proposal
 from reviewer.model.labels import Provenance
 from reviewer.model.stamps import How, Route, Why
+from reviewer.review.findings.events import Event
+from reviewer.review.findings.totals import RESEARCH_ONLY
 from reviewer.review.guided import queue
 from reviewer.review.guided.audit import Audit
 from reviewer.review.progress import reviewed_peaks
 from reviewer.review.review import Review
+from reviewer.ui.finder import Finder
 from reviewer.ui.flagger import Flagger
+from reviewer.ui.jobs import Jobs
+from reviewer.ui.panels.holter.asker import Asker, Question
+from reviewer.ui.panels.holter.questions import question_about
+from reviewer.ui.panels.holter.result_queue import ResultQueue
 from reviewer.ui.panels.panel import Panel
 from reviewer.view.document import Document
 from reviewer.view.editor import Editor
+from reviewer.view.empty_stretches import unreadable_at, without_impossible_beats
+from reviewer.view.framer import is_long
 from reviewer.view.messages import Messages
 from reviewer.view.overlays import Offer, Overlays
 from reviewer.view.viewer import Viewer
@@ -24,7 +33,9 @@ from widgets.panels.queue_view import QueueView
 
 _LAST_STRETCH = 25
 _BY_QUEUE = Route(Why.QUEUE, queue.METHOD)
-_BEGIN = "Press Q to go to the most suspect place that has no label."
+_BEGIN = "Press Q for the most suspect detection, or Shift+Q for what could change your result."
+_DETECTIONS, _RESULT = _QUESTIONS = "Is this detection right?", "What could change my result?"
+_NEXT = "Press Q for the next place."
 
 
 class QueuePanel(Panel):
@@ -35,52 +46,169 @@ class QueuePanel(Panel):
         editor: Editor,
         overlays: Overlays,
         flagger: Flagger,
+        finder: Finder,
+        jobs: Jobs,
         messages: Messages,
     ) -> None:
-        view = self.view = QueueView()
+        view = self.view = QueueView(_QUESTIONS, RESEARCH_ONLY)
         super().__init__(view)
         self._document, self._viewer, self._editor = document, viewer, editor
         self._overlays, self._flagger, self._messages = overlays, flagger, messages
+        self._finder = finder
+        self._asker = Asker[Event | None](document, viewer, editor, overlays, messages, self._go_on)
+        self._results = ResultQueue(document, jobs, self._follow_workers)
         self._key: int | None = None
         self._fix = Proposal(0, "")
         self._visited: list[int] = []
         self._skipped: list[int] = []
         self._waiting = False
         view.next.clicked.connect(self.next_item)
-        view.accept.clicked.connect(lambda: self._settle(accepted=True))
-        view.keep.clicked.connect(lambda: self._settle(accepted=False))
+        view.accept.clicked.connect(lambda: self._answer(accepted=True))
+        view.keep.clicked.connect(lambda: self._answer(accepted=False))
+        view.other_chosen.connect(self._give_other)
+        view.other_end.clicked.connect(self._asker.show_other_end)
+        view.question.activated.connect(self._go_on)
         view.audit.clicked.connect(self._switch_audit)
         view.bulk.clicked.connect(self._accept_the_rest)
         document.opened.connect(self._forget)
         document.edited.connect(self._follow_edit)
-        document.flagged.connect(lambda: self.next_item() if self._waiting else None)
+        document.flagged.connect(self._follow_workers)
+        document.found_changed.connect(self._follow_workers)
+        overlays.changed.connect(self._follow_offer)
+        self.watch(self._weigh, document.opened, document.found_changed)
         self.watch(self._show_counts, document.opened, document.edited, delay_ms=100)
         self._forget()
 
     def next_item(self) -> None:
         """A place that is left with no verdict comes round again after all the others."""
-        if (review := self._document.review) is None:
+        review, question = self._document.review, self._asker.question
+        if review is None:
             return
-        self._waiting = queue.METHOD not in review.flags
-        if self._waiting:
-            self._flagger.refresh()
-            self.view.current_item.setText(
-                "The beats are still being judged; the first place will follow."
-            )
-            return
+        if question and self._by_result:
+            self._results.skip()
+        elif question and question.subject:
+            stretch = review.detections.between(question.subject.start, question.subject.stop)
+            self._skipped += review.detections.positions[stretch].tolist()
         if self._key is not None and self._key not in review.labels.added:
             self._skipped.append(self._key)
-        if (key := self._next_key(review)) is None and self._skipped:
-            self._skipped = []
-            key = self._next_key(review)
-        if key is None:
-            self._let_go("The audit is finished." if self._audit else "Every peak has a label.")
+        self._go_on()
+
+    def next_by_result(self) -> None:
+        if self._by_result:
+            self.next_item()
         else:
-            self._viewer.select([key], route=self._route)
-            self._hold(review, key)
+            self.view.question.setCurrentText(_RESULT)
+            self._go_on()
+
+    def answer_for_family(self, *, accepted: bool) -> None:
+        question = self._asker.question
+        answer = question and (question.yes_for_family if accepted else question.no_for_family)
+        if answer:
+            self._asker.give(answer)
+        else:
+            self._messages.status.emit("The queue is not asking about a beat with lookalikes.")
 
     def hidden(self) -> None:
         self._let_go(_BEGIN)
+
+    @property
+    def _by_result(self) -> bool:
+        return self.view.question.currentText() == _RESULT
+
+    def _go_on(self) -> None:
+        """Show the next item, or wait for the workers that it rests on."""
+        if (review := self._document.review) is None:
+            return
+        self.view.finish.setVisible(not self._by_result)
+        self._let_go("The beats are being judged; the next place will follow.")
+        self._waiting = True
+        if self._by_result:
+            self._next_doubt()
+        elif queue.METHOD in review.flags:
+            self._next_detection(review)
+        else:
+            self._flagger.refresh()
+
+    def _follow_workers(self) -> None:
+        review, found = self._document.review, self._document.fresh_found
+        if self._waiting:
+            self._go_on()
+        elif review and found and self._key is not None and self._fix.add:
+            # An edit may have opened a pause since the fix was proposed.
+            fix = without_impossible_beats(found, self._fix)
+            if fix != self._fix:
+                self._hold(review, self._key)
+        self._show_leeway()
+
+    def _next_doubt(self) -> None:
+        self._finder.refresh()
+        self._results.refresh()
+        if question := self._results.question:
+            self._ask(question)
+        elif self._results.is_ready and (found := self._document.found):
+            self._let_go(found.combined.reason or "No doubt is left that could change the result.")
+
+    def _next_detection(self, review: Review) -> None:
+        if (key := self._next_key(review)) is None and self._skipped:
+            self._skipped = []
+            key = self._next_key(review)
+        if key is None and self._audit:
+            self._let_go("The audit is finished.")
+        elif key is None:
+            self._messages.status.emit(
+                "No detection lacks a label, so the queue goes by the result."
+            )
+            self.next_by_result()
+        else:
+            self._show_detection(review, key)
+
+    def _show_detection(self, review: Review, key: int) -> None:
+        """In unreadable ECG, ask about the whole stretch instead."""
+        fix, found = queue.proposed_fix(review, key), self._document.found
+        if self._audit or not (noise := found and unreadable_at(found, key, fix)):
+            self._viewer.select([key], route=self._route)
+            self._hold(review, key, fix)
+        elif self._document.found_is_stale:
+            self._finder.refresh()
+        else:
+            self._ask(question_about(noise))
+            self._key, self._fix = key, Proposal(key, "")
+
+    def _ask(self, question: Question[Event | None]) -> None:
+        self._key, self._waiting = None, False
+        self._asker.ask(question)
+        self.view.show_item(
+            question.text,
+            [answer.title for answer in question.others],
+            has_other_end=is_long(question.stretch_s),
+        )
+
+    def _answer(self, *, accepted: bool) -> None:
+        if self._asker.question:
+            self._asker.answer(accepted=accepted)
+        else:
+            self._settle(accepted=accepted)
+
+    def _give_other(self, nth: int) -> None:
+        if question := self._asker.question:
+            self._asker.give(question.others[nth])
+
+    def _follow_offer(self) -> None:
+        """Y and K go to whichever panel made the last offer."""
+        offer = self._overlays.offer
+        ours = offer is not None and offer.maker in (self, self._asker)
+        if offer is not None and not ours:
+            self._let_go(_NEXT)
+        for button in (self.view.accept, self.view.keep):
+            button.setEnabled(ours)
+
+    def _weigh(self) -> None:
+        self._results.refresh()
+        self._show_leeway()
+
+    def _show_leeway(self) -> None:
+        text = self._results.leeway_text if self._document.review else ""
+        self.view.leeway.setText(text)
 
     @property
     def _audit(self) -> Audit | None:
@@ -95,37 +223,28 @@ class QueuePanel(Panel):
         find = self._audit.next_key if self._audit else queue.most_suspect
         return find(review, self._skipped)
 
-    def _hold(self, review: Review, key: int) -> None:
-        self._key, fix = key, queue.proposed_fix(review, key)
-        self._fix, beats = fix, len(fix.add)
+    def _hold(self, review: Review, key: int, fix: Proposal | None = None) -> None:
+        fix, found = fix or queue.proposed_fix(review, key), self._document.found
+        self._fix = fix = without_impossible_beats(found, fix) if found else fix
+        self._key, self._waiting = key, False
         if not (key in self._visited or key in review.labels.added or self._audit):
             self._visited.append(key)
-        what = (
-            "remove this peak"
-            if fix.remove
-            else f"add {'a beat' if beats == 1 else f'{beats} beats'}"
-        )
-        what = what if fix.remove or beats else "no change"
-        self.view.current_item.setText(
-            f"Proposed: {what}.\n\n{fix.reason[:1].upper()}{fix.reason[1:]}."
-        )
+        self.view.show_item(_describe(fix, found.combined.reason if found else ""))
         accept, keep = (partial(self._settle, accepted=answer) for answer in (True, False))
         self._overlays.show_offer(Offer(self, [fix], fix, accept, keep, self._route))
-        self._enable()
 
     def _let_go(self, text: str) -> None:
-        self._key = None
+        self._key, self._waiting = None, False
         self._overlays.withdraw_offer(self)
-        self.view.current_item.setText(text)
-        self._enable()
-
-    def _enable(self) -> None:
-        for button in (self.view.accept, self.view.keep):
-            button.setEnabled(self._key is not None)
+        self._asker.withdraw()
+        self.view.show_item(text)
 
     def _forget(self) -> None:
-        self._visited, self._skipped, self._waiting = [], [], False
+        self._visited, self._skipped = [], []
+        self.view.question.setCurrentText(_DETECTIONS)
+        self.view.finish.show()
         self._let_go(_BEGIN)
+        self._follow_offer()
 
     def _settle(self, *, accepted: bool) -> None:
         review, key = self._document.review, self._key
@@ -135,6 +254,10 @@ class QueuePanel(Panel):
         title = "Fix accepted" if fix.remove or fix.add else "Peak true"
         how, proposed_by = (How.PROPOSAL, queue.METHOD) if accepted else (How.DIRECT, "")
         changes = queue.accept_fix(review, key, fix)
+        time_s = review.detections.timeline.time_s(key)
+        if not self._viewer.viewport.shows(time_s):
+            self._viewer.select([key], route=self._route)
+            return
         if not self._editor.apply(
             title, changes, how=how, proposed_by=proposed_by, route=self._route
         ):
@@ -150,6 +273,12 @@ class QueuePanel(Panel):
         review, selection = self._document.review, self._viewer.viewport.selection
         if review is None or not self.widget.isVisible():
             return
+        if question := self._asker.just_undone():
+            self._ask(question)
+            return
+        if self._asker.question:
+            self._let_go(_NEXT)
+            return
         undone = review.history.entries[-1].kind == "undo" if review.history.entries else False
         key = int(selection[0]) if undone and len(selection) == 1 else self._key
         audit = self._audit
@@ -162,7 +291,7 @@ class QueuePanel(Panel):
         else:
             settled = review.corrections.between(key, key + 1).labels.all()
         if settled or queue.METHOD not in review.flags:
-            self._let_go("Settled. Press Q for the next place.")
+            self._let_go(f"Settled. {_NEXT}")
         else:
             self._hold(review, key)
 
@@ -200,16 +329,17 @@ class QueuePanel(Panel):
         start = partial(Audit.start, review, self.view.audit_size.currentData(), _seed(review))
         end = partial(review.set_state, replace(review.state, audit=None))
         if self._messages.attempt(end if self._audit else start):
-            self._key, self._skipped = None, []
+            self._skipped = []
             self._show_counts()
-            self.next_item()
+            self._go_on()
 
     def _accept_the_rest(self) -> None:
         if (review := self._document.review) is None:
             return
         question = (
             f"Label the {self._left(review):,} remaining peaks true? They will be recorded as "
-            "accepted in bulk, not looked at. One undo takes it back."
+            "accepted in bulk, not looked at. One undo takes it back.\n\n"
+            "It gives no class, so ectopic beats, noise and AF stay to be settled (Shift+Q)."
         )
         if (
             QMessageBox.question(self.widget, "Accept the rest", question)
@@ -231,3 +361,15 @@ class QueuePanel(Panel):
 def _seed(review: Review) -> int:
     """The same review, at the same edit, draws the same audit."""
     return zlib.crc32(f"{review.signal_hash} {len(review.history.entries)}".encode()) % 10**6
+
+
+def _describe(fix: Proposal, caution: str) -> str:
+    """Say why the place is suspect, and what Y and K will do."""
+    beats = "a beat" if len(fix.add) == 1 else f"{len(fix.add)} beats"
+    effects = ["labels this peak spurious"] * bool(fix.remove) + [f"adds {beats}"] * bool(fix.add)
+    keys = (
+        f"Y {' and '.join(effects)}.\nK labels this peak true, and changes nothing else."
+        if effects
+        else "No change is proposed: Y and K both label this peak true."
+    )
+    return f"{fix.reason[:1].upper()}{fix.reason[1:]}. {caution}".strip() + f"\n\n{keys}"

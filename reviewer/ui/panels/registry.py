@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from reviewer.ui.panels.alarm import AlarmPanel
     from reviewer.ui.panels.epochs import EpochsPanel
     from reviewer.ui.panels.evaluation import EvaluationPanel
-    from reviewer.ui.panels.events import EventsPanel
     from reviewer.ui.panels.families import FamiliesPanel
+    from reviewer.ui.panels.holter.events import EventsPanel
     from reviewer.ui.panels.hrv import HrvPanel
     from reviewer.ui.panels.methods import MethodsPanel
     from reviewer.ui.panels.queue import QueuePanel
@@ -53,11 +53,13 @@ def _segments(s: Services) -> "SegmentsPanel":
 def _queue(s: Services) -> "QueuePanel":
     from reviewer.ui.panels.queue import QueuePanel
 
-    return QueuePanel(s.document, s.viewer, s.editor, s.overlays, s.flagger, s.messages)
+    return QueuePanel(
+        s.document, s.viewer, s.editor, s.overlays, s.flagger, s.finder, s.jobs, s.messages
+    )
 
 
 def _events(s: Services) -> "EventsPanel":
-    from reviewer.ui.panels.events import EventsPanel
+    from reviewer.ui.panels.holter.events import EventsPanel
 
     return EventsPanel(
         s.document, s.viewer, s.editor, s.overlays, s.finder, s.settings, s.jobs, s.messages
@@ -127,7 +129,7 @@ METHODS = PanelSpec("methods", "Methods", _methods)
 SUGGESTIONS = PanelSpec("suggestions", "Suggestions", _suggestions, 300)
 RATERS = PanelSpec("raters", "Raters", _raters, 380)
 EVALUATION = PanelSpec("evaluation", "Evaluation", _evaluation, 520)
-HRV = PanelSpec("hrv", "HRV", _hrv, 310, below=True)
+HRV = PanelSpec("hrv", "HRV", _hrv, 290, below=True)
 
 _ALL: tuple[PanelSpec[Any], ...] = (
     EPOCHS,

@@ -11,8 +11,8 @@ from reviewer.review.findings.totals import RESEARCH_ONLY
 from reviewer.ui.appearance import clock_of, theme_of
 from reviewer.ui.finder import Finder
 from reviewer.ui.jobs import Jobs
-from reviewer.ui.panels.asker import Asker
-from reviewer.ui.panels.event_questions import question_about
+from reviewer.ui.panels.holter.asker import Asker
+from reviewer.ui.panels.holter.questions import question_about
 from reviewer.ui.panels.panel import Panel
 from reviewer.view.document import Document
 from reviewer.view.editor import Editor
@@ -163,8 +163,8 @@ class EventsPanel(Panel):
         for button in (view.confirm, view.deny):
             button.setEnabled(question is not None)
         facts = [f"{found.holter.summary}.", *found.holter.warnings] if found else []
-        reason = found.combined.reason if found else ""
-        view.summary.setText(" ".join([*(f for f in facts if f != reason), RESEARCH_ONLY]))
+        facts = [fact for fact in facts if fact != view.question.text()]
+        view.summary.setText(" ".join([*facts, RESEARCH_ONLY]))
 
     def _state(self) -> str:
         if self._document.review is None:

@@ -1,7 +1,7 @@
 """Putting a question about a stretch to the rater, and storing the answer."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Generic, TypeVar
 
@@ -15,7 +15,7 @@ from reviewer.view.messages import Messages
 from reviewer.view.overlays import Offer, Overlays
 from reviewer.view.viewer import Viewer
 
-Subject = TypeVar("Subject")
+Subject = TypeVar("Subject", covariant=True)
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,8 @@ class Answer:
     changes: Sequence[Change]
     how: How
     provenance: Provenance = Provenance.EXPERT
+    stretch_s: tuple[float, float] | None = None
+    """What must be in view, where that is more than the question's stretch."""
 
 
 @dataclass(frozen=True)
@@ -38,11 +40,22 @@ class Question(Generic[Subject]):
     yes: Answer
     no: Answer
     route: Route
+    yes_for_family: Answer | None = None
+    no_for_family: Answer | None = None
+    others: Sequence[Answer] = ()
+    """Answers that have a button and no key."""
 
     @property
     def text(self) -> str:
         edge = " Only an edge fits in view." * is_long(self.stretch_s)
-        return f"{self.words}{edge}\nY {self.yes.words}.\nK {self.no.words}."
+        by_key = {
+            "Y": self.yes,
+            "K": self.no,
+            "Shift+Y": self.yes_for_family,
+            "Shift+K": self.no_for_family,
+        }
+        effects = (f"{key} {answer.words}." for key, answer in by_key.items() if answer)
+        return "\n".join([f"{self.words}{edge}", "", *effects])
 
 
 class Asker(Generic[Subject]):
@@ -89,13 +102,17 @@ class Asker(Generic[Subject]):
             self._show(question)
 
     def answer(self, *, accepted: bool) -> None:
+        if question := self.question:
+            self.give(question.yes if accepted else question.no)
+
+    def give(self, answer: Answer) -> None:
         if (question := self.question) is None or (review := self._document.review) is None:
             return
-        if not self._framer.shows(question.stretch_s):
-            self._show(question)
+        stretch_s = answer.stretch_s or question.stretch_s
+        if not self._framer.shows(stretch_s):
+            self._show(replace(question, stretch_s=stretch_s))
             self._messages.status.emit("It was out of view. Look, and then answer again.")
             return
-        answer = question.yes if accepted else question.no
         if self._editor.apply(
             answer.title,
             answer.changes,
