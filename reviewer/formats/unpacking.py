@@ -1,11 +1,9 @@
 """Unpack gzip and zip files into a temporary folder, up to a limit on their unpacked size."""
 
-import gzip
 import re
 import shutil
 import tempfile
 import weakref
-import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -71,6 +69,9 @@ def _too_large(archive: Path) -> ReviewerError:
 
 @contextmanager
 def _damage_reported(path: Path) -> Iterator[None]:
+    import gzip
+    import zipfile
+
     try:
         yield
     except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile):
@@ -80,6 +81,8 @@ def _damage_reported(path: Path) -> Iterator[None]:
 
 
 def unpack_gzip(path: Path) -> Unpacked:
+    import gzip
+
     unpacked = Unpacked(path, is_gzip=True)
     with _damage_reported(path), gzip.open(path) as source:
         unpacked.add(re.sub(r"\.gz$", "", path.name, flags=re.IGNORECASE), source)
@@ -87,6 +90,8 @@ def unpack_gzip(path: Path) -> Unpacked:
 
 
 def unpack_zip(path: Path) -> Unpacked:
+    import zipfile
+
     with _damage_reported(path), zipfile.ZipFile(path) as archive:
         members = [
             member

@@ -136,7 +136,7 @@ class EarlierReadings:
         review = self._start(self._matcher, rater, new, edits, write=self._write, **lineage)
         review.unblinded.update(state.unblinded)
         review.set_state(replace(review.state, **{name: getattr(state, name) for name in _KEPT}))
-        if path:
+        if path and edits:
             review.notices.append(
                 f"{self._recording.path.name} was misread when it was labelled. Of "
                 f"{_counted(old, was)}, {_counted(new, now)} were carried over to the corrected "

@@ -62,7 +62,7 @@ FILES = {
     ).encode(),
     "held.csv": made.lines("time_s,rr", *(f"{n / 4},{1000 + n // 4}" for n in range(60))).encode(),
     "packed.csv": made.lines(
-        "time,ecg", *(f'{8 * n},"[{n % 5}, {n % 5}]"' for n in range(30))
+        "time,ecg", *(f'{8 * n},"[{n * (30 - n)}, {n * (30 - n)}]"' for n in range(30))
     ).encode(),
     "chart.txt": devices.labchart_text(30).encode(),
     "zoo.txt": devices.physiozoo_text("peak", "index", [0, 25, 52, 80]).encode(),

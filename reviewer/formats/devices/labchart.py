@@ -55,6 +55,8 @@ def read_labchart(path: Path, options: ReadOptions) -> Recording:
         for b, span in zip(blocks, spans, strict=True)
         if b.first_line and span[1] > span[0]
     ]
+    if not filled:
+        raise ReviewerError(path, "is a LabChart export with no rows")
     _check_alike(path, [block for block, _ in filled])
     titles, units = (blocks[0].settings.get(key, []) for key in ("ChannelTitle", "UnitName"))
     times, signals = table.columns[: -len(titles)], table.columns[-len(titles) :]

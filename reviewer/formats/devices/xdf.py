@@ -4,6 +4,8 @@ Each stream has a clock of its own, so only the stream that holds the ECG is kep
 its time stamps show. Streams' names are not used, since they may name a person.
 """
 
+import io
+import re
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
@@ -26,6 +28,8 @@ from reviewer.model.recording import Channel, Marker, ReadOptions, Recording, Ru
 
 _UNITS = {"microvolts": "µV", "uv": "µV", "millivolts": "mV", "volts": "V"}
 _NOTED_RATE_ERROR = 0.02
+_HEADER, _SAMPLES = b"\2\0", b"\3\0"
+_CHANNEL_COUNT = re.compile(rb"<channel_count>\s*(\d{1,4})\s*</channel_count>")
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,8 +81,10 @@ def _streams(path: Path) -> tuple[list[_Stream], list[str]]:
     from pyxdf import load_xdf
 
     limits.check_loaded_size(path, path.stat().st_size)
-    with library_notes("pyxdf.pyxdf") as notes, path.open("rb") as file:
-        loaded, _ = load_xdf(file, dejitter_timestamps=False)
+    raw = path.read_bytes()
+    sound = _sound_length(raw)
+    with library_notes("pyxdf.pyxdf") as notes:
+        loaded, _ = load_xdf(io.BytesIO(raw[:sound]), dejitter_timestamps=False)
     streams = []
     for stream in loaded:
         info = stream["info"]
@@ -89,8 +95,38 @@ def _streams(path: Path) -> tuple[list[_Stream], list[str]]:
         kind, name = (str(_child(info, key) or "") for key in ("type", "name"))
         about = described.get("channel", []) if isinstance(described, dict) else []
         streams.append(_Stream(stamps_s, stream["time_series"], rate_hz, kind, name, about))
-    is_damaged = any("corrupt" in note or "chunk" in note for note in notes)
+    is_damaged = sound < len(raw) or any("corrupt" in note or "chunk" in note for note in notes)
     return streams, ["the file is cut or damaged, and parts of it are left out"] * is_damaged
+
+
+def _sound_length(raw: bytes) -> int:
+    """Return how far the chunks are whole, and have room for the samples that they claim.
+
+    pyxdf allocates whatever a chunk claims, which for a damaged one can take minutes.
+    """
+    at, widths = len(b"XDF:"), {}
+    while at < len(raw):
+        length, start = _length_at(raw, at)
+        tag, stream, end = raw[start : start + 2], raw[start + 2 : start + 6], start + length
+        if length < 2 or end > len(raw):
+            break
+        if tag == _HEADER:
+            if not (found := _CHANNEL_COUNT.search(raw, start, end)):
+                break
+            widths[stream] = int(found[1])
+        elif tag == _SAMPLES:
+            count, _ = _length_at(raw, start + 6)
+            if stream not in widths or not 0 <= count * (1 + widths[stream]) <= length:
+                break
+        at = end
+    return at
+
+
+def _length_at(raw: bytes, at: int) -> tuple[int, int]:
+    """Read a number of 1, 4 or 8 bytes after its size, or -1. Also returns where it ends."""
+    size = raw[at] if at < len(raw) else 0
+    value = int.from_bytes(raw[at + 1 : at + 1 + size], "little")
+    return value if size in (1, 4, 8) else -1, at + 1 + size
 
 
 def _child(element: Any, name: str) -> Any:
