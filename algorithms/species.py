@@ -116,7 +116,7 @@ SPECIES: dict[str, Species] = {
 
 # A dog's rate is a human's, so no dog is ever suggested.
 _USUAL_BPM = {"rabbit": (170, 310), "rat": (310, 430), "mouse": (430, 900)}
-_FASTEST_HUMAN_BPM = 220  # but for a tachycardia, which seldom lasts a whole recording
+_FASTEST_HUMAN_BPM = 200  # but for a tachycardia, which seldom lasts a whole recording
 _LEAST_INTERVALS = 12
 _LEAST_RABBIT_S = 240.0
 _STEADY_CHANGE = 0.12
@@ -151,7 +151,7 @@ def suggest_species(ecg: Signal, rate_hz: float) -> Species | None:
 def suggest_species_from_intervals(rri_ms: ArrayLike) -> Species | None:
     """Return the small animal that a beat series seems to come from, or None.
 
-    With no QRS to measure, a rabbit is told from a human tachycardia only by a rate over 220 a
+    With no QRS to measure, a rabbit is told from a human tachycardia only by a rate over 200 a
     minute in a series of four minutes or more. NaN intervals are ignored.
     """
     intervals_ms = np.asarray(rri_ms, float)

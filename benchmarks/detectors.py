@@ -2,9 +2,11 @@
 
 import time
 
+import numpy as np
+
 from algorithms.detection.lead_choice import best_lead
 from algorithms.detection.registry import DETECTORS
-from training.annotated import annotated, f1_percent
+from training.annotated import annotated, challenge_score, challenge_strips, f1_percent
 from training.fit_robust import HELD_OUT
 
 
@@ -22,9 +24,9 @@ def _neurokit(ecg, rate_hz):
 
 
 def _measure(detect, choose_lead):
-    """F1 for each column, and the CPU time of detection."""
-    mitdb, cpsc, stress = (annotated(folder) for folder in ("mitdb", "cpsc2021", "nstdb"))
-    records = mitdb + cpsc + stress
+    """The score for each column, and the CPU time of detection."""
+    mitdb, svdb, cpsc, stress = map(annotated, ("mitdb", "svdb", "cpsc2021", "nstdb"))
+    records = mitdb + svdb + cpsc + stress
     leads = {r: best_lead(r.leads, [r.rate_hz] * 2) if choose_lead else 0 for r in records}
     detect(cpsc[0].leads[0], cpsc[0].rate_hz)  # imports are not timed
     started = time.process_time()
@@ -34,9 +36,13 @@ def _measure(detect, choose_lead):
     def score(group, ec57=False):
         return f1_percent(sum(r.errors(found[r], ec57=ec57) for r in group))
 
-    held_mitdb, held_cpsc = ([r for r in s if r.name in HELD_OUT] for s in (mitdb, cpsc))
-    on_mitdb = [score(mitdb), score(mitdb, True), score(held_mitdb, True)]
-    return [*on_mitdb, score(cpsc), score(held_cpsc), score(stress)], cpu_s
+    def held_out(group):
+        return [record for record in group if record.name in HELD_OUT]
+
+    scores = [score(mitdb), score(mitdb, True), score(held_out(mitdb), True)]
+    scores += map(score, (svdb, held_out(svdb), cpsc, held_out(cpsc), stress))
+    strips = [challenge_score(r, detect(r.leads[0], r.rate_hz)) for r in challenge_strips()]
+    return [*scores, np.mean(strips)], cpu_s
 
 
 def main():
@@ -44,8 +50,10 @@ def main():
     rows |= {f"`{name}`": (detector.detect, False) for name, detector in DETECTORS.items()}
     rows["`robust`, its own choice of lead"] = (DETECTORS["robust"].detect, True)
     print(
-        "| F1, % | MIT-BIH | MIT-BIH, EC57 | MIT-BIH held out, EC57 | CPSC 2021 | CPSC held out "
-        "| 118e_6 | CPU time / sleepecg's |\n" + "|---" * 8 + "|"
+        "| F1, % | MIT-BIH | MIT-BIH, EC57 | MIT-BIH held out, EC57 | SVDB | SVDB held out "
+        "| CPSC 2021 | CPSC 2021 held out | 118e_6 | CPSC 2019 score | CPU time / sleepecg's |\n"
+        + "|---" * 11
+        + "|"
     )
     peer_s = None
     for name, row in rows.items():

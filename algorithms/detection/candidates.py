@@ -10,6 +10,9 @@ from algorithms.detection.filters import Filter, gaussian, low_pass, to_working_
 LEVEL_BLOCK = 256
 """The length in working-rate samples (about 2 s) of the blocks in which beat height is measured."""
 STRIP_REACH = 14
+_SLOW_REACH = 13
+SHAPE_FEATURES = 2 * (STRIP_REACH + _SLOW_REACH + 1)
+"""How many of the first features are the waveform: the QRS, then the slow waves around it."""
 
 _QRS_BAND = Filter(low_pass(32, 16) - low_pass(8, 16))
 _SMOOTHING = Filter(gaussian(0.02, 8))
@@ -54,7 +57,7 @@ def find_candidates(ecg: Floats, rate_hz: float) -> Candidates:
     gains = np.exp(-log_heights)[:, None] / 2
     strips = windows(wave, STRIP_REACH)[places] * gains
 
-    slow = windows(_SLOW_WAVES(working), 13, 4)[places]
+    slow = windows(_SLOW_WAVES(working), _SLOW_REACH, 4)[places]
     slow -= slow.mean(axis=1, keepdims=True)
     shape = np.hstack([strips, slow * gains])
     shape *= _polarities(strips)

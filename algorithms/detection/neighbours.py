@@ -1,17 +1,43 @@
 """Features that compare a candidate with the beats around it in shape, height and rhythm."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from algorithms.arrays import Floats, Ints
+from algorithms.detection.candidates import SHAPE_FEATURES, Candidates
 from algorithms.detection.filters import WORKING_RATE_HZ
 
 REFRACTORY_S = 0.16
 _REFRACTORY = REFRACTORY_S * WORKING_RATE_HZ
 _TEMPLATE_BEATS = 16
 _RHYTHM_BEATS = 8
-_LONGEST = 5 * WORKING_RATE_HZ
+_RHYTHM_OFFSETS = np.arange(-_RHYTHM_BEATS, _RHYTHM_BEATS + 1)
+_LONGEST = 12 * WORKING_RATE_HZ
 _SHIFT = 2
 _PLAUSIBLE = -1.0  # log odds; in noise, the sure beats alone would suggest half the rate
+
+
+@dataclass(frozen=True, eq=False)
+class Contenders:
+    """The candidates that may be beats, with the measures by which every round compares them."""
+
+    places: Ints
+    log_sizes: Floats
+    """Three rows: the height of the envelope, of the wave and of its curvature."""
+    slopes: Floats
+    """The slope of the wave around each, scaled so that its core is of unit length."""
+    shapes: Floats
+    """The QRS and the slow waves around it, of unit length."""
+
+    @classmethod
+    def among(cls, candidates: Candidates, kept: Ints) -> "Contenders":
+        strips, log_heights = candidates.strips[kept], candidates.log_heights[kept]
+        slopes = np.diff(strips)
+        log_sizes = [log_heights + _log_norms(s) for s in (strips, np.diff(slopes))]
+        slopes *= np.exp(-_log_norms(slopes[:, _SHIFT:-_SHIFT]))[:, None]
+        shapes = _unit_rows(candidates.features[kept, :SHAPE_FEATURES])
+        return cls(candidates.places[kept], np.array([log_heights, *log_sizes]), slopes, shapes)
 
 
 def strongest(places: Ints | Floats, odds: Floats, least: float = 0.0) -> Ints:
@@ -31,10 +57,9 @@ def strongest(places: Ints | Floats, odds: Floats, least: float = 0.0) -> Ints:
     return chosen
 
 
-def neighbour_features(
-    places: Ints, log_heights: Floats, strips: Floats, odds: Floats, rows: Ints
-) -> Floats:
-    """Return a row of features for each candidate in `rows`, given all candidates' log odds."""
+def neighbour_features(contenders: Contenders, odds: Floats, rows: Ints) -> Floats:
+    """Return a row of features for each contender in `rows`, given all their log odds."""
+    places = contenders.places
     beats = strongest(places, odds, _PLAUSIBLE)
     if not len(beats):
         beats = np.array([odds.argmax()])
@@ -45,17 +70,16 @@ def neighbour_features(
     others = beats.take(nth, mode="clip")
     here = np.minimum(last_before + 1, len(beats) - 1)
     chances = 1 / (1 + np.exp(-np.clip(odds, -20, 20)))
-    slopes = np.diff(strips)
 
     columns = [
         *present[1:3],
         *np.clip(odds[others], -8, 8) * present / 4,
         *_rhythm(places, beats, here, np.abs(places[others] - places[rows]), present),
-        *_likeness(slopes, rows, beats, here, others, present, chances),
+        *_likeness(contenders.slopes, rows, beats, here, others, present, chances),
         *_doubt(places, chances, rows),
         np.clip(odds[rows], -12, 12) / 4,
     ]
-    for size in (log_heights, *(log_heights + _log_norms(s) for s in (strips, np.diff(slopes)))):
+    for size in contenders.log_sizes:
         usual, spread = _usual(size[beats], here)
         columns += [*np.clip(size[rows] - size[others], -3, 3) * present, spread]
         columns.append(np.clip(size[rows] - usual, -4, 4))
@@ -64,8 +88,8 @@ def neighbour_features(
 
 def _usual(values: Floats, at: Ints) -> tuple[Floats, Floats]:
     """The median and interquartile range around each index, mirrored at the ends."""
-    around = (at[:, None] + np.arange(-_RHYTHM_BEATS, _RHYTHM_BEATS + 1)) % (2 * len(values))
-    ordered = np.sort(np.concatenate([values, values[::-1]])[around])
+    mirrored = np.concatenate([values, values[::-1]])
+    ordered = np.sort(mirrored.take(at[:, None] + _RHYTHM_OFFSETS, mode="wrap"))
     quarter = _RHYTHM_BEATS // 2
     return ordered[:, 2 * quarter], np.minimum(ordered[:, 3 * quarter] - ordered[:, quarter], 2)
 
@@ -103,27 +127,28 @@ def _likeness(
     chances: Floats,
 ) -> list[Floats]:
     """Correlations of slope with the running template and with the four nearest beats."""
-    core = slopes[:, _SHIFT:-_SHIFT]
-    unit = core * np.exp(-_log_norms(core))[:, None]
-    weighted = unit[beats] * chances[beats, None] ** 4
-    templates = _running_sums(weighted, _TEMPLATE_BEATS)
-    templates *= np.exp(-_log_norms(templates))[:, None]
+    unit = slopes[:, _SHIFT:-_SHIFT]
+    shifted = np.lib.stride_tricks.sliding_window_view(slopes, unit.shape[1], axis=1)
 
-    shifted = np.lib.stride_tricks.sliding_window_view(slopes, core.shape[1], axis=1)
-    gains = np.exp(-_log_norms(core))
+    def correlation(strips: Floats, patterns: Floats) -> Floats:
+        return np.einsum("isj,ij->si", strips, patterns, order="C").max(0)
 
-    def correlation(which: Ints, patterns: Floats) -> Floats:
-        return np.einsum("isj,ij->si", shifted[which], patterns, order="C").max(0) * gains[which]
-
+    # Most beats are far from any doubt, and need no template.
+    is_near = np.zeros(len(beats), bool)
+    is_near[(here[:, None] + _RHYTHM_OFFSETS).clip(0, len(beats) - 1)] = True
+    near = np.flatnonzero(is_near)
+    weighted = unit[beats] * np.square(np.square(chances[beats, None]))
+    templates = _unit_rows(_running_sums(weighted, _TEMPLATE_BEATS, near))
     of_beats = np.zeros(len(slopes), np.float32)
-    of_beats[beats] = correlation(beats, templates)
+    of_beats[beats[near]] = correlation(shifted[beats[near]], templates)
     usual, spread = _usual(of_beats[beats], here)
+    own = shifted[rows]
     return [
-        correlation(rows, templates[here]),
+        correlation(own, templates[np.searchsorted(near, here)]),
         usual,
         spread,
         *of_beats[others[1:3]],
-        *np.array([correlation(rows, unit[other]) for other in others]) * present,
+        *np.array([correlation(own, unit[other]) for other in others]) * present,
     ]
 
 
@@ -139,9 +164,15 @@ def _doubt(places: Ints, chances: Floats, rows: Ints) -> list[Floats]:
     return columns
 
 
-def _running_sums(rows: Floats, reach: int) -> Floats:
-    sums = np.cumsum(np.pad(rows, ((reach + 1, reach), (0, 0))), axis=0, dtype=float)
-    return (sums[2 * reach + 1 :] - sums[: len(rows)]).astype(np.float32)
+def _running_sums(rows: Floats, reach: int, at: Ints) -> Floats:
+    sums = np.zeros((len(rows) + 1, rows.shape[1]))
+    np.cumsum(rows, axis=0, dtype=float, out=sums[1:])
+    after, before = (sums.take(at + step, axis=0, mode="clip") for step in (reach + 1, -reach))
+    return (after - before).astype(np.float32)
+
+
+def _unit_rows(rows: Floats) -> Floats:
+    return rows * np.exp(-_log_norms(rows))[:, None]
 
 
 def _log_norms(rows: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Three small neural networks, run in turn, that estimate whether each candidate is a beat."""
+"""Small neural networks, run in turn, that estimate whether each candidate is a beat."""
 
 import json
 from collections.abc import Sequence
@@ -11,7 +11,8 @@ import numpy as np
 from algorithms.arrays import Floats, Ints
 from algorithms.detection.candidates import Candidates
 from algorithms.detection.filters import product
-from algorithms.detection.neighbours import neighbour_features
+from algorithms.detection.look_alikes import look_alike_features
+from algorithms.detection.neighbours import Contenders, neighbour_features
 
 WEIGHTS_FILE = Path(__file__).with_name("robust_weights.json")
 _REJECTED_BELOW = -5.5  # log odds below which a candidate gets no further round
@@ -31,6 +32,7 @@ class Verdicts:
     """The log odds that each of them is a beat."""
     summary: Floats
     """The first network's last hidden layer, which later networks take as their waveform input."""
+    contenders: Contenders
 
 
 @cache
@@ -47,13 +49,15 @@ def judge(candidates: Candidates, networks: Sequence[Network]) -> Verdicts:
 
     The first reads the waveform; later ones refine uncertain results.
     """
-    odds, summary = _run(networks[0], candidates.features)
+    odds, summary = run_network(networks[0], candidates.features)
     kept = np.flatnonzero(odds > _REJECTED_BELOW)
-    verdicts = Verdicts(kept, odds[kept], summary[kept])
+    verdicts = Verdicts(kept, odds[kept], summary[kept], Contenders.among(candidates, kept))
     for network in networks[1:]:
         rows = unsettled(verdicts)
         if len(rows):
-            verdicts.odds[rows], _ = _run(network, later_features(candidates, verdicts, rows))
+            verdicts.odds[rows], _ = run_network(
+                network, later_features(candidates, verdicts, rows)
+            )
     return verdicts
 
 
@@ -63,14 +67,26 @@ def unsettled(verdicts: Verdicts) -> Ints:
 
 
 def later_features(candidates: Candidates, verdicts: Verdicts, rows: Ints) -> Floats:
-    """Return the input of the second or third network for `rows` of the kept candidates."""
-    kept = verdicts.kept
-    places, log_heights = candidates.places[kept], candidates.log_heights[kept]
-    around = neighbour_features(places, log_heights, candidates.strips[kept], verdicts.odds, rows)
-    return np.hstack([around, verdicts.summary[rows]])
+    """Return the input of a later network for `rows` of the kept candidates."""
+    kept, contenders = verdicts.kept, verdicts.contenders
+    places, log_heights = contenders.places, contenders.log_sizes[0]
+    # The candidates on either side may be this one's P and T waves, or it may be theirs.
+    sides = np.clip([rows - 1, rows + 1], 0, len(kept) - 1)
+    return np.hstack(
+        [
+            neighbour_features(contenders, verdicts.odds, rows),
+            look_alike_features(contenders, verdicts.odds, rows),
+            np.log(np.abs(places[sides] - places[rows]).T.clip(5, 250) / 40, dtype=np.float32),
+            (log_heights[sides] - log_heights[rows]).T.clip(-3, 3),
+            verdicts.odds[sides].T.clip(-8, 8) / 4,
+            verdicts.summary[rows],
+            candidates.features[kept[rows]],
+        ]
+    )
 
 
-def _run(network: Network, values: Floats) -> tuple[Floats, Floats]:
+def run_network(network: Network, values: Floats) -> tuple[Floats, Floats]:
+    """Return each row's log odds, and its values in the last hidden layer."""
     for weights, biases in network[:-1]:
         values = product(values, weights)
         values += biases

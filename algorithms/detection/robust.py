@@ -16,7 +16,7 @@ from algorithms.detection.network import Network, fitted_networks, judge
 from algorithms.detection.tips import find_tips
 
 _SAME_COMPLEX = 0.14 * WORKING_RATE_HZ
-_LEAST_CHANCE = 0.45
+_LEAST_CHANCE = 0.4
 
 
 def find_beats(ecg: Floats, rate_hz: float, networks: Sequence[Network] | None = None) -> Ints:
@@ -49,7 +49,7 @@ def _complexes(candidates: Candidates, networks: Sequence[Network]) -> tuple[Int
 ROBUST = Detector(
     "robust",
     "Robust",
-    {"version": 1, "working_rate_hz": WORKING_RATE_HZ, "refractory_s": REFRACTORY_S},
+    {"version": 2, "working_rate_hz": WORKING_RATE_HZ, "refractory_s": REFRACTORY_S},
     find_beats,
     grid=lambda rate_hz: samples_per_block(rate_hz) * LEVEL_BLOCK // BLOCK,
 )

@@ -7,8 +7,9 @@ from algorithms.detection.chunks import detect_in_chunks
 from algorithms.detection.lead_choice import best_lead
 from algorithms.detection.registry import DETECTORS
 from algorithms.detection.snap import snap_to_qrs
+from algorithms.detection.tips import find_tips
 from algorithms.matching import match_beats
-from algorithms.synthetic import SHAPES, Wave, demo_ecg, synthetic_ecg
+from algorithms.synthetic import SHAPES, Wave, band_noise, demo_ecg, synthetic_ecg
 
 ROBUST = DETECTORS["robust"]
 TIMES = np.arange(0.5, 60, 0.8)
@@ -70,6 +71,41 @@ def test_robust_follows_any_heart_rate(per_minute):
     assert errors(ROBUST.detect(strip(times), 360), times) == (0, 0)
 
 
+@pytest.mark.parametrize("interval_s", [3, 5, 8])
+@pytest.mark.parametrize("symbol", "NV")
+@pytest.mark.parametrize("sinus_beats", [0, 40])
+def test_robust_finds_a_slow_or_escape_rhythm(interval_s, symbol, sinus_beats):
+    times = np.cumsum([0.8] * sinus_beats + [interval_s] * 12)
+    ecg = strip(times, symbols="N" * sinus_beats + symbol * 12)
+    assert errors(ROBUST.detect(ecg, 360), times) == (0, 0)
+
+
+@pytest.mark.parametrize("per_minute", [130, 150, 170])
+def test_robust_leaves_the_peaked_t_waves_of_a_fast_wide_rhythm(per_minute):
+    shape = (Wave(0, 1, 0.02), Wave(0.055, -0.45, 0.02), Wave(0.17, -0.5, 0.05))
+    times = np.arange(0.5, 30, 60 / per_minute)
+    ecg = strip(times, shapes={"N": (*shape, Wave(0.29, 0.8, 0.035))})
+    assert errors(ROBUST.detect(ecg, 360), times) == (0, 0)
+
+
+def test_robust_finds_small_beats_between_large_ectopic_ones():
+    times = np.cumsum([1.0, 0.55] * 15)
+    ecg = strip(times, symbols="NV" * 15, gains=[0.25, 2] * 15)
+    assert errors(ROBUST.detect(ecg, 360), times) == (0, 0)
+
+
+@pytest.mark.parametrize("band_hz", [(0.1, 3), (1, 15), (5, 40), (0, 180)])
+def test_robust_finds_no_beat_in_noise(band_hz):
+    noise = band_noise(60 * 360, 360, band_hz, np.random.default_rng(0))
+    assert len(ROBUST.detect(noise, 360)) == 0
+
+
+def test_robust_takes_no_p_wave_of_a_ventricular_standstill_for_a_beat():
+    blocked = (TIMES > 20) & (TIMES < 32)
+    ecg = strip(symbols=np.where(blocked, "P", "N"), shapes={**SHAPES, "P": SHAPES["N"][:1]})
+    assert errors(ROBUST.detect(ecg, 360), TIMES[~blocked]) == (0, 0)
+
+
 @pytest.mark.parametrize(
     "shape",
     [
@@ -85,6 +121,14 @@ def test_robust_marks_the_same_point_of_every_beat(shape):
     beats = ROBUST.detect(strip(shapes={"N": shape}), 360)
     assert errors(beats) == (0, 0)
     assert np.ptp(beats - TIMES * 360) <= 3
+
+
+def test_a_mark_stays_off_a_taller_wave_beside_the_complex():
+    wave = np.zeros(60, np.float32)
+    wave[[21, 30]] = 1.5, 1
+    assert find_tips(wave, np.array([30])).tolist() == [30]
+    wave[22:30] = 0.5  # now they are one wide complex
+    assert find_tips(wave, np.array([30])) == pytest.approx([21], abs=0.5)
 
 
 @pytest.mark.parametrize("gain", [0.15, 8])
@@ -167,23 +211,32 @@ def test_baseline_removal_takes_the_wander_and_leaves_gaps():
     assert np.nanstd(level - ecg) < 0.05
 
 
-@pytest.mark.parametrize("name", ["pan_tompkins", "robust"])
-def test_the_demo_misleads_in_both_ways_and_is_mostly_clean(name):
+# `robust` sees the demo's faded beats.
+@pytest.mark.parametrize(("name", "least_missed"), [("pan_tompkins", 2), ("robust", 0)])
+def test_the_demo_misleads_and_is_mostly_clean(name, least_missed):
     demo = demo_ecg()
     assert best_lead(list(demo.leads.values()), [demo.rate_hz] * 2) == 0
     found = DETECTORS[name].detect(demo.leads["II"], demo.rate_hz) / demo.rate_hz
     true = demo.beats / demo.rate_hz
     ours, theirs = match_beats(found, true)
     spurious, missed = set(np.delete(found, ours) // 60), set(np.delete(true, theirs) // 60)
-    assert min(len(spurious), len(missed)) >= 2
+    assert len(spurious) >= 2
+    assert len(missed) >= least_missed
     assert len(spurious | missed) <= 5
 
 
 @pytest.mark.parametrize(
-    ("name", "least"), [("pan_tompkins", 98.6), ("hilbert", 98.7), ("robust", 99.4)]
+    ("name", "least"), [("pan_tompkins", 98.6), ("hilbert", 98.7), ("robust", 99.45)]
 )
 def test_accuracy_on_mit_bih(shared_data, name, least):
     from training.annotated import annotated, f1_percent
 
     total = sum(r.errors(DETECTORS[name].detect(r.leads[0], 360)) for r in annotated("mitdb"))
     assert f1_percent(total) >= least
+
+
+def test_the_score_on_cpsc_2019(shared_data):
+    from training.annotated import challenge_score, challenge_strips
+
+    scores = [challenge_score(r, ROBUST.detect(r.leads[0], r.rate_hz)) for r in challenge_strips()]
+    assert np.mean(scores) >= 0.79

@@ -85,3 +85,13 @@ def test_no_animal_is_suggested_for_a_run_of_tachycardia_or_erratic_intervals():
     erratic = np.random.default_rng(0).uniform(60, 250, 3000)
     for intervals_ms in ([], [250] * 200, [250] * 2000 + [800] * 1000, [330] * 5000, erratic):
         assert suggest_species_from_intervals(intervals_ms) is None
+
+
+def test_the_beats_of_real_animals_are_found(shared_data):
+    from training.annotated import animals, f1_percent
+
+    assert len(animals()) >= 3
+    for record in animals():
+        species = SPECIES[record.name.split("_")[0].lower()]
+        found = DETECTORS["robust"].detect(record.leads[0], species.slowed_hz(record.rate_hz))
+        assert f1_percent(record.errors(found, tolerance_s=species.same_beat_s)) >= 99
