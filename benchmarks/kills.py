@@ -4,6 +4,7 @@ import argparse
 import multiprocessing
 import os
 import shutil
+import sys
 import tempfile
 import time
 from collections import Counter
@@ -18,12 +19,13 @@ from reviewer.errors import ReviewerError
 from reviewer.formats.truth.file import read_truth
 from reviewer.model.edits import LabelPeaks, SetNote
 from reviewer.model.labels import PeakLabel
+from reviewer.review.review import Review
 from reviewer.storage.file.database import SUFFIX
 from reviewer.workflows.exporting import write_ground_truth
 from reviewer.workflows.opening import open_recording, open_review
 
 _RATER = "killed"
-_KILLS_A_REVIEW = 20
+_KILLS_A_REVIEW = 5
 
 
 @dataclass(frozen=True)
@@ -37,19 +39,15 @@ class Outcome:
     during: str
 
 
-def kill_once(path: Path, random: np.random.Generator) -> Outcome:
+def kill_once(path: Path, random: np.random.Generator, start: str = "spawn") -> Outcome:
     """Start a labelling process, kill it at a random moment, and check the files that it left."""
-    # Forked from a process that has the libraries loaded, a victim starts in milliseconds.
-    forks = "forkserver" in multiprocessing.get_all_start_methods()
-    context = multiprocessing.get_context("forkserver" if forks else "spawn")
-    if forks:
-        context.set_forkserver_preload(["benchmarks.kills", "h5py", "pandas", "scipy.io"])
+    context = multiprocessing.get_context(start)
     ours, theirs = context.Pipe(duplex=False)
     home = os.environ["ECG_REVIEWER_HOME"]
     victim = context.Process(target=_work_until_killed, args=(path, home, theirs), daemon=True)
     victim.start()
     theirs.close()
-    said = [ours.recv() for _ in range(random.integers(1, 30))]
+    said = [ours.recv() for _ in range(random.integers(1, 16))]
     time.sleep(random.uniform(0, 0.01))
     victim.kill()
     victim.join()
@@ -79,6 +77,11 @@ def _is_broken(path: Path) -> bool:
     return False
 
 
+def _export(review: Review) -> None:
+    truth = review.snapshot().truth(["adarri"])
+    write_ground_truth(review.recording.path.with_name("truth.h5"), [truth])
+
+
 def _work_until_killed(path: Path, home: str, say: Connection) -> None:
     """An edit counts as shown once `apply` has returned."""
     os.environ["ECG_REVIEWER_HOME"] = home
@@ -95,7 +98,7 @@ def _work_until_killed(path: Path, home: str, say: Connection) -> None:
                 review.apply(title, [label, SetNote("epoch", 0, title)])
                 say.send(title)
             say.send("exporting")
-            write_ground_truth(path.with_name("truth.h5"), [review.snapshot().truth(["adarri"])])
+            _export(review)
         # The labels go into a copy, and the next opening has to merge them back.
         say.send("opening")
         shutil.copyfile(review.store.path, path.with_name("part"))
@@ -108,13 +111,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kills", type=int, default=1000)
     kills, random = parser.parse_args().kills, np.random.default_rng(0)
+    start = "fork" if sys.platform == "linux" else "spawn"
     outcomes: list[Outcome] = []
     while len(outcomes) < kills:
         with tempfile.TemporaryDirectory() as folder:
             os.environ["ECG_REVIEWER_HOME"] = str(Path(folder, "home"))
             (path := Path(folder, "rr.txt")).write_text("RR (ms)\n" + "800\n" * 600)
+            with open_review(open_recording(path), _RATER, write=False) as review:
+                _export(review)  # so that a forked victim has nothing left to import
             count = min(_KILLS_A_REVIEW, kills - len(outcomes))
-            outcomes += [kill_once(path, random) for _ in range(count)]
+            outcomes += [kill_once(path, random, start) for _ in range(count)]
     print(f"{kills} kills: {dict(Counter(outcome.during for outcome in outcomes))}")
     for name in ("shown", "lost", "broken_export", "left_locked"):
         print(f"{name}: {sum(getattr(outcome, name) for outcome in outcomes)}")

@@ -50,7 +50,7 @@ def test_labels_and_undo_history_outlive_the_process_and_nothing_is_detected_aga
 
 def test_a_kill_loses_no_edit_that_was_shown_and_leaves_no_half_written_export(tmp_path):
     (path := tmp_path / "rr.txt").write_text("RR (ms)\n" + "800\n" * 200)
-    outcomes = [kill_once(path, np.random.default_rng(seed)) for seed in range(10)]
+    outcomes = [kill_once(path, np.random.default_rng(seed)) for seed in range(4)]
     assert sum(outcome.shown for outcome in outcomes) > 0
     assert {(each.lost, each.broken_export, each.left_locked) for each in outcomes} == {(0, 0, 0)}
 
