@@ -59,6 +59,8 @@ class Cells:
     """The amplitude at 50 or 60 Hz."""
     oscillating: Bools
     """True in large, smooth waves of one frequency, such as those of ventricular flutter."""
+    clear: Bools
+    """True where a beat stands out from the cell and resembles others nearby."""
     beat_height: Floats
     """Like `beat_level` and `beat_hum`, the value at the nearest clear beats."""
     beat_level: Floats
@@ -138,6 +140,7 @@ def measure_cells(samples: Floats, rate_hz: float, earlier: Reference | None = N
         level * unit + np.float64(offset),
         hum * unit,
         oscillating,
+        clear,
         beat_height * unit,
         beat_level * unit + np.float64(offset),
         beat_hum * unit,

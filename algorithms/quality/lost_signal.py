@@ -7,6 +7,7 @@ baseline was, and keeps moving a little.
 import numpy as np
 
 from algorithms.arrays import Bools, Floats, Ints
+from algorithms.detection.filters import windows
 from algorithms.quality.cells import CELL_S, Cells, samples_per_cell
 from algorithms.quality.stretches import as_stretches, lengths, runs_of, united
 
@@ -23,6 +24,7 @@ _FAR_OFF_BASELINE = 2.5
 _DROWNING_HUM = 1.5
 _QUIET = 0.15  # of a beat's size in the QRS band
 _SHORTEST_QUIET_S = 1.5
+_BEATLESS_CELLS = 6
 _WHITE_SLOW_SHARE = 2.0
 
 
@@ -107,6 +109,8 @@ def _is_white(samples: Floats, block: int, hum: float) -> bool:
 def hum_stretches(cells: Cells, rate_hz: float) -> Ints:
     """Return where hum dwarfs the beats, or has taken their place."""
     drowned = cells.hum > _DROWNING_HUM * np.maximum(cells.beat_height, cells.swing / 2)
+    beatless = ~windows(cells.clear.astype(np.float32), _BEATLESS_CELLS).any(axis=1)
+    drowned |= beatless & (cells.hum > 0.75 * np.maximum(cells.beat_height, cells.swing / 3))
     risen = cells.hum > np.maximum(4 * cells.beat_hum, 0.04 * cells.beat_height)
     risen |= cells.last_reference is None
     replaced = risen & (cells.size < 2 * _QUIET) & (cells.hum > cells.swing / 2)
