@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _JOB = "findings"
 _REST_MS = 350  # longer than the time between two labels in a quick run of them
+_BEATS_A_MS = 150  # a long recording keeps the worker busy for longer, so it waits for longer
 
 
 class Finder:
@@ -66,7 +67,8 @@ class Finder:
 
     def _follow_edit(self) -> None:
         self._edits += 1
-        self._later.start()
+        beats = len(self._document.review.detections) if self._document.review else 0
+        self._later.start(_REST_MS + beats // _BEATS_A_MS)
         if self._document.fresh_found:
             self._document.found_is_stale = True
             self._document.found_changed.emit()

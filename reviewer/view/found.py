@@ -8,16 +8,19 @@ from algorithms.arrays import Bools, Floats, Ints, Progress
 from algorithms.classes.result import LETTERS, N
 from reviewer.model.spans import SpanKind
 from reviewer.review.findings.combined import Combined, Exclusion
+from reviewer.review.findings.questions import Questions
 from reviewer.review.findings.stated import NO_CLASS, Source
 from reviewer.review.snapshot import Snapshot
 from reviewer.workflows.holter import Holter
 
+STEADY_SHARE = 0.05
 _CLASS_WORDS = ("normal", "supraventricular", "ventricular", "paced or unclassifiable")
 
 
 @dataclass(frozen=True, eq=False)
 class Found:
     holter: Holter
+    questions: Questions
     automatic_classes: Ints
     """For each beat an index into `LETTERS`, or -1 where it has a label or was not judged."""
     automatic_spans_s: dict[SpanKind, Floats]
@@ -42,11 +45,17 @@ class Found:
             for kind, spans in by_kind.items()
         }
         unsettled = (codes > N) | _within(combined.times_s, np.vstack(list(spans_s.values())))
-        return cls(holter, codes, spans_s, combined.times_s[unsettled])
+        return cls(holter, Questions(combined), codes, spans_s, combined.times_s[unsettled])
 
     @property
     def combined(self) -> Combined:
         return self.holter.combined
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether there is a result, and no open doubt is likely to move it by `STEADY_SHARE`."""
+        leeway = None if self.combined.reason else self.questions.leeway
+        return leeway is not None and max(leeway.rmssd.share, leeway.sdnn.share) <= STEADY_SHARE
 
     def classes_of(self, keys: Ints) -> Ints:
         """Return the automatic class of each of these peaks, or -1."""

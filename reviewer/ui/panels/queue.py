@@ -20,7 +20,7 @@ from reviewer.ui.flagger import Flagger
 from reviewer.ui.jobs import Jobs
 from reviewer.ui.panels.holter.asker import Asker, Question
 from reviewer.ui.panels.holter.questions import question_about
-from reviewer.ui.panels.holter.result_queue import ResultQueue
+from reviewer.ui.panels.holter.result_queue import ResultQueue, leeway_in_words
 from reviewer.ui.panels.panel import Panel
 from reviewer.view.document import Document
 from reviewer.view.editor import Editor
@@ -75,7 +75,7 @@ class QueuePanel(Panel):
         document.flagged.connect(self._follow_workers)
         document.found_changed.connect(self._follow_workers)
         overlays.changed.connect(self._follow_offer)
-        self.watch(self._weigh, document.opened, document.found_changed)
+        self.watch(self._show_leeway, document.opened, document.found_changed)
         self.watch(self._show_counts, document.opened, document.edited, delay_ms=100)
         self._forget()
 
@@ -138,7 +138,6 @@ class QueuePanel(Panel):
             fix = without_impossible_beats(found, self._fix)
             if fix != self._fix:
                 self._hold(review, self._key)
-        self._show_leeway()
 
     def _next_doubt(self) -> None:
         self._finder.refresh()
@@ -202,13 +201,8 @@ class QueuePanel(Panel):
         for button in (self.view.accept, self.view.keep):
             button.setEnabled(ours)
 
-    def _weigh(self) -> None:
-        self._results.refresh()
-        self._show_leeway()
-
     def _show_leeway(self) -> None:
-        text = self._results.leeway_text if self._document.review else ""
-        self.view.leeway.setText(text)
+        self.view.leeway.setText(leeway_in_words(self._document.fresh_found))
 
     @property
     def _audit(self) -> Audit | None:

@@ -74,8 +74,8 @@ class OverviewPresenter(QObject):
             self._show(self.summary)
 
     def _unsettled(self, bins: int) -> Bools:
-        """Until there are findings, nothing is known to be settled."""
-        if (found := self._document.found) is None:
+        """Until there are findings and their result is steady, nothing is settled."""
+        if (found := self._document.found) is None or not found.is_steady:
             return np.ones(bins, bool)
         duration_s = max(self._viewer.bounds.duration_s, 1e-3)
         return np.histogram(found.unsettled_s, bins, (0, duration_s))[0] > 0

@@ -206,7 +206,9 @@ def test_hrv_is_right_by_default_and_nothing_is_green_while_ectopic_beats_are_op
     assert "5 for ectopic beats" in notes
     assert "Edited, Raw: Still in the series: ectopic beats" in notes
     caught_up(user)
-    assert user.plots.overview.data.unsettled.sum() == 2
+    assert pixels_of(user.plots.overview, theme_of(user.services.settings).orange) > 100
+    unsettled_s = user.services.document.found.unsettled_s
+    assert unsettled_s == pytest.approx(TIMES_S[[20, 41, 42]], abs=0.05)
     user.services.viewer.select(user.review.detections.positions[[20, 41, 42]])
     user.window.labeller.label_peaks(PeakLabel.VENTRICULAR)
     assert not user.panel("hrv").view.tables[0].isEnabled(), "the old figures are greyed"
@@ -223,6 +225,7 @@ def test_q_finds_the_ectopic_beats_that_an_import_calls_normal(launch, tmp_path)
     user.press("Q")
     view = user.panel("queue").view
     assert view.leeway.text().startswith("Not settled")
+    assert pixels_of(user.plots.overview, theme_of(user.services.settings).green) == 0
     assert "Shift+K says: this beat and 5 like it are" in view.current_item.text()
     user.press("Shift+K")
     labels = user.review.labels
@@ -230,6 +233,7 @@ def test_q_finds_the_ectopic_beats_that_an_import_calls_normal(launch, tmp_path)
     assert changed.tolist() == list(range(39, 240, 40))
     assert labels.stamps[labels.peak_stamps[39]].how == How.FAMILY
     assert view.leeway.text().startswith("Within 5%")
+    assert pixels_of(user.plots.overview, theme_of(user.services.settings).green) > 1000
     user.press("Ctrl+Z")
     assert "this beat and 5 like it" in view.current_item.text()
 
