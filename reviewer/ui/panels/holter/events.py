@@ -61,11 +61,12 @@ class EventsPanel(Panel):
         view.other_end.clicked.connect(self._asker.show_other_end)
         view.table.chosen.connect(self._choose)
         view.kind.currentIndexChanged.connect(self._start_over)
+        view.kind.currentIndexChanged.connect(self._show)
         document.opened.connect(self._start_over)
         document.edited.connect(self._follow_edit)
         document.found_changed.connect(self._follow_findings)
         changes = (document.found_changed, overlays.changed, settings.changed, jobs.changed)
-        self.watch(self._show, document.opened, view.kind.currentIndexChanged, *changes)
+        self.watch(self._show, document.opened, *changes)
 
     def step(self, step: int) -> None:
         self._when_fresh(partial(self._step, step))
