@@ -19,6 +19,8 @@ def indices_if(nn_ms: Floats, other_ms: Floats, rows: Ints) -> Floats:
     >>> indices_if(nn_ms, np.full(5, np.nan), np.array([[2, 3]])).round(1).tolist()
     [[10.0, 5.8]]
     """
+    if not len(rows):
+        return np.empty((0, 2))
     own, others = _terms(nn_ms), _terms(other_ms)
     gained = np.vstack([np.zeros(own.shape[1]), np.cumsum(others - own, axis=0)])
     first, stop = np.clip(rows, 0, len(nn_ms)).T

@@ -7,11 +7,14 @@ the one before with nothing unknown between them.
 import numpy as np
 
 from algorithms.arrays import Bools, Floats, Ints
+from algorithms.classes.series import running_quantile
 from algorithms.quality.stretches import as_stretches, lengths, runs_of
 
 FEWEST_IN_A_RUN = 3
 RATE_INTERVALS = 8
 _FEWEST_CYCLES = 3
+_SUDDEN, _STILL_FAST = 0.75, 0.85  # of the interval before a run
+_LONGEST_RUN = 20_000
 
 
 def streaks(marked: Bools, joined: Bools) -> Ints:
@@ -37,6 +40,25 @@ def bigeminy(ectopic: Bools, normal: Bools, joined: Bools) -> Ints:
         found.append(2 * runs[lengths(runs) + 1 >= _FEWEST_CYCLES] + np.array([0, 1]) + parity)
     rows = np.vstack(found)
     return rows[np.argsort(rows[:, 0])]
+
+
+def sudden_runs(rri_ms: Floats) -> Ints:
+    """Return the stretches of a faster rate that sets in within two beats, whatever their class.
+
+    >>> sudden_runs(np.array([800.0] * 10 + [450] * 6 + [800] * 10)).tolist()
+    [[10, 16]]
+    """
+    known = np.flatnonzero(np.isfinite(rri_ms))
+    if len(known) <= RATE_INTERVALS:
+        return as_stretches([])
+    level, runs, stop = running_quantile(rri_ms[known], 3), [], 0
+    for before in np.flatnonzero(level[2:] < _SUDDEN * level[:-2]).tolist():
+        if before >= stop:
+            fast = level[before:][:_LONGEST_RUN] < _STILL_FAST * level[before]
+            first, stop = (before + runs_of(fast)[0]).tolist()
+            runs.append((known[first], known[stop - 1] + 1))
+    rows = as_stretches(runs)
+    return rows[lengths(rows) >= FEWEST_IN_A_RUN]
 
 
 def rate_extremes(rri_ms: Floats) -> Ints:

@@ -135,6 +135,12 @@ def test_a_real_pause_is_listed_and_is_not_nn():
     assert not len(combined(review, pause_s=4).pauses)
 
 
+def test_a_dropped_beat_counts_only_where_the_ecg_shows_that_none_was_missed():
+    times_s = np.delete(rhythm(SINUS * 2), 40)
+    assert combined(ecg_review(synthetic_ecg(times_s, RATE_HZ, noise_mv=0.01))).nn[40]
+    assert combined(list_review(times_s, "N" * 79)).exclusions[40] == Exclusion.IMPLAUSIBLE
+
+
 def test_a_gap_that_holds_a_qrs_is_no_pause():
     review, _ = with_pause(extra_s=[1.9])
     assert not of_kind(review, EventKind.PAUSE)

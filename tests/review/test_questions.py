@@ -85,6 +85,16 @@ def test_one_answer_settles_a_family():
     assert set(letters(combined(review)).replace("N" * 19 + "V", "")) == {"N"}
 
 
+def test_a_sudden_fast_run_that_counts_as_normal_is_one_question():
+    intervals_s = np.diff(rhythm(SINUS * 3), prepend=0)
+    intervals_s[150:190] *= 0.55
+    review = list_review(np.cumsum(intervals_s), SINUS * 3)
+    question = first(review)
+    assert question.topic == Topic.RUN
+    give(review, question.answers, Reply.SUPRAVENTRICULAR)
+    assert letters(combined(review)) == "N" * 150 + "S" * 40 + "N" * 110
+
+
 def test_one_answer_settles_a_noisy_stretch():
     ecg = heart(SINUS * 2)[1]
     noisy = ecg[60 * RATE_HZ : 70 * RATE_HZ]

@@ -12,7 +12,7 @@ from algorithms.classes.classify import FEWEST_BEATS, MOST_LEADS, classify_beats
 from algorithms.classes.result import BeatClasses
 from algorithms.detection.detector import LOWEST_RATE_HZ
 from algorithms.quality.pauses import GapKind, find_pauses
-from algorithms.quality.stretches import as_stretches, inside
+from algorithms.quality.stretches import as_stretches, inside, lengths
 from algorithms.quality.unreadable import Unreadable, find_unreadable
 from algorithms.rhythm.af import AfEpisodes, find_af
 from reviewer.model.detections import Detections
@@ -22,6 +22,7 @@ from reviewer.review.snapshot import Snapshot
 from reviewer.review.species_scale import slowed
 
 _LEARNING_S = 120.0  # around a borrowed stretch, to learn the other lead's normal beat from
+_SLIVER_S = 0.5  # by so much a stretch's edge may differ from the one found when detecting
 _WAIT_S = 0.1
 _NOTHING_UNREADABLE = Unreadable(as_stretches([]), np.empty(0, np.uint8))
 
@@ -93,6 +94,9 @@ def compute_findings(
     unreadable = find_unreadable(
         lead.signal, beats.rate_hz, bounds, progress=lambda done: progress(0.3 * done)
     ).without(borrowed)
+    slivers = np.isin(unreadable.spans, borrowed).any(axis=1)
+    slivers &= lengths(unreadable.spans) < _SLIVER_S * beats.rate_hz
+    unreadable = unreadable.without(unreadable.spans[slivers])
     readable = ~inside(beats.positions, unreadable.spans)
     classes = _classes(
         recording, detections, lead, beats, readable, lambda done: progress(0.3 + 0.65 * done)
@@ -101,6 +105,7 @@ def compute_findings(
     ecg = ecg_of(recording, detections)
     gaps = find_pauses(beats, ecg, unreadable.spans, bounds, longest_s=longest_s)
     closed = zip(gaps.spans[~gaps.cut_short].tolist(), gaps.kinds[~gaps.cut_short], strict=True)
+    kinds = {(a, b): GapKind(kind) for (a, b), kind in closed if kind != GapKind.UNREADABLE}
     return Findings(
         classes,
         unreadable,
@@ -108,7 +113,7 @@ def compute_findings(
         True,
         _reason(classes, len(unreadable) > 0),
         gaps.spans[gaps.cut_short],
-        {(a, b): GapKind(kind) for (a, b), kind in closed if kind != GapKind.UNREADABLE},
+        kinds,
     )
 
 

@@ -21,6 +21,7 @@ from reviewer.review.findings.beat_classes import corrected_classes, found_class
 from reviewer.review.findings.spans import (
     Spans,
     af_spans,
+    are_clean_and_empty,
     intervals_of,
     pauses_and_gaps,
     spoken_for,
@@ -41,6 +42,8 @@ WIDE_SINUS_SWINGS = ("dog",)
 """The species whose normal sinus arrhythmia cannot be told from S beats, so that none is found."""
 
 _SHORTEST_INTERVAL_S = 0.24
+_NO_NEIGHBOUR_MS = 10_000
+_SURE = 0.8
 
 
 class Exclusion(IntEnum):
@@ -158,7 +161,11 @@ def combine(snapshot: Snapshot, findings: Findings, *, pause_s: float | None = N
     classes = _without_denied(snapshot, classes.without_s(irregular & open_), open_)
     pauses, gaps = pauses_and_gaps(snapshot, findings, obscured, pause_s)
     ectopic = np.isin(classes.codes, (S, V)) | ((stated.codes == Q) & ~stated.unsure)
-    normal = stated.codes == N
+    normal, both_n = stated.codes == N, (classes.codes == N) & np.roll(classes.codes == N, 1)
+    long, short = out_of_step(
+        np.where(both_n & (beats.rri_ms < _NO_NEIGHBOUR_MS), beats.rri_ms, np.nan)
+    )
+    safe = nn_intervals(slowed(beats, detections), classes) | (normal & np.roll(normal, 1))
     causes = {
         Exclusion.NO_INTERVAL: np.isnan(beats.rri_samples),
         Exclusion.UNREADABLE: unreadable.touching(beats),
@@ -166,13 +173,18 @@ def combine(snapshot: Snapshot, findings: Findings, *, pause_s: float | None = N
         Exclusion.AF: af.touching(beats),
         Exclusion.PAUSE: overlapping(intervals_of(beats), pauses.rows),
         Exclusion.ECTOPIC: ectopic | np.roll(ectopic, 1),
-        Exclusion.DOUBTFUL: ~nn_intervals(slowed(beats, detections), classes)
-        & ~(normal & np.roll(normal, 1)),
+        Exclusion.DOUBTFUL: ~(safe | long | short),
     }
     exclusions = np.select(list(causes.values()), list(causes)).astype(np.uint8)
     counted = exclusions == Exclusion.NONE
-    implausible = _implausible(snapshot, stated, counted, pause_s, findings.has_ecg)
-    exclusions[counted & implausible] = Exclusion.IMPLAUSIBLE
+    shortest_ms = 1000 * _SHORTEST_INTERVAL_S / detections.species.time_scale
+    impossible = (beats.rri_ms < shortest_ms) | (beats.rri_ms > 1000 * pause_s)
+    stray = (long | short) & counted & ~impossible & ~_confirmed(stated, findings.has_ecg)
+    if findings.has_ecg:  # where the ECG is empty no beat was missed: the heart dropped one
+        sure = classes.confidence > _SURE
+        at = np.flatnonzero(stray & long & sure & np.roll(sure, 1))
+        stray[at] = ~are_clean_and_empty(snapshot, findings, intervals_of(beats)[at])
+    exclusions[counted & (impossible | stray)] = Exclusion.IMPLAUSIBLE
     return Combined(
         snapshot,
         findings,
@@ -199,18 +211,11 @@ def _without_denied(snapshot: Snapshot, classes: BeatClasses, open_: Bools) -> B
     return classes.with_chances(chances)
 
 
-def _implausible(
-    snapshot: Snapshot, stated: StatedBeats, counted: Bools, pause_s: float, has_ecg: bool
-) -> Bools:
-    """Mark what is too short or long for a heart, or out of step where nobody has confirmed it.
+def _confirmed(stated: StatedBeats, has_ecg: bool) -> Bools:
+    """Mark the intervals that a label vouches for.
 
     A list of beats imports its own classes, which do not say that none is missing between them.
     """
-    rri_ms = snapshot.peaks.beats.rri_ms
-    shortest_ms = 1000 * _SHORTEST_INTERVAL_S / snapshot.detections.species.time_scale
-    impossible = (rri_ms < shortest_ms) | (rri_ms > 1000 * pause_s)
     imported = stated.imported & has_ecg
-    confirmed = stated.seen | np.roll(stated.seen & (stated.codes == N), 1)
-    confirmed |= imported & np.roll(imported, 1)
-    stray = out_of_step(np.where(counted & ~impossible, rri_ms, np.nan))
-    return impossible | (stray & ~confirmed)
+    after_normal = np.roll(stated.seen & (stated.codes == N), 1)
+    return stated.seen | after_normal | (imported & np.roll(imported, 1))

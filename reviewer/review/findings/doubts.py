@@ -11,18 +11,25 @@ from algorithms.classes.result import N, S
 from algorithms.classes.series import running_mean, shifted
 from algorithms.hrv.influence import indices_if, rmssd_and_sdnn
 from algorithms.quality.stretches import lengths, runs_of
+from algorithms.rhythm.patterns import sudden_runs
 from reviewer.review.findings.combined import Combined, Exclusion
 from reviewer.review.findings.spans import Spans
 from reviewer.review.findings.stated import Source
 
-# The chances of being wrong that the classes do not give. benchmarks/holter_review.py checks them.
+# The chances of being wrong that the classes do not give. Those for beats
+# with no label were set by benchmarks/holter_review.py; the rest are guesses.
 _ANY_BEAT = 0.002
-_AT_A_JUMP = 0.3
-_FOUND_S = 0.003
-_IMPORTED_CLASS = 0.002
+_AT_A_JUMP = 0.15
+_FOUND_S = 0.006
+_IMPORTED_CLASS, _OVERRULES_IMPORT = 0.002, 0.4
 _STRAY_INTERVAL = 0.3
+_SUDDEN_RUN = 0.3
 _EPISODE = 0.1
 
+_SURE = 0.98
+_TEMPERING = 0.8  # the classes are a little too sure that a beat is not normal
+_TAUGHT = 0.1
+_TIMING_CELL = 0.06
 _LARGE_JUMP = 4.0  # in usual successive differences
 _WORTH_ASKING = 0.001
 _OF_BEATS = Exclusion.NONE, Exclusion.ECTOPIC, Exclusion.DOUBTFUL
@@ -37,9 +44,11 @@ class Topic(IntEnum):
     """A beat, or a few on end, that are left out but may be normal."""
     INTERVAL = 2
     """An interval that is left out as implausible."""
-    AF = 3
-    UNREADABLE = 4
-    PAUSE = 5
+    RUN = 3
+    """Beats that count as normal, though their faster rate sets in at once."""
+    AF = 4
+    UNREADABLE = 5
+    PAUSE = 6
     """It is never NN, so it cannot move HRV. It is a result in itself."""
 
 
@@ -56,6 +65,8 @@ class Doubts:
     """The change in RMSSD and in SDNN if it is, as fractions of `now_ms`."""
     now_ms: Floats
     """RMSSD and SDNN as they stand."""
+    kinds: Ints
+    """A number that single beats share if they are of one topic, class and timing."""
 
     @classmethod
     def of(cls, combined: Combined) -> "Doubts":
@@ -65,6 +76,7 @@ class Doubts:
             (Topic.JUMP, *_counted_beats(combined)),
             (Topic.LEFT_OUT, *_left_out_beats(combined)),
             (Topic.INTERVAL, *_stray_intervals(combined)),
+            (Topic.RUN, *_sudden_runs(combined)),
             (Topic.AF, *_episodes(combined, combined.af, Exclusion.AF)),
             (Topic.UNREADABLE, *_episodes(combined, combined.unreadable, Exclusion.UNREADABLE)),
         ):
@@ -74,12 +86,30 @@ class Doubts:
             moves = np.where(np.isnan(moves), then_ms > 0, moves)
             parts.append((np.full(len(rows), topic), rows, chances, moves))
         topics, rows, chances, moves = map(np.concatenate, zip(*parts, strict=True))
-        return cls(topics, rows, chances, moves, now_ms)
+        return cls(topics, rows, chances, moves, now_ms, _kinds(combined, topics, rows))
 
     @cached_property
     def weights(self) -> Floats:
-        """The expected change of the result, by which the queue is ordered."""
-        return self.chances * np.abs(self.moves).sum(axis=1)
+        """The expected change of the result, by which the queue is ordered.
+
+        Similar beats follow an answer, so a doubt also carries a part of its lookalikes' weight.
+        """
+        own = self.chances * np.abs(self.moves).sum(axis=1)
+        sums, squares = (np.bincount(self.kinds, each)[self.kinds] for each in (own, own**2))
+        # The part goes to the weightier members, and to none where all are as good as sure.
+        taught = (
+            (sums - own) * np.minimum(own * sums / (squares + 1e-30), 1) * np.sqrt(self.chances)
+        )
+        return own + _TAUGHT * taught
+
+
+def _kinds(combined: Combined, topics: Ints, rows: Ints) -> Ints:
+    single = (topics <= Topic.LEFT_OUT) & (lengths(rows) == 1)
+    at, kinds = rows[single, 0], np.arange(len(rows))
+    cells = np.rint(combined.classes.timing[at] / _TIMING_CELL).astype(int).clip(-15, 15) + 15
+    traits = topics[single], combined.classes.codes[at], *cells.T
+    kinds[single] = len(rows) + np.ravel_multi_index(traits, (2, 4, 31, 31))
+    return kinds
 
 
 def _is_open(combined: Combined) -> Bools:
@@ -87,11 +117,22 @@ def _is_open(combined: Combined) -> Bools:
     return combined.sources != Source.EXPERT
 
 
+def _against_imports(combined: Combined) -> Floats:
+    """Return the added chance that an imported class is wrong, where the automatic one differs."""
+    stated, found = combined.stated, combined.findings.classes
+    at = np.flatnonzero((stated.sources == Source.IMPORTED) & (stated.indices >= 0))
+    normal, judged = found.chances[stated.indices[at], N], found.judged[stated.indices[at]]
+    chances = np.zeros(len(combined))
+    chances[at] = _OVERRULES_IMPORT * judged * np.abs((stated.codes[at] == N) - normal)
+    return chances
+
+
 def _counted_beats(combined: Combined) -> tuple[Ints, Floats, Floats]:
     nn = combined.nn
     at = np.flatnonzero((nn | np.roll(nn, -1)) & _is_open(combined))
     oddness = _oddness(combined.series.nn_ms) ** 4
     chances = 1 - combined.classes.chances[:, N] + _AT_A_JUMP * oddness / (oddness + _LARGE_JUMP**4)
+    chances += _against_imports(combined)
     return (
         np.column_stack([at, at + 1]),
         (chances[at] + _ANY_BEAT).clip(0, 0.9),
@@ -112,9 +153,14 @@ def _oddness(nn_ms: Floats) -> Floats:
 
 def _left_out_beats(combined: Combined) -> tuple[Ints, Floats, Floats]:
     chances, rri_ms = combined.classes.chances, combined.beats.rri_ms
-    safe = combined.nn | np.roll(combined.nn, -1) | (chances[:, N] > 0.7)
-    chance = chances[:, N] + _FOUND_S * chances[:, S]
-    chance[combined.sources == Source.IMPORTED] = _IMPORTED_CLASS
+    is_n = combined.classes.codes == N
+    held_back = (combined.exclusions == Exclusion.DOUBTFUL) & is_n & np.roll(is_n, 1)
+    beside_nn = combined.nn | np.roll(combined.nn, -1)
+    risky = (held_back | np.roll(held_back, -1)) & ~beside_nn & (chances[:, N] < _SURE)
+    safe = is_n & ~risky
+    chance = chances[:, N] ** _TEMPERING + _FOUND_S * chances[:, S]
+    imported = combined.sources == Source.IMPORTED
+    chance[imported] = _IMPORTED_CLASS + _against_imports(combined)[imported]
     usable = np.isin(combined.exclusions, _OF_BEATS) & (rri_ms <= 1000 * combined.pause_s)
     doubtful = ~safe & _is_open(combined) & (chance > _WORTH_ASKING)
     doubtful &= usable | np.roll(usable, -1)
@@ -131,6 +177,13 @@ def _stray_intervals(combined: Combined) -> tuple[Ints, Floats, Floats]:
     at = np.flatnonzero(stray & ~seen)
     other_ms = np.where(stray, rri_ms, combined.series.nn_ms)
     return np.column_stack([at - 1, at + 1]), np.full(len(at), _STRAY_INTERVAL), other_ms
+
+
+def _sudden_runs(combined: Combined) -> tuple[Ints, Floats, Floats]:
+    rows = sudden_runs(combined.beats.rri_ms)
+    open_ = np.append(0, np.cumsum(combined.nn & _is_open(combined)))
+    rows = rows[2 * (open_[rows[:, 1]] - open_[rows[:, 0]]) > lengths(rows)]
+    return rows, np.full(len(rows), _SUDDEN_RUN), np.full(len(combined), np.nan)
 
 
 def _episodes(combined: Combined, spans: Spans, cause: Exclusion) -> tuple[Ints, Floats, Floats]:

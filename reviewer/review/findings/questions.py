@@ -77,7 +77,7 @@ class Questions:
 
     def _on_beats(self, skipped: Collection[int]) -> Iterator[Question]:
         combined, doubts = self._combined, self._doubts
-        weights = np.where(doubts.topics <= Topic.INTERVAL, doubts.weights, 0)
+        weights = np.where(doubts.topics <= Topic.RUN, doubts.weights, 0)
         open_ = np.flatnonzero(weights > _NEGLIGIBLE)
         for nth in open_[np.argsort(-weights[open_], kind="stable")]:
             first, stop = doubts.rows[nth].tolist()
@@ -141,6 +141,11 @@ def _beat_reason(combined: Combined, topic: Topic, first: int, stop: int) -> str
             f"This interval of {rri_ms[stop - 1]:,.0f} ms is left out, because it is far from "
             "those around it. It counts if both its beats are normal and none is missed."
         )
+    if topic == Topic.RUN:
+        return (
+            f"The rate jumps to {60_000 / np.nanmean(rri_ms[first:stop]):.0f} a minute for "
+            f"{stop - first:,} beats that count as normal. They may be a supraventricular run."
+        )
     edge = " It is at the edge of an episode of AF." if af_beside(combined, first, stop) else ""
     is_imported = combined.sources[first] == Source.IMPORTED
     if topic == Topic.JUMP:
@@ -157,4 +162,5 @@ def _beat_reason(combined: Combined, topic: Topic, first: int, stop: int) -> str
 def _effect(doubts: Doubts, moves: Floats, condition: str = "If that is wrong") -> str:
     if not (doubts.now_ms > 0).all():
         return ""
-    return f"{condition}, RMSSD changes by {moves[0]:+.1%} and SDNN by {moves[1]:+.1%}."
+    rmssd, sdnn = (f"{move:+.1%}" if abs(move) >= 0.001 else "under 0.1%" for move in moves)
+    return f"{condition}, RMSSD changes by {rmssd} and SDNN by {sdnn}."

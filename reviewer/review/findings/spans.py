@@ -101,7 +101,7 @@ def pauses_and_gaps(
     gaps = gaps[~overlapping(_inner(gaps, snapshot), hidden)]
     if not findings.has_ecg:
         return labelled.with_automatic(gaps), as_stretches([])
-    empty = _are_pauses(snapshot, findings, gaps)
+    empty = are_clean_and_empty(snapshot, findings, gaps)
     marked = np.vstack([hidden, beats.positions[:, None] + np.array([0, 1])])
     at_ends = at_ends[~overlapping(_inner(at_ends, snapshot), marked)]
     at_ends = at_ends[lengths(at_ends) > pause_s * beats.rate_hz]
@@ -114,8 +114,8 @@ def _inner(gaps: Ints, snapshot: Snapshot) -> Ints:
     return gaps + np.outer(edges, _CLEAR_OF_BEATS)
 
 
-def _are_pauses(snapshot: Snapshot, findings: Findings, gaps: Ints) -> Bools:
-    """Look each gap up, and read the ECG only of those that an edit has opened."""
+def are_clean_and_empty(snapshot: Snapshot, findings: Findings, gaps: Ints) -> Bools:
+    """Tell whether the ECG in each gap shows no beat. Each gap is read only once."""
     known, detections, ecg = findings.gap_kinds, snapshot.detections, snapshot.context.ecg
     new = as_stretches([(a, b) for a, b in gaps.tolist() if (a, b) not in known])
     new = new[lengths(new) <= _LONGEST_PAUSE_S * detections.slowed_hz]

@@ -1,0 +1,120 @@
+"""How near `--clean auto` comes to the cardiologists' HRV, and how fast the queue closes the rest.
+
+`python -m benchmarks.holter_review` scores the mitdb and svdb records with no AF or pacing, each
+classed by networks fitted without its patient. The truth is the
+RMSSD and SDNN of the same detections, over the intervals between two of the reference's N beats
+with none missed between them, and no pause.
+
+A simulated expert answers from the reference. One decision gives one class to the beats that a
+question shows, or to their family if 95% of it has that class, or settles one span.
+"""
+
+import numpy as np
+
+from algorithms.detection.lead_choice import best_lead
+from algorithms.hrv.influence import rmssd_and_sdnn
+from algorithms.quality.unreadable import find_unreadable
+from benchmarks import classes
+from reviewer.model.detections import Detections, Epochs
+from reviewer.model.edits import LabelPeaks, MarkSpan
+from reviewer.model.labels import PeakLabel
+from reviewer.model.stamps import How
+from reviewer.review.findings.answers import Reply
+from reviewer.review.findings.automatic import Findings
+from reviewer.review.findings.combined import combine
+from reviewer.review.findings.doubts import Topic
+from reviewer.review.findings.questions import Questions
+from reviewer.review.review import Review
+from reviewer.workflows.opening import open_recording
+from training.class_cases import NO_BEAT, N, Q, S, V
+from training.data import DATA
+
+DECISIONS = 30
+PURE = 0.95
+REPLIES = {
+    N: Reply.NORMAL,
+    S: Reply.SUPRAVENTRICULAR,
+    V: Reply.VENTRICULAR,
+    Q: Reply.OTHER,
+    NO_BEAT: Reply.SPURIOUS,
+}
+
+
+def true_indices(case):
+    real = case.truth != NO_BEAT
+    rri_ms, normal = case.beats[real].rri_ms, case.truth[real] == N
+    counted = normal & np.roll(normal, 1) & ~case.after_miss[real] & (rri_ms <= 2000)
+    return rmssd_and_sdnn(np.where(counted, rri_ms, np.nan))
+
+
+def decide(review, case, question):
+    """Answer one question from the reference."""
+    answers = {(each.reply, each.how): each for each in question.answers}
+    positions = case.beats.positions
+    if not question.keys:
+        within = slice(*np.searchsorted(positions, [question.start + 1, question.stop + 1]))
+        faults = case.after_miss[within] | (case.truth[within] == NO_BEAT)
+        real = {Topic.PAUSE: not faults.any(), Topic.UNREADABLE: faults.any(), Topic.AF: False}
+        reply = Reply.CONFIRM if real[question.topic] else Reply.DENY
+        return review.apply("", answers[reply, How.DIRECT].changes)
+    at = np.searchsorted(positions, question.keys)
+    truth = np.where(case.truth < 0, Q, case.truth)
+    around = np.arange(max(at[0] - 1, 0), min(at[-1] + 2, len(positions)))
+    code = np.bincount(truth[at]).argmax()
+    family = truth[np.searchsorted(positions, question.family)]
+    missed = around[1:][case.after_miss[around[1:]]]
+    lost = [MarkSpan(positions[n - 1] + 1, positions[n]) for n in missed]
+    if (REPLIES[code], How.FAMILY) in answers and np.mean(family == code) >= PURE:
+        answer = answers[REPLIES[code], How.FAMILY]
+    elif (Reply.ALL_NORMAL, How.DIRECT) in answers and not truth[around].any():
+        answer = answers[Reply.ALL_NORMAL, How.DIRECT]
+    else:
+        label = PeakLabel[REPLIES[code].name]
+        return review.apply("", [LabelPeaks(positions[at[truth[at] == code]], label), *lost])
+    return review.apply("", [*answer.changes, *lost], how=answer.how)
+
+
+def start(result):
+    """Return a review of the case's detections, and its findings with the held-out classes."""
+    case = result.case
+    recording = open_recording(DATA / case.source / f"{case.record}.hea")
+    leads = recording.leads
+    lead = leads[best_lead([each.signal for each in leads], [each.rate_hz for each in leads])]
+    timeline = recording.timeline(lead)
+    detections = Detections(case.beats.positions, timeline, Epochs.tiling(timeline), "", lead.name)
+    findings = Findings(result.classes, find_unreadable(lead.signal, lead.rate_hz), result.af, True)
+    return Review(recording, detections, "", "simulated"), findings
+
+
+def simulate(result):
+    """Return the errors of RMSSD and SDNN after each decision, and the leeway's two edges."""
+    case, (review, findings), rows = result.case, start(result), []
+    for _ in range(DECISIONS + 1):
+        questions = Questions(combine(review.snapshot(), findings))
+        leeway = questions.leeway
+        rows.append(np.transpose([leeway.rmssd, leeway.sdnn]) if leeway else np.zeros((3, 2)))
+        for question in questions.first():
+            decide(review, case, question)
+    return np.array(rows) / true_indices(case) - 1
+
+
+def print_table(outcomes):
+    print(len(outcomes), "records")
+    errors, lows, highs = np.moveaxis(np.array(outcomes), 2, 0)
+    worst, held = np.abs(errors).max(axis=2), ((lows <= 1e-9) & (highs >= -1e-9)).all(axis=2)
+    widths = (np.maximum(highs - errors, errors - lows) / (1 + errors)).max(axis=2)
+    print("| Decisions | Within 10% | Within 5% | Truth in leeway | Median leeway |")
+    for step in range(0, DECISIONS + 1, 10):
+        counts = (each[:, step].sum() for each in (worst <= 0.1, worst <= 0.05, held))
+        print(f"| {step} |", " | ".join(map(str, counts)), f"| {np.median(widths[:, step]):.0%} |")
+
+
+def main():
+    measured = classes.measure_all()
+    results = classes.held_out_af(classes.held_out_classes(measured, "ecg"), "ecg")
+    both = [each for name in ("mitdb", "svdb") for each in classes.chosen(results, name, "ecg")]
+    print_table([simulate(each) for each in classes.in_sinus_rhythm(both)])
+
+
+if __name__ == "__main__":
+    main()
