@@ -10,18 +10,25 @@ from algorithms.arrays import Floats
 WORKING_RATE_HZ = 125.0
 BLOCK = 32
 """The number of output samples, at the working rate, from each row of a matrix product."""
-_STACK = 32
+_MOST_PRODUCTS = 2**18  # OpenBLAS starts threads for a larger matrix product
 _CUTOFF_HZ = 39.0  # with this reach, mains at 50 Hz is in the stop band
 _RESAMPLING_REACH_S = 0.096
 
 
 def product(rows: Floats, matrix: Floats) -> Floats:
     """Compute `rows @ matrix` in batches too small for BLAS to start threads beside ours."""
-    stacked = np.empty((-(-len(rows) // _STACK) * _STACK, len(matrix)), np.float32)
-    stacked[: len(rows)] = rows
-    stacked[len(rows) :] = 0
-    result = stacked.reshape(-1, _STACK, len(matrix)) @ matrix
-    return result.reshape(-1, matrix.shape[1])[: len(rows)]
+    rows = np.ascontiguousarray(rows, np.float32)
+    result = np.empty((len(rows), matrix.shape[1]), np.result_type(rows, matrix))
+    _multiply(rows, matrix, result)
+    return result
+
+
+def _multiply(rows: Floats, matrix: Floats, result: Floats) -> None:
+    stack = max(_MOST_PRODUCTS // matrix.size // 16, 1) * 16
+    whole = len(rows) // stack * stack
+    stacks = result[:whole].reshape(-1, stack, matrix.shape[1])
+    np.matmul(rows[:whole].reshape(-1, stack, len(matrix)), matrix, out=stacks)
+    np.matmul(rows[whole:], matrix, out=result[whole:])
 
 
 def samples_per_block(rate_hz: float) -> int:
@@ -74,7 +81,13 @@ def _extended(signal: Floats, before: int, after: int) -> Floats:
 def _apply(signal: Floats, matrix: Floats, step: int) -> Floats:
     reach = (len(matrix) - step) // 2
     padded = _extended(signal, reach, reach + -len(signal) % step)
-    return product(sliding_window_view(padded, len(matrix))[::step], matrix).ravel()
+    rows = sliding_window_view(padded.astype(np.float32, copy=False), len(matrix))[::step]
+    result = np.empty((len(rows), BLOCK), np.float32)
+    # BLAS reads rows in place if they do not overlap, so they are taken in turns that do not.
+    turns = -(-len(matrix) // step)
+    for turn in range(turns):
+        _multiply(rows[turn::turns], matrix, result[turn::turns])
+    return result.ravel()
 
 
 @lru_cache(maxsize=8)

@@ -20,7 +20,7 @@ def look_alike_features(contenders: Contenders, odds: Floats, rows: Ints) -> Flo
     around = rows[:, None] + _OFFSETS
     present = (around >= 0) & (around < len(places))
     around = around.clip(0, len(places) - 1)
-    likeness = np.where(present, (shapes[around] @ shapes[rows, :, None])[..., 0], np.float32(0))
+    likeness = (shapes.take(around, axis=0) @ shapes[rows, :, None])[..., 0] * present
     likeness -= 0.15 * np.minimum(np.abs(log_heights[around] - log_heights[rows, None]), 3)
     ranked = np.sort(likeness)[:, [-1, -2, -4, -8]]
     weights = np.exp(_SHARPNESS * (likeness - ranked[:, :1]))

@@ -165,10 +165,10 @@ def _doubt(places: Ints, chances: Floats, rows: Ints) -> list[Floats]:
 
 
 def _running_sums(rows: Floats, reach: int, at: Ints) -> Floats:
-    sums = np.zeros((len(rows) + 1, rows.shape[1]))
-    np.cumsum(rows, axis=0, dtype=float, out=sums[1:])
+    sums = np.zeros((len(rows) + 1, rows.shape[1]), np.float32)
+    np.cumsum(rows, axis=0, out=sums[1:])
     after, before = (sums.take(at + step, axis=0, mode="clip") for step in (reach + 1, -reach))
-    return (after - before).astype(np.float32)
+    return after - before
 
 
 def _unit_rows(rows: Floats) -> Floats:

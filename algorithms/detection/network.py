@@ -17,6 +17,7 @@ from algorithms.detection.neighbours import Contenders, neighbour_features
 WEIGHTS_FILE = Path(__file__).with_name("robust_weights.json")
 _REJECTED_BELOW = -5.5  # log odds below which a candidate gets no further round
 _SETTLED = 6.5  # log odds beyond which, in either direction, later rounds change nothing
+_SETTLED_BY_ROUND = (_SETTLED, 4.0, 4.0)  # the last two run on fewer than they were fitted on
 
 Network = Sequence[tuple[Floats, Floats]]
 """A (weights, biases) pair for each layer."""
@@ -52,8 +53,8 @@ def judge(candidates: Candidates, networks: Sequence[Network]) -> Verdicts:
     odds, summary = run_network(networks[0], candidates.features)
     kept = np.flatnonzero(odds > _REJECTED_BELOW)
     verdicts = Verdicts(kept, odds[kept], summary[kept], Contenders.among(candidates, kept))
-    for network in networks[1:]:
-        rows = unsettled(verdicts)
+    for network, settled in zip(networks[1:], _SETTLED_BY_ROUND, strict=False):
+        rows = unsettled(verdicts, settled)
         if len(rows):
             verdicts.odds[rows], _ = run_network(
                 network, later_features(candidates, verdicts, rows)
@@ -61,9 +62,9 @@ def judge(candidates: Candidates, networks: Sequence[Network]) -> Verdicts:
     return verdicts
 
 
-def unsettled(verdicts: Verdicts) -> Ints:
+def unsettled(verdicts: Verdicts, settled: float = _SETTLED) -> Ints:
     """Return the indices into `verdicts.kept` of the candidates that are still uncertain."""
-    return np.flatnonzero(np.abs(verdicts.odds) < _SETTLED)
+    return np.flatnonzero(np.abs(verdicts.odds) < settled)
 
 
 def later_features(candidates: Candidates, verdicts: Verdicts, rows: Ints) -> Floats:

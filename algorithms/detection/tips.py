@@ -36,11 +36,11 @@ def _peak_heights(strips: Floats) -> Floats:
     complex, since it may be an artifact beside it.
     """
     strips = np.ascontiguousarray(strips)
-    heights = strips[1:-1].copy()
-    heights[(heights < strips[:-2]) | (heights < strips[2:])] *= _SLOPE_WEIGHT
+    is_peak = strips[1:-1] >= np.maximum(strips[:-2], strips[2:])
+    heights = strips[1:-1] * np.maximum(is_peak, np.float32(_SLOPE_WEIGHT))
     for outwards, weighed in ((strips[1:-1], heights), (strips[-2:0:-1], heights[::-1])):
         apart = (outwards[_REACH + _CORE : -len(_EDGE_WEIGHTS)] <= 0).any(axis=0)
-        weighed[-len(_EDGE_WEIGHTS) :, apart] *= _EDGE_WEIGHTS
+        weighed[-len(_EDGE_WEIGHTS) :] *= np.maximum(~apart, _EDGE_WEIGHTS)
     return heights
 
 
