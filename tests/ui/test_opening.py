@@ -6,6 +6,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QFileDialog, QLabel
 
+from reviewer.model.analysis import DetectOptions
 from reviewer.model.labels import EpochLabel
 from reviewer.ui.actions import MENUS
 from reviewer.ui.faults import report_fault
@@ -159,6 +160,7 @@ def test_the_filter_decides_which_epochs_the_keys_go_through(user):
 
 def test_reference_annotations_fill_what_has_no_label_in_one_undoable_step(launch, monkeypatch):
     user = launch()
+    user.window.opener.detect_options = DetectOptions("pan_tompkins")  # it misses the faded beats
     user.choose("Open the demo")
     user.press("U")
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda parent, title, usual: (usual, ""))

@@ -32,7 +32,7 @@ class Panel(QObject):
         timer = delayed(self, call, delay_ms)
         self._owed[timer] = None
         for signal in signals:
-            signal.connect(timer.start)
+            signal.connect(lambda *_: timer.start())  # an argument would be taken for the delay
 
     def shown(self) -> None:
         """The panel came into sight: a place to put its drawings back."""
