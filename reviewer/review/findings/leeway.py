@@ -8,9 +8,7 @@ import numpy as np
 from algorithms.arrays import Floats
 from reviewer.review.findings.doubts import Doubts
 
-# Multiples of the expected move and of its deviation, set by benchmarks/holter_review.py. Experts
-# call some early beats normal that look like any S beat, so the way up is the longer.
-_DOWN, _UP = (1.0, 2.0), (3.0, 4.0)
+_DEVIATIONS = 2.0
 _UNFORESEEN = 0.02
 
 
@@ -40,8 +38,8 @@ class Leeway:
         # Doubts add up in the squares of the indices.
         squares = (1 + doubts.moves) ** 2 - 1
         rest = 2 * _UNFORESEEN * bool(len(squares))
-        down = rest + _reach(doubts.chances, (-squares).clip(0), *_DOWN)
-        up = rest + _reach(doubts.chances, squares.clip(0), *_UP)
+        down = rest + _reach(doubts.chances, (-squares).clip(0))
+        up = rest + _reach(doubts.chances, squares.clip(0))
         lows = doubts.now_ms * np.exp(-(down + down**2 / 2) / 2)  # sqrt(1 - down), but never 0
         highs = doubts.now_ms * np.sqrt(1 + up)
         rmssd, sdnn = map(Range, doubts.now_ms.tolist(), lows.tolist(), highs.tolist())
@@ -57,9 +55,9 @@ class Leeway:
         return f"{'; '.join(parts)} (an estimate, not a bound)."
 
 
-def _reach(chances: Floats, moves: Floats, means: float, deviations: float) -> Floats:
+def _reach(chances: Floats, moves: Floats) -> Floats:
     """Return the sum of the moves in one direction that is seldom exceeded.
 
     Similar beats tend to be wrong together, so the moves in the other direction do not offset it.
     """
-    return means * chances @ moves + deviations * np.sqrt(chances * (1 - chances) @ moves**2)
+    return chances @ moves + _DEVIATIONS * np.sqrt(chances * (1 - chances) @ moves**2)
