@@ -56,9 +56,14 @@ def _selected(scores: LevelScores) -> list[str]:
             remedy = "Quote the weighted estimates."
         elif scores.weighted or scores.level == "epoch":
             remedy = ""
+        elif scores.has_sample:
+            remedy = (
+                "An audit was drawn, but it counts only up to its first place that is not judged: "
+                "judge its places in order, with Q, for weighted estimates."
+            )
         cautions.append(
             f"Selected labels: a method chose which {items} were looked at "
-            f"({_by_name(selection.chosen_by)}), and {selection.not_looked_at:,} others are "
+            f"({_by_name(selection.chosen_by)}), and {selection.not_looked_at:,} {items} are "
             "unreviewed or were accepted unseen. The figures on these labels do not hold for "
             f"whole recordings. {remedy}".strip()
         )

@@ -10,6 +10,7 @@ from algorithms.statistics import subjects
 from algorithms.statistics.curves import Scores
 from algorithms.statistics.rates import Counts, rates_of
 from algorithms.statistics.weighted import Estimate
+from reviewer.evaluation.basis.spread import interval_over_subjects
 from reviewer.evaluation.items import Items
 
 FIGURES = ("se", "sp", "auc")
@@ -44,13 +45,14 @@ def compare(methods: tuple[str, str], all_items: Sequence[Items], seed: int) -> 
         return np.array([se, sp, subjects.resampled_auc(scores, weights)])
 
     first, second = map(figures, methods)
+    classes = [Scores.of(items.artifact, items.scores(methods[0])) for items in shared]
     return Comparison(
         methods,
         len(shared),
         dict(zip(FIGURES, first[:, 0].tolist(), strict=True)),
         dict(zip(FIGURES, second[:, 0].tolist(), strict=True)),
         {
-            name: Estimate(float(row[0]), *subjects.interval(row[1:]))
+            name: Estimate(float(row[0]), *interval_over_subjects(name, row[1:], classes))
             for name, row in zip(FIGURES, first - second, strict=True)
         },
     )

@@ -25,6 +25,7 @@ from reviewer.evaluation.basis.recordings import fitted_on, is_study_file
 from reviewer.evaluation.basis.sampling import Weighted, weighted_estimates
 from reviewer.evaluation.basis.selection import Selection
 from reviewer.evaluation.basis.sources import Level
+from reviewer.evaluation.basis.spread import interval_over_subjects
 from reviewer.evaluation.comparison import Comparison, compare
 from reviewer.evaluation.items import EvaluationOptions, Items, items_of
 from reviewer.model.labels import Provenance
@@ -137,6 +138,12 @@ class LevelScores:
         return any(figures.by_design for figures in self.methods.values())
 
     @property
+    def has_sample(self) -> bool:
+        """Whether a random sample of this level was drawn, judged or not."""
+        samples = (s for items in self.items for s in items.truth.labels.samples.values())
+        return any(sample.level == self.level for sample in samples)
+
+    @property
     def circular(self) -> bool:
         """Whether any method's figures are circular."""
         return any(figures.circular for figures in self.methods.values())
@@ -241,4 +248,6 @@ def _confidence_intervals(
         return {}
     weights = subjects.resample_subjects(len(counts), seed)
     resampled = _rates_by_name(weights @ counts) | {"auc": subjects.resampled_auc(scores, weights)}
-    return {name: subjects.interval(values) for name, values in resampled.items()}
+    return {
+        name: interval_over_subjects(name, values, scores) for name, values in resampled.items()
+    }

@@ -17,7 +17,7 @@ from reviewer.evaluation.levels import LevelScores, method_names, score_level
 from reviewer.evaluation.repairs import RepairScores, score_repairs
 from reviewer.model.truth import ConsensusStatus, Truth
 from reviewer.raters.agreement import Agreement, agreement, split_by_rater
-from reviewer.raters.choice import one_per_recording
+from reviewer.raters.choice import by_recording, latest_of_each_rater, one_per_recording
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +96,12 @@ def _level_progress(progress: Progress, done: int, share: float) -> None:
 
 
 def _agreement(truths: Sequence[Truth]) -> Agreement | None:
-    found = agreement(split_by_rater(truths))
+    compared: list[Truth] = []
+    for group in by_recording(truths):
+        # A rater's earlier file would agree with their later one, and raise everyone's kappa.
+        latest = latest_of_each_rater(group)
+        compared += latest if len(latest) > 1 else group
+    found = agreement(split_by_rater(compared))
     return found if found.recordings else None
 
 

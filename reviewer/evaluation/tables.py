@@ -10,6 +10,7 @@ from reviewer.evaluation.levels import LevelScores, MethodFigures
 from reviewer.evaluation.scoring import Evaluation
 from reviewer.evaluation.text_table import UNDEFINED, Table, figure_text
 
+_FEW_SUBJECTS = "An interval takes two subjects with each class it uses; with few it is too narrow."
 _RATES = {"se": "SE %", "sp": "SP %", "ppv": "PPV %", "lr_pos": "LR+", "lr_neg": "LR-"}
 _MOST_NAMES = 5
 _LEFT_OUT = {
@@ -62,7 +63,7 @@ def intervals_table(scores: LevelScores) -> Table:
     def cells(figures: MethodFigures) -> list[str]:
         return [_range_text(name, figures.intervals.get(name, ())) for name in (*_RATES, "auc")]
 
-    note = f"Percentiles of {RESAMPLES:,} resamples of the subjects. It takes two subjects or more."
+    note = f"Percentiles of {RESAMPLES:,} resamples of the subjects. {_FEW_SUBJECTS}"
     return _by_method(scores, "95% confidence intervals", (*_RATES.values(), "AUC"), cells, note)
 
 
@@ -156,7 +157,7 @@ def comparison_table(scores: LevelScores) -> Table | None:
     names = [marked(name, scores.methods[name]) for name in found.methods]
     note = (
         f"Subjects with both methods: {found.subjects:,}. Each of {RESAMPLES:,} resamples of them "
-        "scores both. The interval takes two subjects, and with few it is too narrow."
+        f"scores both. {_FEW_SUBJECTS}"
     )
     return Table(
         f"{scores.level.capitalize()}s: {' less '.join(found.methods)}",

@@ -1,5 +1,6 @@
 """How well raters agree on the same detections. Every view and command uses this computation."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -128,6 +129,7 @@ def agreement(truths_by_rater: Sequence[Sequence[Truth]]) -> Agreement:
             else []
         ),
         *_pairing_notes(by_signal(allowed)),
+        *_repeat_notes(by_signal(parties)),
         *_figure_notes(found),
     ]
     against = (_compare([party, reference]) for reference in references for party in parties)
@@ -239,6 +241,20 @@ def _pairing_notes(recordings: Iterable[Reviews]) -> list[str]:
         more = f" and {len(alone) - 5} more" if len(alone) > 5 else ""
         notes.append(f"Not compared, as only one rater has them: {', '.join(alone[:5])}{more}.")
     return notes
+
+
+def _repeat_notes(recordings: Iterable[Reviews]) -> list[str]:
+    repeated = {
+        name
+        for reviews in recordings
+        for name, count in Counter(t.rater for t in reviews.values() if t.has_rater_labels).items()
+        if name and count > 1
+    }
+    return [
+        f"Several files of one recording are by {name}, and count as different raters. If they are "
+        "one person's, this is not agreement between raters: give only the latest."
+        for name in sorted(repeated)
+    ]
 
 
 def _figure_notes(found: Agreement) -> list[str]:

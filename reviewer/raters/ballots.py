@@ -128,7 +128,10 @@ class Ballots:
         closes = (self.epochs.roles[:, epochs] == Role.RULING) & (
             valid | self._is_version_1(epochs)
         )
-        closes &= (ballot.values == 0) & ballot.raters_differ
+        # A beat that the ruling once settled stays out, whatever the raters say since.
+        ruled_on = self.sources.rows[-1].ruled_on
+        settled = np.array([(ballot.kind, key) in ruled_on for key in ballot.keys.tolist()])
+        closes &= (ballot.values == 0) & (ballot.raters_differ | settled)
         return _answered(ballot, closes, Verdict.SPURIOUS, self.epochs.stamps[:, epochs])
 
     def _with_version_1_rulings(self, ballot: Ballot) -> Ballot:

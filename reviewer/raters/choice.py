@@ -29,37 +29,61 @@ def one_per_recording(truths: Iterable[Truth]) -> tuple[list[Truth], list[str]]:
     For several raters it is their consensus, derived afresh with any rulings among the truths.
     """
     chosen, notes = [], []
-    for group in by_recording(truths):
+    for given in by_recording(truths):
+        group = latest_of_each_rater(given)
         best = _derived(group) or (group[0] if len(group) == 1 else max(group, key=_preference))
         chosen.append(best)
-        if best.consensus:
-            notes.append(f"{best.subject}: {status_in_words(best.consensus)}.")
-        elif _is_consensus(best):
-            notes.append(
-                f"{best.subject}: a consensus of format version 1, which may be out of date and "
-                "does not count its open disagreements. Export it again."
-            )
-        if len(group) > 1 and best in group:
-            raters = ", ".join(rater_name(truth) for truth in group)
+        notes += _consensus_notes(best, group)
+        if len(given) > 1 and best in group:
+            raters = ", ".join(rater_name(truth) for truth in given)
             apart = not all(truth.detections.same_as(best.detections) for truth in group)
             notes.append(
-                f"{best.subject} is there {len(group)} times ({raters}) and counts once, "
+                f"{best.subject} is there {len(given)} times ({raters}) and counts once, "
                 f"with the labels of {rater_name(best)}."
                 + " They reviewed different detections, so no consensus can be derived."
                 * apart
             )
+        notes += [
+            f"{best.subject}: of the files by {name}, the one with the latest label is used."
+            for name in dict.fromkeys(rater_name(t) for t in given if t not in group)
+        ]
     return chosen, notes
+
+
+def latest_of_each_rater(group: Sequence[Truth]) -> list[Truth]:
+    """Of one recording's truths, drop those that a later one under the same name replaces."""
+    if len(group) < 2:
+        return list(group)
+    labelled = [truth for truth in group if truth.has_rater_labels]
+    in_order = sorted(labelled, key=lambda truth: (truth.labels.last_change, _preference(truth)))
+    latest = {truth.rater: truth for truth in in_order}
+    return [truth for truth in group if truth not in labelled or truth is latest[truth.rater]]
+
+
+def _consensus_notes(best: Truth, group: Sequence[Truth]) -> list[str]:
+    """Say how far a consensus is settled, and why it may be out of date."""
+    notes = [f"{status_in_words(best.consensus)}."] if best.consensus else []
+    if any(_is_consensus(truth) and not truth.consensus for truth in group):
+        doubt = (
+            "does not mark its rulings, so some may be taken for copies or the other way round"
+            if best.consensus
+            else "may be out of date and does not count its open disagreements"
+        )
+        notes.append(f"a consensus of format version 1, which {doubt}. Export it again.")
+    elif best.consensus and best in group:
+        given = [t.rater for t in group if t.has_rater_labels and not _is_consensus(t)]
+        if given and (lacking := [name for name in best.consensus.raters if name not in given]):
+            notes.append(
+                f"the consensus is as it was exported. To bring it up to date with the labels of "
+                f"{', '.join(given)}, give those of {', '.join(lacking)} too."
+            )
+    return [f"{best.subject}: {note}" for note in notes]
 
 
 def _derived(group: Sequence[Truth]) -> Truth | None:
     """The consensus of one recording's truths, or None where they do not suffice for one."""
     stored = max(filter(_is_consensus, group), key=lambda t: t.labels.last_change, default=None)
-    # Of two files under one name, the later.
-    own = sorted(
-        (t for t in group if t.has_rater_labels and not _is_consensus(t)),
-        key=lambda t: t.labels.last_change,
-    )
-    raters = {truth.rater: truth for truth in own}
+    raters = {t.rater: t for t in group if t.has_rater_labels and not _is_consensus(t)}
     if stored and stored.consensus:
         enough = bool(raters) and set(stored.consensus.raters) <= set(raters)
     else:

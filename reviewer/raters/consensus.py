@@ -136,8 +136,8 @@ def status_in_words(status: ConsensusStatus) -> str:
     *others, last = status.raters or ("raters whose reviews are not here",)
     text = f"the consensus of {' and '.join(filter(None, [', '.join(others), last]))}, with "
     text += f"{count:,} disagreement{'s' * (count != 1)} open" + " and left out" * bool(count)
-    if status.to_recheck:
-        text += f"; {status.to_recheck:,} settled items need another look"
+    if count := status.to_recheck:
+        text += f"; {count:,} settled {'item needs' if count == 1 else 'items need'} another look"
     return text
 
 

@@ -1,7 +1,7 @@
 """The label sets that a consensus is derived from, and the weight that each label carries."""
 
 import zlib
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from enum import IntEnum
 
@@ -45,7 +45,9 @@ class Sources:
             self.stamps += labels.stamps
         roles += [Role.RATER if s.by_rater else _import_role(s) for s in self.stamps[2:]]
         self._offsets.append(len(self.stamps))
-        copied = set(self.stamps).difference(known_rulings) if _has_version_1(rulings) else set()
+        copied: set[Stamp] = set()
+        if _has_version_1(rulings):
+            copied = {*self.stamps, *_superseded(rulings, raters)}.difference(known_rulings)
         present = {*self.names, *(s.rater for s in self.stamps if s.by_rater)}
         for stamp in rulings.stamps:
             roles.append(_role_in_consensus(stamp, copied, present))
@@ -74,6 +76,20 @@ def _is_version_1(stamp: Stamp) -> bool:
 
 def _has_version_1(labels: Labels) -> bool:
     return any(map(_is_version_1, labels.stamps))
+
+
+def _superseded(consensus: Labels, raters: Mapping[str, Labels]) -> Iterator[Stamp]:
+    """Yield a consensus's version 1 stamps whose author has since relabelled all their items.
+
+    The rater's own labels no longer hold such a stamp, so its copy would pass for a ruling.
+    """
+    used = np.append(consensus.epoch_stamps, consensus.peak_stamps)
+    for number, stamp in enumerate(consensus.stamps):
+        if _is_version_1(stamp) and (own := raters.get(stamp.rater)):
+            same_items = np.append(own.epoch_stamps, own.peak_stamps)[used == number]
+            since = [own.stamps[n] for n in np.unique(same_items) if own.stamps[n].by_rater]
+            if since and all(_is_version_1(s) and s.time > stamp.time for s in since):
+                yield stamp
 
 
 def _role_in_consensus(stamp: Stamp, copied: set[Stamp], present: set[str]) -> Role:

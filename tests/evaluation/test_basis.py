@@ -1,9 +1,12 @@
 import json
+import math
 from dataclasses import replace
 
 import pytest
 
 from reviewer.evaluation.basis.recordings import FITTED_ON_FILE
+from reviewer.evaluation.items import EvaluationOptions
+from reviewer.evaluation.scoring import evaluate
 from reviewer.model.labels import PeakLabel, Provenance, Stamped
 from reviewer.model.samples import RandomSample
 from reviewer.model.signal_scan import signal_hash
@@ -47,7 +50,7 @@ def test_labels_that_the_queue_led_to_are_selected_until_the_rest_is_looked_at()
         "peak": {"chosen_by": {"shape": 2}, "recordings": 1, "not_looked_at": 3, "not_recorded": 0}
     }
     assert data["peak"]["adarri"]["selected"]
-    assert "(shape: 2), and 3 others" in data["notes"][0]
+    assert "(shape: 2), and 3 peaks are" in data["notes"][0]
     assert figures(queued("xNNNN", "!!___"))["selected"] == {}
     assert figures(queued("xN...", "!!___", first=0))["notes"] == []
 
@@ -236,3 +239,22 @@ def test_the_open_disagreements_of_a_consensus_are_totalled():
         "to_recheck": 2,
     }
     assert "Open disagreements, left out: 4" in data["notes"][0]
+
+
+def test_an_audit_whose_first_place_was_skipped_is_pointed_out():
+    (note,) = figures(audited("xN.N", "!!__", (2, 3)))["notes"]
+    assert "An audit was drawn, but" in note
+    assert "An audit was drawn" not in figures(queued("xN.N", "!!__"))["notes"][0]
+
+
+def test_a_figure_that_rests_on_one_subject_has_no_interval():
+    truths = [
+        replace(with_methods(flagged(peaks, flags), "adarri", "shape"), signal_hash=peaks)
+        for peaks, flags in (("xxNN", "!_!_"), ("NNNN", "____"))
+    ]
+    result = evaluate(truths, EvaluationOptions(compare=("adarri", "shape"))).levels["peak"]
+    intervals = result.methods["adarri"].intervals
+    assert {name: ends for name, ends in intervals.items() if not math.isnan(ends[0])} == {
+        "sp": (0.5, 1.0)
+    }
+    assert [math.isnan(d.low) for d in result.comparison.difference.values()] == [True, False, True]

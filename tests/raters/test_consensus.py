@@ -4,12 +4,14 @@ import json
 import shutil
 import sqlite3
 from contextlib import ExitStack, closing
+from dataclasses import replace
 
 import h5py
 import numpy as np
 import pytest
 
 from reviewer import open_recording, open_review, read_truth
+from reviewer.evaluation.scoring import evaluate
 from reviewer.model.analysis import DetectOptions
 from reviewer.model.edits import (
     AddBeats,
@@ -25,6 +27,7 @@ from reviewer.model.labels import EpochLabel, PeakLabel, effective_peaks
 from reviewer.model.spans import Presence, SpanKind
 from reviewer.model.stamp_order import same_labels
 from reviewer.model.stamps import Provenance, Stamp
+from reviewer.raters.agreement import agreement
 from reviewer.raters.choice import one_per_recording
 from reviewer.raters.disputes import State, disputes_of
 from reviewer.storage.review_lookup import SignalMatcher
@@ -281,3 +284,70 @@ def test_a_version_1_consensus_keeps_its_rulings_and_loses_its_copies(path):
     assert consensus(path).labels.epochs.tolist() == [ARTIFACT, 0]
     say(path, "ann", LabelEpochs([0], VALID))
     assert listed(path) == [("epoch", 0, State.CHANGED)]
+
+
+def test_a_beat_ruled_out_with_its_epoch_stays_out_when_a_rater_changes_their_mind(path):
+    say(path, "ann", LabelEpochs([0], VALID))
+    say(path, "bob", LabelEpochs([0], ARTIFACT), AddBeats([1500], T))
+    say(path, "consensus", LabelEpochs([0], VALID))
+    say(path, "ann", LabelEpochs([0], EpochLabel.UNSURE))
+    assert consensus(path).labels.added == {}
+    assert listed(path) == [("epoch", 0, State.CHANGED), ("added", 1500, State.CHANGED)]
+    say(path, "consensus", LabelEpochs([0], VALID))
+    assert (consensus(path).labels.added, consensus(path).status.to_recheck) == ({}, 0)
+    undo(path, "consensus"), undo(path, "consensus")
+    assert list(consensus(path).labels.added) == [1500]
+
+
+def epochs_by(path, rater, *epochs):
+    """A truth of format version 1. Each epoch is a label, its author and their day of the month."""
+    with open_review(open_recording(path), rater, write=False) as review:
+        truth = review.snapshot().truth(["adarri"])
+    for epoch, (label, author, day) in enumerate(epochs):
+        truth.labels.stamps.append(Stamp(Provenance.EXPERT, author, f"2026-01-0{day}T00:00:00Z"))
+        truth.labels.epochs[epoch] = label
+        truth.labels.epoch_stamps[epoch] = len(truth.labels.stamps) - 1
+    return replace(truth, rater=rater, consensus=None)
+
+
+def test_a_version_1_files_copy_is_no_ruling_once_its_rater_has_changed_it(path):
+    (chosen,), notes = one_per_recording(
+        [
+            epochs_by(path, "ann", (ARTIFACT, "ann", 5), (VALID, "ann", 2)),
+            epochs_by(path, "bob", (VALID, "bob", 3), (ARTIFACT, "bob", 3)),
+            epochs_by(path, "consensus", (VALID, "ann", 1), (ARTIFACT, "ann", 4)),
+        ]
+    )
+    assert (chosen.epoch_artifact.tolist(), chosen.consensus.open_disagreements) == ([-1, 1], 1)
+    assert "format version 1, which does not mark its rulings" in notes[1]
+
+
+@pytest.mark.parametrize("rater", ["ann", "consensus"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_of_two_files_under_one_name_the_later_counts_though_it_scores_less(path, rater, order):
+    earlier = epochs_by(path, rater, (VALID, "ann", 1))
+    later = epochs_by(path, rater, (ARTIFACT, "ann", 2))
+    (chosen,), notes = one_per_recording([earlier, later][::order])
+    assert (chosen is later, "the one with the latest label" in notes[-1]) == (True, True)
+
+
+def test_a_raters_earlier_file_is_not_a_further_rater(path):
+    truths = [
+        epochs_by(path, "ann", (VALID, "ann", 1), (ARTIFACT, "ann", 1)),
+        epochs_by(path, "bob", (VALID, "bob", 1), (VALID, "bob", 1)),
+        epochs_by(path, "bob", (VALID, "bob", 1), (ARTIFACT, "bob", 2)),
+    ]
+    found = evaluate(truths).agreement
+    assert (found.raters, found.epoch.overall.kappa) == (("ann", "bob"), 1)
+    assert "are by bob, and count as different" in " ".join(agreement([[t] for t in truths]).notes)
+
+
+def test_an_exported_consensus_that_a_raters_file_cannot_update_says_whose_are_lacking(
+    path, command
+):
+    say(path, "ann", LabelEpochs([0], VALID))
+    say(path, "bob", LabelEpochs([0], VALID))
+    command("export", path, "--out", out := path.with_name("consensus.h5"))
+    say(path, "bob", LabelEpochs([0], ARTIFACT))
+    command("export", path, "--rater", "bob", "--out", later := path.with_name("bob.h5"))
+    assert "labels of bob, give those of ann too" in command("evaluate", out, later)[1]

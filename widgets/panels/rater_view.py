@@ -24,8 +24,11 @@ class RaterView(QWidget):
         super().__init__()
         self.agreement, self.state = TablesView(), plain_label()
         self.cases = RowTable(
-            ["Where", "The raters say", "Consensus"], ["added 88:88:88", "", "Consensus"]
+            ["Where", "The raters say", "Consensus"], ["added 88:88:88", "", "missed beat ⚠"]
         )
+        # Whatever is cut, the last rater's answer and the ⚠ stay in view.
+        self.cases.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.cases.setWordWrap(True)
         self.cases.setMinimumHeight(130)
         self.adjudicate, self.add_file = QPushButton(), QPushButton("Add a rater's file…")
         buttons = QHBoxLayout()
@@ -54,6 +57,8 @@ class RaterView(QWidget):
     ) -> None:
         """Say how far the adjudication has come, or the `problem` that rules it out."""
         self.agreement.setVisible(len(raters) > 1)
+        lines = max(1, len(raters) - 1)
+        self.cases.verticalHeader().setDefaultSectionSize(lines * self.fontMetrics().height() + 5)
         self.adjudicate.setEnabled((len(raters) > 1 and not problem) or adjudicating)
         self.adjudicate.setText("Back to my own labels" if adjudicating else "Adjudicate")
         counts = f"{open_:,} of {open_ + ruled:,} disagreements are open"

@@ -18,7 +18,7 @@ from reviewer.evaluation.agreement_tables import agreement_tables
 from reviewer.evaluation.basis.raters import labels_by, raters_in, whose_labels
 from reviewer.evaluation.cautions import general_cautions, level_cautions
 from reviewer.evaluation.items import LEVELS, TOLERANCE_PEAKS, EvaluationOptions
-from reviewer.evaluation.levels import LevelScores, method_names
+from reviewer.evaluation.levels import LevelScores, Mistake, method_names
 from reviewer.evaluation.repair_tables import repair_tables
 from reviewer.evaluation.scoring import Evaluation, evaluate
 from reviewer.formats.atomic import free_path
@@ -272,9 +272,9 @@ class EvaluationPanel(Panel):
         self._method = method
         if self._result and column in ("FP", "FN"):
             evaluation, gathered, _ = self._result
-            cases = self._scores(evaluation).cases(method, "fp" if column == "FP" else "fn")
-            title = f"{method}: false {'positive' if column == 'FP' else 'negative'}"
-            self._walk.start(title, cases, gathered.paths)
+            mistake: Mistake = "fp" if column == "FP" else "fn"
+            cases = self._scores(evaluation).cases(method, mistake)
+            self._walk.start(method, mistake, cases, gathered.paths)
         self._show()
 
     def _scores(self, evaluation: Evaluation) -> LevelScores:
@@ -301,7 +301,10 @@ class EvaluationPanel(Panel):
                 *more,
             ]
         )
-        cautions = [scores.missing, *general_cautions(evaluation), *level_cautions(scores)]
+        missing = scores.missing
+        if scores.level == "epoch" and not scores.scored and evaluation.levels["peak"].scored:
+            missing += " Some peaks are labelled: choose Peaks above for their figures."
+        cautions = [missing, *general_cautions(evaluation), *level_cautions(scores)]
         warning = "\n".join(filter(None, cautions))
         view.show_state(summary, warning, theme, scored=True)
         self._show_methods(scores)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from reviewer.evaluation.levels import Case, Cases
+from reviewer.evaluation.levels import Case, Cases, Mistake
 from reviewer.model.recording import Recording
 from reviewer.model.stamps import Route, Why
 from reviewer.ui.jobs import Jobs
@@ -37,12 +37,12 @@ class ErrorWalk:
         bar.stepped.connect(self.step)
         bar.done.clicked.connect(self.stop)
 
-    def start(self, title: str, cases: Cases, paths: Mapping[str, Path]) -> None:
-        """`title` is the method's name, a colon and the kind of error."""
+    def start(self, method: str, mistake: Mistake, cases: Cases, paths: Mapping[str, Path]) -> None:
         self.stop()
-        self._route = Route(Why.FLAGS, title.rpartition(": ")[0])
+        self._route = Route(Why.FLAGS, method)
         if len(cases):
-            self._title, self._cases, self._paths = title, cases, dict(paths)
+            self._title = f"{method}: false {'positive' if mistake == 'fp' else 'negative'}"
+            self._cases, self._paths = cases, dict(paths)
             self._walk = ListWalk(len(cases))
             self.step(1)
 

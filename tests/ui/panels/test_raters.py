@@ -1,7 +1,7 @@
 import shutil
 
 import numpy as np
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QFileDialog, QLabel
 
 from reviewer.formats.truth.file import read_truth
 from reviewer.model.labels import EpochLabel, PeakLabel, Provenance
@@ -134,3 +134,32 @@ def test_a_ground_truth_file_opens_beside_its_recording_for_more_work(
     assert labels.epochs[:2].tolist() == [EpochLabel.ARTIFACT, EpochLabel.UNSURE]
     assert [labels.stamps[n].rater for n in labels.epoch_stamps[:2]] == ["ann", "bob"]
     assert read_truth(out)[0].rater == user.review.rater == "ann"
+
+
+def test_a_blinded_rater_can_neither_export_nor_evaluate_anothers_labels(
+    user, tmp_path, monkeypatch
+):
+    become(user, "ann")
+    user.press("A")
+    become(user, "bob", blind=True)
+    user.press("U", "Ctrl+8")
+    assert user.status == "That panel is hidden in blinded mode."
+    out, offered = tmp_path / "bob.h5", []
+    monkeypatch.setattr("reviewer.ui.transfers.ask_save_path", lambda *_, **__: out)
+    user.answer_next_dialog(
+        lambda dialog: offered.extend(
+            map(dialog.inputs[2].itemText, range(dialog.inputs[2].count()))
+        )
+    )
+    user.press("Ctrl+E")
+    (truth,) = read_truth(out)
+    assert offered == ["Those of bob"]
+    assert {stamp.rater for stamp in truth.labels.stamps if stamp.by_rater} == {"bob"}
+
+
+def test_the_evaluation_points_to_peaks_where_no_epoch_is_labelled(launch, tmp_path):
+    (path := tmp_path / "rr.txt").write_text("rr_ms\n" + "1000\n" * 119)
+    user = launch(path)
+    user.press("Right", "S")
+    shown = user.panel("evaluation").widget.findChildren(QLabel)
+    assert any("choose Peaks above" in label.text() for label in shown)
