@@ -26,7 +26,7 @@ class RaterView(QWidget):
         self.cases = RowTable(
             ["Where", "The raters say", "Consensus"], ["added 88:88:88", "", "missed beat ⚠"]
         )
-        # Whatever is cut, the last rater's answer and the ⚠ stay in view.
+        # A long label is cut in its middle, so that its ⚠ stays in view.
         self.cases.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.cases.setWordWrap(True)
         self.cases.setMinimumHeight(130)
