@@ -149,7 +149,7 @@ def test_blinded_mode_hides_it_and_drops_its_figures(user):
 def test_the_save_menu_writes_the_report_and_the_tables(user, tmp_path, monkeypatch):
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "r"), ""))
     monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path))
-    report, *_, tables = user.panel("evaluation").view.save_menu.actions()
+    report, _, _, tables, *_ = user.panel("evaluation").view.save_menu.actions()
     for action in (report, tables):
         action.trigger()
         user.settle()

@@ -55,8 +55,7 @@ def test_two_raters_are_adjudicated_into_a_consensus_and_keep_their_own_labels(u
     user.press("W", "A", "W")
     assert user.selected_s() == [140.0]
     user.press("S", "W", "A")
-    user.settle(400)
-    assert "0 of 3" in view.state.text()
+    user.qtbot.waitUntil(lambda: "0 of 3" in view.state.text(), timeout=30_000)
     labels = user.review.labels
     assert labels.epochs.tolist() == [1, 1, 2, 2]
     assert np.bincount(labels.peaks[120:180]).tolist() == [0, 0, 0, 0, 0, 1, 0, 59]
