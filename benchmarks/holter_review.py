@@ -6,7 +6,8 @@ RMSSD and SDNN of the same detections, over the intervals between two of the ref
 with none missed between them, and no pause.
 
 A simulated expert answers from the reference. One decision gives one class to the beats that a
-question shows, or to their family if 95% of it has that class, or settles one span.
+question shows, or settles one span. A family, or more than eight beats on end, gets its class only
+if 95% of it has that class; a mixed stretch is skipped, which costs a decision too.
 """
 
 import numpy as np
@@ -31,6 +32,7 @@ from training.data import DATA
 
 DECISIONS = 30
 PURE = 0.95
+MOST_ONE_BY_ONE = 8
 REPLIES = {
     N: Reply.NORMAL,
     S: Reply.SUPRAVENTRICULAR,
@@ -47,7 +49,7 @@ def true_indices(case):
     return rmssd_and_sdnn(np.where(counted, rri_ms, np.nan))
 
 
-def decide(review, case, question):
+def decide(review, case, question, skipped):
     """Answer one question from the reference."""
     answers = {(each.reply, each.how): each for each in question.answers}
     positions = case.beats.positions
@@ -68,6 +70,10 @@ def decide(review, case, question):
         answer = answers[REPLIES[code], How.FAMILY]
     elif (Reply.ALL_NORMAL, How.DIRECT) in answers and not truth[around].any():
         answer = answers[Reply.ALL_NORMAL, How.DIRECT]
+    elif np.mean(truth[at] == code) >= PURE:
+        answer = answers[REPLIES[code], How.DIRECT]
+    elif len(at) > MOST_ONE_BY_ONE:
+        return skipped.add(question.start)
     else:
         label = PeakLabel[REPLIES[code].name]
         return review.apply("", [LabelPeaks(positions[at[truth[at] == code]], label), *lost])
@@ -89,12 +95,13 @@ def start(result):
 def simulate(result):
     """Return the errors of RMSSD and SDNN after each decision, and the leeway's two edges."""
     case, (review, findings), rows = result.case, start(result), []
+    skipped = set()
     for _ in range(DECISIONS + 1):
         questions = Questions(combine(review.snapshot(), findings))
         leeway = questions.leeway
         rows.append(np.transpose([leeway.rmssd, leeway.sdnn]) if leeway else np.zeros((3, 2)))
-        for question in questions.first():
-            decide(review, case, question)
+        for question in questions.first(skipped=skipped):
+            decide(review, case, question, skipped)
     return np.array(rows) / true_indices(case) - 1
 
 

@@ -27,6 +27,7 @@ _SUDDEN_RUN = 0.3
 _EPISODE = 0.1
 
 _SURE = 0.98
+_TACHYCARDIA_BPM = 90
 _TEMPERING = 0.8  # the classes are a little too sure that a beat is not normal
 _TAUGHT = 0.1
 _TIMING_CELL = 0.06
@@ -180,7 +181,9 @@ def _stray_intervals(combined: Combined) -> tuple[Ints, Floats, Floats]:
 
 
 def _sudden_runs(combined: Combined) -> tuple[Ints, Floats, Floats]:
-    rows = sudden_runs(combined.beats.rri_ms)
+    rows, times_s = sudden_runs(combined.beats.rri_ms), combined.times_s
+    rates_bpm = 60 * lengths(rows) / (times_s[rows[:, 1] - 1] - times_s[rows[:, 0] - 1])
+    rows = rows[rates_bpm > _TACHYCARDIA_BPM * combined.snapshot.detections.species.time_scale]
     open_ = np.append(0, np.cumsum(combined.nn & _is_open(combined)))
     rows = rows[2 * (open_[rows[:, 1]] - open_[rows[:, 0]]) > lengths(rows)]
     return rows, np.full(len(rows), _SUDDEN_RUN), np.full(len(combined), np.nan)
