@@ -7,6 +7,7 @@ from algorithms.synthetic import synthetic_ecg
 from reviewer.model.edits import AddBeats, LabelEpochs, LabelPeaks, LabelSpan, MovePeak
 from reviewer.model.labels import EpochLabel, PeakLabel, Provenance
 from reviewer.model.spans import SpanKind
+from reviewer.model.stamps import How
 from reviewer.review.findings import automatic
 from reviewer.review.findings.automatic import findings_of, finished_findings
 from reviewer.review.findings.combined import HIDDEN, Exclusion
@@ -67,6 +68,14 @@ def test_an_odd_label_on_an_ordinary_beat_does_not_reclass_the_recording(label):
     review = ecg_review(heart(SINUS * 5)[1])
     review.apply("", [LabelPeaks(review.detections.positions[[20, 90]], label)])
     assert np.flatnonzero(combined(review).classes.codes).tolist() == [20, 90]
+
+
+@pytest.mark.parametrize(("how", "letter"), [(How.DIRECT, "N"), (How.NOT_RECORDED, "V")])
+def test_normal_in_bulk_is_a_class_only_as_an_answer(how, letter):
+    review = ecg_review(heart(SINUS + "V" + SINUS)[1])
+    changes = [LabelPeaks(review.detections.positions, PeakLabel.NORMAL)]
+    review.apply("", changes, Provenance.BULK, how=how)
+    assert letters(combined(review))[40] == letter
 
 
 def test_an_unsure_beat_is_q_and_counts_for_nothing():

@@ -8,7 +8,7 @@ import numpy as np
 from algorithms.arrays import Bools, Ints
 from algorithms.classes.result import Q
 from reviewer.model.labels import Labels, PeakLabel, effective_peaks, is_true, stated_classes
-from reviewer.model.stamps import DISPUTED, Provenance, Stamp
+from reviewer.model.stamps import DISPUTED, How, Provenance, Stamp
 from reviewer.review.snapshot import Snapshot
 
 NO_CLASS = -1
@@ -58,6 +58,10 @@ class StatedBeats:
         stamps[added] = [labels.added[key].stamp for key in keys[added].tolist()]
         own[~added] = labels.peaks[indices[~added]] != PeakLabel.UNREVIEWED
         classes, class_stamps = stated_classes(labels, keys, given, stamps)
+        # Unlike version 1's bulk "normal", an answer for a long run of beats does state a class.
+        said = labels.class_stamps_of(keys, stamps)
+        of_a_run = (given == PeakLabel.NORMAL) & labels.stamps_where(_is_direct, said)
+        classes[of_a_run], class_stamps[of_a_run] = PeakLabel.NORMAL, said[of_a_run]
         disputed = [at for at, n in labels.class_stamps.items() if labels.stamps[n] == DISPUTED]
         is_disputed, is_unsure = np.isin(keys, disputed), given == PeakLabel.UNSURE
         sources = _sources(labels, np.where(is_unsure, stamps, class_stamps))
@@ -73,6 +77,10 @@ class StatedBeats:
             true & own & labels.stamps_where(lambda stamp: stamp.outranks_family, stamps),
             true & (labels.provenance_of(stamps) == Provenance.IMPORTED),
         )
+
+
+def _is_direct(stamp: Stamp) -> bool:
+    return stamp.how == How.DIRECT
 
 
 def _sources(labels: Labels, stamps: Ints) -> Ints:
