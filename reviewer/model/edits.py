@@ -60,13 +60,18 @@ class LabelPeaks:
 
     positions: ArrayLike
     label: PeakLabel
+    class_only: bool = False
+    """Only give the class, to true beats. Their verdicts keep their stamps."""
 
     def apply(self, patch: Patch) -> None:
         labels, label = patch.labels, PeakLabel(self.label)
         keys, codes, stamps = _peaks_at(patch, _integers(self.positions))
+        if self.class_only:
+            _give_class(patch, keys, codes, stamps, label)
+            return
         if labels.stamps[patch.stamp].how == How.FAMILY:
             single = labels.stamps_where(lambda stamp: stamp.outranks_family, stamps)
-            _class_family(patch, keys[single], codes[single], stamps[single], label)
+            _give_class(patch, keys[single], codes[single], stamps[single], label)
             keys, codes, stamps = keys[~single], codes[~single], stamps[~single]
         keeps_class = (CLASS_OF[codes] > 0) & (label == PeakLabel.TRUE)
         for key, stamp in zip(
@@ -112,8 +117,8 @@ def _set_peaks(patch: Patch, keys: Ints, codes: Ints, stamps: Ints | int) -> Non
         MovePeak(key, key).apply(patch)
 
 
-def _class_family(patch: Patch, keys: Ints, codes: Ints, stamps: Ints, label: PeakLabel) -> None:
-    """Give a family's class to beats that were called true one by one, but not classed."""
+def _give_class(patch: Patch, keys: Ints, codes: Ints, stamps: Ints, label: PeakLabel) -> None:
+    """Give a class to true beats, unless a rater has classed them one by one."""
     labels = patch.labels
     class_stamps = labels.class_stamps_of(keys, stamps)
     single = labels.stamps_where(lambda stamp: stamp.outranks_family, class_stamps)

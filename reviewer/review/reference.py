@@ -29,7 +29,16 @@ from reviewer.model.edits import (
     LabelSpan,
     MovePeak,
 )
-from reviewer.model.labels import EpochLabel, PeakLabel, Provenance, Stamp, effective_peaks, is_true
+from reviewer.model.labels import (
+    CLASS_OF,
+    EpochLabel,
+    PeakLabel,
+    Provenance,
+    Stamp,
+    effective_peaks,
+    is_ectopic,
+    is_true,
+)
 from reviewer.model.patch import Patch
 from reviewer.model.recording import NO_CLASS_SYMBOL, BeatList
 from reviewer.model.spans import Presence, SpanKind
@@ -181,6 +190,17 @@ class _Reference:
                 unpaired & unknown.hold(detections.times_s)
             )
             missed &= ~(self._flutter.hold(self._beats_s) | self._unreadable.hold(self._beats_s))
+        # A rater's "true" gives no class, so the reference may. In a valid epoch that takes a
+        # label of the peak's own, which is worth its provenance only for a beat that leaves HRV.
+        unclassed = (labels.peaks == PeakLabel.TRUE) & (CLASS_OF[peaks] > 0)
+        inherits = (labels.peaks == PeakLabel.UNREVIEWED) & is_true(
+            effective_peaks(detections, labels)[0]
+        )
+        leave &= ~(inherits & is_ectopic(peaks))
+        for label in map(PeakLabel, np.unique(peaks[unclassed]).tolist()):
+            yield LabelPeaks(
+                detections.positions[unclassed & (peaks == label)], label, class_only=True
+            )
         for label in list(PeakLabel)[1:]:
             yield LabelPeaks(detections.positions[~leave & (peaks == label)], label)
             yield AddBeats(positions[missed & (self._classes == label)], label)

@@ -83,7 +83,8 @@ def _decode_stamp(stored: Mapping[str, Any]) -> Stamp:
 def _encode_change(change: Change) -> tuple[str, dict[str, ArrayLike]]:
     match change:
         case edits.LabelPeaks():
-            return "label_peaks", {"positions": change.positions, "label": change.label}
+            only = {"class_only": True} if change.class_only else {}
+            return "label_peaks", {"positions": change.positions, "label": change.label, **only}
         case edits.LabelEpochs():
             return "label_epochs", {"epochs": change.epochs, "label": change.label}
         case edits.AddBeats():
@@ -128,7 +129,9 @@ def _encode_change(change: Change) -> tuple[str, dict[str, ArrayLike]]:
 def _decode_change(name: str, fields: Mapping[str, Any]) -> Change:
     match name:
         case "label_peaks":
-            return edits.LabelPeaks(fields["positions"], PeakLabel(fields["label"]))
+            return edits.LabelPeaks(
+                fields["positions"], PeakLabel(fields["label"]), fields.get("class_only", False)
+            )
         case "label_epochs":
             return edits.LabelEpochs(fields["epochs"], EpochLabel(fields["label"]))
         case "add_beats":

@@ -95,7 +95,7 @@ class Transfers:
         if coded and key is None:
             return
         if out := self._ask_destination(recording.path.with_name(stem + suffix), suffix):
-            options = replace(whose[chosen], suggested=suggested)
+            options = replace(whose[chosen], suggested=suggested, own_only=self._document.blind)
             kept = {"keep_notes": keep_notes, "keep_dates": keep_dates}
             coding = partial(Pseudonyms, key, **kept) if key else None
             self.export_to(out, paths, options, tables=not suffix, coding=coding)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
@@ -9,7 +10,9 @@ from reviewer.formats.atomic import check_not_input
 from reviewer.formats.choice import NeedsChoice
 from reviewer.formats.inputs import protect
 from reviewer.model.analysis import DetectOptions
+from reviewer.model.labels_to_edits import only_labels
 from reviewer.model.recording import Recording
+from reviewer.model.stamps import Stamp
 from reviewer.model.truth import CONSENSUS, Truth
 from reviewer.raters.choice import one_per_recording
 from reviewer.raters.rater_labels import has_labelled
@@ -35,6 +38,8 @@ class ExportOptions:
     suggested: bool = False
     """Fill unreviewed peaks of artifact epochs with suggestions, marked as such."""
     detect: DetectOptions = field(default_factory=DetectOptions)
+    own_only: bool = False
+    """Leave out all that blinding hides from the rater: imports, suggestions, others' labels."""
     must_exist: bool = True
     """Whether it is an error that only others have reviewed a recording, or just a warning."""
 
@@ -60,7 +65,12 @@ def truths_of(
         else:
             snapshots.append(_with_runs_of(current, snapshot))
     for snapshot in snapshots:
-        if options.suggested:
+        if options.own_only:
+            own = only_labels(
+                snapshot.detections, snapshot.labels, partial(Stamp.is_by, rater=snapshot.rater)
+            )
+            snapshot = replace(snapshot, labels=replace(own, samples=snapshot.labels.samples))
+        elif options.suggested:
             labels = with_suggestions(snapshot.detections, snapshot.labels)
             snapshot = replace(snapshot, labels=labels)
         truths.append(replace(snapshot.truth(), subject=subject))

@@ -19,11 +19,12 @@ from reviewer.model.edits import (
     MovePeak,
 )
 from reviewer.model.labels import EpochLabel, PeakLabel, effective_peaks
-from reviewer.model.recording import Channel, Recording
+from reviewer.model.recording import BeatList, Channel, Recording
 from reviewer.model.spans import Presence, SpanKind
 from reviewer.review.reference import read_reference, reference_edit, reference_path
 from reviewer.review.review import Review
 from reviewer.workflows.hrv import nn_series, suggestion_warnings
+from tests.recordings import review_of_beats
 
 with warnings.catch_warnings(action="ignore"):  # wfdb uses what pandas deprecates
     import wfdb
@@ -262,3 +263,26 @@ def test_an_export_says_nothing_of_other_detections_where_it_was_unreviewed(tmp_
     write_annotations(tmp_path / "a.rev", review.snapshot().truth(methods=()))
     other = review_of([*BEATS[:-5], 30_000, 90_000])
     assert outcome(load(other, tmp_path / "a.rev")) == (1, 0, 116, "a..")
+
+
+def test_a_late_import_classes_the_beats_that_the_rater_only_called_true():
+    ticks = [1000, 2000, 3000, 4000, 61_000, 62_000]
+    review = review_of_beats(ticks)
+    review.apply(
+        "Mine",
+        [
+            LabelPeaks([1000, 2000], PeakLabel.TRUE),
+            LabelPeaks([3000], PeakLabel.NORMAL),
+            LabelEpochs([1], EpochLabel.VALID),
+        ],
+    )
+    review.play(
+        Entry(
+            "edit",
+            reference_edit(review, BeatList(np.array(ticks), 1000.0, tuple("NVVNNV")), "atr"),
+        )
+    )
+    labels = review.labels
+    assert labels.peaks.tolist() == [1, 3, 1, 1, 0, 3]
+    assert labels.is_own(labels.peak_stamps).tolist() == [True, True, True, False, False, False]
+    assert [labels.stamps[labels.class_stamps[at]].rater for at in (1000, 2000)] == ["atr"] * 2

@@ -51,6 +51,10 @@ EDIT = (
             edits.RecordAnswers("peak", [4], [99]),
             '["record_answers",{"kind":"peak","keys":[4],"checksums":[99]}]',
         ),
+        (
+            edits.LabelPeaks([5], PeakLabel.OTHER, class_only=True),
+            '["label_peaks",{"positions":[5],"label":4,"class_only":true}]',
+        ),
         (edits.MovePeak(10, 12), '["move_peak",{"position":10,"to":12}]'),
         (edits.MarkSpan(1, 6, False), '["mark_span",{"start":1,"stop":6,"unreadable":false}]'),
         (edits.SetNote("peak", 5, "=a"), '["set_note",{"target":"peak","key":5,"text":"=a"}]'),

@@ -1,9 +1,11 @@
 """Blinded mode hides what it says it hides, and is not left by accident."""
 
 import numpy as np
+from PySide6.QtWidgets import QFileDialog
 
+from reviewer.formats.truth.file import read_truth
 from reviewer.model.edits import AddBeats
-from reviewer.model.labels import PeakLabel, Provenance
+from reviewer.model.labels import EpochLabel, PeakLabel, Provenance
 from reviewer.storage.preferences import Preferences
 from tests.recordings import spikes, steady, write_edf, write_study
 
@@ -76,3 +78,14 @@ def test_a_beat_that_blinding_hid_is_marked_once(launch, tmp_path):
     assert {at: b.value for at, b in user.review.labels.added.items()} == {
         hidden - 1: PeakLabel.OTHER
     }
+
+
+def test_a_blinded_raters_export_holds_no_label_but_their_own(user, patient, monkeypatch):
+    user.window.rater_switch.become("ann", blind=True)
+    user.settle()
+    user.press("U")
+    out = patient.with_name("mine.h5")
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(out), ""))
+    user.answer_next_dialog()
+    user.press("Ctrl+E")
+    assert sorted(read_truth(out)[0].labels.epochs) == [0, 0, 0, EpochLabel.UNSURE]

@@ -95,7 +95,7 @@ class Restater:
             self._new.index_of(keys) >= 0,
         )
         missed = was_detected & ~is_detected
-        if is_true(np.array(change.label)):
+        if is_true(np.array(change.label)) and not change.class_only:
             return [replace(change, positions=keys), edits.AddBeats(keys[missed], change.label)]
         if change.label == PeakLabel.UNSURE:
             left += [f"peak {at(self._old, key)} unsure" for key in positions[missed].tolist()]

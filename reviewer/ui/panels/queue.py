@@ -80,16 +80,21 @@ class QueuePanel(Panel):
         self._forget()
 
     def next_item(self) -> None:
-        """A place that is left with no verdict comes round again after all the others."""
+        """Outside an audit, an item left with no verdict comes round again after the others."""
         review, question = self._document.review, self._asker.question
         if review is None:
             return
-        if question and self._by_result:
+        if self._audit and not self._by_result:
+            if self._key is not None:
+                self._messages.status.emit(
+                    "An audit counts places in order, so judge this one first; D is unsure."
+                )
+        elif question and self._by_result:
             self._results.skip()
         elif question and question.subject:
             stretch = review.detections.between(question.subject.start, question.subject.stop)
             self._skipped += review.detections.positions[stretch].tolist()
-        if self._key is not None and self._key not in review.labels.added:
+        if self._key is not None and self._key not in review.labels.added and not self._audit:
             self._skipped.append(self._key)
         self._go_on()
 

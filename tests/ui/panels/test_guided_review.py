@@ -49,6 +49,8 @@ def test_an_audit_bounds_the_errors_left_and_the_rest_is_accepted_in_bulk(user, 
     user.press("Q", "Y", "Y")
     view = user.panel("queue").view
     user.click_button(view.audit)
+    user.press("Q")
+    assert "judge this one first" in user.status
     user.press(*["K"] * 10)
     user.settle(150)
     assert "10 of 100 places judged" in view.audit_state.text()
