@@ -10,10 +10,10 @@ import numpy as np
 
 from algorithms.classes.adapt import adapt
 from algorithms.classes.nn import nn_intervals
-from algorithms.classes.result import BeatClasses
+from algorithms.classes.result import BeatClasses, N, Q, S, V
 from algorithms.rhythm.af import AfEpisodes, find_af
-from training.class_cases import FOLDS, NO_BEAT, UNKNOWN, Case, N, Q, S, V, folds_of
-from training.fit_classes import af_examples, fit_af, fit_classes, measure_all
+from training.class_cases import FOLDS, NO_BEAT, UNKNOWN, Case, folds_of
+from training.fit_classes import KINDS, af_examples, fit_af, fit_classes, measure_all
 
 PACED = ("102", "107")
 VIEWS = [
@@ -38,26 +38,33 @@ class Result:
         return self.classes.without_s(self.af.inside)
 
 
-def held_out_classes(measured, kind):
-    """Class every case with networks that were fitted without its patient."""
-    folds, classes = folds_of([each.case for each in measured]), {}
-    for fold in range(FOLDS):
-        networks = fit_classes([measured[nth] for nth in np.flatnonzero(folds != fold)], [kind])
-        for nth in np.flatnonzero(folds == fold):
-            if getattr(measured[nth], kind):
-                classes[nth] = measured[nth].classes(networks, kind)
-    return [(measured[nth].case, classes[nth], folds[nth]) for nth in sorted(classes)]
+def held_out_networks(measured, folds):
+    """Return the class networks of each fold, fitted without its patients."""
+    others = [[measured[nth] for nth in np.flatnonzero(folds != fold)] for fold in range(FOLDS)]
+    return [fit_classes(some, "ecg") | fit_classes(some, "rhythm") for some in others]
 
 
-def held_out_af(classed, kind):
-    examples = [(af_examples(case, classes), fold) for case, classes, fold in classed]
-    networks = [
-        {kind: fit_af(list(chain(*(rows for rows, own in examples if own != fold))))}
-        for fold in range(FOLDS)
-    ]
+def held_out_classes(measured, folds, networks):
     return [
-        Result(case, kind, classes, find_af(case.beats, classes, networks[fold]))
-        for case, classes, fold in classed
+        (each.case, kind, each.classes(networks[fold], kind), fold)
+        for each, fold in zip(measured, folds, strict=True)
+        for kind in KINDS
+        if getattr(each, kind)
+    ]
+
+
+def held_out_af_networks(classed):
+    examples = [(af_examples(case, classes), fold) for case, _, classes, fold in classed]
+    return [
+        fit_af(chain(*(rows for rows, own in examples if own != fold))) for fold in range(FOLDS)
+    ]
+
+
+def results_of(classed, af_networks):
+    return [
+        Result(case, kind, classes, find_af(case.beats, classes, af_networks[fold]))
+        for case, kind, classes, fold in classed
+        if case.variant not in ("turned", "excerpt", "made-up AF")
     ]
 
 
@@ -120,7 +127,8 @@ def print_classes(results):
                 v, s = (scores([counts(r.case, r.shown.codes, c) for r in some]) for c in (V, S))
                 normal = np.concatenate([r.classes.codes[r.case.truth == N] for r in some])
                 print(f"| {source} | {title} | {v} | {s} | {np.mean(normal == Q):.1%} |", end=" ")
-                print(hrv_share(some), "|")
+                # The day-long references call intervals N-N across minutes of lost signal.
+                print("" if source == "holter-beats" else hrv_share(some), "|")
 
 
 def print_q_and_confidence(results):
@@ -193,9 +201,9 @@ def print_af(results):
 
 def main():
     measured = measure_all()
-    results = []
-    for kind in ("ecg", "rhythm"):
-        results += held_out_af(held_out_classes(measured, kind), kind)
+    folds = folds_of([each.case for each in measured])
+    classed = held_out_classes(measured, folds, held_out_networks(measured, folds))
+    results = results_of(classed, held_out_af_networks(classed))
     for table in (print_classes, print_q_and_confidence, print_corrections, print_af):
         table(results)
 

@@ -3,7 +3,7 @@
 import csv
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,11 +12,14 @@ from algorithms.detection.lead_choice import best_lead
 from algorithms.detection.robust import ROBUST
 from algorithms.matching import match_beats
 from training.annotated import read_leads
+from training.class_variants import qrs_height, turned, with_made_up_af, with_noise, with_v_runs
 from training.data import DATA
 
-N, S, V, Q, NO_BEAT = range(5)
+NO_BEAT = 4
 UNKNOWN = -1
 FOLDS = 5
+_EXCERPTS = 6
+_PACES = (0.85, 1.18)
 _CLASS_OF = {
     symbol: code
     for code, symbols in enumerate(["NLRBej", "AaJSn", "VEr", "F/fQ?"])
@@ -48,6 +51,10 @@ class Case:
             return self.record.rsplit("_", 1)[0]
         return _SAME_PATIENT.get(self.record, self.record)
 
+    def part(self, variant, which):
+        labels = (self.truth[which], self.af[which], self.after_miss[which])
+        return Case(self.source, self.record, variant, self.beats[which], *labels, 0 * self.missed)
+
 
 def folds_of(cases, count=FOLDS) -> np.ndarray:
     """Deal each source's patients into folds, in the order of their names."""
@@ -59,25 +66,42 @@ def folds_of(cases, count=FOLDS) -> np.ndarray:
 def ecg_cases(source: str) -> Iterator[tuple[Case, list[np.ndarray]]]:
     """Yield each annotated record with its leads: whole, a lead at a time, and made harder."""
     for path in sorted((DATA / source).glob("*.atr")):
-        marks = _marks(path)
         leads, rate_hz = read_leads.__wrapped__(source, path.stem)
-        random = np.random.default_rng(zlib.crc32(path.stem.encode()))
-        found = [ROBUST.detect(lead, rate_hz) for lead in leads]
-        best = best_lead(list(leads), [rate_hz] * 2)
-        angle = random.uniform(0, np.pi)
-        scaled = [lead / _qrs_height(lead, found[best], rate_hz) for lead in leads]
-        mixed = np.cos(angle) * scaled[0] + np.sin(angle) * scaled[1]
-        mixed = _with_noise(mixed, found[best], rate_hz, random, 0.06)
-        noisy = [_with_noise(lead, found[best], rate_hz, random, 0.15) for lead in leads]
-        for variant, chosen, samples, pace in [
-            ("both", [leads[best], leads[1 - best]], found[best], 1.0),
-            ("first", [leads[0]], found[0], 1.0),
-            ("second", [leads[1]], found[1], 1.0),
-            ("mixed", [mixed], ROBUST.detect(mixed, rate_hz), random.uniform(0.85, 1.18)),
-            ("noisy", noisy, ROBUST.detect(noisy[best], rate_hz), random.uniform(0.85, 1.18)),
-        ]:
-            beats = Beats.from_samples(samples, rate_hz * pace)
-            yield Case(source, path.stem, variant, beats, *_truth(samples, marks, rate_hz)), chosen
+        yield from _variants(source, path.stem, list(leads), rate_hz, _marks(path))
+
+
+def _variants(source, record, leads, rate_hz, marks):
+    random = np.random.default_rng(zlib.crc32(record.encode()))
+
+    def case(variant, samples, paces=(1, 1)):
+        beats = Beats.from_samples(samples, rate_hz * random.uniform(*paces))
+        return Case(source, record, variant, beats, *_truth(samples, marks, rate_hz))
+
+    found = [ROBUST.detect(lead, rate_hz) for lead in leads]
+    best = best_lead(leads, [rate_hz] * 2)
+    samples, singles = found[best], [case("first", found[0]), case("second", found[1])]
+    yield case("both", samples), [leads[best], leads[1 - best]]
+    yield from zip(singles, ([lead] for lead in leads), strict=True)
+
+    scaled = [lead / qrs_height(lead, samples, rate_hz) for lead in leads]
+    angle = random.uniform(0, np.pi)
+    mixed = np.cos(angle) * scaled[0] + np.sin(angle) * scaled[1]
+    mixed = with_noise(mixed, samples, rate_hz, random, 0.06)
+    yield case("mixed", ROBUST.detect(mixed, rate_hz), _PACES), [mixed]
+    noisy = [with_noise(lead, samples, rate_hz, random, 0.15) for lead in leads]
+    yield case("noisy", ROBUST.detect(noisy[best], rate_hz), _PACES), noisy
+
+    plain = case("turned", samples, _PACES)
+    edited, moved, origins = with_v_runs(scaled, samples, plain.truth, rate_hz, random)
+    edited = turned(edited, angle + random.uniform(0.8, 2.3), random)
+    beats = Beats.from_samples(moved, plain.beats.rate_hz)
+    edited = [with_noise(lead, moved, rate_hz, random, 0.015) for lead in edited]
+    yield replace(plain.part("turned", origins), beats=beats), edited
+
+    for nth in range(_EXCERPTS):
+        first = random.integers(max(len(found[nth % 2]) - 70, 1))
+        part = slice(first, first + random.integers(10, 70))
+        yield singles[nth % 2].part("excerpt", part), [leads[nth % 2]]
 
 
 def holter_cases() -> Iterator[tuple[Case, list[np.ndarray]]]:
@@ -88,6 +112,10 @@ def holter_cases() -> Iterator[tuple[Case, list[np.ndarray]]]:
         samples, first = np.unique(marks.sample[known], return_index=True)
         truth = np.array([_CLASS_OF[symbol] for symbol in np.array(marks.symbol)[known][first]])
         yield _whole("holter-beats", path.stem, samples, marks.fs, truth, 0), []
+        random = np.random.default_rng(zlib.crc32(path.stem.encode()))
+        samples, truth, af = with_made_up_af(samples, truth, marks.fs, random)
+        case = _whole("holter-beats", path.stem, samples, marks.fs, truth, af)
+        yield replace(case, variant="made-up AF"), []
 
 
 def afdb_cases() -> Iterator[tuple[Case, list[np.ndarray]]]:
@@ -145,23 +173,3 @@ def _af_at(samples, marks):
         if note.startswith("("):
             af[samples >= start] = {"(AFIB": 1, "(AFL": UNKNOWN}.get(note.rstrip("\0 "), 0)
     return af
-
-
-def _qrs_height(lead, samples, rate_hz):
-    reach = round(0.06 * rate_hz)
-    return np.median(np.ptp(lead.take(samples[:, None] + np.arange(-reach, reach), mode="clip"), 1))
-
-
-def _with_noise(lead, samples, rate_hz, random, share):
-    """Add recorded motion and muscle noise that comes and goes, about `share` of the QRS."""
-    noise = np.zeros(len(lead))
-    for name, weight in [("em", 0.7), ("ma", 1.0)]:
-        recorded, noise_hz = read_leads("nstdb", name)
-        row = recorded[random.integers(2)]
-        places = random.integers(len(row)) + np.arange(len(lead)) * noise_hz / rate_hz
-        knots = np.linspace(0, len(lead), 60)
-        level = np.interp(np.arange(len(lead)), knots, random.exponential(0.7, 60) ** 1.5)
-        noise += (
-            weight * level * (row.take(places.astype(int), mode="wrap") - row.mean()) / row.std()
-        )
-    return (lead + share * _qrs_height(lead, samples, rate_hz) * noise).astype(np.float32)

@@ -9,9 +9,10 @@ from algorithms.classes.network import softmax
 _BATCH = 256
 
 
-def fit_network(table, targets, outputs, *, hidden, steps, seed, jitter=0.15, decay=0.1):
+def fit_network(table, targets, *, hidden, steps, seed, jitter=0.1, decay=0.3):
     """Fit one network to rows drawn at random, and return its layers.
 
+    `targets` has a column per output, which is True for each output that would be right.
     `jitter` is the noise added to each input, in standard deviations of that input.
     """
     random = np.random.default_rng(seed)
@@ -22,7 +23,7 @@ def fit_network(table, targets, outputs, *, hidden, steps, seed, jitter=0.15, de
         np.vstack([random.normal(0, (1 / rows) ** 0.5, (rows, columns)), np.zeros(columns)]).astype(
             np.float32
         )
-        for rows, columns in pairwise([table.shape[1], *hidden, outputs])
+        for rows, columns in pairwise([table.shape[1], *hidden, targets.shape[1]])
     ]
     moments = [(np.zeros_like(layer), np.zeros_like(layer)) for layer in layers]
     for step in range(1, steps + 1):
@@ -44,7 +45,8 @@ def _gradients(layers, inputs, targets):
     for layer in layers[:-1]:
         values.append(np.maximum(values[-1] @ layer[:-1] + layer[-1], 0))
     error = softmax(values[-1] @ layers[-1][:-1] + layers[-1][-1])
-    error[np.arange(len(error)), targets] -= 1
+    right = error * targets
+    error -= right / right.sum(axis=1, keepdims=True)
     slopes = []
     for layer, value in zip(layers[::-1], values[::-1], strict=True):
         slopes.append(np.vstack([value.T @ error, error.sum(axis=0)]) + np.float32(1e-12))

@@ -8,6 +8,9 @@ import numpy as np
 from algorithms.classes import classify
 from algorithms.classes.evidence import Evidence, gather_evidence
 from algorithms.classes.network import Committee, write_committees
+from algorithms.classes.result import N, Q, S, judged_rri_ms
+from algorithms.classes.series import shifted
+from algorithms.classes.tachycardia import in_sudden_tachycardia
 from algorithms.rhythm import af
 from algorithms.rhythm.af_features import af_features
 from training.class_cases import (
@@ -20,14 +23,18 @@ from training.class_cases import (
 )
 from training.committees import fit_network
 
+KINDS = ("ecg", "rhythm")
 _OUTPUTS = 5
 _INNER_FOLDS = 3
-_MOST_OF_A_CLASS = (500, 150, 150, 40, 40)
+_MOST_OF_A_CLASS = np.array([500, 150, 150, 40, 40])
+_RHYTHM_VARIANTS = ("both", "turned", "excerpt", "whole", "made-up AF")
+_LIKE_FLUTTER = ("845", "867")
+"""svdb has no rhythm labels, and these two show flutter waves. They teach nothing about AF."""
 
 
 @dataclass(frozen=True, eq=False)
 class Measured:
-    """A case with its evidence. `ecg` is empty where there is none."""
+    """A case with its evidence. A kind of evidence that the case does not serve for is empty."""
 
     case: Case
     ecg: list[Evidence]
@@ -35,14 +42,14 @@ class Measured:
 
     def classes(self, networks, kind):
         runs = getattr(self, kind)
-        if not runs:
-            return classify.classify_beats(self.case.beats)
-        return classify.judge(runs, len(self.case.beats), len(runs[0].leads), networks)
+        return classify.judge(runs, self.case.beats, len(runs[0].leads), networks)
 
 
 def measure(case, leads):
     readable = np.full(len(case.beats), len(case.beats) >= classify.FEWEST_BEATS)
     ecg = list(gather_evidence(case.beats, leads, None, readable)) if leads else []
+    if case.variant not in _RHYTHM_VARIANTS:
+        return Measured(case, ecg, [])
     return Measured(case, ecg, list(gather_evidence(case.beats, [], None, readable)))
 
 
@@ -51,87 +58,112 @@ def measure_all():
     return [measure(*each) for each in chain(*sources, holter_cases(), afdb_cases(), strip_cases())]
 
 
-def fit_classes(measured, kinds=("ecg", "rhythm"), members=2):
+def fit_classes(measured, kind, members=3):
     """Fit both looks. The second learns from first looks at patients that those had not seen."""
-    networks = {}
-    for kind in kinds:
-        used = [each for each in measured if getattr(each, kind) and _teaches(each.case, kind)]
-        folds = folds_of([each.case for each in used], _INNER_FOLDS)
-        drawn = [_drawn(each.case, seed) for seed, each in enumerate(used)]
-        firsts, rows = [], []
-        parts = [
-            _rows(each, kind, picks, Evidence.first_tables)
-            for each, picks in zip(used, drawn, strict=True)
-        ]
-        for fold in range(_INNER_FOLDS):
-            others = [part for part, own in zip(parts, folds, strict=True) if own != fold]
-            firsts.append(_fit(others, _OUTPUTS, (48, 24), 1500, fold))
-            first = Committee((firsts[-1],))
-            rows += [
-                _rows(used[nth], kind, drawn[nth], lambda run, by=first: [run.second_table(by)])
-                for nth in np.flatnonzero(folds == fold)
-            ]
-        seconds = [_fit(rows, _OUTPUTS, (48, 24), 1500, seed) for seed in range(members)]
-        networks[f"{kind}_first"] = Committee(tuple(firsts))
-        networks[f"{kind}_second"] = Committee(tuple(seconds))
-    return networks
+    used = [each for each in measured if getattr(each, kind) and _teaches(each.case)]
+    folds = folds_of([each.case for each in used], _INNER_FOLDS)
+    random = np.random.default_rng(0)
+    examples = [_first_examples(each.case, getattr(each, kind), random) for each in used]
+    firsts, later = [], []
+    for fold in range(_INNER_FOLDS):
+        others = chain(*(examples[nth] for nth in np.flatnonzero(folds != fold)))
+        firsts += _fit(others, (48, 24), 1500, [fold])
+        first = Committee((firsts[-1],))
+        for each in (used[nth] for nth in np.flatnonzero(folds == fold)):
+            later += _second_examples(each.case, getattr(each, kind)[:3], first, random)
+    seconds = _fit(later, (48, 24), 1500, range(members))
+    return {f"{kind}_first": Committee(tuple(firsts)), f"{kind}_second": Committee(seconds)}
 
 
 def fit_af(examples, members=3):
-    """Fit one kind's AF network to (table, targets) pairs from `af_examples`."""
-    return Committee(tuple(_fit(examples, 2, (32, 16), 1000, seed) for seed in range(members)))
+    """Fit the AF networks to (table, targets) pairs from `af_examples`."""
+    return Committee(_fit(examples, (32, 16), 1500, range(members), jitter=0.2))
 
 
 def af_examples(case, classes):
     """Return the AF features and the truth of a sample of a case's beats."""
-    random, rri_ms = np.random.default_rng(len(classes)), af.judged_rri_ms(case.beats, classes)
-    most = {"afdb-beats": 4000, "holter-beats": 1500, "cinc2017": 20}.get(case.source, 200)
+    if case.record in _LIKE_FLUTTER:
+        return []
+    random, rri_ms = np.random.default_rng(len(classes)), judged_rri_ms(case.beats, classes)
+    most = {"afdb-beats": 5000, "holter-beats": 1500, "cinc2017": 20}.get(case.source, 150)
     examples = []
     for run in af.judged_runs(case.beats, classes):
-        kept = (random.random(len(run)) < most / len(classes)) & (case.af[run] >= 0)
-        examples.append((af_features(rri_ms[run], classes[run])[kept], case.af[run][kept]))
+        run = run[:60_000]
+        kept = (random.random(len(run)) < most / min(len(classes), 60_000)) & (case.af[run] >= 0)
+        targets = np.eye(2, dtype=bool)[case.af[run][kept]]
+        examples.append((af_features(rri_ms[run], classes[run])[kept], targets))
     return examples
 
 
-def _teaches(case, kind):
-    return (case.truth >= 0).any() and (kind == "ecg" or case.variant in ("both", "mixed", "whole"))
+def _teaches(case):
+    return (case.truth >= 0).any() and case.variant != "made-up AF"
 
 
-def _drawn(case, seed):
-    """Choose beats so that no patient's many beats of one class outweigh the other patients'."""
+def _targets(case):
+    """Return which outputs would be right for each beat. None is, for a beat that must not teach.
+
+    Sustained tachycardia and AF are left to their own rules. Otherwise the networks would learn
+    to call early beats normal wherever the rhythm is very irregular.
+    """
+    targets = case.truth[:, None] == np.arange(_OUTPUTS)
+    either = (case.af != 0) | in_sudden_tachycardia(case.beats.rri_ms)
+    either |= case.record in _LIKE_FLUTTER
+    targets[either & np.isin(case.truth, [N, S]), : S + 1] = True
+    return targets
+
+
+def _first_examples(case, runs, random):
+    """Draw beats so that no patient's many beats of one class outweigh the other patients'."""
     counts = np.bincount(case.truth[case.truth >= 0], minlength=_OUTPUTS)
-    most = np.array(_MOST_OF_A_CLASS) * (4 if case.source == "holter-beats" else 1)
+    most = _MOST_OF_A_CLASS
     shares = np.minimum(
         np.sqrt(most / (counts + most)) * [0.6, 1, 1, 0.3, 1], 3 * most / (counts + 1)
     )
-    draws = np.random.default_rng(seed).random(len(case.truth))
-    return (draws < shares[case.truth]) & (case.truth >= 0)
+    drawn = (random.random(len(case.truth)) < shares[case.truth]) & (case.truth >= 0)
+    targets = _targets(case)
+    return [
+        (table[run.inner][drawn[run.indices]], targets[run.indices][drawn[run.indices]])
+        for run in runs
+        for table in run.first_tables()
+    ]
 
 
-def _rows(measured, kind, picks, tables_of):
-    tables, targets = [], []
-    for run in getattr(measured, kind):
-        for table in tables_of(run):
-            tables.append(table[run.inner][picks[run.indices]])
-            targets.append(measured.case.truth[run.indices][picks[run.indices]])
-    return np.vstack(tables), np.concatenate(targets)
+def _second_examples(case, runs, first, random):
+    """Draw mostly doubtful beats, and those that would move HRV.
+
+    But for Q, the draw does not look at the true class, so the outputs remain probabilities.
+    """
+    examples, targets = [], _targets(case)
+    for run in runs:
+        looks = run.first_looks(first)
+        normal = np.min(looks, axis=0)[:, N]
+        jumps = np.abs(run.timing.step)
+        shares = np.where(normal < 0.98, 1, np.where(normal < 0.997, 0.2, 0.04))
+        shares *= np.clip(np.maximum(jumps, shifted(jumps, 1)) / 0.15, 0.4, 1)
+        shares, truth = shares[run.inner], case.truth[run.indices]
+        shares *= min(1, np.sqrt(150 / shares.sum())) * np.where(truth == Q, 0.3, truth >= 0)
+        drawn = random.random(len(shares)) < shares
+        examples.append((run.second_table(looks)[run.inner][drawn], targets[run.indices][drawn]))
+    return examples
 
 
-def _fit(parts, outputs, hidden, steps, seed):
-    tables, targets = zip(*parts, strict=True)
-    table, target = np.vstack(tables), np.concatenate(targets)
-    return fit_network(table, target, outputs, hidden=hidden, steps=steps, seed=seed)
+def _fit(examples, hidden, steps, seeds, **options):
+    table, targets = (np.vstack(each) for each in zip(*examples, strict=True))
+    return tuple(
+        fit_network(table, targets, hidden=hidden, steps=steps, seed=seed, **options)
+        for seed in seeds
+    )
 
 
 def fit_and_write(measured):
-    networks = fit_classes(measured)
+    networks, examples = {}, []
+    for kind in KINDS:
+        networks |= fit_classes(measured, kind)
+        for each in measured:
+            if getattr(each, kind):
+                examples += af_examples(each.case, each.classes(networks, kind))
     write_committees(classify.NETWORKS_PATH, networks)
-    af_networks = {}
-    for kind in ("ecg", "rhythm"):
-        used = [each for each in measured if getattr(each, kind)]
-        examples = [af_examples(each.case, each.classes(networks, kind)) for each in used]
-        af_networks[kind] = fit_af(list(chain(*examples)))
-    write_committees(af.NETWORKS_PATH, af_networks)
+    write_committees(af.NETWORKS_PATH, {"af": fit_af(examples)})
 
 
 if __name__ == "__main__":

@@ -18,13 +18,15 @@ from algorithms.arrays import Bools, Ints, Progress, Signal, no_progress
 from algorithms.beats import Beats
 from algorithms.classes.evidence import Evidence, gather_evidence
 from algorithms.classes.network import Committees, read_committees
-from algorithms.classes.result import BeatClasses, Q
+from algorithms.classes.result import BeatClasses, N, Q, S, judged_rri_ms
 from algorithms.classes.series import shifted
 from algorithms.classes.shapes import ATRIAL_SIZE, OUTLINE_SIZE
+from algorithms.classes.tachycardia import in_smooth_rhythm, in_sudden_tachycardia
 
 NETWORKS_PATH = Path(__file__).with_name("networks.json")
 MOST_LEADS = 3
 FEWEST_BEATS = 3
+_TACHYCARDIA_CHANCE = 0.8
 
 
 def classify_beats(
@@ -54,21 +56,25 @@ def classify_beats(
         progress(1.0)
         return _unjudged(len(beats), len(leads), reason)
     runs = gather_evidence(beats, leads, bounds, readable)
-    return judge(runs, len(beats), len(leads), read_committees(NETWORKS_PATH), progress)
+    return judge(runs, beats, len(leads), read_committees(NETWORKS_PATH), progress)
 
 
 def judge(
     runs: Iterable[Evidence],
-    beat_count: int,
+    beats: Beats,
     lead_count: int,
     networks: Committees,
     progress: Progress = no_progress,
 ) -> BeatClasses:
     """Class the beats that the runs of evidence cover, with the given networks."""
+    beat_count = len(beats)
     classes = _unjudged(beat_count, lead_count)
     progress(0.0)
     for run in runs:
         chances, early = run.chances(networks), run.timing.early
+        if not run.leads:  # intervals cannot tell paced beats from a steady sinus rhythm
+            chances[:, Q] = 0
+            chances /= chances.sum(axis=1, keepdims=True)
         chances[:, Q] += chances[:, -1]
         if run.leads:
             chances *= sum(lead.trust[run.inner, None] for lead in run.leads) > 0
@@ -77,6 +83,12 @@ def judge(
         classes.chances[run.indices] = chances[:, :-1]
         classes.timing[run.indices] = np.column_stack([early, shifted(early, 1)])[run.inner]
         progress(float(run.indices[-1] / beat_count))
+    rri_ms = judged_rri_ms(beats, classes)
+    classes = classes.without_s(in_smooth_rhythm(rri_ms))
+    racing = in_sudden_tachycardia(rri_ms)
+    moved = _TACHYCARDIA_CHANCE * classes.chances[racing, N]
+    classes.chances[racing, N] -= moved
+    classes.chances[racing, S] += moved
     progress(1.0)
     if classes.chances.any():
         return classes

@@ -52,8 +52,10 @@ class Evidence:
         timing = self.timing.features
         return [np.hstack([timing, lead.features]) for lead in self.leads] or [timing]
 
-    def second_table(self, first: Committee) -> Floats:
-        looks = [first.chances(table) for table in self.first_tables()]
+    def first_looks(self, first: Committee) -> list[Floats]:
+        return [first.chances(table) for table in self.first_tables()]
+
+    def second_table(self, looks: list[Floats]) -> Floats:
         chances = self.pooled(looks) if self.leads else looks[0]
         columns = [self.timing.features, self.timing.against_sinus(chances[:, 0]), _odds(chances)]
         columns += [np.sqrt(shifted(chances[:, 1:], by)) for by in (-2, -1, 1, 2)]
@@ -72,7 +74,7 @@ class Evidence:
     def chances(self, networks: Committees) -> Floats:
         """Return the probabilities of N, S, V, Q and "no beat" for the beats in `indices`."""
         kind = "ecg" if self.leads else "rhythm"
-        table = self.second_table(networks[f"{kind}_first"])
+        table = self.second_table(self.first_looks(networks[f"{kind}_first"]))
         return networks[f"{kind}_second"].chances(table[self.inner])
 
 

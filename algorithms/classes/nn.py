@@ -2,18 +2,40 @@
 
 import numpy as np
 
-from algorithms.arrays import Bools
+from algorithms.arrays import Bools, Floats
 from algorithms.beats import Beats
-from algorithms.classes.result import BeatClasses, N
+from algorithms.classes.result import BeatClasses, N, judged_rri_ms
+from algorithms.classes.series import running_mean, running_quantile, running_sum
 
-_LEAST_CHANCE = 0.7
+_LONGEST_RATIO = 1.75
+_SHORTEST_RATIO = 0.45
+_MOST_RISK = 0.04
+_RISK_REACH_BEATS = 1000
 
 
 def nn_intervals(beats: Beats, classes: BeatClasses) -> Bools:
-    """Return whether the interval that ends at each beat counts for HRV.
+    """Return whether the interval that ends at each beat counts for HRV. It knows nothing of AF.
 
-    This is stricter than "both beats are N", because one ectopic beat left in costs more than a
-    normal one left out. It knows nothing of AF.
+    Both beats must be N. Also left out are intervals so long that a beat is missing, and those
+    beside a doubtful beat that would move RMSSD much. A beat whose class is certain, as `adapt`
+    makes a labelled one, is never doubtful.
     """
-    safe = classes.chances[:, N] > _LEAST_CHANCE
-    return safe & np.roll(safe, 1) & np.isfinite(beats.rri_ms)
+    rri_ms, normal = judged_rri_ms(beats, classes), classes.codes == N
+    counted = normal & np.roll(normal, 1) & np.isfinite(rri_ms)
+    if not counted.any():
+        return counted
+    ratios = rri_ms[counted] / running_quantile(rri_ms[counted], 8)
+    counted[counted] = (ratios > _SHORTEST_RATIO) & (ratios < _LONGEST_RATIO)
+    risks = (1 - classes.chances[:, N]) * _shares_of_rmssd(np.where(counted, rri_ms, np.nan))
+    safe = risks < _MOST_RISK
+    return counted & safe & np.roll(safe, 1)
+
+
+def _shares_of_rmssd(nn_ms: Floats) -> Floats:
+    """Return each beat's share of the squared successive differences in about half an hour.
+
+    A shorter recording is scaled to that length, so that its every beat does not count as large.
+    """
+    squares = np.nan_to_num(np.diff(nn_ms, prepend=np.nan)) ** 2
+    total = 2 * _RISK_REACH_BEATS * running_mean(squares, _RISK_REACH_BEATS)
+    return running_sum(squares, 0, 2) / (total + 1e-9)

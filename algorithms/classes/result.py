@@ -6,6 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from algorithms.arrays import Bools, Floats, Ints
+from algorithms.beats import Beats
+
+LONGEST_GAP_S = 10.0
+"""No rhythm is taken to go on across more than this without a judged beat."""
 
 LETTERS = "NSVQ"
 N, S, V, Q = range(4)
@@ -59,3 +63,9 @@ class BeatClasses:
         chances[in_af, N] += chances[in_af, S]
         chances[in_af, S] = 0
         return self.with_chances(chances)
+
+
+def judged_rri_ms(beats: Beats, classes: BeatClasses) -> Floats:
+    """Return the intervals, with NaN beside beats that were not judged and across long gaps."""
+    usable = classes.judged & np.roll(classes.judged, 1) & (beats.rri_ms <= 1000 * LONGEST_GAP_S)
+    return np.where(usable, beats.rri_ms, np.nan)

@@ -32,9 +32,8 @@ def running_mean(values: Floats, reach: int, weights: Floats | None = None) -> F
     """Return the weighted mean of the rows within `reach` beats, or 0 where none has weight."""
     weights = np.ones(len(values)) if weights is None else weights
     weights = weights.reshape(-1, *[1] * (values.ndim - 1))
-    return running_sum(values * weights, -reach, reach) / (
-        running_sum(weights, -reach, reach) + 1e-6
-    )
+    sums = running_sum(values * weights, -reach, reach)
+    return (sums / (running_sum(weights, -reach, reach) + 1e-6)).astype(np.float32)
 
 
 def squashed(values: Floats, knee: float = 0.05) -> Floats:

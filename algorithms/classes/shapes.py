@@ -17,8 +17,11 @@ ATRIAL_SIZE = 7
 _OFFSETS = np.arange(-36, 49)  # at 120 Hz: from 300 ms before the beat to 400 ms after it
 _P, _QRS, _T, _QRST = slice(4, 29), slice(24, 51), slice(50, 81), slice(24, 73)
 _CORE = np.arange(-10, 11)
+_LATE_P = slice(13, 31)
+_BAND_OFFSETS = np.r_[_CORE, -30:-14:2, 18:40:2]
+_BAND_CORE, _BAND_QUIET = slice(len(_CORE)), slice(len(_CORE), None)
 _SHIFTS = np.arange(-5, 6)
-_LOOKALIKES = 10
+_LOOKALIKES = 7
 _CANDIDATES = 96
 _SMALL = 1e-4
 
@@ -58,7 +61,7 @@ def lead_shapes(strip: Strip, timing: Timing) -> LeadShapes:
     qrs = _level(usual[_QRS])
     scale = np.float32(np.copysign(1 / (_rms(qrs) + _SMALL), qrs[np.abs(qrs).argmax()]))
     rows, usual = rows * scale, usual * scale
-    local = running_mean(rows, 12, normal + 1e-4).astype(np.float32)
+    local = running_mean(rows, 12, normal + 1e-4)
 
     columns = []
     for part, flatten in [(_QRS, _level), (_T, _level), (_P, _detrended)]:
@@ -66,7 +69,11 @@ def lead_shapes(strip: Strip, timing: Timing) -> LeadShapes:
         columns += _comparison(own, flatten(local[:, part]), normal)
         columns += _comparison(own, flatten(usual[None, part]), normal)[:3]
         columns += [squashed(_likeness(own, shifted(own, by)) - 1, 0.1) for by in (-1, 1)]
-    build = _build(rows, windows(band, centres, _CORE) * abs(scale))
+    bands = windows(band, centres, _BAND_OFFSETS) * scale
+    core = bands[:, _BAND_CORE]
+    columns += _comparison(core, running_mean(core, 12, normal + 1e-4), normal)[:4]
+    columns += _comparison(_detrended(rows[:, _LATE_P]), _detrended(local[:, _LATE_P]), normal)[:3]
+    build = _build(rows, core)
     usual_build = normal @ build / normal.sum()
     spread = normal @ np.abs(build - usual_build) / normal.sum() + 0.02
     columns += [build - usual_build, squashed((build - usual_build) / spread, 2.0)]
@@ -74,15 +81,21 @@ def lead_shapes(strip: Strip, timing: Timing) -> LeadShapes:
 
     misfit = _rms(_level(rows[:, _QRST] - local[:, _QRST]))
     noise = running_quantile(misfit, 4, 0.3) + 0.03
-    hiss = _rms(windows(band, centres, np.r_[-30:-14, 18:40])) * abs(scale) + 0.01
+    hiss = _rms(bands[:, _BAND_QUIET]) + 0.01
     columns += [np.log(noise), np.log(hiss), np.log(hiss / running_quantile(hiss, 30))]
     columns += [np.log(shifted(misfit, by) + 0.03) for by in (-1, 1)]
 
     outline = _level(rows[:, _QRST]) @ _outline_basis()
     p_waves = _detrended(rows[:, _P])
-    same_qrs, same_p = _nearest(outline), _nearest(p_waves[:, ::2])
-    columns += _kinship(_level(rows[:, _QRS]), _level(usual[_QRS]), same_qrs, misfit, timing)
-    columns += _kinship(p_waves, _detrended(usual[_P]), same_p, misfit, timing)
+    departure = outline - _level(local[:, _QRST]) @ _outline_basis()
+    usual_departure = normal @ np.abs(departure) / normal.sum() + 0.02
+    columns += [squashed(departure, 0.1), squashed(np.abs(departure) / usual_departure, 2.0)[:, :9]]
+    distances = _distances(outline)
+    columns += _family(distances, np.einsum("ij,ij->i", departure, departure), timing)
+    same_qrs, same_p = _nearest(distances), _nearest(_distances(p_waves[:, ::2]))
+    columns += [normal[same_qrs].mean(axis=1), normal, np.log(running_mean(normal, 12) + 0.01)]
+    columns += _kinship(_level(rows[:, _QRS]), _level(usual[_QRS]), same_qrs, timing)
+    columns += _kinship(p_waves, _detrended(usual[_P]), same_p, timing)
     trust = (live / noise**2).astype(np.float32)
     return LeadShapes(table_of(columns), trust, same_qrs, same_p, outline, _atrial(p_waves, normal))
 
@@ -147,16 +160,32 @@ def _build(rows: Floats, band: Floats) -> Floats:
     return table_of([*np.log(measures), lean / size / 2, np.abs(against_t)])
 
 
-def _nearest(points: Floats) -> Ints:
-    """Return the indices of each point's nearest others."""
-    distances = points @ (-2 * points.T)
-    distances += np.einsum("ij,ij->i", points, points)
+def _distances(points: Floats) -> Floats:
+    """Return the squared distance between each two points, and infinity from a point to itself."""
+    squares, ones = np.einsum("ij,ij->i", points, points), np.ones(len(points), np.float32)
+    distances = table_of([points, squares, ones]) @ table_of([-2 * points, ones, squares]).T
     np.fill_diagonal(distances, np.inf)
-    count = min(_LOOKALIKES, len(points) - 1)
-    return np.argpartition(distances, count - 1, axis=1)[:, :count].astype(np.int16)
+    return distances
 
 
-def _kinship(own: Floats, usual: Floats, kin: Ints, misfit: Floats, timing: Timing) -> list[Floats]:
+def _nearest(distances: Floats) -> Ints:
+    """Return the columns of each row's least distances, which are overwritten."""
+    rows, nearest = np.arange(len(distances)), []
+    for _ in range(min(_LOOKALIKES, len(rows) - 1)):  # several times faster than a partition
+        nearest.append(distances.argmin(axis=1))
+        distances[rows, nearest[-1]] = np.inf
+    return np.column_stack(nearest).astype(np.int16)
+
+
+def _family(distances: Floats, oddness: Floats, timing: Timing) -> list[Floats]:
+    """Describe all the beats that are much more like a beat than the normal one is."""
+    early, late = squashed(timing.early), squashed(shifted(timing.early, 1))
+    table = table_of([np.ones(len(early)), early, late, early < 1])
+    sums = (distances < 0.3 * oddness[:, None]).astype(np.float32) @ table + table
+    return [np.log(sums[:, 0]), sums[:, 0] / len(sums), sums[:, 1:] / sums[:, :1]]
+
+
+def _kinship(own: Floats, usual: Floats, kin: Ints, timing: Timing) -> list[Floats]:
     """Describe a beat's lookalikes. An ectopic focus repeats itself, and noise does not."""
     mean = own[kin].mean(axis=1)
     apart, odd = _rms(own - mean) + 0.005, _rms(mean - usual) + 0.005
@@ -171,7 +200,7 @@ def _kinship(own: Floats, usual: Floats, kin: Ints, misfit: Floats, timing: Timi
 
 
 def _atrial(p_waves: Floats, normal: Floats) -> Floats:
-    mean = running_mean(p_waves, 6, normal + 1e-4).astype(np.float32)
+    mean = running_mean(p_waves, 6, normal + 1e-4)
     late, late_mean = _detrended(p_waves[:, 9:]), _detrended(mean[:, 9:])
     return table_of(
         [

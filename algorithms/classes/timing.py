@@ -75,7 +75,7 @@ class Timing:
             + [np.log(spread) for spread in (*unrest, alternate)]
             + [squashed(pair - shifted(log_rr, by) - np.log(2)) for by in (-1, 2)]
             + [squashed(pair - shifted(five, -3)), level, log_rr]
-            + [self.known, shifted(self.known, 1)]
+            + [self.known]
         )
 
     def against_sinus(self, normal: Floats) -> Floats:

@@ -8,16 +8,16 @@ import numpy as np
 
 from algorithms.arrays import Bools, Floats, Ints
 from algorithms.beats import Beats
-from algorithms.classes.network import Committees, read_committees
-from algorithms.classes.result import BeatClasses
+from algorithms.classes.network import Committee, read_committees
+from algorithms.classes.result import LONGEST_GAP_S, BeatClasses, judged_rri_ms
 from algorithms.rhythm.af_features import REACH_BEATS, af_features
 
 NETWORKS_PATH = Path(__file__).with_name("af_networks.json")
 SHORTEST_EPISODE_S = 30.0
 FEWEST_INTERVALS = 6
 _CHUNK_BEATS = 20_000
-_LONGEST_GAP_S = 10.0  # an episode does not go on across more than this without a judged beat
-_LEAST_CHANCE = 0.5
+_LEAST_CHANCE = 0.55
+_LEAST_CHANCE_WITH_ECG = 0.7
 _SWITCH_COST = 12.0
 
 
@@ -43,7 +43,7 @@ class AfEpisodes:
         return len(self.spans)
 
 
-def find_af(beats: Beats, classes: BeatClasses, networks: Committees | None = None) -> AfEpisodes:
+def find_af(beats: Beats, classes: BeatClasses, network: Committee | None = None) -> AfEpisodes:
     """Find the episodes: 30 s or more, or the whole of a shorter strip or segment.
 
     `classes` is what `classify_beats` gave for these beats. It carries the P waves and which beats
@@ -51,8 +51,8 @@ def find_af(beats: Beats, classes: BeatClasses, networks: Committees | None = No
     """
     if len(classes) != len(beats):
         raise ValueError(f"expected classes for {len(beats)} beats, got {len(classes)}")
-    networks = networks or read_committees(NETWORKS_PATH)
-    network = networks["ecg" if classes.atrial.shape[1] else "rhythm"]
+    network = network or read_committees(NETWORKS_PATH)["af"]
+    least = _LEAST_CHANCE_WITH_ECG if classes.atrial.shape[1] else _LEAST_CHANCE
     rri_ms = judged_rri_ms(beats, classes)
     chances, ranges = np.full(len(beats), np.nan, np.float32), []
     for run in judged_runs(beats, classes):
@@ -61,7 +61,7 @@ def find_af(beats: Beats, classes: BeatClasses, networks: Committees | None = No
             read = run[first : start + _CHUNK_BEATS + REACH_BEATS]
             table = af_features(rri_ms[read], classes[read])[start - first :][:_CHUNK_BEATS]
             chances[run[start : start + _CHUNK_BEATS]] = network.chances(table)[:, 1]
-        ranges += _episodes(beats, run, chances[run])
+        ranges += _episodes(beats, run, chances[run], least)
 
     inside = np.zeros(len(beats), bool)
     for first, stop in ranges:
@@ -77,25 +77,19 @@ def find_af(beats: Beats, classes: BeatClasses, networks: Committees | None = No
     )
 
 
-def judged_rri_ms(beats: Beats, classes: BeatClasses) -> Floats:
-    """Return the intervals, with NaN beside beats that were not judged and across long gaps."""
-    usable = classes.judged & np.roll(classes.judged, 1) & (beats.rri_ms <= 1000 * _LONGEST_GAP_S)
-    return np.where(usable, beats.rri_ms, np.nan)
-
-
 def judged_runs(beats: Beats, classes: BeatClasses) -> list[Ints]:
     """Return the indices of the judged beats, split at segments and long gaps."""
     kept = np.flatnonzero(classes.judged)
-    breaks = np.flatnonzero(~(beats[kept].rri_ms <= 1000 * _LONGEST_GAP_S))
+    breaks = np.flatnonzero(~(beats[kept].rri_ms <= 1000 * LONGEST_GAP_S))
     known = np.isfinite(judged_rri_ms(beats, classes))
     runs = (kept[first:stop] for first, stop in pairwise([*breaks.tolist(), len(kept)]))
     return [run for run in runs if known[run].sum() >= FEWEST_INTERVALS]
 
 
-def _episodes(beats: Beats, run: Ints, chances: Floats) -> list[tuple[int, int]]:
+def _episodes(beats: Beats, run: Ints, chances: Floats, least: float) -> list[tuple[int, int]]:
     """Return the (first, stop) beat indices of the episodes in one run of judged beats."""
     times_s = beats.positions[run] / beats.rate_hz
-    odds = np.log((chances + 0.02) / (1.02 - chances)) - np.log(_LEAST_CHANCE / (1 - _LEAST_CHANCE))
+    odds = np.log((chances + 0.02) / (1.02 - chances)) - np.log(least / (1 - least))
     if times_s[-1] - times_s[0] < SHORTEST_EPISODE_S:
         segment = beats.segments[run[0]]
         first, stop = np.searchsorted(beats.segments, [segment, segment + 1])

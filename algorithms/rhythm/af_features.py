@@ -5,12 +5,14 @@ import numpy as np
 from algorithms.arrays import Floats
 from algorithms.classes.result import BeatClasses, N, S
 from algorithms.classes.series import running_mean, running_sum, shifted, table_of
+from algorithms.classes.shapes import ATRIAL_SIZE
 from algorithms.classes.timing import Timing
 
 REACH_BEATS = 200
 """No feature looks further from its beat than this."""
 
 _WINDOWS = ((-12, 0), (0, 12), (-40, 40))
+_USUAL_ATRIAL = np.array([0.5, 0.5, 0.5, 0.5, -2.5, -2.5, -2.5])
 _LAGS = range(1, 11)
 
 
@@ -38,9 +40,14 @@ def af_features(rri_ms: Floats, classes: BeatClasses) -> Floats:
     measures += [early > 0.15, early < -0.15, (step < -0.15) & (shifted(step, 1) > 0.25)]
     measures += [np.tanh(step / 0.08) * np.tanh(shifted(step, -lag) / 0.08) for lag in (1, 2)]
     measures += [np.tanh(step / 0.04), log_rr, classes.chances[:, S]]
-    table = np.hstack([table_of(measures), classes.atrial])
+    has_ecg = bool(classes.atrial.shape[1])
+    atrial = classes.atrial - _USUAL_ATRIAL if has_ecg else np.zeros((len(step), ATRIAL_SIZE))
+    table = table_of([*measures, atrial])
 
-    columns: list[Floats] = []
+    columns = [
+        np.full(len(step), has_ecg),
+        running_mean(table[:, [0, 1, 2, *range(-7, 0)]], 3, weights),
+    ]
     for first, last in _WINDOWS:
         total = running_sum(weights, first, last)
         columns.append(running_sum(table * weights[:, None], first, last) / total[:, None])

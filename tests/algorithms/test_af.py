@@ -16,6 +16,15 @@ def af_of(symbols, lead_count=1, readable=None):
 
 
 @with_and_without_ecg
+def test_an_episode_is_found_with_its_edges_and_burden(lead_count):
+    beats, ecg = heart("N" * 200 + "f" * 200 + "N" * 200)
+    af = find_af(beats, classify_beats(beats, [ecg] * lead_count))
+    assert np.abs(af.beat_ranges - [[200, 400]]).max() <= 8
+    assert np.abs(af.spans - beats.positions[[200, 399]]).max() < 7 * 250
+    assert af.burden == pytest.approx(np.ptp(beats.positions[199:400]) / len(ecg), abs=0.03)
+
+
+@with_and_without_ecg
 @pytest.mark.parametrize("pattern", ["N", "NV", "NNV", "NA", "NNNANNVNANNNNNV"])
 def test_ectopic_beats_are_not_af(pattern, lead_count):
     af = af_of((pattern * 300)[:300], lead_count)

@@ -147,3 +147,35 @@ def test_a_label_always_stands():
     assert after.confidence[3] == 1
     with pytest.raises(ValueError, match="from 0 to 3"):
         adapt(classes, [3], [4])
+
+
+def from_intervals(*parts):
+    intervals = np.concatenate(parts)
+    jitter = np.random.default_rng(0).normal(1, 0.01, len(intervals))
+    return Beats.from_samples(np.cumsum(intervals * jitter), 1000)
+
+
+def test_a_sudden_tachycardia_is_s_and_a_gradual_one_is_not():
+    sudden = classify_beats(from_intervals([800] * 100, [400] * 600, [800] * 100))
+    assert set(letters(sudden)[102:698]) == {"S"}
+    assert set(letters(sudden)[:98] + letters(sudden)[702:]) == {"N"}
+    ramp = np.linspace(800, 400, 60)
+    assert set(letters(classify_beats(from_intervals(ramp, [400] * 600, ramp[::-1])))) == {"N"}
+
+
+def certainly_normal(beats):
+    classes = classify_beats(beats)
+    return classes.with_chances(np.eye(4)[[N] * len(beats)])
+
+
+def test_an_interval_with_a_beat_missing_is_not_nn():
+    beats = from_intervals([800] * 50, [1600], [800] * 50)
+    assert np.flatnonzero(~nn_intervals(beats, certainly_normal(beats))).tolist() == [0, 50]
+
+
+def test_a_doubtful_beat_is_left_out_only_where_it_would_move_rmssd():
+    beats = from_intervals([800] * 500, [600, 1000], [800] * 1500)
+    classes = certainly_normal(beats)
+    assert nn_intervals(beats, classes)[1:].all()
+    classes.chances[[100, 500]] = [0.7, 0.3, 0, 0]
+    assert np.flatnonzero(~nn_intervals(beats, classes)).tolist() == [0, 500, 501]

@@ -4,7 +4,9 @@ from importlib import import_module
 import pytest
 
 
-@pytest.mark.parametrize("name", ["beats", "matching", "detection.detector", "flagging.method"])
+@pytest.mark.parametrize(
+    "name", ["beats", "matching", "classes.classify", "detection.detector", "flagging.method"]
+)
 def test_the_examples_in_docstrings_are_true(name):
     results = doctest.testmod(import_module(f"algorithms.{name}"))
     assert results.attempted
