@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    batch = Batch(arguments.paths)
+    batch = Batch(arguments.paths, shared.read_options(arguments))
     check_output_path(arguments.out)
     results: dict[str, AlarmResult] = {}
     known = []

@@ -51,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    batch = Batch(arguments.paths)
+    batch = Batch(arguments.paths, shared.read_options(arguments))
     make_folder(arguments.out)
     for path, outcome in zip(batch.paths, _outcomes(batch.paths, arguments), strict=True):
         with batch.attempt(path):
@@ -86,7 +86,9 @@ def _analyze(path: Path, stem: str, arguments: argparse.Namespace, *, alone: boo
     write_csv(epochs_csv, epoch_table(detections, results))
     how = f" by {detections.detector} on {detections.channel}" if detections.channel else ""
     unasked = [] if arguments.species else species_warnings(recording, detections)
-    return [*recording.warnings, *unasked], f"{len(detections):,} peaks{how}, in {stem}.peaks.csv"
+    summary = f"{len(detections):,} peaks{how}, in {stem}.peaks.csv"
+    summary += f"; read as {recording.how_read}" * recording.reader_decided
+    return [*recording.warnings, *unasked], summary
 
 
 def _show_progress(enabled: bool, done: float) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from reviewer.errors import ReviewerError
 from reviewer.formats.inputs import protect
+from reviewer.model.recording import ReadOptions, Recording
 from reviewer.workflows.opening import recordings_at
 
 
@@ -16,13 +17,13 @@ class Batch:
     `status` is the exit status: 2 once any file has failed.
     """
 
-    def __init__(self, named: Iterable[Path]) -> None:
+    def __init__(self, named: Iterable[Path], options: ReadOptions | None = None) -> None:
         self.status = 0
         self._attempted = 0
         found: dict[Path, Path] = {}
         for path in named:
             with self._reporting():
-                for recording in recordings_at(path):
+                for recording in recordings_at(path, options):
                     found.setdefault(recording.resolve(), recording)
         self.paths = list(found.values())
         protect(*self.paths)
@@ -43,6 +44,12 @@ class Batch:
         except ReviewerError as error:
             print(f"ecg-reviewer: {error}", file=sys.stderr)
             self.status = 2
+
+
+def tell_reading(recording: Recording) -> None:
+    """Say on standard error how a file was read, if its reader had to decide something."""
+    if recording.reader_decided:
+        print(f"{recording.path}: read as {recording.how_read}", file=sys.stderr)
 
 
 def warn(path: Path, warnings: Iterable[str]) -> None:

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from reviewer.cli import arguments as shared
-from reviewer.cli.batch import Batch, warn
+from reviewer.cli.batch import Batch, tell_reading, warn
 from reviewer.cli.pseudonym_options import add_pseudonyms_option
 from reviewer.formats.atomic import make_folder
 from reviewer.model.truth import Truth
@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    batch = Batch(arguments.paths)
+    batch = Batch(arguments.paths, shared.read_options(arguments))
     exporting.check_export_path(arguments.out)
     options = exporting.ExportOptions(
         arguments.rater,
@@ -62,6 +62,7 @@ def run(arguments: argparse.Namespace) -> int:
     for path, stem in zip(batch.paths, exporting.distinct_stems(batch.paths), strict=True):
         with batch.attempt(path):
             recording = open_recording(path, shared.read_options(arguments))
+            tell_reading(recording)
             subject = pseudonyms.of_recording(recording) if pseudonyms else stem
             found, warnings = exporting.truths_of(recording, subject, options)
             warn(path, warnings)

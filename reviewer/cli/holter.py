@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    batch = Batch(arguments.paths)
+    batch = Batch(arguments.paths, shared.read_options(arguments))
     make_folder(arguments.out)
     print(f"ecg-reviewer: {RESEARCH_ONLY}", file=sys.stderr)
     named = zip(batch.paths, distinct_stems(batch.paths), strict=True)
@@ -51,4 +51,4 @@ def _holter(path: Path, stem: str, arguments: argparse.Namespace) -> tuple[list[
     snapshot, warnings = open_snapshot(path, arguments)
     holter = Holter.of(snapshot, pause_s=arguments.pause_seconds)
     holter.write_tables(arguments.out, stem)
-    return warnings + holter.warnings, holter.summary
+    return warnings + holter.warnings, f"{holter.summary}; reading: {snapshot.recording.how_read}"

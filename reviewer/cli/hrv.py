@@ -66,6 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
             "settings": snapshot.settings.get(arguments.clean, {}),
             "age_years": snapshot.context.age_years,
             "species": snapshot.detections.species.name,
+            "reading": snapshot.recording.how_read,
             "left_out": _left_out(combined) if is_auto else None,
             "left_in": {cause.name.lower(): n for cause, n in left_in(series, combined).items()},
         }

@@ -10,7 +10,7 @@ from algorithms.hrv.experiment import FILTERS, UNFILTERED, limit_percent, run_ex
 from algorithms.hrv.indices import TITLES
 from algorithms.hrv.spectrum import LEAST_USED_SHARE
 from reviewer.cli import series_options as shared
-from reviewer.cli.arguments import whole_number
+from reviewer.cli.arguments import read_options, whole_number
 from reviewer.cli.batch import Batch, warn
 from reviewer.formats.exports.safe_json import as_json
 from reviewer.workflows.hrv import edited_beats
@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    batch, recordings = Batch(arguments.paths), []
+    batch, recordings = Batch(arguments.paths, read_options(arguments)), []
     for path in batch.paths:
         with batch.attempt(path):
             recordings.append(_experiment(path, arguments))

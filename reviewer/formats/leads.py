@@ -11,6 +11,7 @@ from reviewer.formats import limits
 from reviewer.formats.channels import index_named, is_something_else, listed, unique_names, words
 from reviewer.formats.choice import NeedsChoice, Reading, excerpt_of
 from reviewer.formats.qrs_check import holds_qrs
+from reviewer.formats.tables.titles import masked
 from reviewer.model.recording import Channel, ReadOptions, Recording
 
 _NUMBERED = re.compile(r"(ch|chan|channel|kanal|canal|sig|signal|noise|record .* signal) ?\d+")
@@ -18,6 +19,7 @@ _NUMBERED = re.compile(r"(ch|chan|channel|kanal|canal|sig|signal|noise|record .*
 _DOUBTFUL = re.compile(r"(d[123]|mv|cardiac|cardio|heart)( \d+| [mμu]?v)?")
 _CAP_ELECTRODE = re.compile(r"d([4-9]|\d\d)")
 _ELECTRICAL = re.compile(r"\be[emo]g")
+_BY_NAME, _AS_ASKED = "by name", "as asked"
 _PREVIEW_ROWS = 12
 _MOST_TESTED = 300
 
@@ -32,7 +34,7 @@ def validate_recording(
     path = recording.path
     if recording.beats is not None:
         limits.check_duration(path, recording.duration_s)
-        return recording
+        return replace(recording, reader_decided=bool(recording.reading))
     if not any(len(channel.signal) for channel in recording.channels):
         raise ReviewerError(path, "holds no samples")
     limits.check_channels(path, len(recording.channels), limits.MAX_STORED_CHANNELS)
@@ -61,13 +63,14 @@ def validate_recording(
             f"no QRS complexes were seen in {lead.name}: "
             f"check that it is an ECG, sampled at {lead.rate_hz:g} Hz"
         )
-    step = f"ECG from {listed([c.name for c in leads])} at {lead.rate_hz:g} Hz, {why}"
+    step = f"ECG from {listed([masked(c.name) for c in leads])} at {lead.rate_hz:g} Hz, {why}"
     return replace(
         recording,
         channels=tuple(replace(c, kind="ecg") if c in leads else _not_a_lead(c) for c in channels),
         options=replace(recording.options, channel=chosen.name if chosen else None),
         warnings=tuple(warnings),
         reading=(step, *recording.reading),
+        reader_decided=bool(recording.reading) or why not in (_BY_NAME, _AS_ASKED),
     )
 
 
@@ -94,7 +97,7 @@ def find_leads(
     if chosen:
         if not len(chosen.signal):
             raise ReviewerError(path, f"its channel {chosen.name!r} holds no samples")
-        return [chosen, *(lead for lead in leads if lead is not chosen)], "as asked"
+        return [chosen, *(lead for lead in leads if lead is not chosen)], _AS_ASKED
     if leads:
         return leads, why
     if unusable := [channel for channel in filled if _is_plainly_named(channel)]:
@@ -117,7 +120,7 @@ def _unasked_leads(channels: list[Channel], is_vouched_for: bool) -> tuple[list[
         or (_DOUBTFUL.fullmatch(words(channel.name)) and not on_a_cap and beats(channel))
     ]
     if named:
-        return named, "by name"
+        return named, _BY_NAME
     if any(is_something_else(channel.name) for channel in channels):
         return [], ""
     numbered = [channel for channel in channels if _NUMBERED.fullmatch(words(channel.name))]

@@ -133,6 +133,8 @@ class Recording:
     """How the file was read: its format, then each thing that the reader decided."""
     read_markers: Callable[[], Sequence[Marker]] = tuple
     """Returns the file's markers in order of time. It may have to read the whole file."""
+    reader_decided: bool = False
+    """Whether the reader settled something that the format leaves open, as it must for a table."""
 
     @property
     def how_read(self) -> str:

@@ -77,14 +77,24 @@ class EarlierReadings:
                 if contents.is_complete and (mapping := _mapping(self._recording, contents)):
                     self._reviews.append(_EarlierReview(contents, mapping))
 
-    def carry(self, rater: str, *, or_the_only_one: bool) -> Review | None:
+    @property
+    def reviews(self) -> dict[Path, str]:
+        """The rater of each review file that can be carried over."""
+        return {e.contents.path: e.contents.header.rater for e in self._reviews}
+
+    def detections(self) -> Detections | None:
+        """Return the detections that carried reviews get, for a new rater to share."""
+        if not self._reviews:
+            return None
+        latest = max(self._reviews, key=_rank)
+        return _detections(self._recording, latest.contents.detections, latest.mapping)
+
+    def carry(self, rater: str) -> Review | None:
         """Start a review with the rater's earlier labels, or return None if there are none."""
-        raters = {earlier.contents.header.rater for earlier in self._reviews}
-        rater = raters.pop() if or_the_only_one and len(raters) == 1 else rater
         own = [earlier for earlier in self._reviews if earlier.contents.header.rater == rater]
         if not own:
             return None
-        latest = max(own, key=lambda e: (e.contents.header.generation, len(e.contents.rows)))
+        latest = max(own, key=_rank)
         path, old = latest.contents.path, latest.contents.detections
         entries = Log(latest.contents.rows, old).entries
         was = Review(self._recording, replace(old, channel=""), "", rater, entries).labels
@@ -115,9 +125,9 @@ class EarlierReadings:
         moved.notices[:0] = review.notices
         return moved
 
-    def still_true(self, notices: list[str], rater: str) -> list[str]:
-        """Leave out the notices that call the rater's carried reviews unused."""
-        names = [e.contents.path.name for e in self._reviews if e.contents.header.rater == rater]
+    def still_true(self, notices: list[str]) -> list[str]:
+        """Leave out the notices that call a review unused though it is carried over."""
+        names = [path.name for path in self.reviews]
         return [notice for notice in notices if not any(name in notice for name in names)]
 
     def _moved(
@@ -143,6 +153,10 @@ class EarlierReadings:
                 f"reading. The earlier review is kept as {path.name}."
             )
         return review
+
+
+def _rank(earlier: _EarlierReview) -> tuple[int, int]:
+    return earlier.contents.header.generation, len(earlier.contents.rows)
 
 
 def _has_other_gaps(recording: Recording, channel: Channel | None, frozen: Timeline) -> bool:

@@ -10,12 +10,14 @@ from reviewer.formats.atomic import is_pseudonym_key
 from reviewer.formats.choice import NeedsChoice
 from reviewer.formats.exports.pseudonym_key import looks_like_code
 from reviewer.formats.inputs import protect
+from reviewer.formats.readers.archive import split_member
 from reviewer.model.recording import ReadOptions, Recording
 from reviewer.storage import review_lookup
 from reviewer.storage.file.database import SUFFIX
 from reviewer.storage.known_keys import remember_key
 from reviewer.storage.study_progress import last_used_ns
-from reviewer.workflows.opening import open_recording, recordings_at
+from reviewer.workflows.earlier_readings import EarlierReadings
+from reviewer.workflows.opening import open_recording, recordings_at, start_review
 from reviewer.workflows.pseudonyms.decoding import Names
 from reviewer.workflows.truth_import import find_recording, restore_review
 
@@ -52,7 +54,7 @@ def resolve(
         for key in filter(is_pseudonym_key, paths):
             remember_key(key)
         return _truth_target(truth_files, rater, progress)
-    study = list(dict.fromkeys(found for path in paths for found in recordings_at(path)))
+    study = list(dict.fromkeys(found for path in paths for found in recordings_at(path, options)))
     protect(*study)
     target = _first_readable(_latest_first(study, rater), options)
     shown = [target.recording.path] if target.recording and len(study) == 1 else study
@@ -95,12 +97,15 @@ def _first_readable(paths: list[Path], options: ReadOptions) -> Target:
 def _review_target(path: Path) -> Target:
     header = review_lookup.listing(path).header
     named, options = path.with_name(Path(header.file_name).name), header.read_options
-    if not named.exists():
+    if not split_member(named)[0].exists():
         raise ReviewerError(
             path, f"its recording {named.name} is not beside it: open the recording"
         )
     recording = open_recording(named, options)
-    if not review_lookup.SignalMatcher(recording).matches(header):
+    matcher = review_lookup.SignalMatcher(recording)
+    if not matcher.matches(header):
+        if path in EarlierReadings(matcher, start_review, write=False).reviews:
+            return Target([named], recording, path, header.rater)
         raise ReviewerError(path, f"the signal in {named.name} has changed since it was labelled")
     return Target([named], recording, path, header.rater, path)
 

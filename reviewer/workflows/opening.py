@@ -12,7 +12,7 @@ from reviewer.errors import ReviewerError
 from reviewer.formats.atomic import is_pseudonym_key
 from reviewer.formats.choice import NeedsChoice
 from reviewer.formats.inputs import protect
-from reviewer.formats.readers.registry import read_recording, recordings_in
+from reviewer.formats.readers.registry import is_zip_of_recordings, read_recording, recordings_in
 from reviewer.model.alarms import imported_alarm_label
 from reviewer.model.analysis import FROM_FILE, DetectOptions
 from reviewer.model.detections import Detections
@@ -73,9 +73,10 @@ def open_recording(path: str | Path, options: ReadOptions | None = None) -> Reco
     return replace(recording, synthetic=True) if synthetic else recording
 
 
-def recordings_at(path: Path) -> list[Path]:
-    """Return `[path]` for a file, or a folder's recordings. Raises ReviewerError if it has none."""
-    if not path.is_dir():
+def recordings_at(path: Path, options: ReadOptions | None = None) -> list[Path]:
+    """List a folder's or zip file's recordings, else `[path]`. Raises ReviewerError if none."""
+    is_one_member = options and options.member
+    if not (path.is_dir() or (not is_one_member and is_zip_of_recordings(path))):
         return [path]
     if found := [each for each in recordings_in(path) if not is_pseudonym_key(each)]:
         return found
@@ -129,7 +130,7 @@ def open_review_file(recording: Recording, path: Path) -> Review:
 
 def raters_reviews(matcher: SignalMatcher) -> list[Review]:
     """Read every rater's review, by name, and close its file. The consensus is no rater."""
-    reviews, listed = [], {entry.header.rater for entry in matcher.reviews()}
+    reviews, listed = [], _raters(matcher)
     # A file that has lost its header may be the only one of a rater, who must not be left out.
     theirs = {error.path for rater in listed for error in unlisted(matcher.recording.path, rater)}
     for error in unlisted(matcher.recording.path, None):
@@ -156,7 +157,7 @@ def _as_consensus(matcher: SignalMatcher, stored: Review, write: bool) -> Consen
                 f"The rulings in {stored.store.path.name} are of other detections than the "
                 "raters now have, so they are not used. That file is kept as it is."
             )
-        generation = 1 + max(entry.header.generation for entry in matcher.reviews())
+        generation = 1 + max((entry.header.generation for entry in matcher.reviews()), default=0)
         known = stored.store.known_ids if stored.store else ()
         stored = start_review(
             matcher, CONSENSUS, detections, [], generation=generation, absorbed=known, write=write
@@ -175,7 +176,9 @@ def _open_log(
 ) -> Review:
     """Open or start what is stored under a name. For the consensus, that is only its rulings."""
     recording, found, named = matcher.recording, matcher.reviews(), rater
-    rater = rater or _default_rater(recording, found, write)
+    earlier = EarlierReadings(matcher, start_review, write)
+    raters = {*earlier.reviews.values(), *(entry.header.rater for entry in found)}
+    rater = rater or _default_rater(sorted(raters), write)
     rater = CONSENSUS if rater.casefold() == CONSENSUS else rater
     copies = find_copies(matcher, rater, found)
     if not write:
@@ -183,19 +186,22 @@ def _open_log(
     if not (write or named or found):
         for error in unlisted(recording.path, None):
             raise error
-    earlier = EarlierReadings(matcher, start_review, write)
     if copies.complete:
         review = open_copies(matcher, copies, write=write)
-    elif carried := earlier.carry(rater, or_the_only_one=not (write or named or found)):
+    elif carried := earlier.carry(rater):
         review = carried
     else:
         protect(options.peaks_file)
-        detections = _shared_detections(found) or detect(recording, options, progress)
-        given = [] if rater == CONSENSUS and found else file_labels(recording, detections)
+        detections = (
+            _shared_detections(found)
+            or earlier.detections()
+            or detect(recording, options, progress)
+        )
+        given = [] if rater == CONSENSUS and raters else file_labels(recording, detections)
         review = start_review(matcher, rater, detections, given, write=write, salvaged=copies)
     review = earlier.with_true_gaps(review)
     review.unblinded.update(name for entry in found for name in entry.state.unblinded)
-    changed = earlier.still_true(_changed_signal_notices(matcher, named), review.rater)
+    changed = earlier.still_true(_changed_signal_notices(matcher, named))
     review.notices[:0] = changed + _ignored_option_notices(review, options)
     review.notices += _similar_name_notices(rater, found, is_new=not copies.complete)
     is_untouched = all(entry.kind == "base" for entry in review.history.entries)
@@ -257,12 +263,17 @@ def file_labels(recording: Recording, detections: Detections) -> list[Edit]:
 
 def raters_of(recording: Recording) -> list[str]:
     """Return the sorted names of all raters with a review of this signal, consensus included."""
-    return sorted({entry.header.rater for entry in SignalMatcher(recording).reviews()})
+    return sorted(_raters(SignalMatcher(recording)))
 
 
-def _default_rater(recording: Recording, found: list[Listing], write: bool) -> str:
+def _raters(matcher: SignalMatcher) -> set[str]:
+    """Those whose review still waits to be carried over from a wrong reading count too."""
+    waiting = EarlierReadings(matcher, start_review, write=False).reviews.values()
+    return {*waiting, *(entry.header.rater for entry in matcher.reviews())}
+
+
+def _default_rater(raters: Sequence[str], write: bool) -> str:
     preferred = Preferences.load().rater
-    raters = sorted({entry.header.rater for entry in found})
     if write or not raters or preferred in raters:
         return preferred
     return CONSENSUS if len(raters) > 1 else raters[0]

@@ -7,8 +7,11 @@ import pytest
 
 from reviewer.model.edits import AddBeats, LabelEpochs, LabelPeaks, SetNote
 from reviewer.model.labels import EpochLabel, PeakLabel
-from reviewer.model.recording import BeatList, Run
+from reviewer.model.recording import BeatList, ReadOptions, Run
+from reviewer.workflows.exporting import ExportOptions, truths_of
+from reviewer.workflows.open_targets import resolve
 from reviewer.workflows.opening import open_recording, open_review
+from tests.formats.made_device_files import zip_bytes
 from tests.formats.made_files import ecg_table, lines, write
 from tests.recordings import spikes
 
@@ -130,3 +133,59 @@ def test_another_signal_of_the_same_name_gets_no_labels(tmp_path, kind):
     with open_review(open_recording(write(path, text(1))), "ana") as review:
         assert not review.labels.peaks.any()
         assert "are not used" in review.notices[0]
+
+
+def test_opening_the_review_file_carries_its_labels_over(tmp_path):
+    recording = open_recording(write(tmp_path / "rr.csv", timed(RESENT)))
+    earlier = label(as_listed(recording, RR_MS[RESENT]), 30)
+    target = resolve([earlier], ReadOptions(), "ben")
+    assert (target.rater, target.review_file) == ("ana", None)
+    assert_carried(target.recording, earlier, 24, EpochLabel.UNREVIEWED)
+
+
+def test_the_review_of_a_recording_in_a_zip_opens_by_its_own_file(tmp_path):
+    members = {"a.csv": timed(range(40)), "b.csv": timed(range(30))}
+    (path := tmp_path / "study.zip").write_bytes(zip_bytes(members))
+    study = resolve([path], ReadOptions(), "ana").study
+    review_file = label(open_recording(study[1]), 5)
+    assert resolve([review_file], ReadOptions(), "ana").recording.path == study[1]
+
+
+@pytest.mark.parametrize("reopened", [[], ["ana"]])
+@pytest.mark.parametrize("kind", ["intervals", "samples"])
+def test_raters_who_have_not_reopened_their_review_are_exported(tmp_path, kind, reopened):
+    if kind == "intervals":
+        recording = open_recording(write(tmp_path / "rr.csv", timed(range(39, -1, -1))))
+        misread, now = as_listed(recording, RR_MS[::-1]), 25
+    else:
+        text = ecg_table("time_s,ECG", '{t:.3f},"{v:,.0f}"', values=COUNTS)
+        recording = open_recording(write(tmp_path / "ecg.csv", text))
+        misread, now = with_samples(recording, COUNTS / 1000), 15
+    for rater in ("ana", "ben"):
+        with open_review(misread, rater) as review:
+            spurious = LabelPeaks([review.detections.positions[15]], PeakLabel.SPURIOUS)
+            review.apply("Label", [spurious])
+    for rater in reopened:
+        open_review(recording, rater).close()
+    before = sorted(tmp_path.iterdir())
+    for options, raters in (
+        (ExportOptions(all_raters=True), ["ana", "ben", "consensus"]),
+        (ExportOptions(), ["consensus"]),
+    ):
+        truths, warnings = truths_of(recording, "a", options)
+        assert [truth.rater for truth in truths] == raters
+        assert all(np.flatnonzero(truth.labels.peaks).tolist() == [now] for truth in truths)
+        assert not any("not used" in warning for warning in warnings)
+    assert sorted(tmp_path.iterdir()) == before
+
+
+@pytest.mark.parametrize("channel", ["ECG Roe", "ECG Doe"])
+def test_a_review_outlives_the_surname_in_its_heading(tmp_path, channel):
+    text = ecg_table("time_s,ECG Roe,ECG Doe", "{t:.3f},{v},{v}5", values=COUNTS)
+    path = write(tmp_path / "ecg.csv", text)
+    recording = open_recording(path, ReadOptions(channel))
+    named = map(lambda c, name: replace(c, name=name), recording.channels, ["ECG Roe", "ECG Doe"])
+    label(replace(recording, channels=tuple(named), options=ReadOptions(channel)), 15)
+    with open_review(open_recording(path), "ana") as review:
+        assert np.flatnonzero(review.labels.peaks).tolist() == [15]
+        assert review.detections.channel == recording.leads[0].name

@@ -230,7 +230,8 @@ def recordings_in(folder: str | os.PathLike[str]) -> list[Path]:
         )
     headers = [path for path in files if path.suffix.lower() == ".hea"]
     parts = {name for header in headers for name in wfdb_record.parts_of(header)}
-    records = {header.stem for header in headers}
+    # PhysioNet names the annotations of r01.edf r01.edf.qrs.
+    records = {header.stem for header in headers} | {path.name for path in files if path.suffix}
     files = [path for path in files if path.name not in parts and _is_listed(path, records)]
     return [member for path in files for member in _recordings_within(path)]
 

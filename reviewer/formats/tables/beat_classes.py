@@ -48,6 +48,6 @@ def beat_symbols(table: Table) -> np.ndarray | None:
     labels = column.labels or ()
     if unknown := [label for label in labels if not _symbol(label)]:
         table.warnings.append(f"beats of class {listed(unknown)} are taken as unsure")
-    table.reading.append(f"classes from {column.name}")
+    table.reading.append(f"classes from {column.title}")
     codes = np.nan_to_num(column.values, nan=len(labels)).astype(int)
     return np.array([*(_symbol(label) or "?" for label in labels), "?"])[codes]

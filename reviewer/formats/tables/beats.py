@@ -48,7 +48,7 @@ def beats_of_intervals(table: Table, column: Column, options: ReadOptions) -> Be
         raise ReviewerError(table.path, f"its column {column.name!r} holds no intervals")
     rows: Ints = np.flatnonzero(usable)
     unit_s = _unit_s(table, column, column.values[rows], options, "rr")
-    table.reading.insert(0, f"intervals from {column.name}, in {_unit_name(unit_s)}")
+    table.reading.insert(0, f"intervals from {column.title}, in {_unit_name(unit_s)}")
     gaps_s: Floats = np.zeros(len(rows))
     if (time := time_column(table, column)) and len(rows) > 2:
         rows, gaps_s = fit_to_times(table, time, rows, column.values * unit_s, options)
@@ -116,6 +116,8 @@ def _unit_s(table: Table, column: Column, steps: Floats, options: ReadOptions, k
         if not (rate_hz := options.rate_hz or table.rate_hz):
             raise table.ask(f"{column.name} counts samples at an unknown rate", "rate", kind="rr")
         unit_s = 1 / rate_hz
+    if not unit_s and inferred == UNITS_S["ms"] and "1024" in words(column.name).split():
+        table.warnings.append(f"{column.name} is read in ms: if it is not, head it RR (1/1024 s)")
     unit_s = unit_s or inferred
     usual = float(np.median(steps)) if len(steps) else None
     low, high = _POSSIBLE_INTERVAL_S
@@ -205,12 +207,12 @@ def _ticks(
             question = f"its beats count samples at an unknown rate{either}"
             raise table.ask(question, "rate", kind="beats")
         limits.check_duration(table.path, values[-1] / rate_hz)
-        table.reading.insert(0, f"beats from {column.name}, as sample numbers at {rate_hz:g} Hz")
+        table.reading.insert(0, f"beats from {column.title}, as sample numbers at {rate_hz:g} Hz")
         return np.rint(values).astype(np.int64), rate_hz
     if signal_hz not in (None, 1000) and is_whole(values) and not (options.unit or column.unit_s):
         raise table.ask(f"{column.name} may be in samples or in ms", "unit", kind="beats")
     unit_s = _unit_s(table, column, np.diff(values), options, "beats")
-    table.reading.insert(0, f"beat times from {column.name}, in {_unit_name(unit_s)}")
+    table.reading.insert(0, f"beat times from {column.title}, in {_unit_name(unit_s)}")
     is_absolute = column.start_time or values[0] * unit_s > limits.MAX_DURATION_S
     if is_absolute and signal_hz:
         raise ReviewerError(table.path, "gives clock times, not times from the recording's start")

@@ -13,6 +13,7 @@ import numpy as np
 from algorithms.arrays import Bools, Floats, Ints
 from reviewer.formats.channels import is_something_else, kind_of, words
 from reviewer.formats.choice import Missing, NeedsChoice
+from reviewer.formats.tables.titles import masked
 
 Role = Literal["ecg", "rr", "beats", "time", "counter", "rate", "text", "other", "unknown"]
 Content = Literal["ecg", "rr", "beats"]
@@ -31,8 +32,8 @@ _UNITS_S = {
 }
 _ROLES: dict[Role, str] = {
     "other": r"\b(error|quality|contact|blocker|status|flags?|segment|hrv|rmssd|sdnn|battery)\b",
-    "rr": r"\b(r r|rri?s?|nni?|ibis?|ppi?|rr ?interval\w*|rrms|inter ?beat\w*|heart period)\b"
-    r"|^(beat |pulse )?inter[vw]al",
+    "rr": r"\b(r r|r ?to ?r|rri?s?|nni?|ibis?|ppi?|rr ?interval\w*|rrms|inter ?beat\w*"
+    r"|heart period)\b|^(beat |pulse )?inter[vw]al",
     "beats": r"\b(r ?peaks?|peaks?|beats?|qrs|r ?waves?|r ?times?|r locs?|locs)\b",
     "time": r"time|\b(t|ts|zeit\w*|uhrzeit|temps|tiempo|tempo|tijd|tid|czas|время|elapsed|clock"
     r"|epoch|unix)\b|時間|时间|^(ms|s|secs?|seconds?|millis\w*|micros\w*|ns)$",
@@ -62,6 +63,11 @@ class Column:
     """The dates that a clock column's values leave out, as a column of text."""
     heading: str = ""
     """The name as written. It may hold a person's name, so it only serves to find the column."""
+
+    @property
+    def title(self) -> str:
+        """The name with no word that may be a person's, to say how the file was read."""
+        return masked(self.name)
 
     @cached_property
     def _words(self) -> str:

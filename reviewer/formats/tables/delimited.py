@@ -27,7 +27,7 @@ from reviewer.formats.tables.cells import (
 )
 from reviewer.formats.tables.columns import PREVIEW_ROWS, Column, Table
 from reviewer.formats.tables.layout import Layout, find_layout, is_comment, split
-from reviewer.formats.tables.packed import unpacked_lines
+from reviewer.formats.tables.packed import spread_intervals, unpacked_lines
 from reviewer.formats.tables.thousands import MarkEvidence, groups_thousands
 from reviewer.formats.text import is_text, open_text
 
@@ -67,7 +67,7 @@ def _lines(path: Path, file: TextIO) -> Iterator[str]:
 def table_of_lines(path: Path, lines: Iterator[str]) -> Table:
     """Detect the layout of text lines and parse them. Raises ReviewerError if they are no table."""
     first = [_LONG_BLANK.sub("  ", line) for line in islice(lines, _LAYOUT_LINES)]
-    if unpacked := unpacked_lines(first, lines):
+    if unpacked := unpacked_lines(first, lines) or spread_intervals(first, lines):
         first, lines = list(islice(unpacked, _LAYOUT_LINES)), unpacked
     elif down := _single_row(first):
         first, lines = down[:_LAYOUT_LINES], iter(down[_LAYOUT_LINES:])
@@ -283,7 +283,7 @@ class _Rows:
             table.warnings.append(f"the commas in {column.name} are taken for decimal commas")
         if not grouped:
             return column
-        table.reading.append(f"{mark!r} in {column.name} groups thousands")
+        table.reading.append(f"{mark!r} in {column.title} groups thousands")
         return replace(column, values=marks.regrouped(column.values, mark))
 
     def table(self, path: Path) -> Table:

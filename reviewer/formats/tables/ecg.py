@@ -40,10 +40,40 @@ def is_counter(column: Column) -> bool:
 
 
 def time_column(table: Table, besides: Column | None = None) -> Column | None:
-    """Return the best time column other than `besides`, or None.
+    """Return the best time column, or None. `besides` is the column that it is to time."""
+    time = _best_time_column(table, besides)
+    return _own_time(table, time, besides) if time and besides else time
 
-    A device's own clock is preferred to that of the phone which received its packets.
-    """
+
+def _own_time(table: Table, time: Column, column: Column) -> Column:
+    """Where signals each have a time column like `time` beside them, return that of `column`."""
+    if column not in table.columns or not (time.unit_s or time.role == "time"):
+        return time
+    places = [
+        n
+        for n, c in enumerate(table.columns)
+        if (c.role, c.unit_s, c.is_clock) == (time.role, time.unit_s, time.is_clock)
+        and c is not column
+        and is_rising(c)
+    ]
+    at = table.columns.index(column)
+    if not places[1:] or min(np.diff(places)) == 1:
+        return time
+    follows = places[0] > 0 and places[-1] == len(table.columns) - 1
+    own = [n for n in places if n > at][:1] if follows else [n for n in places if n < at][-1:]
+    return table.columns[own[0]] if own else time
+
+
+def _are_in_step(one: Column, other: Column) -> bool:
+    """Whether two time columns run at one pace."""
+    if one is other:
+        return True
+    paces = [np.ptp(c.known) / (len(c.known) - 1) for c in (one, other)]
+    return bool(abs(paces[0] - paces[1]) <= _SAME_RATE * paces[0])
+
+
+def _best_time_column(table: Table, besides: Column | None) -> Column | None:
+    """A device's own clock is preferred to that of the phone which received its packets."""
     named = [column for column in table.having("time") if column is not besides]
     if named:
         return min(named, key=lambda c: (not is_rising(c), c.is_clock, c.unit_s is None))
@@ -78,9 +108,13 @@ def signal_recording(table: Table, lead: Column | None, options: ReadOptions) ->
 
     Raises NeedsChoice if the sampling rate is unknown, or the header and time column disagree.
     """
-    time = time_column(table, lead)
+    time = _best_time_column(table, lead)
     signals = _signal_columns(table, time, lead)
     main = lead or next((column for column in signals if column.role == "ecg"), signals[0])
+    if time:
+        times = {column: _own_time(table, time, column) for column in signals}
+        time = time if _are_in_step(time, times[main]) else times[main]
+        signals = [c for c in signals if c is not time and _are_in_step(time, times[c])]
     names = [column.name for column in signals]
     _check_single_signal(table, time, main)
     if time and not (kept := _rows_with_samples(table, time, main)).all():
@@ -110,7 +144,7 @@ def signal_recording(table: Table, lead: Column | None, options: ReadOptions) ->
 def _source_of_rate(table: Table, time: Column | None, options: ReadOptions) -> str:
     if options.rate_hz:
         return "the rate as given"
-    return f"the rate from {time.name}" if time and not _stated_rate(table) else "the file's rate"
+    return f"the rate from {time.title}" if time and not _stated_rate(table) else "the file's rate"
 
 
 def check_stated_rate(table: Table, rate_hz: float) -> None:

@@ -147,7 +147,7 @@ def _check_total(
     slack_s = max(_LOOSE_STAMPS_S, _usual_packet_s(steps_s), intervals_s[0])
     mismatch = (abs(total_s - span_s) - slack_s) / total_s
     if mismatch <= _NOTED_MISMATCH:
-        table.reading.append(f"they add up to {time.name}")
+        table.reading.append(f"they add up to {time.title}")
         return
     doubt = f"its intervals add up to {total_s:.0f} s, but {time.name} spans {span_s:.0f} s"
     if len(back := np.flatnonzero(steps_s < -_LOOSE_STAMPS_S)):

@@ -183,6 +183,7 @@ def _names_in(line: str, separator: str, width: int) -> list[str]:
         line = re.sub(r"(?<! ) ++(?=[(\[#])", "\xa0", line.strip())  # a unit stays with its name
         tries = [re.split(r"[ \t]+", line), re.split(r"\t+| {2,}", line), line.split(",")]
         cells = next((cells for cells in tries if len(cells) == width), [])
+        cells = [cell.rstrip(",") for cell in cells]
     else:
         cells = split(line, separator)
     cells = [bare(cell)[:200].replace("\xa0", " ") for cell in cells]

@@ -9,7 +9,11 @@ from algorithms.arrays import Floats
 from reviewer.errors import ReviewerError
 from reviewer.formats.channels import index_named, is_something_else, listed, words
 from reviewer.formats.choice import Missing
-from reviewer.formats.tables.across import one_interval_a_row
+from reviewer.formats.tables.across import (
+    one_interval_a_row,
+    one_sample_a_row,
+    without_toggled_signs,
+)
 from reviewer.formats.tables.beat_classes import class_column
 from reviewer.formats.tables.beats import (
     beats_of_intervals,
@@ -27,11 +31,17 @@ from reviewer.formats.tables.ecg import (
 )
 from reviewer.formats.tables.questions import read_or_ask
 from reviewer.formats.tables.series_shape import are_intervals, is_held, is_waveform
+from reviewer.formats.tables.titles import signal_words
 from reviewer.model.recording import BeatList, ReadOptions, Recording
 
 _SOURCE = re.compile(r"source|channel|lead|signal|sensor|stream|variable|type")
 _HEART_RATE = re.compile(r"\b(hr|bpm|heart ?rate)\b")
 _SUBJECT = re.compile(r"(subject|participant|patient|record|recording|session)( id| name)?")
+_OF_THE_HEART = re.compile(r"\b(r r|rri?|nni?|ibi|ppi|(heart|inter)? ?beats?|heart|hrv)\b")
+_OTHER_TIMING = re.compile(
+    r"\b(breath\w*|resp\w*|stride|step|gait|blink|tap\w*|reaction|rt|latency|qtc?|pr|ptt|pep|lvet)\b"
+)
+_AVERAGED = re.compile(r"\b(mean|avg|average|median)\b")
 _MAX_SOURCES = 32
 _SNIFFED_VALUES = 20_000
 
@@ -47,9 +57,12 @@ def recording_of(table: Table, options: ReadOptions) -> Recording:
 def _read(table: Table, options: ReadOptions) -> Recording:
     table = in_time_order(with_dates(table, options))
     if options.kind in (None, "rr") and not options.channel:
-        table = one_interval_a_row(table)
+        table = without_toggled_signs(one_interval_a_row(table))
+    if options.kind in (None, "ecg") and options.channel not in table.names:
+        table = one_sample_a_row(table)
     _warn_of_several_subjects(table)
     table, source = _pivot_long_table(table, options)
+    table = table if source else _with_lone_signal_unnamed(table)
     column = _named_column(table, source or options.channel)
     kind = options.kind or _content(table, column, options)
     if kind == "ecg":
@@ -69,6 +82,20 @@ def _read(table: Table, options: ReadOptions) -> Recording:
     )
 
 
+def _with_lone_signal_unnamed(table: Table) -> Table:
+    """Drop a heading that does not say what the signal is, and may say whose: `time,Roe`."""
+    found = _unidentified_columns(table)
+    if len(found) != 1 or not found[0].heading or table.having("ecg", "rr", "other"):
+        return table
+    name = signal_words(found[0].name) or f"column {table.columns.index(found[0]) + 1}"
+    if name in table.names:
+        return table
+    plain = replace(found[0], name=name)
+    if (plain.role, plain.unit_s) != (found[0].role, found[0].unit_s):
+        return table
+    return replace(table, columns=tuple(plain if c is found[0] else c for c in table.columns))
+
+
 def _warn_of_several_subjects(table: Table) -> None:
     for column in table.columns:
         if _SUBJECT.fullmatch(words(column.name)) and len(
@@ -81,6 +108,7 @@ def _warn_of_several_subjects(table: Table) -> None:
 def _check_behaves_as_intervals(table: Table, column: Column, options: ReadOptions) -> None:
     values = column.known[:_SNIFFED_VALUES]
     time = time_column(table, column)
+    said = words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.heading or column.name))
     if (
         len(values) > 20
         and np.all(np.diff(values) > 0)
@@ -89,6 +117,10 @@ def _check_behaves_as_intervals(table: Table, column: Column, options: ReadOptio
         doubt = f"{column.name} only ever rises, as beat times do"
     elif is_held(values) and (time is None or is_counter(time)):
         doubt = f"each value of {column.name} is repeated, so the rows may not be one a beat"
+    elif _OTHER_TIMING.search(said) and not _OF_THE_HEART.search(said):
+        doubt = f"by its heading, {column.name} is not the time from beat to beat"
+    elif _AVERAGED.search(said):
+        doubt = f"by its heading, {column.name} holds averages, and not single intervals"
     else:
         return
     if options.kind != "rr":
@@ -126,7 +158,9 @@ def _may_be_beats(column: Column) -> bool:
 
 
 def _shortest_interval(column: Column) -> float:
-    return 0.05 / column.unit_s if column.unit_s and column.unit_s < 1 else 0.1
+    return (
+        0.05 / column.unit_s if column.unit_s and column.unit_s < 1 else 0.1 / (column.unit_s or 1)
+    )
 
 
 def _is_clockwork(column: Column) -> bool:
@@ -179,7 +213,7 @@ def _content(table: Table, column: Column | None, options: ReadOptions) -> Conte
     if (
         not column
         and class_column(table) is not None
-        and all(np.ptp(c.known) == 0 for c in candidates)
+        and all(np.ptp(c.known) == 0 or (is_rising(c) and _may_be_beats(c)) for c in candidates)
     ):
         return "beats"
     if candidates:

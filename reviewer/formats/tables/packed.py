@@ -16,6 +16,9 @@ _SERIES = re.compile(
     rf'"?\[({_NUMBERS}*+)\]"?|"({_NUMBERS}{{30,}}+)"|(?<=[,;\t])([-+\d.eE ]{{30,}}+)(?=[,;\t]|$)'
 )
 _VALUE = re.compile(r"[^,;\s]+")
+_INTERVAL = r"(?:[1-9]\d{2,3}(?:\.\d+)?|\d\.\d+)"
+_BETWEEN = r"(?: ?[;|] ?|, | )"
+_INTERVALS = re.compile(rf"{_INTERVAL}(?:{_BETWEEN}{_INTERVAL})+")
 _PLACE = "\x1f"
 _FEWEST_VALUES = 8
 _LONGEST_PACKET = 2000
@@ -58,6 +61,34 @@ def unpacked_lines(first: list[str], rest: Iterable[str]) -> Iterator[str] | Non
     timed = (n for n, cell in enumerate(cells) if roles[n] == "time" or not names[n])
     time = next((n for n in timed if _is_time(cells[n])), None) if rows[1:] else None
     return chain(above, _end_to_end(series, separator, time, names, at))
+
+
+def spread_intervals(first: list[str], rest: Iterable[str]) -> Iterator[str] | None:
+    """Give each interval a line, where a cell lists those of one packet: `12:00:01,"512;498"`.
+
+    Returns None if no cell does.
+    """
+    for top, line in enumerate(first[:20]):
+        separator = next((sep for sep in "\t;," if sep in line), None)
+        names = split(line[:2000], separator) if separator else []
+        at = next((n for n, name in enumerate(names) if Column(name, np.empty(0)).role == "rr"), -1)
+        if separator and at >= 0:
+            rows = first[top + 1 :]
+            if any(len(_spread(row, separator, at)) > 1 for row in rows):
+                spread = (_spread(row, separator, at) for row in chain(rows, rest))
+                return chain(first[: top + 1], chain.from_iterable(spread))
+    return None
+
+
+def _spread(line: str, separator: str, at: int) -> list[str]:
+    cells = split(line, separator)
+    if at >= len(cells) or not _INTERVALS.fullmatch(listed := cells[at].strip()):
+        return [line]
+    cells = [f'"{cell}"' if separator in cell else cell for cell in cells]
+    return [
+        separator.join([*cells[:at], value, *cells[at + 1 :]]) + "\n"
+        for value in re.split(_BETWEEN, listed)
+    ]
 
 
 def _is_time(cell: str) -> bool:

@@ -69,6 +69,8 @@ def is_waveform(values: Floats) -> bool:
         return False
     if _shows_qrs(values) or _has_smooth_qrs(values) or _is_smooth_wave(values):
         return True
+    if _moves_in_long_strokes(values) or _repeats_slowly(values):
+        return True
     if (cleaned := _without_hum(values)) is None:
         return False
     inner = cleaned[len(values) // 20 : -len(values) // 20]  # the ends ring
@@ -98,6 +100,39 @@ def _is_smooth_wave(values: Floats) -> bool:
     slopes = values[4:] - values[:-4]
     slopes -= slopes.mean()
     return bool(slopes[4:] @ slopes[:-4] > 0.6 * (slopes @ slopes))
+
+
+def _moves_in_long_strokes(values: Floats) -> bool:
+    """Whether counts keep their direction for many rows, as a finely sampled wave does.
+
+    Intervals wander at most like a random walk, which goes four times as far in 16 steps as in one.
+    """
+    near, far = (np.abs(values[lag:] - values[:-lag]) for lag in (1, 16))
+    near_mean, far_mean = (np.minimum(d, np.quantile(d, 0.99)).mean() for d in (near, far))
+    if not is_whole(values) or far_mean <= 5.5 * near_mean:
+        return False
+    # An exercise test has long strokes too, but only a few: it does not keep turning back.
+    slopes = values[16:] - values[:-16]
+    signs = np.sign(slopes[np.abs(slopes) > far_mean / 2])
+    return bool(np.count_nonzero(np.diff(signs)) >= 6)
+
+
+def _repeats_slowly(values: Floats) -> bool:
+    """Whether a pattern recurs every 40 to 500 rows, as heartbeats do among samples.
+
+    Patterns among intervals (bigeminy, breathing) are shorter, and so recur sooner as well.
+    """
+    if len(values) < 1000 or not is_whole(values):
+        return False
+    # An ectopic or spurious beat may recur as well, but lasts only a row or two.
+    values = np.median(np.lib.stride_tricks.sliding_window_view(values, 5), axis=1)
+    slopes = values[4:] - values[:-4]
+    alike = []
+    for part in np.array_split(slopes, max(len(slopes) // 1200, 1)):
+        power = np.abs(np.fft.rfft(part - part.mean(), 2 * len(part))) ** 2
+        echo = np.fft.irfft(power)[:500]
+        alike.append(echo[40:].max() > max(0.4 * echo[0], 1.5 * echo[6:30].max()))
+    return bool(np.mean(alike) >= 0.5)
 
 
 def _without_hum(values: Floats) -> Floats | None:

@@ -14,6 +14,11 @@ _SIGNAL_WORDS = re.compile(
     r"|left|right|arm|leg|chest|limb|upper|lower|la|ra|ll|rl|cal|bit|in|of|waveform|wave|ableitung"
     r"|resp|respirat\w+|pulse|temp|temperature|flow|volume|acc|accel|gyro|eda|gsr|e[emo]g|exg|spo|ppg"
     r"|pleth|abp|bvp|bpm|trigger|subject|phone|sensor|duration|dauer|series|polar|shimmer|unix|source|modified|standard"
+    r"|min|minutes?|mod|column|record|einthoven|goldberger|wilson|frank|bipolar|unipolar|precordial|derivation|rtor"
+    r"|mother|maternal|fetal|foetal|fetus|infant|baby|child|parent|abdom[ei]n\w*|thora[xc]\w*|direct"
+    r"|wrist|finger|back|front|dry|wet|gel|textile|patch|strap|belt|electrodes?|ref|reference|device"
+    r"|(un)?filt\w*|notch|(band|high|low)pass|smooth\w*|cleaned|processed|original|noisy|noise|norm\w*"
+    r"|scaled|calibrated|uncal|lsb|aux|ext|input|output|rest|baseline|stress|exercise|pre|post|epoch"
 )
 _PERSONAL = re.compile(
     r"(patient\w*|subject|participant\w*|proband\w*|teilnehmer\w*|pa[cz]iente|sujet|sujeto|user"
@@ -21,7 +26,7 @@ _PERSONAL = re.compile(
     r"|nom|prenom|nombre|nome|cognome|apellidos?|naam|navn|namn|nimi|imie|nazwisko|jmeno|фио|имя"
     r"|фамилия|пациент|氏名|名前|姓名|이름|date of birth|dob)( name| id| du patient)?"
 )
-_WORD = re.compile(r"[^\W\d_]+")
+_WORD = re.compile(r"E[CK]G(?=[A-Z][a-z]{2})|[A-Za-z][a-z]+(?=E[CK]G)|[^\W\d_]+")
 
 
 def _is_known(word: str) -> bool:
@@ -53,8 +58,9 @@ def without_people(names: Sequence[str], first_is_time: bool) -> tuple[str, ...]
 
     A lone heading may be a title, so it keeps only the words that describe signals. So does a row
     of which no cell describes one, if it reads as a name or has no heading for the time column.
+    So does any heading of an ECG, since that becomes the name of the lead.
     """
-    unknown = [[w for w in _WORD.findall(name) if not _is_known(w)] for name in names]
+    unknown = list(map(_unknown_words, names))
     proper = [[word for word in found if not word.islower()] for found in unknown]
     is_title = not any(map(_describes_a_signal, names)) and (
         any(found[1:] for found in proper) or (first_is_time and bool(unknown and unknown[0]))
@@ -62,14 +68,33 @@ def without_people(names: Sequence[str], first_is_time: bool) -> tuple[str, ...]
     if len(names) == 1 or (is_title and len(names) <= 3):
         return tuple(map(_without, names, unknown))
     return tuple(
-        _without(name, found) if found[1:] and kind_of(name) == "ecg" else name
-        for name, found in zip(names, proper, strict=True)
+        _without(name, found) if kind_of(name) == "ecg" and not _is_a_lead(name) else name
+        for name, found in zip(names, unknown, strict=True)
     )
+
+
+def _is_a_lead(name: str) -> bool:
+    """Whether the whole name is a standard lead's, such as `Cm5`, and so has no word to spare."""
+    return kind_of(signal_words(name)) != "ecg"
+
+
+def _unknown_words(name: str) -> list[str]:
+    return [word for word in _WORD.findall(name) if not _is_known(word)]
+
+
+def signal_words(name: str) -> str:
+    """Keep only the words of a name that describe signals. There may be none."""
+    return _without(name, _unknown_words(name))
+
+
+def masked(name: str) -> str:
+    """Put an ellipsis for each word that may be a person's name, for `Recording.reading`."""
+    return _WORD.sub(lambda word: word[0] if _is_known(word[0]) else "…", name)
 
 
 def _without(name: str, unwanted: list[str]) -> str:
     if not unwanted:
         return name
     rest = _WORD.sub(lambda word: "" if word[0] in unwanted else word[0], name)
-    rest = " ".join(re.sub(r"[(\[]\W*[)\]]", "", rest).split()).strip(" _-.,")
+    rest = " ".join(re.sub(r"[(\[]\W*[)\]]", "", rest).split()).strip(" _-.,:")
     return rest if _describes_a_signal(rest) else ""

@@ -76,7 +76,9 @@ def _read_annotated(header: Header, options: ReadOptions) -> Recording:
                 raise
             errors.append(error)
         else:
-            return replace(recording, path=header.path, reading=(f"beats from {path.name}",))
+            return replace(
+                recording, path=header.path, reading=(f"beats from its {path.suffix} file",)
+            )
     raise errors[0]
 
 

@@ -229,6 +229,12 @@ def test_classes_are_used_though_their_column_has_no_name(read):
         "ekg jane roe",
         "Patient,Li",
         "ECG Magnus Li",
+        "time,ECG Roe,Resp",
+        "time,roe_ecg,Resp",
+        "time,RoeECG",
+        "time,ECGRoe",
+        "time,Roe",
+        "Time Roe,ECG",
     ],
 )
 def test_a_name_above_the_rows_goes_no_further(read, header):

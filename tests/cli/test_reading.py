@@ -1,0 +1,32 @@
+"""Commands take a zip file as a folder, and say how they read a file."""
+
+import json
+
+from tests.formats import made_files as made
+from tests.formats.made_device_files import COUNTS, zip_bytes
+
+RR = made.lines("RR Roe (ms),HR", *(f"{v},75" for v in made.RR_MS))
+
+
+def test_a_zip_is_a_folder_unless_a_member_is_named(command, tmp_path):
+    (path := tmp_path / "study.zip").write_bytes(zip_bytes({"a.csv": RR, "b.csv": RR}))
+    for out, more, count in (("all", [], 2), ("one", ["--member", "b.csv"], 1)):
+        assert command("analyze", path, "--out", tmp_path / out, *more)[0] == 0
+        assert len(list((tmp_path / out).glob("*.peaks.csv"))) == count
+
+
+def test_annotations_named_after_a_whole_file_are_no_recording(command, tmp_path):
+    (tmp_path / "r01.edf").write_bytes(made.edf_bytes(COUNTS, 250))
+    (tmp_path / "r01.edf.qrs").write_bytes(made.annotation_bytes(*[(200, 1)] * 4))
+    status, _, said = command("export", tmp_path, "--out", tmp_path / "out" / "truth.h5")
+    assert status == 0
+    assert "qrs" not in said
+    assert "read as" not in said  # an EDF file leaves nothing to decide
+
+
+def test_each_result_says_how_its_table_was_read_and_names_nobody(command, tmp_path):
+    path = made.write(tmp_path / "a.csv", RR)
+    reading = json.loads(command("hrv", path, "--json")[1])["reading"]
+    assert reading == "a table; intervals from RR … (ms), in ms"
+    for name, out in (("holter", "out"), ("analyze", "out"), ("export", "truth.h5")):
+        assert reading in command(name, path, "--out", tmp_path / out)[2]
