@@ -12,6 +12,7 @@ if 95% of it has that class; a mixed stretch is skipped, which costs a decision 
 
 import numpy as np
 
+from algorithms.classes.result import N, Q, S, V
 from algorithms.detection.lead_choice import best_lead
 from algorithms.hrv.influence import rmssd_and_sdnn
 from algorithms.quality.unreadable import find_unreadable
@@ -27,7 +28,7 @@ from reviewer.review.findings.doubts import Topic
 from reviewer.review.findings.questions import Questions
 from reviewer.review.review import Review
 from reviewer.workflows.opening import open_recording
-from training.class_cases import NO_BEAT, N, Q, S, V
+from training.class_cases import NO_BEAT, folds_of
 from training.data import DATA
 
 DECISIONS = 30
@@ -118,7 +119,9 @@ def print_table(outcomes):
 
 def main():
     measured = classes.measure_all()
-    results = classes.held_out_af(classes.held_out_classes(measured, "ecg"), "ecg")
+    folds = folds_of([each.case for each in measured])
+    classed = classes.held_out_classes(measured, folds, classes.held_out_networks(measured, folds))
+    results = classes.results_of(classed, classes.held_out_af_networks(classed))
     both = [each for name in ("mitdb", "svdb") for each in classes.chosen(results, name, "ecg")]
     print_table([simulate(each) for each in classes.in_sinus_rhythm(both)])
 
