@@ -14,6 +14,9 @@ _TIMING_WIDTH = 0.1
 _SHAPE_PULL = 4.0
 _JOINT_PULL = 6.0
 _FLOOR = 1e-3
+_ANCHORS = 3
+_ANCHOR_CONFIDENCE = 0.75
+_PREVAILING = 0.25
 
 
 def adapt(classes: BeatClasses, indices: ArrayLike, codes: ArrayLike) -> BeatClasses:
@@ -28,8 +31,9 @@ def adapt(classes: BeatClasses, indices: ArrayLike, codes: ArrayLike) -> BeatCla
     chances = classes.chances.copy()
     examples = _examples(classes, at, given)
     if len(examples):
-        taught = classes[at[examples]]
-        pulls = _pulls(taught, given[examples])
+        anchors = _anchors(classes, at)
+        taught = classes[np.append(at[examples], anchors)]
+        pulls = _pulls(taught, np.append(given[examples], classes.codes[anchors]))
         for start in range(0, len(classes), _CHUNK_BEATS):
             part = classes[start : start + _CHUNK_BEATS]
             factors = np.exp(np.clip(_shifts(_kernels(part, taught), pulls), -30, 30))
@@ -48,6 +52,21 @@ def _examples(classes: BeatClasses, at: Ints, given: Ints) -> Ints:
         members = np.flatnonzero(kinds == kind)
         members = members[np.argsort(at[members])]
         chosen.append(members[:: -(-len(members) // _MOST_EXAMPLES_A_KIND)])
+    return np.concatenate(chosen)
+
+
+def _anchors(classes: BeatClasses, labelled: Ints) -> Ints:
+    """Choose a few beats of each prevailing class to count as confirmed.
+
+    Without them, one label on a beat that looks like the rest would turn the whole recording.
+    """
+    free = classes.confidence > _ANCHOR_CONFIDENCE
+    free[labelled] = False
+    chosen = [np.empty(0, np.int64)]
+    for code in range(len(LETTERS)):
+        members = np.flatnonzero(free & (classes.codes == code))
+        if len(members) > _PREVAILING * len(classes):
+            chosen.append(members[(2 * np.arange(_ANCHORS) + 1) * len(members) // (2 * _ANCHORS)])
     return np.concatenate(chosen)
 
 

@@ -139,11 +139,11 @@ def test_correcting_early_beats_to_s_leaves_the_normal_beats_of_that_shape():
     assert letters(adapt(classes.with_chances(chances), early[:2], [S, S])) == EXPECTED
 
 
-def test_a_label_always_stands():
+def test_a_label_always_stands_and_a_stray_one_turns_no_others():
     beats, ecg = heart(MIXED)
     classes = classify_beats(beats, [ecg])
-    after = adapt(classes, [3, 4, 5], [V, N, N])
-    assert letters(after)[3:6] == "VNN"
+    after = adapt(classes, [3], [V])
+    assert letters(after) == "NNNV" + EXPECTED[4:]
     assert after.confidence[3] == 1
     with pytest.raises(ValueError, match="from 0 to 3"):
         adapt(classes, [3], [4])
