@@ -8,6 +8,7 @@ import numpy as np
 from algorithms.arrays import Bools, Floats, Ints
 from algorithms.matching import SAME_BEAT_S, match_beats
 from reviewer.errors import ReviewerError
+from reviewer.formats.readers.archive import is_file
 from reviewer.formats.readers.registry import read_beats
 from reviewer.formats.wfdb.annotations import NoBeats, read_annotated_beats
 from reviewer.model.annotations import (
@@ -63,7 +64,7 @@ def reference_path(recording: Path, extension: str) -> Path:
     """Return `r01.edf.qrs` if it exists, as PhysioNet names those of an EDF, else `r01.qrs`."""
     extension = extension.lstrip(".")
     appended = recording.with_name(f"{recording.name}.{extension}")
-    return appended if appended.is_file() else recording.with_name(f"{recording.stem}.{extension}")
+    return appended if is_file(appended) else recording.with_name(f"{recording.stem}.{extension}")
 
 
 def read_reference(path: Path, detections: Detections) -> BeatList:

@@ -102,6 +102,9 @@ MENUS: dict[str, tuple[Group, ...]] = {
                 lambda w: w.transfers.choose_peaks(),
                 needs="recording",
             ),
+            Action(
+                "Read the file differently…", lambda w: w.opener.read_again(), needs="recording"
+            ),
             Action("Detect again…", lambda w: w.transfers.ask_detect_again(), needs="recording"),
             Action("Resume review", lambda w: w.opener.reopen(), needs="recording"),
             Action("Earlier labels…", lambda w: w.transfers.offer_earlier_labels()),

@@ -7,11 +7,27 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from reviewer.formats.choice import NeedsChoice
-from reviewer.model.recording import ReadOptions
+from reviewer.formats.readers.registry import read_recording
+from reviewer.model.recording import ReadOptions, Recording
 from widgets.common.import_dialog import Answers, ImportDialog
 from widgets.common.reading_list import PlottedReading
 
 _COMMAND_LINE_HINT = re.compile(r" \([^()]*--[^()]*\)")
+
+
+def question_about(recording: Recording) -> NeedsChoice:
+    """Return what the file leaves open, whatever was answered before. It reads the file again.
+
+    If it leaves nothing open, the question only offers to overrule the reader.
+    """
+    try:
+        unasked = read_recording(recording.path)
+    except NeedsChoice as need:
+        return need
+    names = [channel.name for channel in unasked.channels]
+    return NeedsChoice(
+        recording.path, f"unless you say otherwise, it is read as {unasked.how_read}", (), names
+    )
 
 
 def ask_read_options(

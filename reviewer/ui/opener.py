@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from contextlib import suppress
 from pathlib import Path
+from time import time_ns
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from algorithms.arrays import Progress
+from reviewer.errors import ReviewerError
 from reviewer.formats.choice import NeedsChoice
 from reviewer.model.analysis import DetectOptions
 from reviewer.model.recording import ReadOptions, Recording
@@ -84,6 +87,27 @@ class Opener(QObject):
             self._window, "Open a study", self._last_folder()
         ):
             self.open([Path(name)])
+
+    def read_again(self) -> None:
+        """Put the import questions again, for a user who answered one wrongly."""
+        from reviewer.ui.importing import ask_read_options, question_about
+
+        if (recording := self._document.recording) is None:
+            return
+
+        def mark_as_latest() -> None:
+            # The file next opens with the answers of the review that was used last.
+            if (review := self._document.review) is not None:
+                with suppress(ReviewerError):  # no label is at stake
+                    review.remember(reading_chosen_ns=time_ns())
+
+        def ask_again(need: NeedsChoice) -> None:
+            if answers := ask_read_options(self._window, need, recording.options):
+                if self._study_options != ReadOptions():
+                    self._study_options = answers  # the wrong answer held for the whole study
+                self._start(lambda: [recording.path], answers, mark_as_latest, keep_study=True)
+
+        self._jobs.run("open", lambda _: question_about(recording), ask_again, title="Reading")
 
     def close(self) -> None:
         self._document.study = []

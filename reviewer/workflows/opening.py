@@ -63,7 +63,8 @@ def open_recording(path: str | Path, options: ReadOptions | None = None) -> Reco
     except NeedsChoice:
         # Only a review beside the file: one elsewhere may be of another file of the same name.
         beside = (e for e in review_lookup.listings(path.parent) if e.path.parent == path.parent)
-        earlier = next((e for e in beside if e.header.file_name == path.name), None)
+        own = (e for e in beside if e.header.file_name == path.name)
+        earlier = max(own, key=lambda entry: entry.used_ns, default=None)
         if earlier is None:
             raise
         given = {name: value for name, value in asdict(options).items() if value is not None}

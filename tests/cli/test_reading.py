@@ -24,6 +24,21 @@ def test_annotations_named_after_a_whole_file_are_no_recording(command, tmp_path
     assert "read as" not in said  # an EDF file leaves nothing to decide
 
 
+def test_a_reference_is_found_beside_its_recording_in_a_zip(command, tmp_path):
+    edf, marks = made.edf_bytes(COUNTS, 250), made.annotation_bytes(*[(200, 1)] * 4)
+    members = {"w/r01.edf": edf, "w/r01.edf.qrs": marks, "w/r02.edf": edf}
+    (tmp_path / "s.zip").write_bytes(zip_bytes(members))
+    asked = ("--reference", "qrs", "--json")
+    status, out, _ = command("hrv", tmp_path / "s.zip!w!r01.edf", *asked)
+    assert status == 0
+    (tmp_path / "r01.edf").write_bytes(edf)
+    (tmp_path / "r01.edf.qrs").write_bytes(marks)
+    unzipped = json.loads(command("hrv", tmp_path / "r01.edf", *asked)[1])
+    assert json.loads(out)["mean_nn_ms"] == unzipped["mean_nn_ms"]
+    assert "s.zip!w!r01.edf.qrs" in out
+    assert "and no w/r02.qrs" in command("hrv", tmp_path / "s.zip!w!r02.edf", *asked)[2]
+
+
 def test_each_result_says_how_its_table_was_read_and_names_nobody(command, tmp_path):
     path = made.write(tmp_path / "a.csv", RR)
     reading = json.loads(command("hrv", path, "--json")[1])["reading"]

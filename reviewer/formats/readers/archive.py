@@ -4,7 +4,7 @@ One of several recordings in a zip file has a path such as `study.zip!ward!a.edf
 exists, but its folder does, so that reviews are kept beside the archive.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
@@ -78,7 +78,20 @@ def _members(unpacked: Unpacked, list_folder: ListFolder) -> dict[str, Path]:
     folders = sorted({file.parent for file in unpacked.files})
     files = unpacked.files
     files = [path for folder in folders for path in list_folder(folder)] if files[1:] else files
+    return _by_name(unpacked, files)
+
+
+def _by_name(unpacked: Unpacked, files: Iterable[Path]) -> dict[str, Path]:
     return {"/".join(file.relative_to(unpacked.folder).parts): file for file in files}
+
+
+def is_file(path: Path) -> bool:
+    """Whether the path is that of a file, on disk or within a zip file."""
+    archive, name = split_member(path)
+    if name is None or read_at(archive, 0, 4) != ZIP_SIGNATURE:
+        return path.is_file()
+    unpacked = _unpack(archive)
+    return name.replace(_JOINT, "/") in _by_name(unpacked, unpacked.files)
 
 
 def member_paths(path: Path, list_folder: ListFolder) -> list[Path]:
@@ -101,6 +114,9 @@ def unpacked_member(
     """
     unpacked = _unpack(path)
     members = _members(unpacked, list_folder)
+    wanted = (requested or "").replace(_JOINT, "/")
+    if file := _by_name(unpacked, unpacked.files).get(wanted):
+        members[wanted] = file  # it may be no recording by itself, as a record's annotations
     if not members:
         raise ReviewerError(path, "is an archive with no recording in it")
     name = _choose(path, list(members), requested) if len(members) > 1 else next(iter(members))
@@ -120,6 +136,7 @@ def _choose(path: Path, names: list[str], requested: str | None) -> str:
         return found[0]
     readings = [Reading(name, {"member": name}) for name in names]
     question = f"it holds {len(names)} recordings ({listed(names)})"
+    question += f", and no {wanted}" * bool(wanted and not found)
     raise NeedsChoice(path, question, ["member"], readings=readings)
 
 

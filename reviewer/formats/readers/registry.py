@@ -189,6 +189,8 @@ def read_beats(
     except NeedsChoice as need:
         if rate_hz is None or options != _NO_OPTIONS:
             raise
+        if "member" in need.missing:
+            raise ReviewerError(path, need.question) from None
         # The command line's options are about the recording, and cannot answer this.
         cause = f"{need.question}: give it one column headed sample, time_s or time_ms"
         raise ReviewerError(path, re.sub(r" \([^()]*--[^()]*\)", "", cause)) from None

@@ -131,7 +131,7 @@ def _repeats_slowly(values: Floats) -> bool:
     for part in np.array_split(slopes, max(len(slopes) // 1200, 1)):
         power = np.abs(np.fft.rfft(part - part.mean(), 2 * len(part))) ** 2
         echo = np.fft.irfft(power)[:500]
-        alike.append(echo[40:].max() > max(0.4 * echo[0], 1.5 * echo[6:30].max()))
+        alike.append(echo[40:].max() > max(0.5 * echo[0], 1.5 * echo[6:30].max()))
     return bool(np.mean(alike) >= 0.5)
 
 
