@@ -1,8 +1,8 @@
 """Opening recordings, studies, reviews and ground truth. What fails to open closes nothing."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from time import time_ns
 
