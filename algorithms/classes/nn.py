@@ -7,8 +7,8 @@ from algorithms.beats import Beats
 from algorithms.classes.result import BeatClasses, N, judged_rri_ms
 from algorithms.classes.series import running_mean, running_quantile, running_sum
 
-_LONGEST_RATIO = 1.75
-_SHORTEST_RATIO = 0.45
+LONGEST_RATIO, SHORTEST_RATIO = 1.75, 0.45
+"""The limits of an NN interval, as multiples of those around it."""
 _MOST_RISK = 0.04
 _RISK_REACH_BEATS = 1000
 
@@ -25,7 +25,7 @@ def nn_intervals(beats: Beats, classes: BeatClasses) -> Bools:
     if not counted.any():
         return counted
     ratios = rri_ms[counted] / running_quantile(rri_ms[counted], 8)
-    counted[counted] = (ratios > _SHORTEST_RATIO) & (ratios < _LONGEST_RATIO)
+    counted[counted] = (ratios > SHORTEST_RATIO) & (ratios < LONGEST_RATIO)
     risks = (1 - classes.chances[:, N]) * _shares_of_rmssd(np.where(counted, rri_ms, np.nan))
     safe = risks < _MOST_RISK
     return counted & safe & np.roll(safe, 1)

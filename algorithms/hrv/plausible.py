@@ -3,10 +3,10 @@
 import numpy as np
 
 from algorithms.arrays import Bools, Floats
+from algorithms.classes.nn import LONGEST_RATIO, SHORTEST_RATIO
 from algorithms.classes.series import running_quantile
 
 _REACH_BEATS = 8
-_LONGEST_RATIO, _SHORTEST_RATIO = 1.75, 0.45
 
 
 def out_of_step(nn_ms: Floats) -> tuple[Bools, Bools]:
@@ -21,4 +21,4 @@ def out_of_step(nn_ms: Floats) -> tuple[Bools, Bools]:
     ratios, known = np.ones(len(nn_ms)), nn_ms > 0
     if known.any():
         ratios[known] = nn_ms[known] / running_quantile(nn_ms[known], _REACH_BEATS)
-    return ratios >= _LONGEST_RATIO, ratios <= _SHORTEST_RATIO
+    return ratios >= LONGEST_RATIO, ratios <= SHORTEST_RATIO

@@ -11,7 +11,6 @@ from reviewer.errors import ReviewerError
 from reviewer.formats.atomic import check_output_path, make_folder
 from reviewer.formats.inputs import protect
 from reviewer.review.reference import labelled_by_reference, reference_path
-from reviewer.review.review import Review
 from reviewer.review.snapshot import Snapshot
 from reviewer.review.species_scale import species_warnings
 from reviewer.workflows.opening import open_recording
@@ -45,23 +44,12 @@ def open_snapshot(path: Path, arguments: argparse.Namespace) -> tuple[Snapshot, 
     options = shared.detect_options(arguments)
     review = read_review(recording, arguments.rater, options)
     warnings, reference = [*recording.warnings, *review.notices], arguments.reference
-    warnings += _species_remarks(review, arguments.species)
+    warnings += [] if arguments.species else species_warnings(recording, review.detections)
     protect(reference_path(recording.path, reference) if reference else None)
     snapshot = (labelled_by_reference(review, reference) if reference else review).snapshot()
     if arguments.age is not None:
         snapshot = replace(snapshot, context=replace(snapshot.context, age_years=arguments.age))
     return snapshot, warnings
-
-
-def _species_remarks(review: Review, asked: str | None) -> list[str]:
-    if asked is None:
-        return species_warnings(review.recording, review.detections)
-    if asked == (kept := review.detections.species.name):
-        return []
-    return [
-        f"--species {asked} is not used: the review keeps its species ({kept}). "
-        "Choose Detect again in the window to change it."
-    ]
 
 
 def with_settings(snapshot: Snapshot, method: str | None, given: Iterable[str]) -> Snapshot:

@@ -96,7 +96,9 @@ class _KnownBeats:
         new = np.flatnonzero(np.isin(beats, changes.added))
         lacking = np.setdiff1d(np.arange(len(real)), real_beats)
         times_s = detections.timeline.times_s
-        paired, pairs = match_beats(times_s(beats[new]), times_s(real[lacking]))
+        paired, pairs = match_beats(
+            times_s(beats[new]), times_s(real[lacking]), detections.species.same_beat_s
+        )
         real_beats[new[paired]] = lacking[pairs]
         replaced = np.isin(beats, changes.interval_ends)
         return count_intervals(self._real_ms, series_ms, real_beats, replaced)

@@ -100,6 +100,11 @@ class Detections:
         except (TypeError, ValueError):  # someone else's setting of the same name
             return ()
 
+    @property
+    def plain_settings(self) -> dict[str, SettingValue]:
+        """The detector's settings for a reader: without the long record of `borrowed`."""
+        return {k: value for k, value in self.detector_settings.items() if k != _OTHER_LEADS}
+
     def channel_at(self, position: int) -> str:
         """Return the name of the channel on which the beats around a position were found."""
         others = (each.channel for each in self.borrowed if each.start <= position < each.stop)

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from algorithms.arrays import Ints
-from algorithms.matching import SAME_BEAT_S
 from reviewer.model.labels import (
     CLASS_OF,
     AlarmLabel,
@@ -171,7 +170,7 @@ def _take_hidden_beat(patch: Patch, position: int) -> tuple[Stamped | None, int 
     labels, stamp = patch.labels, patch.labels.stamps[patch.stamp]
     if not (stamp.blind or stamp.reblinded):
         return None, None
-    reach = SAME_BEAT_S * patch.detections.timeline.rate_hz
+    reach = patch.detections.species.same_beat_s * patch.detections.timeline.rate_hz
     hidden = [
         at
         for at, beat in labels.added.items()

@@ -98,7 +98,11 @@ class Ballots:
                 own = np.array(
                     sorted(at for at in beats if sources.role_of(row, beats[at].stamp)), np.int64
                 )
-                known, matched = match_beats(times_s(_first_positions(table)), times_s(own))
+                known, matched = match_beats(
+                    times_s(_first_positions(table)),
+                    times_s(own),
+                    self.detections.species.same_beat_s,
+                )
                 # A beat that was removed and added again beside itself is one beat, and stands.
                 free = table[row, known] == NOT_ADDED
                 table[row, known[free]] = own[matched[free]]

@@ -133,7 +133,7 @@ def added_beats(reviews: Reviews) -> dict[int, Said]:
     for rater, truth in reviews.items():
         own = np.array(sorted(truth.labels.added), np.int64)
         own_s = truth.detections.timeline.times_s(own)
-        known, matched = match_beats(times_s, own_s)
+        known, matched = match_beats(times_s, own_s, truth.detections.species.same_beat_s)
         items = np.full(len(own), -1)
         items[matched] = known
         new = items < 0
@@ -159,7 +159,7 @@ def _added(truth: Truth, times_s: np.ndarray, own: dict[int, int]) -> Said:
     standing = detections.positions[labels.peaks != PeakLabel.SPURIOUS].tolist()
     beats_s = detections.timeline.times_s(np.array(list(map(labels.position_of, standing)), int))
     values = np.where(judged | valid, 0, LEFT_OUT)
-    values[match_beats(times_s, beats_s)[0]] = LEFT_OUT
+    values[match_beats(times_s, beats_s, detections.species.same_beat_s)[0]] = LEFT_OUT
     for item, at in own.items():
         label, stamps[item] = labels.added[at]
         values[item] = LEFT_OUT if label == PeakLabel.UNSURE else 1

@@ -5,7 +5,6 @@ from functools import cached_property
 import numpy as np
 
 from algorithms.arrays import Bools, Ints
-from algorithms.matching import SAME_BEAT_S
 from reviewer.model.detections import Detections
 from reviewer.model.labels import AlarmLabel, EpochLabel, Labels, PeakLabel, Verdict, is_true
 from reviewer.model.spans import Presence, SpanKey, SpanKind
@@ -80,7 +79,7 @@ class Consensus:
         labels.peaks[:], labels.peak_stamps[:] = codes[:detected], stamps[:detected]
         self._take_moves()
         moved_to = np.array([to for to, _ in labels.moved.values()])
-        same_beat = SAME_BEAT_S * self.detections.timeline.rate_hz
+        same_beat = self.detections.species.same_beat_s * self.detections.timeline.rate_hz
         for key, code, stamp in zip(
             *(a[detected:].tolist() for a in (keys, codes, stamps)), strict=True
         ):

@@ -174,7 +174,7 @@ def _add_settings(pages: Pages, evaluation: Evaluation) -> None:
     subjects_by_line: dict[str, list[str]] = {}
     for truth in truths:
         detections = truth.detections
-        lines = [_settings_line(f"Detector {detections.detector}", detections.detector_settings)]
+        lines = [_settings_line(f"Detector {detections.detector}", detections.plain_settings)]
         lines += [_settings_line(name, result.settings) for name, result in truth.methods.items()]
         stamps = (s for s in truth.labels.stamps if s.provenance == Provenance.SUGGESTED)
         lines += dict.fromkeys(f"Suggestions: {stamp.rater}" for stamp in stamps)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from algorithms.arrays import Bools, Floats, Ints
-from algorithms.matching import SAME_BEAT_S, match_beats
+from algorithms.matching import match_beats
 from reviewer.errors import ReviewerError
 from reviewer.formats.readers.archive import is_file
 from reviewer.formats.readers.registry import read_beats
@@ -118,11 +118,12 @@ def _pair(review: Review, beats_s: Floats) -> tuple[Ints, Bools]:
     first_s = np.append(detections.timeline.times_s(peaks.keys), denied_s)
     placed = (peaks.indices < 0) | (peaks.positions != peaks.keys)
     partners, lacking = np.full(len(now_s), _UNPAIRED), np.ones(len(beats_s), bool)
+    same_beat_s = detections.species.same_beat_s
     for candidates, times_s, tolerance_s in (
-        (np.flatnonzero(placed | is_true(peaks.labels)), now_s, SAME_BEAT_S),
-        (np.flatnonzero(peaks.standing), first_s, SAME_BEAT_S),
-        (np.flatnonzero(placed), now_s, _BY_HAND_S),
-        (np.arange(len(now_s)), first_s, SAME_BEAT_S),
+        (np.flatnonzero(placed | is_true(peaks.labels)), now_s, same_beat_s),
+        (np.flatnonzero(peaks.standing), first_s, same_beat_s),
+        (np.flatnonzero(placed), now_s, _BY_HAND_S / detections.species.time_scale),
+        (np.arange(len(now_s)), first_s, same_beat_s),
     ):
         ours, theirs = candidates[partners[candidates] == _UNPAIRED], np.flatnonzero(lacking)
         found, true = match_beats(times_s[ours], beats_s[theirs], tolerance_s)
@@ -147,25 +148,28 @@ class _Reference:
         ours = completeness_note(review.detections)
         self._is_ours = any(text == ours for _, text in self._notes)
         self._end_s = float(review.detections.timeline.stops_s[-1])
-        self._marked = MarkedStretches(events, beats.rate_hz, self._beats_s, self._end_s)
+        self._marked = MarkedStretches(
+            events, beats.rate_hz, self._beats_s, self._end_s, review.detections.species.same_beat_s
+        )
         self._unreadable, self._flutter = self._marked.unreadable(lead), self._marked.flutter()
         # So short a stretch at an edge may simply have had no beat.
         self._beatless_s = max(2.0, 2 * usual_interval_s(self._beats_s))
         self._unannotated = Stretches.of([]) if self._is_ours else self._find_unannotated(beats)
 
     def _find_unannotated(self, beats: BeatList) -> Stretches:
+        same_beat_s = self._detections.species.same_beat_s
         edges_s = np.concatenate([[-1.0], self._beats_s, [self._end_s + 1]])
         after = np.flatnonzero(self._classes == PeakLabel.UNREVIEWED)
         resumes = np.searchsorted(
-            self._beats_s, beats.ticks[list(beats.breaks)] / beats.rate_hz - SAME_BEAT_S
+            self._beats_s, beats.ticks[list(beats.breaks)] / beats.rate_hz - same_beat_s
         )
         opens = np.concatenate([[0, len(self._beats_s)], after, after + 1, resumes])
         explained = Stretches.of([*self._unreadable, *self._flutter, *self._marked.rhythm("(ASYS")])
         unpaired_s = self._detections.times_s[self._partners == _UNPAIRED]
         return Stretches.of(
             [
-                *zip(edges_s[opens] + SAME_BEAT_S, edges_s[opens + 1] - SAME_BEAT_S, strict=True),
-                *skipped_stretches(self._beats_s, unpaired_s, explained),
+                *zip(edges_s[opens] + same_beat_s, edges_s[opens + 1] - same_beat_s, strict=True),
+                *skipped_stretches(self._beats_s, unpaired_s, explained, same_beat_s),
             ]
         )
 

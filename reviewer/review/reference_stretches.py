@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from algorithms.arrays import Floats
-from algorithms.matching import SAME_BEAT_S
 from reviewer.model.annotations import Event
 from reviewer.model.stretches import Stretch, Stretches
 
@@ -24,10 +23,16 @@ class MarkedStretches:
     """Reads the events of one file as stretches. One that never ends stops at `end_s`."""
 
     def __init__(
-        self, events: Sequence[Event], rate_hz: float, beats_s: Floats, end_s: float
+        self,
+        events: Sequence[Event],
+        rate_hz: float,
+        beats_s: Floats,
+        end_s: float,
+        same_beat_s: float,
     ) -> None:
+        self._same_beat_s = same_beat_s
         self._events = [(event.tick / rate_hz, event) for event in events]
-        self._beats_s, self._end_s = np.concatenate([[-SAME_BEAT_S], beats_s, [np.inf]]), end_s
+        self._beats_s, self._end_s = np.concatenate([[-same_beat_s], beats_s, [np.inf]]), end_s
 
     def rhythm(self, *names: str) -> Stretches:
         """Return where the rhythm is one of these. Each lasts until the next change of rhythm."""
@@ -78,14 +83,16 @@ class MarkedStretches:
     def _between_beats(self, at_s: float) -> Stretch:
         after = max(int(np.searchsorted(self._beats_s, at_s, "right")), 1)
         before_s, after_s = self._beats_s[after - 1 : after + 1].tolist()
-        return before_s + SAME_BEAT_S, min(after_s - SAME_BEAT_S, self._end_s)
+        return before_s + self._same_beat_s, min(after_s - self._same_beat_s, self._end_s)
 
 
 def usual_interval_s(beats_s: Floats) -> float:
     return float(np.median(np.diff(beats_s))) if len(beats_s) > 1 else 1.0
 
 
-def skipped_stretches(beats_s: Floats, unpaired_s: Floats, explained: Stretches) -> list[Stretch]:
+def skipped_stretches(
+    beats_s: Floats, unpaired_s: Floats, explained: Stretches, same_beat_s: float
+) -> list[Stretch]:
     """Find the long intervals of a reference in which the heart evidently went on beating.
 
     `unpaired_s` are the detections that match no reference beat, and `explained` is where the file
@@ -99,7 +106,7 @@ def skipped_stretches(beats_s: Floats, unpaired_s: Floats, explained: Stretches)
         start_s, stop_s = edges_s[nth : nth + 2].tolist()
         inside_s = unpaired_s[slice(*np.searchsorted(unpaired_s, [start_s, stop_s]))]
         if _is_run_of_beats(np.diff(inside_s), stop_s - start_s, usual_s):
-            found.append((start_s + SAME_BEAT_S, stop_s - SAME_BEAT_S))
+            found.append((start_s + same_beat_s, stop_s - same_beat_s))
     return found
 
 

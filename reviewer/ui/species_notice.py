@@ -26,11 +26,8 @@ class SpeciesNotice:
         if (review := self._document.review) is None or self._checked:
             return
         self._checked, recording, detections = True, review.recording, review.detections
-        asked, kept = self._opener.detect_options.species, detections.species.name
-        if asked is None:
+        if self._opener.detect_options.species is None:
             self._jobs.run("species", lambda _: species_warnings(recording, detections), self._tell)
-        elif asked != kept:
-            self._messages.warning.emit(f"This review's species is {kept}, not {asked}. {_HOW}")
 
     def _tell(self, warnings: list[str]) -> None:
         for warning in warnings:  # its second sentence is advice for the command line

@@ -332,14 +332,19 @@ def _shared_detections(found: list[Listing]) -> Detections | None:
 
 
 def _ignored_option_notices(review: Review, options: DetectOptions) -> list[str]:
-    frozen = review.detections
+    frozen, notices = review.detections, []
     channel = options.channel or review.recording.options.channel
     detector = FROM_FILE if options.peaks_file else options.detector
-    if not frozen.channel or (
+    if frozen.channel and not (
         detector in (None, frozen.detector) and channel in (None, frozen.channel)
     ):
-        return []
-    return [
-        f"The review keeps its frozen detections ({frozen.detector} on {frozen.channel}). "
-        "Choose Detect again in the window to change them."
-    ]
+        notices.append(
+            f"The review keeps its frozen detections ({frozen.detector} on {frozen.channel}). "
+            "Choose Detect again in the window to change them."
+        )
+    if options.species not in (None, frozen.species.name):
+        notices.append(
+            f"--species {options.species} is not used: the review keeps its species "
+            f"({frozen.species.name}). Choose Detect again in the window to change it."
+        )
+    return notices

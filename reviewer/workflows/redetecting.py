@@ -15,7 +15,7 @@ from reviewer.model.labels_to_edits import labels_to_edits
 from reviewer.model.recording import Recording
 from reviewer.model.spans import SpanKey
 from reviewer.model.truth import CONSENSUS
-from reviewer.review.copies.other_detections import epochs_of_same_time, same_epochs
+from reviewer.review.copies.other_detections import epochs_of_same_time, same_beat_s, same_epochs
 from reviewer.review.corrected_series import CorrectedSeries
 from reviewer.review.review import Review
 from reviewer.storage.review_lookup import SignalMatcher
@@ -69,7 +69,7 @@ def detect_again(
 def carried_over(old: Detections, labels: Labels, new: Detections) -> Labels:
     """Transfer labels from `old` detections to `new` ones.
 
-    Peak labels go to detections within 150 ms, and true beats that are now missed are added. An
+    Peak labels go to detections of the same beat, and true beats that are now missed are added. An
     epoch keeps its label only if it holds the same detections.
     """
     carried = Labels.blank(new)
@@ -82,7 +82,7 @@ def carried_over(old: Detections, labels: Labels, new: Detections) -> Labels:
     stamps[~detected] = [labels.added[key].stamp for key in before.keys[~detected].tolist()]
     stamps[before.labels == PeakLabel.UNREVIEWED] = 0
 
-    ours, theirs = match_beats(new.times_s, before.times_s)
+    ours, theirs = match_beats(new.times_s, before.times_s, same_beat_s(old, new))
     for was, now in same_epochs(old, new).items():
         carried.epochs[now], carried.epoch_stamps[now] = (
             labels.epochs[was],

@@ -130,3 +130,10 @@ def test_the_review_remembers_the_species_and_scales_its_methods(hrv, tmp_path):
     assert not any(result.peak_flags.any() for result in truth.methods.values())
     assert hrv(path, "--clean", "rri_limits")["mean_nn_ms"] == pytest.approx(100, abs=0.1)
     assert "keeps its species (mouse)" in hrv(path, "--species", "dog")["warnings"][0]
+
+
+def test_export_says_that_a_review_keeps_its_species(command, tmp_path):
+    path = edf(tmp_path / "human.edf", heart("N" * 30)[1])
+    reviewer.open_review(reviewer.open_recording(path), "ann").close()
+    status, _, said = command("export", path, "--species", "rat", "--out", tmp_path / "t.h5")
+    assert (status, said.count("--species rat is not used")) == (0, 1)

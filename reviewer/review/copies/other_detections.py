@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from algorithms.arrays import Ints
-from algorithms.matching import SAME_BEAT_S, match_beats
+from algorithms.matching import match_beats
 from reviewer.model import edits
 from reviewer.model.detections import Detections
 from reviewer.model.edits import Change, Edit
@@ -21,9 +21,14 @@ def epochs_of_same_time(old: Detections, new: Detections) -> dict[int, int]:
     return {was: spans[span] for was, span in enumerate(before) if span in spans}
 
 
+def same_beat_s(old: Detections, new: Detections) -> float:
+    """Return how far apart one beat may be in the two. Of two species, the faster counts."""
+    return min(old.species.same_beat_s, new.species.same_beat_s)
+
+
 def same_epochs(old: Detections, new: Detections) -> dict[int, int]:
     """Map each old epoch to the new one that covers the same time and holds the same beats."""
-    ours, theirs = match_beats(new.times_s, old.times_s)
+    ours, theirs = match_beats(new.times_s, old.times_s, same_beat_s(old, new))
     changed_new = new.count_by_epoch(~np.isin(np.arange(len(new)), ours)) > 0
     changed_old = old.count_by_epoch(~np.isin(np.arange(len(old)), theirs)) > 0
     pairs = epochs_of_same_time(old, new).items()
@@ -112,14 +117,15 @@ class Restater:
                 keys[nth] = self._partners.get(index, keys[nth])
             elif len(self._newcomers):
                 distances_s = np.abs(new.times_s[self._newcomers] - time_s)
-                if distances_s.min() <= SAME_BEAT_S:
+                if distances_s.min() <= same_beat_s(old, new):
                     keys[nth] = new.positions[self._newcomers[distances_s.argmin()]]
         return keys
 
     @cached_property
     def _partners(self) -> dict[int, int]:
         """An old detection's index, to the position of the new one that matches it."""
-        ours, theirs = match_beats(self._new.times_s, self._old.times_s)
+        old, new = self._old, self._new
+        ours, theirs = match_beats(new.times_s, old.times_s, same_beat_s(old, new))
         return dict(zip(theirs.tolist(), self._new.positions[ours].tolist(), strict=True))
 
     @cached_property

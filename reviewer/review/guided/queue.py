@@ -5,6 +5,7 @@ corrected series, so it reflects every edit and undo.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from reviewer.model.labels import EpochLabel, PeakLabel
 from reviewer.review.gestures import accept_proposals
 from reviewer.review.progress import reviewed_peaks
 from reviewer.review.review import Review
+from reviewer.review.species_scale import in_true_time, slowed
 
 METHOD = SHAPE.name
 _MIN_FAULT_CHANCE = 0.3
@@ -39,12 +41,15 @@ def proposed_fix(review: Review, key: int) -> Proposal:
     if key in around.keys[~around.standing]:  # an audit shows these too
         return Proposal(key, "it was labelled spurious along with others", remove=(key,))
     index = int(np.searchsorted(around.keys[around.standing], key))
-    assessment = assess(around.beats, run.context)
+    beats = slowed(around.beats, review.detections)
+    assessment = assess(beats, run.context)
     if assessment.fault_chance[index] < _MIN_FAULT_CHANCE:
-        kind = assessment.kinds(np.zeros(len(around.beats), bool))[index]
-        return Proposal(key, assessment.reason(index, kind))
-    reason = assessment.reason(index, assessment.fault[index])
-    return likeliest_fix(around.beats, run.context, assessment, index, reason)
+        kind = assessment.kinds(np.zeros(len(beats), bool))[index]
+        fix = Proposal(key, assessment.reason(index, kind))
+    else:
+        reason = assessment.reason(index, assessment.fault[index])
+        fix = likeliest_fix(beats, run.context, assessment, index, reason)
+    return replace(fix, reason=in_true_time(fix.reason, review.detections))
 
 
 def accept_fix(review: Review, key: int, fix: Proposal) -> list[Change]:

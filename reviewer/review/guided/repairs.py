@@ -13,16 +13,17 @@ from reviewer.review.corrected_series import Peaks
 from reviewer.review.gestures import accept_proposals
 from reviewer.review.review import Review
 from reviewer.review.snapshot import Snapshot
+from reviewer.review.species_scale import scaled_method
 
 REPAIR_METHODS = [name for name, method in METHODS.items() if method.propose]
 
 
 def proposals_of(snapshot: Snapshot, name: str) -> list[Proposal]:
     """Return a method's applicable repairs in time order. Slow: it runs on the whole series."""
-    method, beats = METHODS[name], snapshot.peaks.beats
+    method, beats = scaled_method(METHODS[name], snapshot.detections), snapshot.peaks.beats
     if method.propose is None:
         return []
-    settings = method.settings_with(snapshot.settings.get(name, {}))
+    settings = snapshot.settings_of(name)
     proposals = method.propose(beats, method.calibrated(beats, snapshot.context), **settings)
     return _applicable(proposals, snapshot.peaks, snapshot.labels)
 

@@ -9,13 +9,12 @@ from operator import or_
 
 import numpy as np
 
-from algorithms.matching import SAME_BEAT_S
 from reviewer.model.detections import Detections
 from reviewer.model.edits import AddBeats, Change, DenyBeats, Edit, LabelPeaks, SetNote
 from reviewer.model.labels import PeakLabel
 from reviewer.storage.log.rows import Row
 
-_MOST_OF_AN_INTERVAL = 0.4  # 150 ms would span two beats of a mouse
+_MOST_OF_AN_INTERVAL = 0.4  # for an animal that is reviewed as a human
 _NO_BEAT = (PeakLabel.SPURIOUS, PeakLabel.UNREVIEWED)
 
 
@@ -117,7 +116,8 @@ def _named(edit: Edit, positions: Container[int]) -> Iterator[tuple[int, bool | 
 
 def _reach(detections: Detections) -> int:
     usual = np.median(np.diff(detections.positions)) if len(detections) > 1 else np.inf
-    return max(int(min(SAME_BEAT_S * detections.timeline.rate_hz, _MOST_OF_AN_INTERVAL * usual)), 1)
+    same_beat = detections.species.same_beat_s * detections.timeline.rate_hz
+    return max(int(min(same_beat, _MOST_OF_AN_INTERVAL * usual)), 1)
 
 
 def _moved(change: Change, moves: Mapping[int, int]) -> Change:

@@ -270,3 +270,23 @@ def test_an_animals_rate_is_noticed_and_detect_again_takes_the_species(launch, t
     user.choose("Detect again…")
     assert len(user.review.detections) == pytest.approx(beats, abs=10)
     assert user.window.status.facts.text().startswith("mouse")
+
+
+def launch_mouse(launch, path, species="mouse"):
+    if not path.exists():
+        whole_seconds(path, 6 * RATE_HZ, ECG=heart(SYMBOLS * 6)[1])
+    user = launch()
+    user.window.opener.detect_options = DetectOptions(species=species)
+    user.open(path)
+    return user
+
+
+def test_a_mouses_spectra_reach_to_its_own_hf_and_its_review_keeps_the_species(launch, tmp_path):
+    user = launch_mouse(launch, tmp_path / "mouse.edf")
+    rmssd_ms(user)
+    view = user.panel("hrv").view
+    assert view.spectra.view_box.viewRange()[0] == pytest.approx([0, 5])
+    assert list(view.spectra.under.drawing.rules[0][0]) == [0.152, 1.24]
+    assert view.after.view_box.viewRange()[1] == pytest.approx([0, 5])
+    user.quit()
+    assert "--species rat is not used" in launch_mouse(launch, tmp_path / "mouse.edf", "rat").banner
