@@ -67,6 +67,8 @@ def bradycardia(signals: Sequence[BeatEvidence], span_s: Span) -> Decision:
     slow = [s for s in signals if s.quality(span_s) >= 0.9 and lowest_bpm[s] < _SLOW_BPM]
     if len(slow) > 1 and not (deciding.kind == "abp" and deciding.quality(span_s) >= 0.9):
         deciding = max(slow, key=lowest_bpm.__getitem__)
+    elif slow and deciding.kind == "ecg" and deciding.quality(span_s) < slow[0].quality(span_s):
+        deciding = slow[0]  # so is a lead that is less clean than the one slow signal
     rate_bpm, beats = lowest_bpm[deciding], _SLOW_INTERVALS + 1
     words = f"the lowest rate over {beats} beats in {deciding.name} is {rate_bpm:.0f} bpm"
     keep = rate_bpm < _SLOW_BPM

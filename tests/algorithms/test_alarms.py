@@ -1,3 +1,6 @@
+from algorithms.alarms.rate_rules import bradycardia
+from algorithms.alarms.beat_evidence import BeatEvidence
+from algorithms.alarms.beat_evidence import Excerpt
 import numpy as np
 import pytest
 
@@ -88,3 +91,14 @@ def test_a_second_opinion_allows_for_transit_time_and_knows_when_it_cannot_tell(
     opinions = [second_opinion(oximeter, BEATS_S, around_peak(t)) for t in (20.5, 20.9, 68.5)]
     assert [opinion.verdict for opinion in opinions] == ["beat", "no beat", "cannot tell"]
     assert opinions[0].transit_s == pytest.approx(0.4, abs=0.04)
+
+
+def test_a_lead_that_counts_other_waves_does_not_overrule_a_cleaner_slow_one():
+    def lead(name, interval_s, trusted_share):
+        times_s = np.arange(0.2, 30, interval_s)
+        trusted = np.arange(len(times_s)) % 10 < 10 * trusted_share
+        return BeatEvidence(Excerpt(name, "ecg", np.zeros(7500), 250.0), times_s, trusted)
+
+    slow = lead("II", 1.7, 1.0)
+    assert bradycardia([slow, lead("V", 0.85, 0.8)], (15, 30)).keep
+    assert not bradycardia([slow, lead("V", 0.85, 1.0)], (15, 30)).keep
