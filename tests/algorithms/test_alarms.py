@@ -1,11 +1,10 @@
-from algorithms.alarms.rate_rules import bradycardia
-from algorithms.alarms.beat_evidence import BeatEvidence
-from algorithms.alarms.beat_evidence import Excerpt
 import numpy as np
 import pytest
 
+from algorithms.alarms.beat_evidence import BeatEvidence, Excerpt
 from algorithms.alarms.decide import RULES, decide
 from algorithms.alarms.fusion import around_peak, beat_evidence_of, fused_beats_s, second_opinion
+from algorithms.alarms.rate_rules import bradycardia
 from tests import icu
 
 BEATS_S = np.arange(0.5, 89, 0.8)

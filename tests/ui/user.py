@@ -76,14 +76,19 @@ class User:
         self.settle()
 
     def answer_next_dialog(self, fill=lambda dialog: None):
+        timer = QTimer(self.window, interval=20)
+
         def answer():
-            dialog = QApplication.activeModalWidget()
+            if (dialog := QApplication.activeModalWidget()) is None:
+                return
+            timer.stop()
             try:
                 fill(dialog)
             finally:
                 dialog.accept()
 
-        QTimer.singleShot(50, self.window, answer)
+        timer.timeout.connect(answer)
+        timer.start()
 
     def answer_next_question(self, button):
         """With "Yes", "No" or "Cancel". Gives a list, to which the question's text is added."""
