@@ -72,7 +72,7 @@ def run(arguments: argparse.Namespace) -> int:
         }
         print(as_json({**hrv.values, **how, "warnings": warnings}))
     else:
-        print("\n".join(f"{title:<14}{hrv.text(name):>12}" for name, title in ROWS.items()))
+        print("\n".join(f"{hrv.title(name):<14}{hrv.text(name):>12}" for name in ROWS))
         for cause, share in Totals.of(combined).left_out.items() if is_auto else ():
             shares = f"{share.of_beats:.1%} of the beats, {share.of_time:.1%} of the time"
             print(f"Left out: {cause.words}, {shares}")

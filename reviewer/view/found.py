@@ -13,7 +13,6 @@ from reviewer.review.findings.stated import NO_CLASS, Source
 from reviewer.review.snapshot import Snapshot
 from reviewer.workflows.holter import Holter
 
-STEADY_SHARE = 0.05
 _CLASS_WORDS = ("normal", "supraventricular", "ventricular", "paced or unclassifiable")
 
 
@@ -53,9 +52,9 @@ class Found:
 
     @property
     def is_steady(self) -> bool:
-        """Whether there is a result, and no open doubt is likely to move it by `STEADY_SHARE`."""
+        """Whether there is a result, and no open doubt is likely to move it much."""
         leeway = None if self.combined.reason else self.questions.leeway
-        return leeway is not None and max(leeway.rmssd.share, leeway.sdnn.share) <= STEADY_SHARE
+        return leeway is not None and leeway.is_steady
 
     def classes_of(self, keys: Ints) -> Ints:
         """Return the automatic class of each of these peaks, or -1."""

@@ -33,12 +33,25 @@ class Framer:
         seen = [viewport.shows(min(time_s, end_s - 1e-6)) for time_s in stretch_s]
         return viewport.width_s <= WIDEST_S and (any(seen) if is_long(stretch_s) else all(seen))
 
-    def show(self, stretch_s: _Span, keys: ArrayLike, route: Route, *, end: bool = False) -> None:
-        """Centre the stretch and select `keys`. Of a long one, show the start or else the `end`."""
+    def show(
+        self,
+        stretch_s: _Span,
+        keys: ArrayLike,
+        route: Route,
+        *,
+        end: bool = False,
+        time_scale: float = 1.0,
+    ) -> None:
+        """Centre the stretch and select `keys`. Of a long one, show the start or else the `end`.
+
+        A heart that is `time_scale` times as fast as a human's needs a view that much narrower.
+        """
         viewer, viewport = self._viewer, self._viewer.viewport
         if viewport.width_s != self._set_width_s:
             self._own_width_s = viewport.width_s
-        width_s = self._own_width_s if self._own_width_s <= WIDEST_S else _EDGE_VIEW_S
+        width_s = self._own_width_s
+        if width_s > WIDEST_S / time_scale:
+            width_s = _EDGE_VIEW_S / time_scale
         if is_long(stretch_s):
             middle_s, keys = stretch_s[end], []
         else:

@@ -86,7 +86,9 @@ class Holter:
         totals = self.totals
         classes = ", ".join(f"{n:,} {letter}" for letter, n in totals.beats.items() if n)
         parts = [f"{sum(totals.beats.values()):,} beats" + (f" ({classes})" if classes else "")]
-        if not self.combined.reason:
+        if self.combined.reason:
+            parts[0] += " with a class"
+        else:
             pauses = sum(event.kind == EventKind.PAUSE for event in self.events)
             parts.append(f"{pauses:,} pause{'s' * (pauses != 1)}")
         if totals.af_burden is not None:

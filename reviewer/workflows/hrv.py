@@ -144,6 +144,10 @@ class Hrv:
         power = spectrum(series, allow_short=allow_short)
         return cls({**indices(series, power), "used_share": power.used_share}, power)
 
+    def title(self, name: str) -> str:
+        """Return the title of a key of `ROWS`. An animal's `pnn50` has another threshold."""
+        return ROWS[name].replace("pNN50", f"pNN{self.spectrum.species.pnn_ms:g}")
+
     def text(self, name: str) -> str:
         """Format the value of a key of `ROWS`, in the unit of its title."""
         value = self.values[name] * (100 if ROWS[name].endswith("%") else 1)

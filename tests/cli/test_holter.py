@@ -137,3 +137,20 @@ def test_export_says_that_a_review_keeps_its_species(command, tmp_path):
     reviewer.open_review(reviewer.open_recording(path), "ann").close()
     status, _, said = command("export", path, "--species", "rat", "--out", tmp_path / "t.h5")
     assert (status, said.count("--species rat is not used")) == (0, 1)
+
+
+def test_a_result_that_open_doubts_could_move_says_so(hrv, tmp_path):
+    def said(intervals_ms):
+        np.savetxt(tmp_path / "rr.txt", intervals_ms, fmt="%.0f")
+        return " ".join(hrv(tmp_path / "rr.txt", "--clean", "auto")["warnings"])
+
+    intervals_ms = 800 + 20 * np.sin(np.arange(600))
+    assert "Not settled" not in said(intervals_ms)
+    intervals_ms[300:325] = np.random.default_rng(0).uniform(500, 1000, 25)  # too short for AF
+    assert "Not settled: RMSSD" in said(intervals_ms)
+
+
+def test_a_mouses_pnn_is_named_by_its_threshold(command, tmp_path):
+    np.savetxt(tmp_path / "rr.txt", 1000 * np.diff(mouse_times_s()), fmt="%.1f")
+    read = tmp_path / "rr.txt", "--kind", "rr", "--unit", "ms"
+    assert "pNN5, %" in command("hrv", *read, "--species", "mouse")[1]

@@ -271,3 +271,28 @@ def test_workers_that_ask_at_once_share_one_computation(monkeypatch):
     first.join()
     assert len(calls) == 1
     assert results[0] is second is finished_findings(review.detections)
+
+
+def test_the_beats_of_a_denied_couplet_are_still_counted():
+    review = ecg_review(heart(SINUS + "VV" + SINUS)[1])
+    review.apply("", of_kind(review, EventKind.COUPLET)[0].denial())
+    assert Totals.of(combined(review)).beats == {"N": 80, "S": 0, "V": 0, "Q": 2}
+
+
+def test_a_beat_in_a_labelled_pause_gives_a_warning():
+    review, (before_s, _) = with_pause()
+    review.apply("", of_kind(review, EventKind.PAUSE)[0].confirmation())
+    assert cautions(combined(review)) == []
+    review.apply("", [AddBeats([round((before_s + 2) * RATE_HZ)], PeakLabel.TRUE)])
+    assert "A beat lies within 1 of the labelled pauses" in cautions(combined(review))[0]
+
+
+def test_no_af_is_found_in_what_is_labelled_unreadable():
+    erratic_s = np.random.default_rng(0).uniform(0.4, 1.1, 300)
+    review = list_review(np.cumsum(np.concatenate([[0.8] * 200, erratic_s, [0.8] * 200])))
+    ((start, stop),) = combined(review).af.rows.tolist()
+    spans = [(start - 5000, start + 20_000), (start + 60_000, start + 70_000)]
+    review.apply("", [LabelSpan(*span, SpanKind.UNREADABLE) for span in spans])
+    assert combined(review).af.rows.tolist() == [[start + 20_000, stop]]
+    review.apply("", [LabelSpan(start, stop, SpanKind.UNREADABLE)])
+    assert not of_kind(review, EventKind.AF)

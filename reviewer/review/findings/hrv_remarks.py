@@ -5,6 +5,8 @@ import numpy as np
 from algorithms.hrv.indices import time_domain
 from algorithms.hrv.series import NNSeries
 from reviewer.review.findings.combined import Combined, Exclusion
+from reviewer.review.findings.doubts import Doubts
+from reviewer.review.findings.leeway import Leeway
 from reviewer.review.findings.totals import cautions, share_of
 
 _OF_A_STRETCH = Exclusion.UNREADABLE, Exclusion.FLUTTER, Exclusion.AF
@@ -55,19 +57,20 @@ def left_in_warnings(
 
 
 def left_out_warnings(combined: Combined, span_s: tuple[float, float] = _WHOLE) -> list[str]:
-    """Say what the automatic series lacks within `span_s`, where a reader must know it."""
+    """Say what the automatic series lacks within `span_s`, and of the whole how unsure it is."""
     within = (combined.times_s >= span_s[0]) & (combined.times_s < span_s[1])
     exclusions = np.where(within, combined.exclusions, Exclusion.NO_INTERVAL)
     all_ = share_of(combined, exclusions != Exclusion.NO_INTERVAL)
     said = cautions(combined)
     if combined.reason or not all_.intervals:
         return said
+    is_whole = bool(within.all())
 
     def amount(intervals: np.ndarray) -> str:
         share = share_of(combined, intervals)
         return (
             f"{_percent(share.intervals / all_.intervals)} of the beats and "
-            f"{_percent(share.of_time / (all_.of_time if span_s != _WHOLE else 1))} of the time"
+            f"{_percent(share.of_time / (1 if is_whole else all_.of_time))} of the time"
         )
 
     causes = [Exclusion(n) for n in np.unique(exclusions) if n > Exclusion.NO_INTERVAL]
@@ -80,6 +83,8 @@ def left_out_warnings(combined: Combined, span_s: tuple[float, float] = _WHOLE) 
     if np.isin(exclusions, others).sum() > _MUCH_LEFT_OUT * all_.intervals:
         parts = [f"{cause.words}, {amount(exclusions == cause)}" for cause in others]
         said.append(f"Much is left out: {'; '.join(parts)}.")
+    if is_whole and (leeway := Leeway.of(Doubts.of(combined))) and not leeway.is_steady:
+        said.append(f"Not settled: {leeway.words}")
     return said
 
 

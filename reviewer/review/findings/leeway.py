@@ -8,6 +8,8 @@ import numpy as np
 from algorithms.arrays import Floats
 from reviewer.review.findings.doubts import Doubts
 
+STEADY_SHARE = 0.05
+
 _DEVIATIONS = 2.0
 _UNFORESEEN = 0.02
 
@@ -44,6 +46,11 @@ class Leeway:
         highs = doubts.now_ms * np.sqrt(1 + up)
         rmssd, sdnn = map(Range, doubts.now_ms.tolist(), lows.tolist(), highs.tolist())
         return cls(rmssd, sdnn)
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether no open doubt is likely to move either index by over `STEADY_SHARE`."""
+        return max(self.rmssd.share, self.sdnn.share) <= STEADY_SHARE
 
     @property
     def words(self) -> str:

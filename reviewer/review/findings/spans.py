@@ -9,6 +9,7 @@ from algorithms.beats import Beats
 from algorithms.quality.empty_gaps import are_empty
 from algorithms.quality.pauses import GapKind
 from algorithms.quality.stretches import as_stretches, lengths, overlapping, without
+from reviewer.model.annotations import FLUTTER
 from reviewer.model.labels import EpochLabel, Labels
 from reviewer.model.spans import Presence, SpanKind
 from reviewer.model.stamps import Provenance
@@ -80,9 +81,19 @@ def unreadable_spans(snapshot: Snapshot, findings: Findings, stated: StatedBeats
 
 
 def af_spans(labels: Labels, findings: Findings) -> Spans:
+    """No episode is found in, or begins or ends in, what is labelled unreadable or flutter.
+
+    Such a stretch amid an episode does not cut it in two.
+    """
     kind = SpanKind.ATRIAL_FIBRILLATION
     found = without(findings.af.spans, spoken_for(labels, kind))
-    return Spans.labelled(labels, kind).with_automatic(found)
+    unreadable = Spans.labelled(labels, SpanKind.UNREADABLE).rows
+    flutter = Spans.labelled(labels, SpanKind.CATEGORY, FLUTTER).rows
+    parts = without(found, np.vstack([unreadable, flutter]))
+    first, stop = np.searchsorted(parts[:, 0], found).T
+    left = first < stop
+    trimmed = np.column_stack([parts[first[left], 0], parts[stop[left] - 1, 1]])
+    return Spans.labelled(labels, kind).with_automatic(trimmed)
 
 
 def pauses_and_gaps(
@@ -98,17 +109,17 @@ def pauses_and_gaps(
         return labelled, as_stretches([])
     hidden = np.vstack([obscured, spoken_for(labels, SpanKind.PAUSE)])
     gaps, at_ends = intervals_of(beats)[beats.rri_ms > 1000 * pause_s], findings.open_pauses
-    gaps = gaps[~overlapping(_inner(gaps, snapshot), hidden)]
+    gaps = gaps[~overlapping(inner_parts(gaps, snapshot), hidden)]
     if not findings.has_ecg:
         return labelled.with_automatic(gaps), as_stretches([])
     empty = are_clean_and_empty(snapshot, findings, gaps)
     marked = np.vstack([hidden, beats.positions[:, None] + np.array([0, 1])])
-    at_ends = at_ends[~overlapping(_inner(at_ends, snapshot), marked)]
+    at_ends = at_ends[~overlapping(inner_parts(at_ends, snapshot), marked)]
     at_ends = at_ends[lengths(at_ends) > pause_s * beats.rate_hz]
     return labelled.with_automatic(np.vstack([gaps[empty], at_ends])), gaps[~empty]
 
 
-def _inner(gaps: Ints, snapshot: Snapshot) -> Ints:
+def inner_parts(gaps: Ints, snapshot: Snapshot) -> Ints:
     """Leave out a gap's ends: a span may reach a little past a beat without hiding another."""
     edges = np.minimum(round(0.3 * snapshot.detections.slowed_hz), lengths(gaps) // 4)
     return gaps + np.outer(edges, _CLEAR_OF_BEATS)

@@ -8,8 +8,9 @@ import numpy as np
 from algorithms.arrays import Bools
 from algorithms.classes.result import LETTERS
 from algorithms.quality.pauses import GapKind
-from algorithms.quality.stretches import lengths
+from algorithms.quality.stretches import inside, lengths, united
 from reviewer.review.findings.combined import WIDE_SINUS_SWINGS, Combined, Exclusion
+from reviewer.review.findings.spans import inner_parts
 from reviewer.review.findings.stated import Source
 
 RESEARCH_ONLY = (
@@ -43,7 +44,9 @@ class Totals:
     @classmethod
     def of(cls, combined: Combined) -> "Totals":
         rate_hz, exclusions = combined.beats.rate_hz, combined.exclusions
-        counted = combined.classes.judged
+        obscured = np.vstack([combined.unreadable.rows, combined.flutter.rows])
+        readable = ~inside(combined.beats.positions, united(obscured)) & (not combined.reason)
+        counted = combined.classes.judged | readable  # the beats of a denied run are not judged
         by_class = np.bincount(combined.classes.codes[counted], minlength=len(LETTERS))
         by_source = np.bincount(combined.sources[counted], minlength=len(Source))
         rri_s = np.nan_to_num(combined.beats.rri_ms) / 1000
@@ -81,6 +84,8 @@ def cautions(combined: Combined) -> list[str]:
         return [combined.reason]
     findings, detections = combined.findings, combined.snapshot.detections
     said = [findings.af.reason] if findings.af.reason else []
+    if count := _pauses_with_beats(combined):
+        said.append(f"A beat lies within {count:,} of the labelled pauses, so a label is wrong.")
     if not findings.has_ecg:
         automatic = (combined.sources == Source.AUTOMATIC).any()
         said += ["With no ECG, the classes come from the rhythm alone."] if automatic else []
@@ -100,3 +105,8 @@ def cautions(combined: Combined) -> list[str]:
             f"because {detections.channel} is lost."
         )
     return said
+
+
+def _pauses_with_beats(combined: Combined) -> int:
+    rows = inner_parts(combined.pauses.rows, combined.snapshot)
+    return int(np.count_nonzero(np.diff(np.searchsorted(combined.beats.positions, rows))))

@@ -147,7 +147,10 @@ class HrvPanel(Panel):
         view.export.setEnabled(self._document.review is not None)
         too_little = any(column.hrv.uses_too_little for column in columns)
         cells = {
-            title: [column.hrv.text(name) for column in columns] or [""] * len(COLUMNS)
+            (columns[0].hrv.title(name) if columns else title): [
+                column.hrv.text(name) for column in columns
+            ]
+            or [""] * len(COLUMNS)
             for name, title in ROWS.items()
         }
         spoilt = [title for title, column in self._columns.items() if _is_spoilt(column)]

@@ -206,7 +206,8 @@ def test_hrv_is_right_by_default_and_nothing_is_green_while_ectopic_beats_are_op
     assert "5 for ectopic beats" in notes
     assert "Edited, Raw: Still in the series: ectopic beats" in notes
     caught_up(user)
-    assert pixels_of(user.plots.overview, theme_of(user.services.settings).orange) > 100
+    orange = theme_of(user.services.settings).orange
+    user.qtbot.waitUntil(lambda: pixels_of(user.plots.overview, orange) > 100)  # drawn after a rest
     unsettled_s = user.services.document.found.unsettled_s
     assert unsettled_s == pytest.approx(TIMES_S[[20, 41, 42]], abs=0.05)
     user.services.viewer.select(user.review.detections.positions[[20, 41, 42]])
@@ -290,3 +291,24 @@ def test_a_mouses_spectra_reach_to_its_own_hf_and_its_review_keeps_the_species(l
     assert view.after.view_box.viewRange()[1] == pytest.approx([0, 5])
     user.quit()
     assert "--species rat is not used" in launch_mouse(launch, tmp_path / "mouse.edf", "rat").banner
+
+
+def test_a_mouses_event_is_shown_close_enough_to_see_its_beats(launch, tmp_path):
+    user = launch_mouse(launch, tmp_path / "mouse.edf")
+    caught_up(user)
+    user.press(".")
+    assert user.services.viewer.viewport.width_s == pytest.approx(5)
+
+
+def test_a_lone_event_is_asked_again_after_a_visit_to_the_queue(user):
+    caught_up(user)
+    listing(user, "couplet")
+    user.press(".", "Q", ".", "Y")
+    assert np.flatnonzero(user.review.labels.peaks == PeakLabel.VENTRICULAR).tolist() == [41, 42]
+
+
+def test_the_window_gives_the_share_of_time_that_the_command_gives(noisy, command):
+    rmssd_ms(noisy)
+    said = command("hrv", noisy.review.recording.path, "--clean", "auto")[2]
+    share = said.partition("Unreadable ECG is left out")[2].splitlines()[0]
+    assert f"left out{share}" in noisy.panel("hrv").view.notes.toPlainText()

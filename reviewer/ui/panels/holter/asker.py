@@ -135,4 +135,8 @@ class Asker(Generic[Subject]):
         return next((asked for edit, asked in reversed(self._given) if edit is undone), None)
 
     def _show(self, question: Question[Subject]) -> None:
-        self._framer.show(question.stretch_s, question.keys, question.route, end=self._at_end)
+        review = self._document.review
+        scale = review.detections.species.time_scale if review else 1.0
+        self._framer.show(
+            question.stretch_s, question.keys, question.route, end=self._at_end, time_scale=scale
+        )

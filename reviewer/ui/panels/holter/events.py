@@ -111,8 +111,10 @@ class EventsPanel(Panel):
             row = search(self._events, _order(self._current), key=_order) - (step < 0)
         if 0 <= row < len(self._events):
             self._ask(self._events[row])
-        else:
-            self._messages.status.emit("There is no further event.")
+            return
+        if self._events and self._asker.question is None:  # else a lone event is out of reach
+            self._ask(self._events[0 if row < 0 else -1])
+        self._messages.status.emit("There is no further event.")
 
     def _go_on(self) -> None:
         self._when_fresh(self._ask_next_open)

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from algorithms.arrays import Progress
 from reviewer.review.findings.events import Event
+from reviewer.review.findings.leeway import STEADY_SHARE
 from reviewer.ui.jobs import Jobs
 from reviewer.ui.panels.holter.asker import Question
 from reviewer.ui.panels.holter.questions import question_from
 from reviewer.view.document import Document
-from reviewer.view.found import STEADY_SHARE, Found
+from reviewer.view.found import Found
 
 _JOB = "questions"
 
