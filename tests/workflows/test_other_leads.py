@@ -36,6 +36,7 @@ def test_a_lost_stretch_is_detected_classed_and_judged_on_the_other_lead(lost, o
     assert [detections.channel_at(s * RATE_HZ) for s in (30, 60, 90)] == ["A", "B", "A"]
     assert (letters(result), len(result.unreadable), result.nn.sum()) == (SYMBOLS, 0, 198)
     assert "the beats come from B" in cautions(result)[0]
+    assert detections.detector_settings.keys() - detections.plain_settings.keys() == {"other_leads"}
     assert not review.snapshot().run("shape").result.peak_flags.any()
     assert snapped(review, detections.positions[60] + 12) == pytest.approx(
         detections.positions[60], abs=2

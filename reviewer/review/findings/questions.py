@@ -154,9 +154,10 @@ def _beat_reason(combined: Combined, topic: Topic, first: int, stop: int) -> str
         chance = "imported" if is_imported else f"{classes.chances[first, N]:.0%} sure"
         return f"The intervals go {intervals} ms at a beat that counts as normal ({chance}).{edge}"
     chance = "imported" if is_imported else f"{classes.chances[first:stop, N].mean():.0%} normal"
-    code = int(np.bincount(classes.codes[first:stop]).argmax())
+    codes = np.unique(classes.codes[first:stop]).tolist()
+    names = " or ".join(_CLASS_NAMES[code] if code else "doubtful" for code in codes)
     these = "This beat is" if stop - first == 1 else f"These {stop - first} beats are"
-    return f"{these} left out as {_CLASS_NAMES[code] if code else 'doubtful'} ({chance}).{edge}"
+    return f"{these} left out as {names} ({chance}).{edge}"
 
 
 def _effect(doubts: Doubts, moves: Floats, condition: str = "If that is wrong") -> str:

@@ -2,14 +2,18 @@ import numpy as np
 import pytest
 from PySide6.QtWidgets import QComboBox
 
+from algorithms.classes.result import N, S, V
 from algorithms.synthetic import band_noise, synthetic_ecg
 from reviewer.model.analysis import DetectOptions
 from reviewer.model.labels import PeakLabel, Provenance
 from reviewer.model.spans import Presence, SpanKind
 from reviewer.model.stamps import How, Why
+from reviewer.review.findings.questions import Questions
 from reviewer.ui.appearance import theme_of
+from reviewer.ui.panels.holter.questions import question_from
 from reviewer.view.found import Found
 from tests.algorithms.hearts import heart, rhythm
+from tests.holters import combined, list_review
 from tests.recordings import write_edf
 from tests.ui.gate import Gate
 from tests.ui.user import pixels_of
@@ -312,3 +316,16 @@ def test_the_window_gives_the_share_of_time_that_the_command_gives(noisy, comman
     said = command("hrv", noisy.review.recording.path, "--clean", "auto")[2]
     share = said.partition("Unreadable ECG is left out")[2].splitlines()[0]
     assert f"left out{share}" in noisy.panel("hrv").view.notes.toPlainText()
+
+
+def test_confirming_beats_of_two_classes_gives_each_its_own():
+    symbols = "N" * 60 + "AVA" + "N" * 60
+    review = list_review(rhythm(symbols), symbols)
+    result = combined(review)
+    doubt = next(each for each in Questions(result).first(20) if len(each.keys) == 3)
+    question = question_from(doubt, result, [])
+    assert "left out as supraventricular or ventricular" in question.text
+    review.apply("", question.yes.changes)
+    result = combined(review)
+    assert result.classes.codes[59:64].tolist() == [N, S, V, S, N]
+    assert result.stated.seen[60:63].all()

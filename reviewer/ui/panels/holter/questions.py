@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from algorithms.classes.result import N, S, V
-from reviewer.model.edits import LabelSpan
+from reviewer.model.edits import LabelPeaks, LabelSpan
+from reviewer.model.labels import PeakLabel
 from reviewer.model.stamps import How, Provenance, Route, Why
 from reviewer.review.findings import answers, questions
 from reviewer.review.findings.answers import Reply
@@ -76,13 +77,16 @@ def question_from(
         Topic.INTERVAL: (Reply.UNREADABLE, Reply.NORMAL),
     }.get(doubt.topic, (ectopic, Reply.NORMAL))
     with_neighbours = offered.get((Reply.ALL_NORMAL, How.DIRECT)) if yes == Reply.NORMAL else None
+    confirming = with_neighbours or offered[yes, How.DIRECT]
+    if doubt.topic == Topic.LEFT_OUT:
+        confirming = _each_its_own_class(confirming, combined, range(first, last + 1))
     others = [(reply, How.DIRECT) for reply in (Reply.UNREADABLE, Reply.IN_AF) if reply != yes]
     return Question(
         None,
         doubt.reason,
         (start_s, stop_s),
         doubt.keys,
-        replace(with_neighbours or offered[yes, How.DIRECT], how=How.PROPOSAL),
+        replace(confirming, how=How.PROPOSAL),
         offered[no, How.DIRECT],
         BY_FINDINGS,
         offered.get((yes, How.FAMILY)),
@@ -105,6 +109,24 @@ def _answer(
     provenance = Provenance.BULK if unseen else Provenance.EXPERT
     return Answer(
         words + ", in bulk" * unseen, answer.title, answer.changes, answer.how, provenance
+    )
+
+
+def _each_its_own_class(answer: Answer, combined: Combined, indices: range) -> Answer:
+    """Confirming beats of several classes must not give them all the commonest."""
+    keys: dict[Reply, list[int]] = {}
+    for index in indices:
+        reply = _likeliest_ectopic(combined, slice(index, index + 1))
+        keys.setdefault(reply, []).append(int(combined.keys[index]))
+    if len(keys) == 1:
+        return answer
+    counts = " and ".join(f"{len(own):,} {reply.value}" for reply, own in keys.items())
+    return replace(
+        answer,
+        words=f"says: these beats are {counts}"
+        + ", in bulk" * (answer.provenance == Provenance.BULK),
+        title=f"These beats are {counts}",
+        changes=[LabelPeaks(own, PeakLabel[reply.name]) for reply, own in keys.items()],
     )
 
 
