@@ -3,12 +3,14 @@
 import argparse
 from pathlib import Path
 
+from reviewer.cli.pseudonym_options import add_pseudonyms_option
 from reviewer.cli.truth_files import read_all, show
 from reviewer.errors import ReviewerError
 from reviewer.evaluation.agreement_data import agreement_data
 from reviewer.evaluation.agreement_tables import agreement_tables
 from reviewer.formats.exports.safe_json import as_json
 from reviewer.raters.agreement import OWN_CONSENSUS_NOTE, agreement, split_by_rater
+from reviewer.workflows.coded_reports import under_codes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,10 +22,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a file a rater, or one that holds several raters",
     )
     parser.add_argument("--json", action="store_true", help="print every figure as JSON")
+    add_pseudonyms_option(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     truths, status = read_all(arguments.paths)
+    truths, _ = under_codes(arguments.pseudonyms, truths)
     found = agreement(split_by_rater(truths)) if truths else None
     if found is None or not found.recordings:
         if status:

@@ -21,7 +21,7 @@ class Batch:
         self.status = 0
         self._attempted = 0
         found: dict[Path, Path] = {}
-        for path in named:
+        for path in _without_their_reviews(list(named)):
             with self._reporting():
                 for recording in recordings_at(path, options):
                     found.setdefault(recording.resolve(), recording)
@@ -44,6 +44,13 @@ class Batch:
         except ReviewerError as error:
             print(f"ecg-reviewer: {error}", file=sys.stderr)
             self.status = 2
+
+
+def _without_their_reviews(named: list[Path]) -> list[Path]:
+    """A wildcard such as `study/*` also matches the reviews that lie beside the recordings."""
+    reviews = {path for path in named if ".ecgreview" in path.name}
+    others = tuple(f"{path}." for path in named if path not in reviews)
+    return [path for path in named if not (path in reviews and str(path).startswith(others))]
 
 
 def tell_reading(recording: Recording) -> None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from reviewer.cli.arguments import count, whole_number
+from reviewer.cli.batch import warn
 from reviewer.cli.pseudonym_options import add_pseudonyms_option
 from reviewer.cli.truth_files import read_all, show
 from reviewer.errors import ReviewerError
@@ -22,6 +23,7 @@ from reviewer.evaluation.text_table import Table
 from reviewer.formats.exports.safe_json import as_json
 from reviewer.model.truth import Truth
 from reviewer.workflows.coded_reports import example_of, under_codes
+from reviewer.workflows.pseudonyms.coding import key_warnings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -84,6 +86,8 @@ def run(arguments: argparse.Namespace) -> int:
     )
     loaded = truths
     truths, rater = under_codes(arguments.pseudonyms, loaded, arguments.rater)
+    if key := arguments.pseudonyms:
+        warn(key, key_warnings(key, arguments.tables, arguments.figures))
     truths, notes = labels_by(rater, truths)
     if not truths:
         raise ReviewerError(arguments.paths[0], notes[0])

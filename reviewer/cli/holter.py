@@ -8,10 +8,10 @@ from pathlib import Path
 from reviewer.cli import arguments as shared
 from reviewer.cli.batch import Batch, warn
 from reviewer.cli.parallel import in_processes
+from reviewer.cli.pseudonym_options import add_pseudonyms_option, lead_codes, output_names
 from reviewer.cli.series_options import add_series_options, open_snapshot
 from reviewer.formats.atomic import check_not_input, make_folder
 from reviewer.review.findings.totals import RESEARCH_ONLY
-from reviewer.workflows.exporting import distinct_stems
 from reviewer.workflows.holter import Holter, table_paths
 
 
@@ -26,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="a longer interval is a pause; default: 2, or the species' limit",
     )
+    add_pseudonyms_option(parser)
     add_series_options(parser)
 
 
@@ -33,7 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
     batch = Batch(arguments.paths, shared.read_options(arguments))
     make_folder(arguments.out)
     print(f"ecg-reviewer: {RESEARCH_ONLY}", file=sys.stderr)
-    named = zip(batch.paths, distinct_stems(batch.paths), strict=True)
+    named = zip(batch.paths, output_names(batch.paths, arguments, with_leads=True), strict=True)
     tasks = [partial(_holter, path, stem, arguments) for path, stem in named]
     outcomes = in_processes(tasks, min(arguments.jobs, len(tasks)))
     for path, outcome in zip(batch.paths, outcomes, strict=True):
@@ -50,5 +51,5 @@ def _holter(path: Path, stem: str, arguments: argparse.Namespace) -> tuple[list[
         check_not_input(output)  # before the slow work, and before one of them is written
     snapshot, warnings = open_snapshot(path, arguments)
     holter = Holter.of(snapshot, pause_s=arguments.pause_seconds)
-    holter.write_tables(arguments.out, stem)
+    holter.write_tables(arguments.out, stem, lead_codes(snapshot.detections, arguments))
     return warnings + holter.warnings, f"{holter.summary}; reading: {snapshot.recording.how_read}"

@@ -8,6 +8,7 @@ from reviewer.errors import ReviewerError
 from reviewer.formats.inputs import protect
 
 _INPUTS = ("paths", "path", "peaks", "protocol")
+_OUTPUTS = ("out", "nn", "table")
 
 
 def take_inputs(arguments: argparse.Namespace) -> None:
@@ -24,6 +25,16 @@ def take_inputs(arguments: argparse.Namespace) -> None:
                 raise ReviewerError(given, f"matches {1 + len(others)} files, and one is expected")
             setattr(arguments, name, first)
             protect(first)
+
+
+def check_distinct_outputs(arguments: argparse.Namespace) -> None:
+    """Raise ReviewerError if one output would replace another."""
+    options: dict[Path, str] = {}
+    for name in _OUTPUTS:
+        if isinstance(path := getattr(arguments, name, None), Path):
+            other = options.setdefault(path.resolve(), name)
+            if other != name:
+                raise ReviewerError(path, f"is given for both --{other} and --{name}")
 
 
 def _matches(path: Path) -> list[Path]:

@@ -9,7 +9,7 @@ from typing import NoReturn
 
 from reviewer.cli.commands import COMMANDS
 from reviewer.cli.console import tolerate_code_page
-from reviewer.cli.input_paths import take_inputs
+from reviewer.cli.input_paths import check_distinct_outputs, take_inputs
 from reviewer.errors import ReviewerError
 from reviewer.formats.inputs import own_inputs
 from reviewer.version import VERSION
@@ -35,6 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = parser.parse_intermixed_args(words)
         with own_inputs():
             take_inputs(arguments)
+            check_distinct_outputs(arguments)
             return int(command.run(arguments))
     except ReviewerError as error:
         print(f"ecg-reviewer: {error}", file=sys.stderr)

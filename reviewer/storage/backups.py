@@ -45,6 +45,13 @@ def live_paths(folders: Iterable[Path], recording: Recording, rater: str) -> lis
     return [path for folder in folders for path in sorted(folder.glob(pattern))]
 
 
+def live_paths_elsewhere(folders: Iterable[Path], recording: Recording, rater: str) -> list[Path]:
+    """The live backups of the signal's reviews in other folders, or by other raters."""
+    pattern, here = f"{'?' * 12}-{'?' * 16}{SUFFIX}", _place(recording, rater)
+    found = (path for folder in folders for path in sorted(folder.glob(pattern)))
+    return [path for path in found if not path.name.startswith(here)]
+
+
 def every_path(folders: Iterable[Path]) -> list[Path]:
     return [path for folder in folders for path in sorted(folder.glob(f"*{SUFFIX}"))]
 

@@ -244,6 +244,7 @@ class Transfers:
             if offer.read_options:
                 self._opener.open([recording.path], offer.read_options)
             else:
+                self._opener.began.emit()  # the banner's "labels that are not used" is past
                 self._opener.reopen()
 
         self._jobs.run("earlier labels", lambda _: bring_back(recording, offer), reopen)

@@ -1,6 +1,6 @@
 """Find labels of a recording that its review lacks: left in another folder, or in a backup."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -14,7 +14,8 @@ from reviewer.storage import backups, review_lookup
 from reviewer.storage.file import database
 from reviewer.storage.file.contents import Contents
 from reviewer.storage.file.salvage import read_or_salvage
-from reviewer.storage.log.rows import SECOND_NS
+from reviewer.storage.log.rows import SECOND_NS, Row
+from reviewer.storage.review_file import ReviewFile
 from reviewer.storage.review_lookup import SignalMatcher
 
 MENU_ENTRY = "File ▸ Earlier labels"
@@ -55,6 +56,24 @@ def offer_notices(
         + (f", or give --rate {offer.read_options.rate_hz:g}." if offer.read_options else ".")
         for offer in offers(matcher, rater, known_ids)[:2]
     ]
+
+
+def has_later_work_elsewhere(matcher: SignalMatcher, store: ReviewFile) -> bool:
+    """Whether the rater last worked on this signal in another folder, such as on a memory stick."""
+    header, known_ids = store.header, store.known_ids
+    folders = matcher.backup_folders([header.channel])
+    for path in backups.live_paths_elsewhere(folders, matcher.recording, header.rater):
+        with suppress(ReviewerError):
+            if review_lookup.listing(path).header.rater != header.rater:
+                continue
+            new = (row for name, row in read_or_salvage(path).rows.items() if name not in known_ids)
+            if _last_edit_ns(new) > _last_edit_ns(store.contents.rows.values()):
+                return True
+    return False
+
+
+def _last_edit_ns(rows: Iterable[Row]) -> int:
+    return max((row.time_ns for row in rows if row.kind != "base"), default=0)
 
 
 def bring_back(recording: Recording, offer: Offer) -> None:

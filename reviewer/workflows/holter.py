@@ -39,9 +39,11 @@ class Holter:
         combined = combine(snapshot, findings_of(snapshot, progress), pause_s=pause_s)
         return cls(combined, events_of(combined), Totals.of(combined), cautions(combined))
 
-    def write_tables(self, folder: Path, stem: str) -> None:
+    def write_tables(self, folder: Path, stem: str, lead_codes: dict[str, str]) -> None:
+        """Write both tables. A lead that is in `lead_codes` goes by its code."""
         beats_csv, events_csv = table_paths(folder, stem)
-        write_csv(beats_csv, self.beat_table())
+        beats = self.beat_table()
+        write_csv(beats_csv, beats | {"lead": [lead_codes.get(n, n) for n in beats["lead"]]})
         write_csv(events_csv, self.event_table())
 
     def beat_table(self) -> dict[str, Any]:

@@ -33,7 +33,7 @@ from reviewer.storage.preferences import Preferences
 from reviewer.storage.review_lookup import Listing, SignalMatcher
 from reviewer.workflows.demo import SYNTHETIC_COMMENT
 from reviewer.workflows.detecting import detect
-from reviewer.workflows.earlier_labels import offer_notices
+from reviewer.workflows.earlier_labels import has_later_work_elsewhere, offer_notices
 from reviewer.workflows.earlier_readings import EarlierReadings
 from reviewer.workflows.stored_reviews import (
     Copies,
@@ -209,6 +209,8 @@ def _open_log(
     if copies.damaged or (is_untouched and (write or not found)):
         known = review.store.known_ids if review.store else ()
         review.notices += offer_notices(matcher, rater if write else named, known)
+    elif review.store and has_later_work_elsewhere(matcher, review.store):
+        review.notices += offer_notices(matcher, rater, review.store.known_ids)
     return review
 
 

@@ -100,6 +100,7 @@ def test_labels_left_behind_by_a_move_are_offered_and_brought_back(user, patient
     answer_when_asked(user)
     user.choose("Earlier labels…")
     assert user.review.labels.epochs[0] == UNSURE
+    assert "Merged 1 edit" in user.banner and "not used" not in user.banner
 
 
 def test_the_evaluation_is_saved_under_codes(user, patient, tmp_path, monkeypatch):

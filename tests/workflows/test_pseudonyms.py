@@ -11,7 +11,7 @@ import h5py
 import numpy as np
 import pytest
 
-from reviewer import open_recording, open_review, read_truth
+from reviewer import DetectOptions, open_recording, open_review, read_truth
 from reviewer.model.edits import Entry, LabelEpochs, LabelPeaks, LabelSpan, SetNote
 from reviewer.model.labels import EpochLabel, PeakLabel
 from reviewer.model.recording import BeatList, ReadOptions
@@ -19,7 +19,10 @@ from reviewer.model.spans import SpanKind
 from reviewer.raters.choice import one_per_recording
 from reviewer.review.reference import reference_edit
 from reviewer.workflows.open_targets import resolve
+from reviewer.workflows.pseudonyms.decoding import Names
+from tests.holters import RATE_HZ
 from tests.recordings import faulty, steady, write_edf
+from tests.workflows.test_other_leads import CHEST, lead
 
 NAMES = ("Quigley", "Müller", "Ulrich", "Wanda", "Xavier", "Yolanda", "Zebedee", "Ophelia")
 NOTE = "Vandersloot"
@@ -108,12 +111,14 @@ def test_no_export_holds_a_name_a_note_or_a_date(command, study, tmp_path):
     assert command("analyze", *study, "--out", out, "--methods", "adarri", *key)[0] == 0
     alarm = "--type", "asystole", "--at", 60
     assert command("alarms", *study, "--out", out / "alarms.csv", *alarm, *key)[0] == 0
-    assert found_in(out, secrets) == set()
+    assert command("holter", *study, "--out", out, *key)[0] == 0
+    assert found_in(out, {*secrets, "Created on"}) == set()
 
     plain, coded = (read_truth(tmp_path / name / "truth.h5") for name in ("plain", "coded"))
     for before, after in zip(plain, coded, strict=True):
         assert np.array_equal(before.peak_artifact, after.peak_artifact)
         assert (out / f"{after.subject}.peaks.csv").exists()
+        assert after.detections.channel in (out / f"{after.subject}.beats.csv").read_text()
     assert len({truth.subject for truth in coded}) == 2
     statuses = [one_per_recording(truths)[0][0].consensus for truths in (plain, coded)]
     assert [status.to_recheck for status in statuses] == [1, 1]
@@ -189,3 +194,36 @@ def test_no_report_table_or_figure_holds_a_name(command, study, tmp_path):
     assert coded == plain, "the example strip is still found"
     for kind in (".pdf", ".svg", ".csv"):
         assert found_in(tmp_path / "plain", ["Ulrich"], kind), f"the search is blind to {kind}"
+
+
+def test_a_lead_that_stood_in_for_a_lost_one_goes_by_a_code_too(command, tmp_path):
+    leads = {"ECG Wanda": lead(lost="flat"), "ECG Ophelia": lead(CHEST)}
+    path = write_edf(tmp_path / "two.edf", RATE_HZ, **leads)
+    open_review(open_recording(path), "ann", DetectOptions(channel="ECG Wanda")).close()
+    out, key = tmp_path / "out", ("--pseudonyms", tmp_path / "key.csv")
+    export_everything(command, [path], out, *key)
+    assert command("holter", path, "--out", out, *key)[0] == 0
+    assert found_in(out, NAMES) == set()
+    (truth,) = read_truth(out / "truth.h5")
+    assert truth.detections.borrowed[0].channel in next(out.glob("*.beats.csv")).read_text()
+    assert Names([truth]).restored(truth).detections.borrowed[0].channel == "ECG Ophelia"
+
+
+def test_agreement_is_printed_under_codes(command, study, tmp_path):
+    def names_printed(*options):
+        status, printed, _ = command("agree", truth, *options)
+        assert status == 0
+        return {name for name in NAMES if name in printed}
+
+    command("export", *study, "--all-raters", "--out", truth := tmp_path / "t.h5")
+    for form in ([], ["--json"]):
+        assert names_printed(*form) >= {"Xavier", "Yolanda"}
+        assert names_printed(*form, "--pseudonyms", tmp_path / "key.csv") == set()
+
+
+def test_a_key_among_the_outputs_is_warned_of(command, study, tmp_path):
+    command("export", study[0], "--out", truth := tmp_path / "t.h5")
+    out = tmp_path / "out"
+    for words in (("holter", study[0], "--out"), ("evaluate", truth, "--tables")):
+        assert "take it out" in command(*words, out, "--pseudonyms", out / "key.csv")[2]
+        assert "take it out" not in command(*words, out, "--pseudonyms", tmp_path / "key.csv")[2]

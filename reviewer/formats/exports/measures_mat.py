@@ -16,6 +16,7 @@ from reviewer.model.provenance import epoch_provenance, peak_provenance
 from reviewer.model.truth import LEFT_OUT, Truth
 
 _METHOD = "adarri"
+_HEADER_TEXT = b"MATLAB 5.0 MAT-file".ljust(116)  # SciPy's own has today's date
 _README = (
     "True_* is 1 for an artifact and 0 for a valid peak or epoch; ADARRI_* is 1 where flagged. "
     "Only labelled items have a row. *_subject indexes subjects, from 1. "
@@ -55,6 +56,8 @@ def write_measures(
     variables["readme"] = storable(" ".join([_README, *notes]))
     with replacing(Path(path)) as temporary, temporary.open("wb") as file:
         savemat(file, variables, do_compression=True)
+        file.seek(0)
+        file.write(_HEADER_TEXT)
     return notes
 
 

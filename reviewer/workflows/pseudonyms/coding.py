@@ -9,6 +9,7 @@ import numpy as np
 
 from reviewer.formats.channels import words
 from reviewer.formats.exports.pseudonym_key import Kind, PseudonymKey
+from reviewer.model.detections import Detections
 from reviewer.model.labels import Labels
 from reviewer.model.recording import Channel, Recording
 from reviewer.model.spans import SpanKind
@@ -50,9 +51,7 @@ class Pseudonyms:
         remember_key(self.key.path)
 
     def warnings(self, folder: Path | None) -> list[str]:
-        """Warn if the key lies in a `folder` of outputs, which is likely to be sent whole."""
-        inside = folder is not None and self.key.path.resolve().is_relative_to(folder.resolve())
-        return ["the key lies among the exported files: take it out before you share them"] * inside
+        return key_warnings(self.key.path, folder)
 
     def of_recording(self, recording: Recording) -> str:
         """The code of a recording. It goes by the signal, so namesakes get different codes."""
@@ -107,6 +106,12 @@ class Pseudonyms:
         return replace(coded, subject=subject, file_name=subject, labels=labels, alarm=alarm)
 
 
+def key_warnings(key: Path, *folders: Path | None) -> list[str]:
+    """Warn if the key lies in a folder of outputs, which is likely to be sent whole."""
+    inside = any(key.resolve().is_relative_to(each.resolve()) for each in filter(None, folders))
+    return ["the key lies among the exported files: take it out before you share them"] * inside
+
+
 def _looks_flat(lead: Channel) -> bool:
     middle = len(lead.signal) // 2
     return len(np.unique(lead.signal[middle : min(middle + 1024, len(lead.signal))])) < 2
@@ -117,7 +122,7 @@ def undated(labels: Labels) -> Labels:
 
 
 def renamed(truth: Truth, rename: Rename, others: Sequence[Truth]) -> Truth:
-    """Rename the raters, the sources of imports, the channel and the windows of a truth.
+    """Rename the raters, the sources of imports, the channels and the windows of a truth.
 
     `others` are the truths that go with it, among which a consensus finds its raters.
     """
@@ -137,11 +142,18 @@ def renamed(truth: Truth, rename: Rename, others: Sequence[Truth]) -> Truth:
     return replace(
         truth,
         rater=rename("rater", truth.rater),
-        detections=replace(truth.detections, channel=rename("channel", truth.detections.channel)),
+        detections=_with_renamed_channels(truth.detections, rename),
         labels=with_tidy_stamps(labels),
         consensus=status
         and replace(status, raters=tuple(sorted(rename("rater", n) for n in status.raters))),
     )
+
+
+def _with_renamed_channels(detections: Detections, rename: Rename) -> Detections:
+    lent = [each._replace(channel=rename("channel", each.channel)) for each in detections.borrowed]
+    if lent:
+        detections = detections.with_borrowed(detections.positions, lent)
+    return replace(detections, channel=rename("channel", detections.channel))
 
 
 def _ruled_on(truth: Truth, rename: Rename, others: Sequence[Truth]) -> dict[tuple[str, int], int]:
@@ -153,13 +165,10 @@ def _ruled_on(truth: Truth, rename: Rename, others: Sequence[Truth]) -> dict[tup
         return {}
     sources = raters, {rename("rater", name): labels for name, labels in raters.items()}
     old, new = (Ballots(truth.detections, Sources(each, truth.labels)).all() for each in sources)
-    every = (key for labels in (truth.labels, *raters.values()) for key in labels.spans)
-    windows = {key.name for key in every if key.kind == SpanKind.WINDOW}
     ruled_on = {}
     for before, after in zip(old, new, strict=True):
-        if any(before.kind.endswith(name) for name in windows) or len(before.keys) != len(
-            after.keys
-        ):
+        is_window = before.kind.startswith(f"span {SpanKind.WINDOW.value} ")
+        if is_window or len(before.keys) != len(after.keys):
             continue  # a window's kind holds its name
         items = np.flatnonzero(
             np.isin(before.keys, [key for kind, key in recorded if kind == before.kind])
