@@ -3,7 +3,7 @@
 `python -m benchmarks.holter_review` scores the mitdb and svdb records with no AF or pacing, each
 classed by networks fitted without its patient. The truth is the
 RMSSD and SDNN of the same detections, over the intervals between two of the reference's N beats
-with none missed between them, and no pause.
+with no other detection or missed beat between them, and no pause.
 
 A simulated expert answers from the reference. One decision gives one class to the beats that a
 question shows, or settles one span. A family, or more than eight beats on end, gets its class only
@@ -44,9 +44,9 @@ REPLIES = {
 
 
 def true_indices(case):
-    real = case.truth != NO_BEAT
-    rri_ms, normal = case.beats[real].rri_ms, case.truth[real] == N
-    counted = normal & np.roll(normal, 1) & ~case.after_miss[real] & (rri_ms <= 2000)
+    # A detection with no reference beat may be a real one, so no interval is joined across it.
+    rri_ms, normal = case.beats.rri_ms, case.truth == N
+    counted = normal & np.roll(normal, 1) & ~case.after_miss & (rri_ms <= 2000)
     return rmssd_and_sdnn(np.where(counted, rri_ms, np.nan))
 
 
