@@ -4,21 +4,26 @@ import numpy as np
 
 from algorithms.arrays import Bools, Floats
 from algorithms.beats import Beats
-from algorithms.classes.result import BeatClasses, N, judged_rri_ms
+from algorithms.classes.result import BeatClasses, N, S, judged_rri_ms
 from algorithms.classes.series import running_mean, running_quantile, running_sum
+from algorithms.classes.tachycardia import is_regular
 
 LONGEST_RATIO, SHORTEST_RATIO = 1.75, 0.45
 """The limits of an NN interval, as multiples of those around it."""
 _MOST_RISK = 0.04
 _RISK_REACH_BEATS = 1000
+_FAST_RATIO = 0.7
+_FEWEST_RUN_BEATS = 8
+_MOST_RUN_CHANCE = 0.1
 
 
 def nn_intervals(beats: Beats, classes: BeatClasses) -> Bools:
     """Return whether the interval that ends at each beat counts for HRV. It knows nothing of AF.
 
-    Both beats must be N. Also left out are intervals so long that a beat is missing, and those
-    beside a doubtful beat that would move RMSSD much. A beat whose class is certain, as `adapt`
-    makes a labelled one, is never doubtful.
+    Both beats must be N. Also left out are intervals so long that a beat is missing, those beside
+    a doubtful beat that would move RMSSD much, and those of a fast run that may be
+    supraventricular. A beat whose class is certain, as `adapt` makes a labelled one, is never
+    doubtful.
     """
     rri_ms, normal = judged_rri_ms(beats, classes), classes.codes == N
     counted = normal & np.roll(normal, 1) & np.isfinite(rri_ms)
@@ -27,8 +32,25 @@ def nn_intervals(beats: Beats, classes: BeatClasses) -> Bools:
     ratios = rri_ms[counted] / running_quantile(rri_ms[counted], 8)
     counted[counted] = (ratios > SHORTEST_RATIO) & (ratios < LONGEST_RATIO)
     risks = (1 - classes.chances[:, N]) * _shares_of_rmssd(np.where(counted, rri_ms, np.nan))
-    safe = risks < _MOST_RISK
+    racing = _in_doubtful_run(rri_ms, counted, classes.chances[:, S])
+    safe = (risks < _MOST_RISK) & ~(racing & (classes.chances[:, N] < 1))
     return counted & safe & np.roll(safe, 1)
+
+
+def _in_doubtful_run(rri_ms: Floats, counted: Bools, s_chances: Floats) -> Bools:
+    """Mark the regular runs that are far faster than the sinus rhythm around them, and may be S.
+
+    Inside such a run no beat is early against its neighbours, so many pass for N. They hardly move
+    RMSSD, but together they move SDNN.
+    """
+    sinus_ms = running_mean(np.nan_to_num(rri_ms), _RISK_REACH_BEATS, 1.0 * counted)
+    fast = running_quantile(np.nan_to_num(rri_ms, nan=np.inf), 3) < _FAST_RATIO * sinus_ms
+    runs = np.flatnonzero(np.diff(fast, prepend=False, append=False)).reshape(-1, 2)
+    inside = np.zeros(len(rri_ms), bool)
+    for start, stop in runs[runs[:, 1] - runs[:, 0] >= _FEWEST_RUN_BEATS]:
+        if s_chances[start:stop].mean() > _MOST_RUN_CHANCE:
+            inside[start:stop] = is_regular(rri_ms[start:stop])
+    return inside
 
 
 def _shares_of_rmssd(nn_ms: Floats) -> Floats:

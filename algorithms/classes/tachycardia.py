@@ -48,6 +48,10 @@ def _jumps(edge_ms: Floats, beyond_ms: Floats) -> bool:
 
 
 def _steady(run_ms: Floats) -> bool:
-    low, middle, high = np.nanquantile(run_ms, [0.1, 0.5, 0.9])
-    unrest = np.nanmedian(np.abs(np.diff(run_ms))) / middle
-    return bool(unrest < _MOST_UNREST and high < _MOST_DRIFT * low)
+    low, high = np.nanquantile(run_ms, [0.1, 0.9])
+    return is_regular(run_ms) and bool(high < _MOST_DRIFT * low)
+
+
+def is_regular(run_ms: Floats) -> bool:
+    """Whether most intervals are almost as long as the one before."""
+    return bool(np.nanmedian(np.abs(np.diff(run_ms))) < _MOST_UNREST * np.nanmedian(run_ms))

@@ -179,3 +179,18 @@ def test_a_doubtful_beat_is_left_out_only_where_it_would_move_rmssd():
     assert nn_intervals(beats, classes)[1:].all()
     classes.chances[[100, 500]] = [0.7, 0.3, 0, 0]
     assert np.flatnonzero(~nn_intervals(beats, classes)).tolist() == [0, 500, 501]
+
+
+@pytest.mark.parametrize(
+    ("run_ms", "s_chance", "left_out"), [(450, 0.2, True), (450, 0.02, False), (700, 0.2, False)]
+)
+def test_a_run_is_left_out_if_it_is_both_fast_and_doubtful(run_ms, s_chance, left_out):
+    beats = from_intervals([780, 820] * 250, [run_ms] * 100, [780, 820] * 250)
+    classes = certainly_normal(beats)
+    classes.chances[500:600] = [1 - s_chance, s_chance, 0, 0]
+    classes.chances[549:551] = [1, 0, 0, 0]
+    counted = nn_intervals(beats, classes)
+    assert set(counted[505:549]) == set(counted[551:595]) == {not left_out}
+    assert counted[550]
+    assert counted[1:495].all()
+    assert counted[605:].all()
