@@ -110,8 +110,8 @@ def test_wildcards_are_expanded_for_every_command(command, tmp_path):
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
 def test_a_console_that_lacks_a_character_gets_an_escape(tmp_path, encoding):
-    (tmp_path / "ж.dat").write_bytes(bytes(5000))
-    (tmp_path / "ж.hea").write_text("ж 1 250 2500\nж.dat 16 200 16 0 0 0 0 Жила\n", "utf-8")
+    (tmp_path / "ж.dat").write_bytes((200 * steady(10)).astype("<i2").tobytes())
+    (tmp_path / "ж.hea").write_text("ж 1 240 2400\nж.dat 16 200 16 0 0 0 0 Жила\n", "utf-8")
     done = subprocess.run(
         [sys.executable, "-m", "reviewer", "info", tmp_path / "ж.hea"],
         env={**os.environ, "PYTHONIOENCODING": encoding},
