@@ -3,14 +3,14 @@
 import argparse
 from pathlib import Path
 
-from reviewer.cli.pseudonym_options import add_pseudonyms_option
-from reviewer.cli.truth_files import read_all, show
+from reviewer.cli.common.pseudonym_options import add_pseudonyms_option
+from reviewer.cli.common.truth_files import read_all, show
 from reviewer.errors import ReviewerError
 from reviewer.evaluation.agreement_data import agreement_data
 from reviewer.evaluation.agreement_tables import agreement_tables
 from reviewer.formats.exports.safe_json import as_json
 from reviewer.raters.agreement import OWN_CONSENSUS_NOTE, agreement, split_by_rater
-from reviewer.workflows.coded_reports import under_codes
+from reviewer.workflows.results.coded_reports import under_codes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,9 +5,9 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from reviewer.cli import arguments as shared
-from reviewer.cli.batch import Batch, warn
-from reviewer.cli.pseudonym_options import add_pseudonyms_option, output_names
+from reviewer.cli.common import arguments as shared
+from reviewer.cli.common.batch import Batch, warn
+from reviewer.cli.common.pseudonym_options import add_pseudonyms_option, output_names
 from reviewer.errors import ReviewerError
 from reviewer.evaluation.alarms import figures_by_kind
 from reviewer.formats.atomic import check_output_path, make_folder

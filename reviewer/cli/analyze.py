@@ -9,10 +9,10 @@ from pathlib import Path
 
 from algorithms.flagging.method import SettingValue
 from algorithms.flagging.registry import METHODS
-from reviewer.cli import arguments as shared
-from reviewer.cli.batch import Batch, warn
-from reviewer.cli.parallel import in_processes
-from reviewer.cli.pseudonym_options import add_pseudonyms_option, output_names
+from reviewer.cli.common import arguments as shared
+from reviewer.cli.common.batch import Batch, warn
+from reviewer.cli.common.parallel import in_processes
+from reviewer.cli.common.pseudonym_options import add_pseudonyms_option, output_names
 from reviewer.formats.atomic import check_not_input, make_folder
 from reviewer.formats.exports.analysis_tables import epoch_table, peak_table
 from reviewer.formats.exports.safe_csv import write_csv

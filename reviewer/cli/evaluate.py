@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from reviewer.cli.arguments import count, whole_number
-from reviewer.cli.batch import warn
-from reviewer.cli.pseudonym_options import add_pseudonyms_option
-from reviewer.cli.truth_files import read_all, show
+from reviewer.cli.common.arguments import count, whole_number
+from reviewer.cli.common.batch import warn
+from reviewer.cli.common.pseudonym_options import add_pseudonyms_option
+from reviewer.cli.common.truth_files import read_all, show
 from reviewer.errors import ReviewerError
 from reviewer.evaluation import tables
 from reviewer.evaluation.agreement_tables import agreement_tables
@@ -22,8 +22,8 @@ from reviewer.evaluation.scoring import Evaluation, evaluate
 from reviewer.evaluation.text_table import Table
 from reviewer.formats.exports.safe_json import as_json
 from reviewer.model.truth import Truth
-from reviewer.workflows.coded_reports import example_of, under_codes
 from reviewer.workflows.pseudonyms.coding import key_warnings
+from reviewer.workflows.results.coded_reports import example_of, under_codes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from reviewer.cli import arguments as shared
-from reviewer.cli.batch import Batch, tell_reading, warn
-from reviewer.cli.pseudonym_options import add_pseudonyms_option
+from reviewer.cli.common import arguments as shared
+from reviewer.cli.common.batch import Batch, tell_reading, warn
+from reviewer.cli.common.pseudonym_options import add_pseudonyms_option
 from reviewer.formats.atomic import make_folder
 from reviewer.model.truth import Truth
 from reviewer.workflows import exporting

@@ -5,14 +5,14 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from reviewer.cli import arguments as shared
-from reviewer.cli.batch import Batch, warn
-from reviewer.cli.parallel import in_processes
-from reviewer.cli.pseudonym_options import add_pseudonyms_option, lead_codes, output_names
-from reviewer.cli.series_options import add_series_options, open_snapshot
+from reviewer.cli.common import arguments as shared
+from reviewer.cli.common.batch import Batch, warn
+from reviewer.cli.common.parallel import in_processes
+from reviewer.cli.common.pseudonym_options import add_pseudonyms_option, lead_codes, output_names
+from reviewer.cli.common.series_options import add_series_options, open_snapshot
 from reviewer.formats.atomic import check_not_input, make_folder
 from reviewer.review.findings.totals import RESEARCH_ONLY
-from reviewer.workflows.holter import Holter, table_paths
+from reviewer.workflows.results.holter import Holter, table_paths
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from algorithms.hrv.indices import per_five_minutes
-from reviewer.cli import series_options as shared
-from reviewer.cli.batch import warn
+from reviewer.cli.common import series_options as shared
+from reviewer.cli.common.batch import warn
 from reviewer.errors import ReviewerError
 from reviewer.formats.exports.nn_text import write_nn_text
 from reviewer.formats.exports.safe_csv import write_csv
@@ -13,7 +13,7 @@ from reviewer.formats.exports.safe_json import as_json
 from reviewer.review.findings.combined import Combined
 from reviewer.review.findings.hrv_remarks import left_in
 from reviewer.review.findings.totals import Totals
-from reviewer.workflows.hrv import (
+from reviewer.workflows.results.hrv import (
     AUTO,
     CLEANINGS,
     ROWS,

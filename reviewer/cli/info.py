@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from reviewer.cli.arguments import add_read_options, read_options
+from reviewer.cli.common.arguments import add_read_options, read_options
 from reviewer.model.recording import Recording
 from reviewer.model.signal_scan import find_segments
 from reviewer.workflows.opening import open_recording

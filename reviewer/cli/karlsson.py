@@ -9,11 +9,11 @@ from typing import Any
 from algorithms.hrv.experiment import FILTERS, UNFILTERED, limit_percent, run_experiment, tost
 from algorithms.hrv.indices import TITLES
 from algorithms.hrv.spectrum import LEAST_USED_SHARE
-from reviewer.cli import series_options as shared
-from reviewer.cli.arguments import read_options, whole_number
-from reviewer.cli.batch import Batch, warn
+from reviewer.cli.common import series_options as shared
+from reviewer.cli.common.arguments import read_options, whole_number
+from reviewer.cli.common.batch import Batch, warn
 from reviewer.formats.exports.safe_json import as_json
-from reviewer.workflows.hrv import edited_beats
+from reviewer.workflows.results.hrv import edited_beats
 
 _SHORT_TITLES = {name: title.partition(",")[0] for name, title in TITLES.items()}
 _SETS = {"edited": "edited", "noisy": "with planted ectopics", "unedited": "unedited"}

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from reviewer.cli.commands import COMMANDS
-from reviewer.cli.console import tolerate_code_page
-from reviewer.cli.input_paths import check_distinct_outputs, take_inputs
+from reviewer.cli.common.console import tolerate_code_page
+from reviewer.cli.common.input_paths import check_distinct_outputs, take_inputs
 from reviewer.errors import ReviewerError
 from reviewer.formats.inputs import own_inputs
 from reviewer.version import VERSION

@@ -8,11 +8,11 @@ import numpy as np
 
 from algorithms.flagging.registry import METHODS
 from algorithms.flagging.repair import Action
-from reviewer.cli import series_options as shared
-from reviewer.cli.batch import warn
+from reviewer.cli.common import series_options as shared
+from reviewer.cli.common.batch import warn
 from reviewer.formats.exports.nn_text import write_nn_text
 from reviewer.formats.exports.safe_csv import write_csv
-from reviewer.workflows.hrv import repaired
+from reviewer.workflows.results.hrv import repaired
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

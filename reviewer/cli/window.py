@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from reviewer.cli import arguments as shared
+from reviewer.cli.common import arguments as shared
 from reviewer.cli.qt_libraries import why_no_window
 from reviewer.review.reference import reference_path
 from reviewer.storage.preferences import Preferences

@@ -9,8 +9,8 @@ import numpy as np
 
 from algorithms.arrays import Bools, Floats, Ints
 from algorithms.matching import match_beats
+from reviewer.model.derived.epoch_rule import count_faults
 from reviewer.model.detections import Detections
-from reviewer.model.epoch_rule import count_faults
 from reviewer.model.labels import EpochLabel, Labels, PeakLabel, effective_peaks, label_in_words
 from reviewer.model.recording import BeatList
 from reviewer.model.spans import Presence, Span, SpanKind

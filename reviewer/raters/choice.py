@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from reviewer.model.derived.labels_to_edits import only_labels
+from reviewer.model.derived.provenance import epoch_provenance, peak_provenance
+from reviewer.model.derived.stamp_order import with_tidy_stamps
 from reviewer.model.labels import Labels, Provenance
-from reviewer.model.labels_to_edits import only_labels
-from reviewer.model.provenance import epoch_provenance, peak_provenance
-from reviewer.model.stamp_order import with_tidy_stamps
 from reviewer.model.truth import CONSENSUS, LEFT_OUT, Truth, rater_name
 from reviewer.raters.consensus import Consensus, status_in_words
 from reviewer.raters.sources import Sources

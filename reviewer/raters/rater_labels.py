@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from reviewer.errors import ReviewerError
+from reviewer.model.derived.stamp_order import same_labels, with_tidy_stamps
 from reviewer.model.detections import Detections
 from reviewer.model.labels import Labels
-from reviewer.model.stamp_order import same_labels, with_tidy_stamps
 from reviewer.review.review import Review
 
 _SHARED_STATE = ("settings", "age_years", "alarm")

@@ -13,8 +13,8 @@ from algorithms.statistics.density import GRID_MS
 from reviewer.evaluation.cautions import CIRCULAR_MARK, FITTED_MARK, marked
 from reviewer.evaluation.levels import LevelScores
 from reviewer.evaluation.scoring import Evaluation
+from reviewer.model.derived.provenance import peak_provenance
 from reviewer.model.labels import PeakLabel, Provenance
-from reviewer.model.provenance import peak_provenance
 from reviewer.model.truth import LEFT_OUT
 from reviewer.reports.example import Example
 from reviewer.reports.pages import FONT, WARNING, WIDTH, Draw, printable

@@ -7,8 +7,8 @@ import numpy as np
 
 from algorithms.arrays import Bools, Floats, Ints
 from algorithms.beats import Beats
+from reviewer.model.derived.epoch_rule import EpochFaults, count_faults
 from reviewer.model.detections import Detections
-from reviewer.model.epoch_rule import EpochFaults, count_faults
 from reviewer.model.labels import Labels, PeakLabel, Stamped, effective_peaks, within_spans
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from algorithms.detection.snap import snap_to_qrs
 from algorithms.flagging.method import Proposal
+from reviewer.model.derived.epoch_rule import EpochFaults
 from reviewer.model.edits import AddBeats, Change, LabelEpochs, LabelPeaks, MovePeak
-from reviewer.model.epoch_rule import EpochFaults
 from reviewer.model.labels import BeatClass, EpochLabel, PeakLabel, Stamp, is_true, stated_classes
 from reviewer.review.corrected_series import Peaks
 from reviewer.review.review import Review

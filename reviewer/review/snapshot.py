@@ -8,10 +8,10 @@ from algorithms.arrays import Progress, no_progress
 from algorithms.flagging.method import Context, SettingValue
 from algorithms.flagging.registry import METHODS
 from reviewer.model.alarms import Alarm
+from reviewer.model.derived.stamp_order import with_tidy_stamps
 from reviewer.model.detections import Detections
 from reviewer.model.labels import Labels
 from reviewer.model.recording import Recording
-from reviewer.model.stamp_order import with_tidy_stamps
 from reviewer.model.truth import ConsensusStatus, Truth
 from reviewer.review.alarm_decision import decide_alarm
 from reviewer.review.corrected_series import CorrectedSeries, Peaks

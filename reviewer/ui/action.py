@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Literal, Protocol
 
 from reviewer.storage.preferences import Preferences
+from reviewer.ui.dialogs.help import Help
 from reviewer.ui.docks import Docks
-from reviewer.ui.help import Help
 from reviewer.ui.labeller import Labeller
 from reviewer.ui.opener import Opener
 from reviewer.ui.plots.traces import Traces

@@ -16,14 +16,14 @@ from reviewer.review import gestures
 from reviewer.review.family_labels import family_overlap
 from reviewer.review.gestures import Refused
 from reviewer.review.review import Review
-from reviewer.ui.questions import ask_yes_or_no
-from reviewer.ui.span_dialog import ask_span
-from reviewer.view.descriptions import source_of
+from reviewer.ui.dialogs.questions import ask_yes_or_no
+from reviewer.ui.dialogs.span_dialog import ask_span
+from reviewer.view.display.descriptions import source_of
+from reviewer.view.display.overlays import Overlays
 from reviewer.view.document import Document
 from reviewer.view.editor import Editor
 from reviewer.view.messages import Messages
 from reviewer.view.navigator import Navigator
-from reviewer.view.overlays import Overlays
 from reviewer.view.routes import IN_ORDER, OWN_CHOICE
 from reviewer.view.viewer import Viewer
 from reviewer.view.viewport import Viewport

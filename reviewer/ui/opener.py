@@ -17,7 +17,7 @@ from reviewer.model.recording import ReadOptions, Recording
 from reviewer.review.review import Review
 from reviewer.storage.state import LabelCounts
 from reviewer.storage.study_progress import stored_counts
-from reviewer.ui.jobs import Jobs
+from reviewer.ui.workers.jobs import Jobs
 from reviewer.view.document import Document
 from reviewer.view.editor import Editor
 from reviewer.view.messages import Messages
@@ -90,7 +90,7 @@ class Opener(QObject):
 
     def read_again(self) -> None:
         """Put the import questions again, for a user who answered one wrongly."""
-        from reviewer.ui.importing import ask_read_options, question_about
+        from reviewer.ui.dialogs.importing import ask_read_options, question_about
 
         if (recording := self._document.recording) is None:
             return
@@ -206,7 +206,7 @@ class Opener(QObject):
 
         def failed(error: Exception) -> None:
             if isinstance(error, NeedsChoice):
-                from reviewer.ui.importing import ask_read_options
+                from reviewer.ui.dialogs.importing import ask_read_options
 
                 if answers := ask_read_options(self._window, error, options):
                     self._start(paths, answers, then, keep_study)

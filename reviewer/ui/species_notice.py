@@ -1,8 +1,8 @@
 """Telling the user that a recording may be of another species than its review's."""
 
 from reviewer.review.species_scale import species_warnings
-from reviewer.ui.jobs import Jobs
 from reviewer.ui.opener import Opener
+from reviewer.ui.workers.jobs import Jobs
 from reviewer.view.document import Document
 from reviewer.view.messages import Messages
 

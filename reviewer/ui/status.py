@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QMainWindow, QProgressBar, QSizePolicy, QToolButto
 
 from algorithms.species import HUMAN
 from reviewer.ui.appearance import theme_of
-from reviewer.ui.jobs import Jobs
 from reviewer.ui.timers import delayed
+from reviewer.ui.workers.jobs import Jobs
 from reviewer.view.document import Document
 from reviewer.view.messages import Messages
 from reviewer.view.settings import Settings

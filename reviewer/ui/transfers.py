@@ -20,10 +20,10 @@ from reviewer.model.stamps import Provenance
 from reviewer.model.truth import CONSENSUS, Truth
 from reviewer.review.reference import read_reference, reference_edit, reference_path
 from reviewer.storage.review_lookup import SignalMatcher, listings
-from reviewer.ui.file_dialogs import ask_save_path
-from reviewer.ui.jobs import Jobs
-from reviewer.ui.key_dialog import ask_key
+from reviewer.ui.dialogs.file_dialogs import ask_save_path
+from reviewer.ui.dialogs.key_dialog import ask_key
 from reviewer.ui.opener import Opener
+from reviewer.ui.workers.jobs import Jobs
 from reviewer.view.document import Document
 from reviewer.view.editor import Editor
 from reviewer.view.messages import Messages

@@ -19,8 +19,9 @@ import resources
 from reviewer.storage.preferences import Preferences
 from reviewer.ui.actions import OPEN_ACTIONS
 from reviewer.ui.appearance import theme_of
+from reviewer.ui.dialogs.help import Help
+from reviewer.ui.dialogs.time_dialog import ask_time
 from reviewer.ui.docks import Docks
-from reviewer.ui.help import Help
 from reviewer.ui.labeller import Labeller
 from reviewer.ui.menus import Menus
 from reviewer.ui.panels.registry import EVALUATION
@@ -31,7 +32,6 @@ from reviewer.ui.plots.traces import Traces
 from reviewer.ui.rater_switch import RaterSwitch
 from reviewer.ui.services import Services
 from reviewer.ui.status import Status
-from reviewer.ui.time_dialog import ask_time
 from reviewer.ui.transfers import Transfers
 from widgets.common.start_screen import StartScreen
 from widgets.common.text import Banner

@@ -11,7 +11,7 @@ from reviewer.review.findings.combined import Combined, Exclusion
 from reviewer.review.findings.questions import Questions
 from reviewer.review.findings.stated import NO_CLASS, Source
 from reviewer.review.snapshot import Snapshot
-from reviewer.workflows.holter import Holter
+from reviewer.workflows.results.holter import Holter
 
 _CLASS_WORDS = ("normal", "supraventricular", "ventricular", "paced or unclassifiable")
 

@@ -17,9 +17,9 @@ from algorithms.arrays import Floats, Ints
 from reviewer.errors import ReviewerError
 from reviewer.formats.limits import MAX_LOADED_BYTES
 from reviewer.model.analysis import FROM_FILE, DetectOptions
+from reviewer.model.derived.labels_to_edits import labels_to_edits
 from reviewer.model.detections import Detections, Epochs
 from reviewer.model.labels import EpochLabel, Labels, PeakLabel, Stamped, effective_peaks
-from reviewer.model.labels_to_edits import labels_to_edits
 from reviewer.model.recording import BeatList, Channel, Recording
 from reviewer.model.signal_scan import find_segments, signal_hash
 from reviewer.model.spans import SpanKey

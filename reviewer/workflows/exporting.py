@@ -10,7 +10,7 @@ from reviewer.formats.atomic import check_not_input
 from reviewer.formats.choice import NeedsChoice
 from reviewer.formats.inputs import protect
 from reviewer.model.analysis import DetectOptions
-from reviewer.model.labels_to_edits import only_labels
+from reviewer.model.derived.labels_to_edits import only_labels
 from reviewer.model.recording import Recording
 from reviewer.model.stamps import Stamp
 from reviewer.model.truth import CONSENSUS, Truth

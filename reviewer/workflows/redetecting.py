@@ -9,9 +9,9 @@ from algorithms.matching import match_beats
 from reviewer.errors import ReviewerError
 from reviewer.formats.inputs import protect
 from reviewer.model.analysis import DetectOptions
+from reviewer.model.derived.labels_to_edits import labels_to_edits
 from reviewer.model.detections import Detections
 from reviewer.model.labels import EpochLabel, Labels, PeakLabel, Stamped, is_true
-from reviewer.model.labels_to_edits import labels_to_edits
 from reviewer.model.recording import Recording
 from reviewer.model.spans import SpanKey
 from reviewer.model.truth import CONSENSUS

@@ -8,10 +8,10 @@ from pathlib import Path
 from reviewer.errors import ReviewerError
 from reviewer.formats.readers.registry import recordings_in
 from reviewer.model.alarms import alarm_of
+from reviewer.model.derived.labels_to_edits import labels_to_edits, only_labels
+from reviewer.model.derived.stamp_order import same_labels
 from reviewer.model.labels import Labels
-from reviewer.model.labels_to_edits import labels_to_edits, only_labels
 from reviewer.model.recording import ReadOptions, Recording
-from reviewer.model.stamp_order import same_labels
 from reviewer.model.truth import CONSENSUS, Truth
 from reviewer.review.copies.merging import RESTORED_TITLE
 from reviewer.storage.review_lookup import SignalMatcher

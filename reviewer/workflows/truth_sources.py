@@ -15,11 +15,11 @@ from reviewer.raters.agreement import Agreement, agreement, split_by_rater
 from reviewer.review.guided.suggestions import with_suggestions
 from reviewer.review.snapshot import Snapshot
 from reviewer.storage import review_lookup
-from reviewer.workflows.coded_reports import under_codes
 from reviewer.workflows.exporting import ExportOptions, distinct_stems, truths_of
 from reviewer.workflows.opening import open_recording
 from reviewer.workflows.pseudonyms.decoding import Names
 from reviewer.workflows.rater_reviews import default_truth_rater, rater_truths
+from reviewer.workflows.results.coded_reports import under_codes
 
 
 @dataclass

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from reviewer.formats.truth.file import read_truth, write_truth
-from reviewer.workflows.example_strip import example_in
+from reviewer.workflows.results.example_strip import example_in
 from tests.evaluation.figures import guided_subject
 from tests.made_truths import detections_of, noisy_subject, truth_of, truth_with_everything
 from tests.recordings import steady, write_study

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from reviewer.model.derived.epoch_rule import count_faults
 from reviewer.model.detections import Epochs
-from reviewer.model.epoch_rule import count_faults
 from reviewer.model.labels import EpochLabel, PeakLabel
 
 EPOCHS = Epochs(np.zeros(3, int), np.array([0, 100, 200]), np.array([100, 200, 300]))

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from reviewer.model.derived.labels_to_edits import labels_to_edits
+from reviewer.model.derived.stamp_order import same_labels
 from reviewer.model.edits import (
     AddBeats,
     Edit,
@@ -16,10 +18,8 @@ from reviewer.model.edits import (
     RecordSample,
 )
 from reviewer.model.labels import BeatClass, EpochLabel, PeakLabel, stated_classes
-from reviewer.model.labels_to_edits import labels_to_edits
 from reviewer.model.samples import RandomSample
 from reviewer.model.spans import Presence, SpanKind, kind_in_words
-from reviewer.model.stamp_order import same_labels
 from reviewer.model.stamps import How, Provenance, Stamp
 from reviewer.review.history import History
 from reviewer.storage.edit_codec import decode_edit, encode_edit

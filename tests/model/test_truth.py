@@ -2,8 +2,8 @@
 
 import pytest
 
+from reviewer.model.derived.provenance import peak_provenance
 from reviewer.model.labels import PeakLabel, Provenance, Stamped
-from reviewer.model.provenance import peak_provenance
 from tests.made_truths import BULK, EXPERT, detections_of, steady, truth_of
 
 

@@ -13,6 +13,7 @@ import pytest
 from reviewer import open_recording, open_review, read_truth
 from reviewer.evaluation.scoring import evaluate
 from reviewer.model.analysis import DetectOptions
+from reviewer.model.derived.stamp_order import same_labels
 from reviewer.model.edits import (
     AddBeats,
     Edit,
@@ -25,7 +26,6 @@ from reviewer.model.edits import (
 )
 from reviewer.model.labels import EpochLabel, PeakLabel, effective_peaks
 from reviewer.model.spans import Presence, SpanKind
-from reviewer.model.stamp_order import same_labels
 from reviewer.model.stamps import Provenance, Stamp
 from reviewer.raters.agreement import agreement
 from reviewer.raters.choice import one_per_recording

@@ -23,7 +23,7 @@ from reviewer.model.recording import BeatList, Channel, Recording
 from reviewer.model.spans import Presence, SpanKind
 from reviewer.review.reference import read_reference, reference_edit, reference_path
 from reviewer.review.review import Review
-from reviewer.workflows.hrv import nn_series, suggestion_warnings
+from reviewer.workflows.results.hrv import nn_series, suggestion_warnings
 from tests.recordings import review_of_beats
 
 with warnings.catch_warnings(action="ignore"):  # wfdb uses what pandas deprecates

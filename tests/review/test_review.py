@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from algorithms.flagging.method import Proposal
+from reviewer.model.derived.labels_to_edits import labels_to_edits
+from reviewer.model.derived.stamp_order import same_labels
 from reviewer.model.edits import (
     AddBeats,
     Entry,
@@ -14,9 +16,7 @@ from reviewer.model.edits import (
     SetNote,
 )
 from reviewer.model.labels import EpochLabel, PeakLabel, Provenance
-from reviewer.model.labels_to_edits import labels_to_edits
 from reviewer.model.spans import Presence, SpanKind
-from reviewer.model.stamp_order import same_labels
 from reviewer.review import gestures
 from reviewer.review.history import History
 from reviewer.review.live_flags import LiveFlags

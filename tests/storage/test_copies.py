@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from reviewer import read_truth
+from reviewer.model.derived.stamp_order import same_labels
 from reviewer.model.edits import AddBeats, Edit, Entry, LabelPeaks, MarkSpan, SetNote
 from reviewer.model.labels import PeakLabel, Provenance, Stamp
-from reviewer.model.stamp_order import same_labels
 from reviewer.storage.edit_codec import encode_edit
 from reviewer.storage.log import replay
 from reviewer.storage.log.rows import checksum

@@ -4,6 +4,7 @@ import numpy as np
 from PySide6.QtWidgets import QFileDialog
 
 from reviewer.formats.truth.file import read_truth
+from reviewer.model.analysis import DetectOptions
 from reviewer.model.edits import AddBeats
 from reviewer.model.labels import EpochLabel, PeakLabel, Provenance
 from reviewer.storage.preferences import Preferences
@@ -67,7 +68,9 @@ def test_leaving_asks_first_and_blinding_again_is_told_apart_after_a_restart(lau
 def test_a_beat_that_blinding_hid_is_marked_once(launch, tmp_path):
     beats_s = np.arange(0.5, 30)
     ecg = spikes(beats_s, 30, heights=np.where(beats_s == 1.5, 0.05, 1.0))
-    user = launch(write_edf(tmp_path / "one.edf", ECG=ecg))
+    user = launch()
+    user.window.opener.detect_options = DetectOptions("pan_tompkins")  # it misses the faded beat
+    user.open(write_edf(tmp_path / "one.edf", ECG=ecg))
     hidden = user.review.detections.timeline.position_at(1.5) + 2
     user.services.editor.apply("", [AddBeats([hidden], PeakLabel.OTHER)], Provenance.IMPORTED)
     user.press("Ctrl+B", "Right", "Right", "M")

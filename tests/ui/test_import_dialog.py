@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication, QLabel
 from reviewer.formats.choice import NeedsChoice
 from reviewer.formats.readers.registry import read_recording
 from reviewer.model.recording import ReadOptions
-from reviewer.ui.importing import ask_read_options
+from reviewer.ui.dialogs.importing import ask_read_options
 from tests.formats.made_device_files import labchart_text
 from tests.formats.made_files import ECG, ecg_table, lines, write
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject
 from reviewer.model.edits import LabelPeaks
 from reviewer.model.labels import PeakLabel
 from reviewer.review.snapshot import Snapshot
-from reviewer.ui.jobs import Jobs
+from reviewer.ui.workers.jobs import Jobs
 from reviewer.workflows import opening
 from tests.recordings import steady, write_study
 from tests.ui.gate import Gate

@@ -5,6 +5,7 @@ import pytest
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QToolTip
 
+from reviewer.model.analysis import DetectOptions
 from reviewer.model.labels import PeakLabel
 from reviewer.ui.appearance import theme_of
 from tests.recordings import faulty, steady, write_edf
@@ -163,7 +164,9 @@ def test_a_wide_view_keeps_every_tip_and_the_density_image_takes_a_lasso(
 ):
     monkeypatch.setattr("reviewer.ui.plots.scenes._MOST_PEAKS", 1500)
     ecg = np.concatenate([np.tile(steady(), 20), faulty(), np.tile(steady(), 19)])
-    user = launch(write_edf(tmp_path / "long.edf", ECG=ecg))
+    user = launch()
+    user.window.opener.detect_options = DetectOptions("pan_tompkins")  # it misses the faded beat
+    user.open(write_edf(tmp_path / "long.edf", ECG=ecg))
     user.services.settings.follow_method("adarri")
     user.press("9")
     assert user.services.viewer.viewport.span_s == (0, 2400)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from reviewer.model.timeline import Timeline
-from reviewer.view.traces import Envelope, WithoutBaseline, trace
+from reviewer.view.display.traces import Envelope, WithoutBaseline, trace
 from tests.recordings import steady
 
 

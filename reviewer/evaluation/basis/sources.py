@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 
 from algorithms.arrays import Bools, Ints
+from reviewer.model.derived.provenance import epoch_provenance, peak_provenance
 from reviewer.model.labels import EpochLabel, PeakLabel, effective_peaks, is_true
-from reviewer.model.provenance import epoch_provenance, peak_provenance
 from reviewer.model.stamps import How, Provenance, Stamp
 from reviewer.model.truth import Truth
 

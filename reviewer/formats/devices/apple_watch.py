@@ -7,10 +7,10 @@ from itertools import chain, islice
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
-from reviewer.formats.tables.cells import clock_time, number
 from reviewer.formats.tables.columns import Table
 from reviewer.formats.tables.delimited import read_rows
 from reviewer.formats.tables.layout import ONE_COLUMN, Layout
+from reviewer.formats.tables.values.cells import clock_time, number
 from reviewer.formats.text import decoded, open_text
 
 _HEADER_LINES = 30

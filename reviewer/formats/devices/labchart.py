@@ -14,11 +14,11 @@ from reviewer.errors import ReviewerError
 from reviewer.formats.channels import kind_of
 from reviewer.formats.devices.blocks import markers_in, runs_of_blocks
 from reviewer.formats.lazy import as_samples
-from reviewer.formats.tables.cells import DAY_S, bare, clock_s, number
 from reviewer.formats.tables.columns import Column, Table
 from reviewer.formats.tables.delimited import read_rows
 from reviewer.formats.tables.layout import CellType, Layout, split
 from reviewer.formats.tables.sample_times import roundest_rate, stamps_of
+from reviewer.formats.tables.values.cells import DAY_S, bare, clock_s, number
 from reviewer.formats.text import decoded, open_text
 from reviewer.model.recording import Channel, Marker, ReadOptions, Recording
 

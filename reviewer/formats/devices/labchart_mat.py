@@ -9,7 +9,7 @@ from reviewer.errors import ReviewerError
 from reviewer.formats.channels import kind_of
 from reviewer.formats.devices.blocks import runs_of_blocks
 from reviewer.formats.lazy import as_samples
-from reviewer.formats.tables.cells import DAY_S
+from reviewer.formats.tables.values.cells import DAY_S
 from reviewer.model.recording import Channel, Recording
 
 

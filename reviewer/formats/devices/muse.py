@@ -13,7 +13,7 @@ import numpy as np
 from reviewer.errors import ReviewerError
 from reviewer.formats import limits
 from reviewer.formats.lazy import as_samples
-from reviewer.formats.tables.cells import number
+from reviewer.formats.tables.values.cells import number
 from reviewer.formats.text import decoded, open_text
 from reviewer.model.recording import Channel, ReadOptions, Recording
 

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from reviewer.errors import ReviewerError
-from reviewer.formats.tables.cells import number
 from reviewer.formats.tables.columns import Table
 from reviewer.formats.tables.delimited import read_rows
 from reviewer.formats.tables.layout import Layout
+from reviewer.formats.tables.values.cells import number
 from reviewer.formats.text import decoded, open_text
 
 _HEADER_LINES = 400

@@ -6,10 +6,10 @@ from itertools import takewhile
 from pathlib import Path
 
 from reviewer.errors import ReviewerError
-from reviewer.formats.tables.cells import clock_s
 from reviewer.formats.tables.delimited import read_rows
 from reviewer.formats.tables.layout import Layout
 from reviewer.formats.tables.meaning import recording_of
+from reviewer.formats.tables.values.cells import clock_s
 from reviewer.formats.text import decoded, open_text
 from reviewer.model.recording import ReadOptions, Recording
 

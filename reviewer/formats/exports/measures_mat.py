@@ -11,8 +11,8 @@ import numpy as np
 from reviewer.errors import ReviewerError
 from reviewer.formats.atomic import replacing
 from reviewer.formats.truth.columns import storable
+from reviewer.model.derived.provenance import epoch_provenance, peak_provenance
 from reviewer.model.labels import Provenance
-from reviewer.model.provenance import epoch_provenance, peak_provenance
 from reviewer.model.truth import LEFT_OUT, Truth
 
 _METHOD = "adarri"

@@ -9,9 +9,9 @@ import numpy as np
 from algorithms.arrays import Floats
 from reviewer.formats.channels import words
 from reviewer.formats.limits import MAX_DURATION_S
-from reviewer.formats.tables.cells import DATE, DAY_S
 from reviewer.formats.tables.columns import Column, Table
 from reviewer.formats.tables.sample_times import stamps_of
+from reviewer.formats.tables.values.cells import DATE, DAY_S
 from reviewer.model.recording import ReadOptions
 
 _ORDER_TITLES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}

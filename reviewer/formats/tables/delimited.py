@@ -14,7 +14,10 @@ from algorithms.arrays import Floats
 from reviewer.errors import ReviewerError
 from reviewer.formats import limits
 from reviewer.formats.channels import unique_names, words
-from reviewer.formats.tables.cells import (
+from reviewer.formats.tables.columns import PREVIEW_ROWS, Column, Table
+from reviewer.formats.tables.layout import Layout, find_layout, is_comment, split
+from reviewer.formats.tables.packed import spread_intervals, unpacked_lines
+from reviewer.formats.tables.values.cells import (
     DAY_S,
     bare,
     clock_s,
@@ -25,10 +28,7 @@ from reviewer.formats.tables.cells import (
     unit_in,
     unread_date,
 )
-from reviewer.formats.tables.columns import PREVIEW_ROWS, Column, Table
-from reviewer.formats.tables.layout import Layout, find_layout, is_comment, split
-from reviewer.formats.tables.packed import spread_intervals, unpacked_lines
-from reviewer.formats.tables.thousands import MarkEvidence, groups_thousands
+from reviewer.formats.tables.values.thousands import MarkEvidence, groups_thousands
 from reviewer.formats.text import is_text, open_text
 
 _LAYOUT_LINES = 500

@@ -12,9 +12,9 @@ from reviewer.errors import ReviewerError
 from reviewer.formats import limits
 from reviewer.formats.channels import kind_of
 from reviewer.formats.lazy import as_samples
-from reviewer.formats.tables.cells import DAY_S
 from reviewer.formats.tables.columns import Column, Table
 from reviewer.formats.tables.sample_times import Sampling, find_sampling, roundest_rate, stamps_of
+from reviewer.formats.tables.values.cells import DAY_S
 from reviewer.model.recording import Channel, ReadOptions, Recording, Run
 
 UNITS_S = {"s": 1.0, "ms": 1e-3}

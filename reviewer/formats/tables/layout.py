@@ -11,8 +11,8 @@ from statistics import median_high
 from typing import Literal
 
 from reviewer.formats.channels import kind_of, words
-from reviewer.formats.tables.cells import bare, clock_s, is_missing, number
 from reviewer.formats.tables.titles import is_about_a_person, without_people
+from reviewer.formats.tables.values.cells import bare, clock_s, is_missing, number
 
 CellType = Literal["number", "clock", "text"]
 

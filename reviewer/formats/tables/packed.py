@@ -7,9 +7,9 @@ from itertools import chain
 
 import numpy as np
 
-from reviewer.formats.tables.cells import bare, clock_s, number
 from reviewer.formats.tables.columns import Column
 from reviewer.formats.tables.layout import split
+from reviewer.formats.tables.values.cells import bare, clock_s, number
 
 _NUMBERS = r"[-+\d.eE,; ]"
 _SERIES = re.compile(

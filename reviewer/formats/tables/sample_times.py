@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from algorithms.arrays import Floats, Ints
-from reviewer.formats.tables.cells import DAY_S
 from reviewer.formats.tables.columns import Column
+from reviewer.formats.tables.values.cells import DAY_S
 
 _MIN_JITTER_JUMPS = 5
 _SHORTEST_USUAL_RUN = 128

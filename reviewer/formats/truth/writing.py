@@ -15,6 +15,7 @@ from reviewer.formats.truth.columns import (
     write_texts,
 )
 from reviewer.formats.truth.schema import Artifact
+from reviewer.model.derived.provenance import epoch_provenance, peak_provenance
 from reviewer.model.labels import (
     CLASS_OF,
     VERDICT_OF,
@@ -28,7 +29,6 @@ from reviewer.model.labels import (
     Verdict,
     effective_peaks,
 )
-from reviewer.model.provenance import epoch_provenance, peak_provenance
 from reviewer.model.spans import Presence, Span, SpanKind
 from reviewer.model.stamps import How, Why
 from reviewer.model.timeline import Timeline

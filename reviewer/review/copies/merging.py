@@ -11,9 +11,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from reviewer.model.derived.stamp_order import same_labels
 from reviewer.model.detections import Detections
 from reviewer.model.edits import Edit, Entry
-from reviewer.model.stamp_order import same_labels
 from reviewer.model.stamps import Stamp
 from reviewer.review.copies.other_detections import Restater
 from reviewer.review.copies.overruled import overruled

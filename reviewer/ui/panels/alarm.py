@@ -13,13 +13,13 @@ from reviewer.review.alarm_decision import decide_alarm, evidence_channels
 from reviewer.review.other_signals import OtherSignals
 from reviewer.review.review import Review
 from reviewer.storage.state import AlarmChoice
-from reviewer.ui.jobs import Jobs
 from reviewer.ui.panels.panel import Panel
-from reviewer.view.descriptions import source_of
+from reviewer.ui.workers.jobs import Jobs
+from reviewer.view.display.descriptions import source_of
+from reviewer.view.display.overlays import Overlays, SignalOverlay
 from reviewer.view.document import Document
 from reviewer.view.editor import Editor
 from reviewer.view.messages import Messages
-from reviewer.view.overlays import Overlays, SignalOverlay
 from reviewer.view.routes import IN_ORDER, OWN_CHOICE
 from reviewer.view.viewer import Viewer
 from widgets.panels.alarm_view import AlarmView

@@ -11,11 +11,11 @@ from reviewer.review.review import Review
 from reviewer.storage.state import LabelCounts
 from reviewer.storage.study_progress import stored_counts
 from reviewer.ui.appearance import clock_of, theme_of
-from reviewer.ui.jobs import Jobs
 from reviewer.ui.opener import Opener
 from reviewer.ui.panels.panel import Panel
 from reviewer.ui.plots.scenes import epoch_colour
-from reviewer.view.descriptions import describe_epoch
+from reviewer.ui.workers.jobs import Jobs
+from reviewer.view.display.descriptions import describe_epoch
 from reviewer.view.document import Document
 from reviewer.view.navigator import Navigator
 from reviewer.view.routes import OWN_CHOICE

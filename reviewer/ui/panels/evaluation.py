@@ -24,16 +24,16 @@ from reviewer.evaluation.scoring import Evaluation, evaluate
 from reviewer.formats.atomic import free_path
 from reviewer.formats.inputs import protect_as
 from reviewer.ui.appearance import theme_of
-from reviewer.ui.file_dialogs import ask_save_path
-from reviewer.ui.jobs import Jobs
-from reviewer.ui.key_dialog import ask_key
+from reviewer.ui.dialogs.file_dialogs import ask_save_path
+from reviewer.ui.dialogs.key_dialog import ask_key
 from reviewer.ui.panels.evaluation_walk import ErrorWalk
 from reviewer.ui.panels.panel import Panel
+from reviewer.ui.workers.jobs import Jobs
 from reviewer.view.document import Document
 from reviewer.view.messages import Messages
 from reviewer.view.settings import Settings
-from reviewer.workflows.coded_reports import example_of, under_codes
 from reviewer.workflows.rater_reviews import labelling_raters
+from reviewer.workflows.results.coded_reports import example_of, under_codes
 from reviewer.workflows.truth_sources import LoadedTruths, TruthSources, agreement_of_reviews
 from widgets.panels.evaluation_view import EvaluationView, WalkBar
 from widgets.plots.score_plots import Curve

@@ -6,8 +6,8 @@ from pathlib import Path
 from reviewer.evaluation.levels import Case, Cases, Mistake
 from reviewer.model.recording import Recording
 from reviewer.model.stamps import Route, Why
-from reviewer.ui.jobs import Jobs
 from reviewer.ui.opener import Opener
+from reviewer.ui.workers.jobs import Jobs
 from reviewer.view.document import Document
 from reviewer.view.list_walk import ListWalk
 from reviewer.view.messages import Messages

@@ -9,8 +9,8 @@ from algorithms.families import Family, find_families
 from reviewer.model.labels import effective_peaks
 from reviewer.review.review import Review
 from reviewer.ui.appearance import theme_of
-from reviewer.ui.jobs import Jobs
 from reviewer.ui.panels.panel import Panel
+from reviewer.ui.workers.jobs import Jobs
 from reviewer.view.document import Document
 from reviewer.view.routes import OWN_CHOICE
 from reviewer.view.settings import Settings

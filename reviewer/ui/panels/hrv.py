@@ -13,17 +13,17 @@ from reviewer.review.findings.combined import Exclusion
 from reviewer.review.findings.totals import RESEARCH_ONLY
 from reviewer.review.review import Review
 from reviewer.ui.appearance import clock_of, theme_of
-from reviewer.ui.file_dialogs import ask_save_path
-from reviewer.ui.flagger import Flagger
-from reviewer.ui.jobs import Jobs
+from reviewer.ui.dialogs.file_dialogs import ask_save_path
 from reviewer.ui.panels.panel import Panel
+from reviewer.ui.workers.flagger import Flagger
+from reviewer.ui.workers.jobs import Jobs
 from reviewer.view.document import Document
 from reviewer.view.messages import Messages
 from reviewer.view.navigator import Navigator
 from reviewer.view.settings import Settings
 from reviewer.view.viewer import Viewer
-from reviewer.workflows.hrv import AUTO, CLEANINGS, ROWS, suggestion_warnings
-from reviewer.workflows.hrv_columns import Column, Recipe, column_of
+from reviewer.workflows.results.hrv import AUTO, CLEANINGS, ROWS, suggestion_warnings
+from reviewer.workflows.results.hrv_columns import Column, Recipe, column_of
 from widgets.panels.hrv_view import COLUMNS, HrvView
 from widgets.plots.hrv_plots import colour_scale_top
 from widgets.plots.time_plot import Backdrop

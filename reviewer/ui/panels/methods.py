@@ -1,8 +1,8 @@
 """Each method's lane switch and settings."""
 
 from algorithms.flagging.registry import METHODS
-from reviewer.ui.flagger import Flagger
 from reviewer.ui.panels.panel import Panel
+from reviewer.ui.workers.flagger import Flagger
 from reviewer.view.document import Document
 from reviewer.view.settings import Settings
 from widgets.panels.method_settings import MethodSettings

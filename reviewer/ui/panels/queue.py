@@ -15,19 +15,19 @@ from reviewer.review.guided import queue
 from reviewer.review.guided.audit import Audit
 from reviewer.review.progress import reviewed_peaks
 from reviewer.review.review import Review
-from reviewer.ui.finder import Finder
-from reviewer.ui.flagger import Flagger
-from reviewer.ui.jobs import Jobs
 from reviewer.ui.panels.holter.asker import Asker, Question
 from reviewer.ui.panels.holter.questions import question_about
 from reviewer.ui.panels.holter.result_queue import ResultQueue, leeway_in_words
 from reviewer.ui.panels.panel import Panel
+from reviewer.ui.workers.finder import Finder
+from reviewer.ui.workers.flagger import Flagger
+from reviewer.ui.workers.jobs import Jobs
+from reviewer.view.display.overlays import Offer, Overlays
 from reviewer.view.document import Document
 from reviewer.view.editor import Editor
 from reviewer.view.empty_stretches import unreadable_at, without_impossible_beats
 from reviewer.view.framer import is_long
 from reviewer.view.messages import Messages
-from reviewer.view.overlays import Offer, Overlays
 from reviewer.view.viewer import Viewer
 from widgets.panels.queue_view import QueueView
 

@@ -17,9 +17,9 @@ from reviewer.raters.consensus import Consensus
 from reviewer.raters.consensus_review import ConsensusReview
 from reviewer.raters.disputes import Dispute, State, disputes_of
 from reviewer.ui.appearance import clock_of, theme_of
-from reviewer.ui.jobs import Jobs
 from reviewer.ui.opener import Opener
 from reviewer.ui.panels.panel import Panel
+from reviewer.ui.workers.jobs import Jobs
 from reviewer.view.document import Document
 from reviewer.view.editor import Editor
 from reviewer.view.list_walk import ListWalk

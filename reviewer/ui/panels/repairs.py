@@ -11,12 +11,12 @@ from reviewer.model.stamps import How, Route, Why
 from reviewer.review.guided import repairs
 from reviewer.review.review import Review
 from reviewer.ui.appearance import clock_of
-from reviewer.ui.jobs import Jobs
 from reviewer.ui.panels.panel import Panel
+from reviewer.ui.workers.jobs import Jobs
+from reviewer.view.display.overlays import Offer, Overlays
 from reviewer.view.document import Document
 from reviewer.view.editor import Editor
 from reviewer.view.messages import Messages
-from reviewer.view.overlays import Offer, Overlays
 from reviewer.view.viewer import Viewer
 from reviewer.view.viewport import Viewport
 from widgets.common.row_table import Row

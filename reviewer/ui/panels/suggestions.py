@@ -9,13 +9,13 @@ from reviewer.model.labels import PeakLabel
 from reviewer.model.stamps import How, Route
 from reviewer.review.gestures import accept_proposals
 from reviewer.review.guided.suggestions import Suggestions, suggest_peaks
-from reviewer.ui.jobs import Jobs
 from reviewer.ui.panels.panel import Panel
+from reviewer.ui.workers.jobs import Jobs
+from reviewer.view.display.overlays import Offer, Overlays
 from reviewer.view.document import Document
 from reviewer.view.editor import Editor
 from reviewer.view.messages import Messages
 from reviewer.view.navigator import Navigator
-from reviewer.view.overlays import Offer, Overlays
 from reviewer.view.routes import IN_ORDER
 from reviewer.view.viewer import Viewer
 from widgets.panels.suggestion_view import SuggestionView

@@ -6,7 +6,7 @@ import numpy as np
 
 from algorithms.arrays import Floats
 from reviewer.model.recording import Marker, Recording
-from reviewer.ui.jobs import Jobs
+from reviewer.ui.workers.jobs import Jobs
 from widgets.common.theme import Theme, tint
 from widgets.plots.layer import Bands, Caption, Drawing, Rules
 

@@ -5,12 +5,12 @@ from PySide6.QtCore import QObject, Signal
 
 from algorithms.arrays import Bools
 from reviewer.ui.appearance import clock_of, theme_of
-from reviewer.ui.jobs import Jobs
 from reviewer.ui.plots.spans import overview_spans
 from reviewer.ui.timers import delayed
+from reviewer.ui.workers.jobs import Jobs
+from reviewer.view.display.summary import Summary, summarise
 from reviewer.view.document import Document
 from reviewer.view.settings import Settings
-from reviewer.view.summary import Summary, summarise
 from reviewer.view.viewer import Viewer
 from widgets.plots.overview import Overview, OverviewData
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from algorithms.arrays import Floats
 from reviewer.review.corrected_series import Peaks
-from reviewer.ui.jobs import Jobs
 from reviewer.ui.plots.scenes import PeakScene, WideScene, scene_of
+from reviewer.ui.workers.jobs import Jobs
+from reviewer.view.display.summary import POINCARE_CELL_MS, Summary, density_of, inside_outline
 from reviewer.view.document import Document
 from reviewer.view.routes import OWN_CHOICE
 from reviewer.view.settings import Settings
-from reviewer.view.summary import POINCARE_CELL_MS, Summary, density_of, inside_outline
 from reviewer.view.viewer import Viewer
 from widgets.plots.plot import Points
 from widgets.plots.poincare_plot import PoincarePlot

@@ -11,8 +11,6 @@ from reviewer.model.stamps import Route, Why
 from reviewer.raters.consensus_review import ConsensusReview
 from reviewer.review.review import Review
 from reviewer.ui.appearance import clock_of, theme_of
-from reviewer.ui.flagger import Flagger
-from reviewer.ui.jobs import Jobs
 from reviewer.ui.labeller import Labeller
 from reviewer.ui.plots import scenes
 from reviewer.ui.plots.class_letters import class_letters
@@ -24,10 +22,12 @@ from reviewer.ui.plots.scenes import PeakScene, WideScene
 from reviewer.ui.plots.spans import SpanDrawer
 from reviewer.ui.plots.traces import Traces
 from reviewer.ui.timers import delayed
-from reviewer.view.descriptions import describe_epoch, describe_peak, flag_reason
+from reviewer.ui.workers.flagger import Flagger
+from reviewer.ui.workers.jobs import Jobs
+from reviewer.view.display.descriptions import describe_epoch, describe_peak, flag_reason
+from reviewer.view.display.overlays import Overlays
 from reviewer.view.document import Document
 from reviewer.view.navigator import Navigator
-from reviewer.view.overlays import Overlays
 from reviewer.view.routes import OWN_CHOICE
 from reviewer.view.settings import Settings
 from reviewer.view.viewer import Viewer

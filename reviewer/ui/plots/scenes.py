@@ -11,7 +11,7 @@ from algorithms.flagging.method import CLEAR, FLAGGED, Proposal
 from reviewer.model.labels import EpochLabel, PeakLabel
 from reviewer.review.corrected_series import Peaks
 from reviewer.review.review import Review
-from reviewer.view.summary import Summary
+from reviewer.view.display.summary import Summary
 from widgets.common.theme import Theme, tint
 from widgets.plots.interval_plots import NO_LINE, Line
 from widgets.plots.lanes import CLEARED

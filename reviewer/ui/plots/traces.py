@@ -10,13 +10,13 @@ from reviewer.errors import ReviewerError
 from reviewer.model.recording import Channel
 from reviewer.model.timeline import Timeline
 from reviewer.review.review import Review
-from reviewer.ui.jobs import Jobs
+from reviewer.ui.workers.jobs import Jobs
+from reviewer.view.display.overlays import Overlays
+from reviewer.view.display.traces import Envelope, WithoutBaseline, needs_envelope, trace
 from reviewer.view.document import Document
 from reviewer.view.event import Event
 from reviewer.view.messages import Messages
-from reviewer.view.overlays import Overlays
 from reviewer.view.settings import Settings
-from reviewer.view.traces import Envelope, WithoutBaseline, needs_envelope, trace
 from widgets.common.theme import Theme, tint
 from widgets.plots.ecg_plot import Trace
 from widgets.plots.layer import Bands, Caption, Drawing

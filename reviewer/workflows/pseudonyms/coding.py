@@ -9,11 +9,11 @@ import numpy as np
 
 from reviewer.formats.channels import words
 from reviewer.formats.exports.pseudonym_key import Kind, PseudonymKey
+from reviewer.model.derived.stamp_order import with_tidy_stamps
 from reviewer.model.detections import Detections
 from reviewer.model.labels import Labels
 from reviewer.model.recording import Channel, Recording
 from reviewer.model.spans import SpanKind
-from reviewer.model.stamp_order import with_tidy_stamps
 from reviewer.model.stamps import Provenance, Stamp
 from reviewer.model.truth import CONSENSUS, Truth
 from reviewer.raters.ballots import Ballots

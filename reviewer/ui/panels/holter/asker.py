@@ -8,11 +8,11 @@ from typing import Generic, TypeVar
 from algorithms.flagging.method import Proposal
 from reviewer.model.edits import Change, Edit
 from reviewer.model.stamps import How, Provenance, Route
+from reviewer.view.display.overlays import Offer, Overlays
 from reviewer.view.document import Document
 from reviewer.view.editor import Editor
 from reviewer.view.framer import Framer, is_long
 from reviewer.view.messages import Messages
-from reviewer.view.overlays import Offer, Overlays
 from reviewer.view.viewer import Viewer
 
 Subject = TypeVar("Subject", covariant=True)

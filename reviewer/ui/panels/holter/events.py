@@ -9,16 +9,16 @@ from reviewer.review.findings.events import Event, EventKind
 from reviewer.review.findings.stated import Source
 from reviewer.review.findings.totals import RESEARCH_ONLY
 from reviewer.ui.appearance import clock_of, theme_of
-from reviewer.ui.finder import Finder
-from reviewer.ui.jobs import Jobs
 from reviewer.ui.panels.holter.asker import Asker
 from reviewer.ui.panels.holter.questions import question_about
 from reviewer.ui.panels.panel import Panel
+from reviewer.ui.workers.finder import Finder
+from reviewer.ui.workers.jobs import Jobs
+from reviewer.view.display.overlays import Overlays
 from reviewer.view.document import Document
 from reviewer.view.editor import Editor
 from reviewer.view.framer import is_long
 from reviewer.view.messages import Messages
-from reviewer.view.overlays import Overlays
 from reviewer.view.settings import Settings
 from reviewer.view.viewer import Viewer
 from widgets.common.row_table import Row

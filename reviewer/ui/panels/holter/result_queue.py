@@ -6,9 +6,9 @@ from typing import NamedTuple
 from algorithms.arrays import Progress
 from reviewer.review.findings.events import Event
 from reviewer.review.findings.leeway import STEADY_SHARE
-from reviewer.ui.jobs import Jobs
 from reviewer.ui.panels.holter.asker import Question
 from reviewer.ui.panels.holter.questions import question_from
+from reviewer.ui.workers.jobs import Jobs
 from reviewer.view.document import Document
 from reviewer.view.found import Found
 

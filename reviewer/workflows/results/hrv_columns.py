@@ -8,7 +8,7 @@ from algorithms.hrv.spectrum import Spectrogram, spectrogram
 from reviewer.review.findings.combined import Combined
 from reviewer.review.review import Review
 from reviewer.review.snapshot import Snapshot
-from reviewer.workflows.hrv import AUTO, Hrv, combined_of, nn_series, series_warnings
+from reviewer.workflows.results.hrv import AUTO, Hrv, combined_of, nn_series, series_warnings
 
 
 @dataclass(frozen=True)

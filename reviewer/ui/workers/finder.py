@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject
 
 from algorithms.arrays import Progress
-from reviewer.ui.jobs import Jobs
 from reviewer.ui.timers import delayed
+from reviewer.ui.workers.jobs import Jobs
 from reviewer.view.document import Document
 
 if TYPE_CHECKING:

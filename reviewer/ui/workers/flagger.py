@@ -7,7 +7,7 @@ from algorithms.arrays import Progress
 from algorithms.flagging.method import SettingValue
 from algorithms.flagging.registry import METHODS
 from reviewer.review.live_flags import LiveFlags
-from reviewer.ui.jobs import Jobs
+from reviewer.ui.workers.jobs import Jobs
 from reviewer.view.document import Document
 from reviewer.view.messages import Messages
 

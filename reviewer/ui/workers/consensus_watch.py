@@ -5,11 +5,11 @@ from collections.abc import Hashable
 from PySide6.QtCore import QObject, QTimer
 
 from reviewer.errors import ReviewerError
-from reviewer.model.stamp_order import same_labels
+from reviewer.model.derived.stamp_order import same_labels
 from reviewer.raters.consensus_review import ConsensusReview
 from reviewer.raters.rater_labels import RaterLabels, common_detections, labels_of_raters
 from reviewer.storage.review_lookup import SignalMatcher
-from reviewer.ui.jobs import Jobs
+from reviewer.ui.workers.jobs import Jobs
 from reviewer.view.document import Document
 from reviewer.view.messages import Messages
 from reviewer.workflows.opening import raters_reviews

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from algorithms.flagging.registry import METHODS
-from reviewer.cli import arguments as shared
+from reviewer.cli.common import arguments as shared
 from reviewer.errors import ReviewerError
 from reviewer.formats.atomic import check_output_path, make_folder
 from reviewer.formats.inputs import protect

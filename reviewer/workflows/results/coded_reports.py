@@ -8,9 +8,9 @@ from reviewer.formats.exports.pseudonym_key import looks_like_code
 from reviewer.model.recording import Recording
 from reviewer.model.truth import Truth
 from reviewer.reports.example import Example
-from reviewer.workflows.example_strip import example_in
 from reviewer.workflows.pseudonyms.coding import Pseudonyms
 from reviewer.workflows.pseudonyms.decoding import Names
+from reviewer.workflows.results.example_strip import example_in
 
 _UNITS = ("v", "mv", "uv", "µv", "μv")
 

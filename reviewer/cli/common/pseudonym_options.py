@@ -4,8 +4,8 @@ import argparse
 from contextlib import suppress
 from pathlib import Path
 
-from reviewer.cli.arguments import read_options
-from reviewer.cli.batch import warn
+from reviewer.cli.common.arguments import read_options
+from reviewer.cli.common.batch import warn
 from reviewer.errors import ReviewerError
 from reviewer.model.detections import Detections
 from reviewer.workflows.exporting import distinct_stems

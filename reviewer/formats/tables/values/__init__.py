@@ -1,0 +1,1 @@
+"""The numbers and clock times in a table's cells."""

@@ -1,0 +1,1 @@
+"""Slow work in threads, and the parts that keep its results up to date."""

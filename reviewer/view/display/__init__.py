@@ -1,0 +1,1 @@
+"""What the plots draw and say, worked out with no Qt."""

@@ -1,0 +1,1 @@
+"""The figures and tables that a review gives: HRV, the Holter summary and reports."""
