@@ -49,6 +49,7 @@ def beats_of_intervals(table: Table, column: Column, options: ReadOptions) -> Be
     rows: Ints = np.flatnonzero(usable)
     unit_s = _unit_s(table, column, column.values[rows], options, "rr")
     table.reading.insert(0, f"intervals from {column.title}, in {_unit_name(unit_s)}")
+    _warn_of_summary_rows(table, rows)
     gaps_s: Floats = np.zeros(len(rows))
     if (time := time_column(table, column)) and len(rows) > 2:
         rows, gaps_s = fit_to_times(table, time, rows, column.values * unit_s, options)
@@ -81,6 +82,15 @@ def beats_of_intervals(table: Table, column: Column, options: ReadOptions) -> Be
         named = tuple(each.tolist())
     listed = _listed(table, column.values * unit_s, rows, ends)
     return BeatList(ticks, rate_hz, named, tuple(breaks.tolist()), listed)
+
+
+def _warn_of_summary_rows(table: Table, rows: Ints) -> None:
+    """Warn of rows such as `SD,48`, where a word in any language stands for the time or number."""
+    table.warn(
+        np.intersect1d(table.lines[rows], table.columns[0].faults).astype(np.int64),
+        "read as an interval, though its first cell is no time or number: "
+        "if it is a summary, such as a mean, delete the row",
+    )
 
 
 def _listed(table: Table, intervals_s: Floats, rows: Ints, ends: Ints) -> ListedIntervals:

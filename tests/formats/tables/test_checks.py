@@ -274,3 +274,18 @@ def test_a_strict_workbook_whose_clock_passes_midnight(tmp_path):
     path.write_bytes(zip_bytes(parts))
     with pytest.raises(ReviewerError, match="wider than a sheet"):
         read_recording(path)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        timed(range(120)),
+        dated("%H:%M:%S", MIDNIGHT),
+        lines("n,rr_ms", *(f"{n},{v}" for n, v in enumerate(RR))),
+    ],
+    ids=["seconds", "clock", "numbered"],
+)
+def test_summary_rows_under_the_intervals_get_a_warning(read, table):
+    assert not read(table).warnings
+    warnings = read(lines(table.rstrip(), "Mittelwert,900", "SD,115")).warnings
+    assert any(w.startswith("lines 122, 123: read as an interval") for w in warnings)
