@@ -36,3 +36,8 @@ def interpolate_missing(samples: Floats) -> Floats:
     """
     known = np.flatnonzero(np.isfinite(samples))
     return np.interp(np.arange(len(samples)), known, samples[known])
+
+
+def runs_of(mask: Bools) -> Ints:
+    """Return a row of start and stop index for each run of true values."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)

@@ -24,8 +24,6 @@ from algorithms.detection.robust import ROBUST
 from algorithms.flagging.method import Method, SettingValue
 from algorithms.matching import SAME_BEAT_S
 
-_CLOSEST_BEATS_S = 0.2
-
 
 @dataclass(frozen=True)
 class Species:
@@ -49,11 +47,6 @@ class Species:
     def same_beat_s(self) -> float:
         """Two annotations at most this far apart mark the same beat."""
         return SAME_BEAT_S / self.time_scale
-
-    @property
-    def closest_beats_s(self) -> float:
-        """The shortest interval between two real beats."""
-        return _CLOSEST_BEATS_S / self.time_scale
 
     @property
     def lowest_rate_hz(self) -> float:

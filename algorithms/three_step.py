@@ -9,10 +9,9 @@ from typing import Literal
 
 import numpy as np
 
-from algorithms.arrays import Bools, Floats, Ints
+from algorithms.arrays import Bools, Floats, Ints, runs_of
 from algorithms.beats import Beats, evenly_between
 from algorithms.flagging.false_alarms import false_alarms
-from algorithms.flagging.neighbours import runs_of
 
 Feature = Literal["adrri", "rri"]
 
@@ -67,7 +66,7 @@ def explain_flags(beats: Beats, suspect: Bools, normal_samples: Floats) -> tuple
     suspect = suspect & ~np.isnan(beats.rri_samples) & (normal_samples > 0)
     removed: list[int] = []
     added: list[int] = []
-    for first, stop in np.column_stack(runs_of(suspect)).tolist():
+    for first, stop in runs_of(suspect).tolist():
         closed = stop < len(beats) and beats.segments[stop] == beats.segments[first]
         run = beats.positions[first - 1 : stop + bool(closed)].tolist()
         gone, new = _explain(run, float(normal_samples[first]), closed=bool(closed))

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from algorithms.arrays import Bools, Floats, interpolate_missing
+from algorithms.arrays import Bools, Floats, interpolate_missing, runs_of
 
 Kind = Literal["ecg", "abp", "ppg"]
 Span = tuple[float, float]
@@ -105,5 +105,4 @@ class BeatEvidence:
         bad = ~trusted[:-1] | (np.diff(edges_s) > _SILENCE_S)
         if self.kind == "ecg":  # a pulse follows its onset, but a QRS lies round its peak
             bad |= ~trusted[1:]
-        turns = np.flatnonzero(np.diff(bad, prepend=False, append=False))
-        return edges_s[turns].reshape(-1, 2)
+        return edges_s[runs_of(bad)]

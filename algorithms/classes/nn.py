@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from algorithms.arrays import Bools, Floats
+from algorithms.arrays import Bools, Floats, runs_of
 from algorithms.beats import Beats
 from algorithms.classes.result import BeatClasses, N, S, judged_rri_ms
 from algorithms.classes.series import running_mean, running_quantile, running_sum
@@ -45,7 +45,7 @@ def _in_doubtful_run(rri_ms: Floats, counted: Bools, s_chances: Floats) -> Bools
     """
     sinus_ms = running_mean(np.nan_to_num(rri_ms), _RISK_REACH_BEATS, 1.0 * counted)
     fast = running_quantile(np.nan_to_num(rri_ms, nan=np.inf), 3) < _FAST_RATIO * sinus_ms
-    runs = np.flatnonzero(np.diff(fast, prepend=False, append=False)).reshape(-1, 2)
+    runs = runs_of(fast)
     inside = np.zeros(len(rri_ms), bool)
     for start, stop in runs[runs[:, 1] - runs[:, 0] >= _FEWEST_RUN_BEATS]:
         if s_chances[start:stop].mean() > _MOST_RUN_CHANCE:

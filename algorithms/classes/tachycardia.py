@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from algorithms.arrays import Bools, Floats
+from algorithms.arrays import Bools, Floats, runs_of
 from algorithms.classes.series import running_quantile, running_sum
 
 _SLOWEST_MS = 500.0
@@ -28,7 +28,7 @@ def in_sudden_tachycardia(rri_ms: Floats) -> Bools:
     """
     inside = np.zeros(len(rri_ms), bool)
     fast = running_quantile(np.nan_to_num(rri_ms, nan=2 * _SLOWEST_MS), 3) < _SLOWEST_MS
-    runs = np.flatnonzero(np.diff(fast, prepend=False, append=False)).reshape(-1, 2)
+    runs = runs_of(fast)
     for start, stop in runs[runs[:, 1] - runs[:, 0] >= _FEWEST_BEATS]:
         run = rri_ms[start:stop]
         before, after = rri_ms[max(start - 12, 0) : start][::-1], rri_ms[stop : stop + 12]

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from algorithms.arrays import Floats, Ints
+from algorithms.arrays import Floats, Ints, runs_of
 from algorithms.beats import Beats
 from algorithms.flagging.method import Context, Flags, Method, Setting
-from algorithms.flagging.neighbours import runs_of, shifted
+from algorithms.flagging.neighbours import shifted
 
 _MOST_REJECTED = 8
 """After this many rejections in a row the rate has really changed, so the reference resets."""
@@ -49,7 +49,7 @@ def _flag_as_the_study(beats: Beats, limit_percent: float) -> Flags:
     following = shifted(rri, 1)
     following = np.where(np.isnan(following), shifted(rri, -1), following)
     judged = np.flatnonzero(~np.isnan(rri))
-    starts, stops = runs_of(~np.isnan(rri))
+    starts, stops = runs_of(~np.isnan(rri)).T
     firsts = np.maximum(np.repeat(starts, stops - starts), judged - _LEAD_IN)
     kept = _first_reference(rri, firsts, np.repeat(stops, stops - starts))
     removals = np.zeros(len(judged))

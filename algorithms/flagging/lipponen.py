@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from algorithms.arrays import Bools, Floats, Ints
+from algorithms.arrays import Bools, Floats, Ints, runs_of
 from algorithms.beats import Beats
 from algorithms.flagging.method import Context, Flags, Proposal, Setting
-from algorithms.flagging.neighbours import Windows, runs_of, shifted
+from algorithms.flagging.neighbours import Windows, shifted
 from algorithms.flagging.repair import Repaired, RepairMethod, exclusions
 
 _KINDS = ("normal", "missed", "extra", "ectopic", "long", "short")
@@ -94,7 +94,7 @@ class _Measures:
 
 def _every_other(mask: Bools) -> Bools:
     """The first, third and so on of each run, since a merge uses up the next interval too."""
-    starts, stops = runs_of(mask)
+    starts, stops = runs_of(mask).T
     at = np.flatnonzero(mask)
     thinned = mask.copy()
     thinned[at] = (at - np.repeat(starts, stops - starts)) % 2 == 0

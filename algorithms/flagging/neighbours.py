@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from algorithms.arrays import Bools, Floats, Ints
+from algorithms.arrays import Floats
 
 _ROWS_A_BLOCK = 8192
 
@@ -16,13 +16,6 @@ def shifted(values: Floats, by: int) -> Floats:
     else:
         moved[-by:] = values[: max(len(values) + by, 0)]
     return moved
-
-
-def runs_of(mask: Bools) -> tuple[Ints, Ints]:
-    """The start and stop index of each run of true values."""
-    padded = np.concatenate([[False], mask, [False]])
-    edges = np.flatnonzero(padded[1:] != padded[:-1])
-    return edges[::2], edges[1::2]
 
 
 class Windows:

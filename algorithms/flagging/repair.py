@@ -6,10 +6,9 @@ from enum import IntEnum
 
 import numpy as np
 
-from algorithms.arrays import Bools, Floats, Ints
+from algorithms.arrays import Bools, Floats, Ints, runs_of
 from algorithms.beats import Beats
 from algorithms.flagging.method import Method, Proposal
-from algorithms.flagging.neighbours import runs_of
 
 
 class Action(IntEnum):
@@ -80,7 +79,7 @@ def exclusions(beats: Beats, intervals: Bools, reason: Callable[[int], str]) -> 
     beat that ends it is marked, which excludes the next interval too.
     """
     proposals = []
-    for start, stop in zip(*(edges.tolist() for edges in runs_of(intervals)), strict=True):
+    for start, stop in runs_of(intervals).tolist():
         marked = tuple(beats.positions[start : max(stop - 1, start + 1)].tolist())
         more = f" (the first of {stop - start} intervals)" if stop - start > 1 else ""
         proposals.append(Proposal(marked[0], reason(start) + more, ectopic=marked))

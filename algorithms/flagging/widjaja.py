@@ -13,10 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.arrays import Floats
+from algorithms.arrays import Floats, runs_of
 from algorithms.beats import Beats, evenly_between
 from algorithms.flagging.method import Context, Flags, Proposal, Setting
-from algorithms.flagging.neighbours import runs_of
 from algorithms.flagging.repair import Repaired, RepairMethod
 
 _KINDS = ("normal", "merged", "split", "unmended")
@@ -66,7 +65,7 @@ class _Scan:
         self.references = [np.nan] * len(beats)
         self._limits = _Limits(**limits)
         self._at, self._rri = beats.positions.tolist(), beats.rri_samples.tolist()
-        starts, stops = runs_of(~np.isnan(beats.rri_samples))
+        starts, stops = runs_of(~np.isnan(beats.rri_samples)).T
         for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):
             self._start, self._stop = start, stop
             self._scan_segment()

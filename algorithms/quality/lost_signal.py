@@ -6,10 +6,10 @@ baseline was, and keeps moving a little.
 
 import numpy as np
 
-from algorithms.arrays import Bools, Floats, Ints
+from algorithms.arrays import Bools, Floats, Ints, runs_of
 from algorithms.detection.filters import windows
 from algorithms.quality.cells import CELL_S, Cells, samples_per_cell
-from algorithms.quality.stretches import as_stretches, lengths, runs_of, united
+from algorithms.quality.stretches import as_stretches, lengths, united
 
 _SHORTEST_MISSING_S = 0.2
 _SHORTEST_RAIL_S = 0.4

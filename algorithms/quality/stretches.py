@@ -11,11 +11,6 @@ def as_stretches(rows: ArrayLike) -> Ints:
     return np.asarray(rows, np.int64).reshape(-1, 2)
 
 
-def runs_of(mask: Bools) -> Ints:
-    """Return the stretches of indices over which `mask` is true."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
-
-
 def lengths(stretches: Ints) -> Ints:
     return stretches[:, 1] - stretches[:, 0]
 

@@ -13,12 +13,13 @@ from algorithms.arrays import (
     Signal,
     interpolate_missing,
     no_progress,
+    runs_of,
 )
 from algorithms.detection.detector import check_rate
 from algorithms.quality import lost_signal
 from algorithms.quality.cells import CELL_S, Cells, Reference, measure_cells, samples_per_cell
 from algorithms.quality.network import NoiseNetwork, shipped_network
-from algorithms.quality.stretches import as_stretches, lengths, runs_of, united, without
+from algorithms.quality.stretches import as_stretches, lengths, united, without
 
 _CHUNK_CELLS = 2400
 _MARGIN_CELLS = 100

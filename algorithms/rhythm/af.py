@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from algorithms.arrays import Bools, Floats, Ints
+from algorithms.arrays import Bools, Floats, Ints, runs_of
 from algorithms.beats import Beats
 from algorithms.classes.network import Committee, read_committees
 from algorithms.classes.result import LONGEST_GAP_S, BeatClasses, judged_rri_ms
@@ -95,10 +95,9 @@ def _episodes(beats: Beats, run: Ints, chances: Floats, least: float) -> list[tu
         first, stop = np.searchsorted(beats.segments, [segment, segment + 1])
         whole = 2 * len(run) > stop - first
         return [(int(run[0]), int(run[-1]) + 1)] if whole and odds.mean() > 0 else []
-    edges = np.flatnonzero(np.diff(_likeliest_path(odds), prepend=False, append=False))
     return [
         (int(run[first]), int(run[stop - 1]) + 1)
-        for first, stop in edges.reshape(-1, 2)
+        for first, stop in runs_of(_likeliest_path(odds))
         if times_s[stop - 1] - times_s[first] >= SHORTEST_EPISODE_S
     ]
 

@@ -6,9 +6,9 @@ the one before with nothing unknown between them.
 
 import numpy as np
 
-from algorithms.arrays import Bools, Floats, Ints
+from algorithms.arrays import Bools, Floats, Ints, runs_of
 from algorithms.classes.series import running_quantile
-from algorithms.quality.stretches import as_stretches, lengths, runs_of
+from algorithms.quality.stretches import as_stretches, lengths
 
 FEWEST_IN_A_RUN = 3
 RATE_INTERVALS = 8

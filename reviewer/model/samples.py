@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from algorithms.arrays import Bools, Ints
+from algorithms.arrays import Bools, Ints, runs_of
 
 
 class RandomSample(NamedTuple):
@@ -19,8 +19,7 @@ class RandomSample(NamedTuple):
     @classmethod
     def of(cls, level: Literal["peak", "epoch"], population: Bools, drawn: Ints) -> "RandomSample":
         """From a mask of the population and the drawn indices."""
-        edges = np.flatnonzero(np.diff(population, prepend=False, append=False)).tolist()
-        return cls(level, tuple(zip(edges[::2], edges[1::2], strict=True)), tuple(drawn.tolist()))
+        return cls(level, tuple(map(tuple, runs_of(population).tolist())), tuple(drawn.tolist()))
 
     def population_mask(self, items: int) -> Bools:
         """Which of the recording's `items` peaks or epochs could have been drawn."""

@@ -85,6 +85,11 @@ class Truth:
     """None for a rater's own labels, and for a consensus in a file of format version 1."""
 
     @property
+    def is_consensus(self) -> bool:
+        """Whether these are the labels of several raters together, in any format version."""
+        return self.consensus is not None or self.rater.casefold() == CONSENSUS
+
+    @property
     def has_rater_labels(self) -> bool:
         """Whether the rater did more than open the recording."""
         return any(stamp.by_rater for stamp in self.labels.stamps)

@@ -17,7 +17,7 @@ from algorithms.statistics.kappa import (
     confusion_table,
 )
 from reviewer.model.labels import BeatClass, Provenance, label_in_words
-from reviewer.model.truth import CONSENSUS, LEFT_OUT, Truth
+from reviewer.model.truth import LEFT_OUT, Truth
 from reviewer.raters import compared_answers as said
 from reviewer.raters.compared_answers import Answers, Reader, Reviews
 from reviewer.raters.compared_parties import Party, by_signal, choose_parties, without_own_consensus
@@ -112,7 +112,7 @@ def split_by_rater(truths: Iterable[Truth]) -> list[list[Truth]]:
                 break
         else:
             raters.append([truth])
-    people = [own for own in raters if own[0].rater.casefold() != CONSENSUS]
+    people = [own for own in raters if not own[0].is_consensus]
     return people if len(people) > 1 else raters
 
 

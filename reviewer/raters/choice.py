@@ -63,7 +63,7 @@ def latest_of_each_rater(group: Sequence[Truth]) -> list[Truth]:
 def _consensus_notes(best: Truth, group: Sequence[Truth]) -> list[str]:
     """Say how far a consensus is settled, and why it may be out of date."""
     notes = [f"{status_in_words(best.consensus)}."] if best.consensus else []
-    if any(_is_consensus(truth) and not truth.consensus for truth in group):
+    if any(truth.is_consensus and not truth.consensus for truth in group):
         doubt = (
             "does not mark its rulings, so some may be taken for copies or the other way round"
             if best.consensus
@@ -71,7 +71,7 @@ def _consensus_notes(best: Truth, group: Sequence[Truth]) -> list[str]:
         )
         notes.append(f"a consensus of format version 1, which {doubt}. Export it again.")
     elif best.consensus and best in group:
-        given = [t.rater for t in group if t.has_rater_labels and not _is_consensus(t)]
+        given = [t.rater for t in group if t.has_rater_labels and not t.is_consensus]
         if given and (lacking := [name for name in best.consensus.raters if name not in given]):
             notes.append(
                 f"the consensus is as it was exported. To bring it up to date with the labels of "
@@ -82,8 +82,10 @@ def _consensus_notes(best: Truth, group: Sequence[Truth]) -> list[str]:
 
 def _derived(group: Sequence[Truth]) -> Truth | None:
     """The consensus of one recording's truths, or None where they do not suffice for one."""
-    stored = max(filter(_is_consensus, group), key=lambda t: t.labels.last_change, default=None)
-    raters = {t.rater: t for t in group if t.has_rater_labels and not _is_consensus(t)}
+    stored = max(
+        (t for t in group if t.is_consensus), key=lambda t: t.labels.last_change, default=None
+    )
+    raters = {t.rater: t for t in group if t.has_rater_labels and not t.is_consensus}
     if stored and stored.consensus:
         enough = bool(raters) and set(stored.consensus.raters) <= set(raters)
     else:
@@ -113,11 +115,7 @@ def _derived(group: Sequence[Truth]) -> Truth | None:
     return replace(base, rater=CONSENSUS, labels=labels, consensus=consensus.status)
 
 
-def _is_consensus(truth: Truth) -> bool:
-    return truth.rater.casefold() == CONSENSUS
-
-
 def _preference(truth: Truth) -> tuple[bool, int, int]:
     labelled = np.concatenate([truth.peak_artifact, truth.epoch_artifact]) != LEFT_OUT
     expert = np.concatenate([peak_provenance(truth), epoch_provenance(truth)]) == Provenance.EXPERT
-    return _is_consensus(truth), int((labelled & expert).sum()), int(labelled.sum())
+    return truth.is_consensus, int((labelled & expert).sum()), int(labelled.sum())

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reviewer.model.labels import Provenance, Stamp
-from reviewer.model.truth import CONSENSUS, Truth
+from reviewer.model.truth import Truth
 from reviewer.raters.compared_answers import Reviews
 
 
@@ -60,20 +60,16 @@ def without_own_consensus(parties: Sequence[Party]) -> list[Party]:
     for reviews in by_signal(parties):
         for truth in reversed(reviews.values()):
             others = (t for t in reviews.values() if t is not truth and t not in repeated)
-            if _is_consensus(truth) and any(_rests_on(truth, other) for other in others):
+            if truth.is_consensus and any(_rests_on(truth, other) for other in others):
                 repeated.add(truth)
     return [Party([truth for truth in party.truths if truth not in repeated]) for party in parties]
-
-
-def _is_consensus(truth: Truth) -> bool:
-    return truth.consensus is not None or truth.rater.casefold() == CONSENSUS
 
 
 def _rests_on(consensus: Truth, other: Truth) -> bool:
     """A consensus of format version 1 does not name its raters, so it may rest on anyone."""
     if not any(stamp.by_rater for stamp in _used(other)):
         return False
-    if consensus.consensus is None or (_is_consensus(other) and other.consensus is None):
+    if consensus.consensus is None or (other.is_consensus and other.consensus is None):
         return True
     names = other.consensus.raters if other.consensus else (other.rater,)
     return bool({*map(str.casefold, names)} & {*map(str.casefold, consensus.consensus.raters)})

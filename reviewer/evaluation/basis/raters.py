@@ -16,7 +16,7 @@ def labels_by(rater: str | None, truths: Sequence[Truth]) -> tuple[list[Truth], 
         return list(truths), []
     groups = by_recording(truths)
     if rater.casefold() == CONSENSUS:
-        kept = [g for g in groups if one_per_recording(g)[0][0].rater.casefold() == CONSENSUS]
+        kept = [g for g in groups if one_per_recording(g)[0][0].is_consensus]
     else:
         kept = [own for group in groups if (own := [t for t in group if t.rater == rater])]
     notes = []

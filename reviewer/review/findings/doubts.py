@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from algorithms.arrays import Bools, Floats, Ints
+from algorithms.arrays import Bools, Floats, Ints, runs_of
 from algorithms.classes.result import N, S
 from algorithms.classes.series import running_mean, shifted
 from algorithms.hrv.influence import indices_if, rmssd_and_sdnn
-from algorithms.quality.stretches import lengths, runs_of
+from algorithms.quality.stretches import lengths
 from algorithms.rhythm.patterns import sudden_runs
 from reviewer.review.findings.combined import Combined, Exclusion
 from reviewer.review.findings.spans import Spans
