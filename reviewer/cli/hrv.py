@@ -15,7 +15,7 @@ from reviewer.cli.common.pseudonym_options import add_pseudonyms_option, lead_co
 from reviewer.errors import ReviewerError
 from reviewer.formats.exports.safe_csv import write_csv
 from reviewer.formats.exports.safe_json import as_json
-from reviewer.formats.tables.window_table import read_window_table
+from reviewer.formats.outside.window_table import read_window_table
 from reviewer.workflows.pseudonyms.coding import Pseudonyms
 from reviewer.workflows.results.hrv import AUTO, CLEANINGS
 from reviewer.workflows.results.hrv_study import (

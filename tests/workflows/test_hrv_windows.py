@@ -5,7 +5,7 @@ import pytest
 
 from reviewer import open_recording, open_review
 from reviewer.errors import ReviewerError
-from reviewer.formats.tables.window_table import read_window_table
+from reviewer.formats.outside.window_table import read_window_table
 from reviewer.model.recording import Marker
 from reviewer.workflows.results.hrv_windows import MARKERS, windows_of
 

@@ -1,1 +1,1 @@
-"""The results of methods and detectors that were run elsewhere."""
+"""What users bring besides recordings: their own methods and results, ages and windows."""

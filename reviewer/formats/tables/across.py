@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from reviewer.formats.channels import words
+from reviewer.formats.tables.beats.series_shape import are_intervals, is_waveform
 from reviewer.formats.tables.columns import Column, Table
-from reviewer.formats.tables.series_shape import are_intervals, is_waveform
 
 _NUMBERED = re.compile(r"(rr|ibi) ?(interval )?\d( ms| s)?")
 _SAMPLE_SLOT = re.compile(r"(e[ck]g|samples?|e[ck]g samples?|values?|data) ?\d+( [mμu]?v)?")

@@ -14,12 +14,13 @@ from reviewer.formats.tables.across import (
     one_sample_a_row,
     without_toggled_signs,
 )
-from reviewer.formats.tables.beat_classes import class_column
-from reviewer.formats.tables.beats import (
+from reviewer.formats.tables.beats.classes import class_column
+from reviewer.formats.tables.beats.listing import (
     beats_of_intervals,
     beats_of_times,
     interval_unit_s,
 )
+from reviewer.formats.tables.beats.series_shape import are_intervals, is_held, is_waveform
 from reviewer.formats.tables.columns import Column, Content, Table, lines_named
 from reviewer.formats.tables.dates import with_dates
 from reviewer.formats.tables.ecg import (
@@ -30,11 +31,14 @@ from reviewer.formats.tables.ecg import (
     time_column,
 )
 from reviewer.formats.tables.questions import read_or_ask
-from reviewer.formats.tables.series_shape import are_intervals, is_held, is_waveform
-from reviewer.formats.tables.titles import signal_words
+from reviewer.formats.tables.stacked import one_column_a_source
+from reviewer.formats.tables.unnamed import (
+    SNIFFED_VALUES,
+    unidentified_columns,
+    with_lone_signal_unnamed,
+)
 from reviewer.model.recording import BeatList, ReadOptions, Recording
 
-_SOURCE = re.compile(r"source|channel|lead|signal|sensor|stream|variable|type")
 _HEART_RATE = re.compile(r"\b(hr|bpm|heart ?rate)\b")
 _SUBJECT = re.compile(r"(subject|participant|patient|record|recording|session)( id| name)?")
 _OF_THE_HEART = re.compile(r"\b(r r|rri?|nni?|ibi|ppi|(heart|inter)? ?beats?|heart|hrv)\b")
@@ -42,9 +46,6 @@ _OTHER_TIMING = re.compile(
     r"\b(breath\w*|resp\w*|stride|step|gait|blink|tap\w*|reaction|rt|latency|qtc?|pr|ptt|pep|lvet)\b"
 )
 _AVERAGED = re.compile(r"\b(mean|avg|average|median)\b")
-_MAX_SOURCES = 32
-_MOST_NOTES = 16  # a column with so few numbers holds results worked out beside the data
-_SNIFFED_VALUES = 20_000
 
 
 def recording_of(table: Table, options: ReadOptions) -> Recording:
@@ -62,8 +63,8 @@ def _read(table: Table, options: ReadOptions) -> Recording:
     if options.kind in (None, "ecg") and options.channel not in table.names:
         table = one_sample_a_row(table)
     _warn_of_several_subjects(table)
-    table, source = _pivot_long_table(table, options)
-    table = table if source else _with_lone_signal_unnamed(table)
+    table, source = one_column_a_source(table, options)
+    table = table if source else with_lone_signal_unnamed(table)
     column = _named_column(table, source or options.channel)
     kind = options.kind or _content(table, column, options)
     if kind == "ecg":
@@ -83,20 +84,6 @@ def _read(table: Table, options: ReadOptions) -> Recording:
     )
 
 
-def _with_lone_signal_unnamed(table: Table) -> Table:
-    """Drop a heading that does not say what the signal is, and may say whose: `time,Roe`."""
-    found = _unidentified_columns(table)
-    if len(found) != 1 or not found[0].heading or table.having("ecg", "rr", "other"):
-        return table
-    name = signal_words(found[0].name) or f"column {table.columns.index(found[0]) + 1}"
-    if name in table.names:
-        return table
-    plain = replace(found[0], name=name)
-    if (plain.role, plain.unit_s) != (found[0].role, found[0].unit_s):
-        return table
-    return replace(table, columns=tuple(plain if c is found[0] else c for c in table.columns))
-
-
 def names_a_subject(column: Column) -> bool:
     return bool(_SUBJECT.fullmatch(words(column.name)))
 
@@ -109,7 +96,7 @@ def _warn_of_several_subjects(table: Table) -> None:
 
 
 def _check_behaves_as_intervals(table: Table, column: Column, options: ReadOptions) -> None:
-    values = column.known[:_SNIFFED_VALUES]
+    values = column.known[:SNIFFED_VALUES]
     time = time_column(table, column)
     said = words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.heading or column.name))
     if (
@@ -188,22 +175,6 @@ def _named_column(table: Table, name: str | None) -> Column | None:
     return column
 
 
-def _unidentified_columns(table: Table) -> list[Column]:
-    """The columns that may hold the data, where no name says so."""
-    time = time_column(table)
-    found = [c for c in table.having("unknown") if c is not time and not is_counter(c)]
-    fullest = max((len(c.known) for c in found), default=0)
-    found = [c for c in found if len(c.known) > min(_MOST_NOTES, fullest / 10)]
-    return [c for c in found if time and found[1:] and _adds_up_to(c, time)] or found
-
-
-def _adds_up_to(column: Column, time: Column) -> bool:
-    """Whether each value is the step in time from the row before, as an interval is."""
-    steps, values = np.diff(time.values[:_SNIFFED_VALUES]), column.values[1:_SNIFFED_VALUES]
-    fits = (np.isclose(steps * unit, values, 0.01) for unit in (1, 1e3, 1e-3))
-    return any(np.mean(fit) > 0.9 for fit in fits) and are_intervals(column.known)
-
-
 def _content(table: Table, column: Column | None, options: ReadOptions) -> Content:
     roles = [column.role] if column else [c.role for c in table.columns]
     if "ecg" in roles:
@@ -214,7 +185,7 @@ def _content(table: Table, column: Column | None, options: ReadOptions) -> Conte
         return "rr"
     if "beats" in roles and any(is_rising(c) and _may_be_beats(c) for c in table.having("beats")):
         return "beats"
-    candidates = [column] if column else _unidentified_columns(table)
+    candidates = [column] if column else unidentified_columns(table)
     if (
         not column
         and class_column(table) is not None
@@ -242,7 +213,7 @@ def _content(table: Table, column: Column | None, options: ReadOptions) -> Conte
 
 def _content_by_values(table: Table, candidates: list[Column], options: ReadOptions) -> Content:
     column, time = candidates[0], time_column(table, candidates[0])
-    values = column.known[:_SNIFFED_VALUES]
+    values = column.known[:SNIFFED_VALUES]
     if time and len(time.known) > 2 and not _may_be_beats(time) and not is_counter(time):
         return "ecg"
     climbs = is_rising(column) and (values[-1] > 2 * values[0] or not are_intervals(values))
@@ -280,7 +251,7 @@ def _times_match_intervals(time: Column, values: Floats) -> bool | None:
 
 def _column_of(table: Table, kind: Content) -> Column:
     if kind == "rr":
-        found = table.having("rr") or _unidentified_columns(table)
+        found = table.having("rr") or unidentified_columns(table)
         if not found and any(c.role == "rr" for c in table.columns):
             raise ReviewerError(table.path, "its column of intervals is empty")
         found = found or table.having("ecg", "time", "other")
@@ -296,62 +267,3 @@ def _column_of(table: Table, kind: Content) -> Column:
         what = "intervals" if kind == "rr" else "beats"
         raise table.ask(f"which of {listed(table.names)} holds the {what}", "channel", kind=kind)
     return found[0]
-
-
-def _pivot_long_table(table: Table, options: ReadOptions) -> tuple[Table, str | None]:
-    """Turn a long table (time, source, value) into one column per source.
-
-    Only the chosen source and those sampled with it are kept. Also returns its name if the user
-    chose it. Any other table is returned unchanged.
-    """
-    if (found := _long_format(table)) is None:
-        return table, None
-    source, value, names = found
-    parts = [
-        Column(
-            name, value.values[source.values == code], unit=value.signal_unit, faults=value.faults
-        )
-        for code, name in names.items()
-    ]
-    most = max(len(part.values) for part in parts)
-    roles = ("rr",) if options.kind == "rr" else ("ecg", "rr")
-    usual = [part for part in parts if len(part.values) > min(1, most - 1)]
-    preferred = [part for role in roles for part in usual if part.role == role]
-    if options.channel:
-        preferred = [parts[index_named(table.path, list(names.values()), options.channel)]]
-    if not preferred and len(parts) > 1:
-        whole = replace(
-            table, columns=tuple(replace(p, values=p.values[:0]) for p in parts), preview=()
-        )
-        raise whole.ask(f"no source is named as an ECG ({listed(whole.names)})", "channel")
-    main = (preferred or parts)[0]
-    common = [code for code, part in zip(names, parts, strict=True) if len(part.values) > 1]
-    table.warn(table.lines[~np.isin(source.values, common)], "skipped, its source is unknown")
-    rows = {part: source.values == code for part, code in zip(parts, names, strict=True)}
-    own, times = table.rows(rows[main]), table.having("time")
-    alongside = [
-        part
-        for part in parts
-        if len(part.values) == len(main.values)
-        and all(np.array_equal(t.values[rows[part]], t.values[rows[main]], True) for t in times)
-    ]
-    columns = (*own.having("time"), *alongside)
-    return replace(own, columns=columns, preview=()), main.name if options.channel else None
-
-
-def _long_format(table: Table) -> tuple[Column, Column, dict[float, str]] | None:
-    for source in table.having("text", "unknown"):
-        is_named = _SOURCE.fullmatch(words(source.name))
-        if source.labels is None and not (is_named and table.having("time")):
-            continue
-        codes = np.unique(source.known)
-        values = [c for c in _unidentified_columns(table) if c is not source]
-        if len(values) != 1 or len(codes) > min(_MAX_SOURCES, len(source.known) / 2):
-            continue
-        names = {c: source.labels[int(c)] if source.labels else f"{c:g}" for c in codes.tolist()}
-        names_a_signal = any(
-            Column(n, codes).role in ("ecg", "rr") for n in names.values() if n != "V"
-        )
-        if names_a_signal or (is_named and not set(names.values()) <= set("NVSAFQ")):
-            return source, values[0], names
-    return None

@@ -7,7 +7,7 @@ import numpy as np
 from algorithms.arrays import Floats
 from algorithms.quality.stretches import united
 from reviewer.errors import ReviewerError
-from reviewer.formats.tables.window_table import DAY_S, WindowRow
+from reviewer.formats.outside.window_table import DAY_S, WindowRow
 from reviewer.model.edits import LabelSpan
 from reviewer.model.recording import Recording
 from reviewer.model.spans import Presence, Span, SpanKind

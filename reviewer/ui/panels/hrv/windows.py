@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from algorithms.arrays import Progress
 from algorithms.hrv.titles import ROWS
-from reviewer.formats.tables.window_table import read_window_table
+from reviewer.formats.outside.window_table import read_window_table
 from reviewer.model.edits import LabelSpan
 from reviewer.model.spans import Presence, SpanKind
 from reviewer.ui.panels.hrv.cells import heading, index_rows

@@ -8,10 +8,10 @@ from algorithms.arrays import Bools, Floats, Ints
 from reviewer.errors import ReviewerError
 from reviewer.formats import limits
 from reviewer.formats.channels import words
-from reviewer.formats.tables.beat_classes import beat_symbols
+from reviewer.formats.tables.beats.classes import beat_symbols
+from reviewer.formats.tables.beats.interval_times import fit_to_times
 from reviewer.formats.tables.columns import Column, Table
 from reviewer.formats.tables.ecg import time_column
-from reviewer.formats.tables.interval_times import fit_to_times
 from reviewer.formats.tables.sample_times import stamps_of
 from reviewer.formats.tables.timing import UNITS_S
 from reviewer.formats.tables.values.summaries import count_summary_rows

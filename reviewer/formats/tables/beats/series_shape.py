@@ -4,7 +4,7 @@ import numpy as np
 
 from algorithms.arrays import Floats
 from reviewer.formats.qrs_check import qrs_share
-from reviewer.formats.tables.beats import interval_unit_s, is_whole
+from reviewer.formats.tables.beats.listing import interval_unit_s, is_whole
 
 _FEWEST_STEPS = 200
 _LINE_BINS = 3

@@ -1,0 +1,1 @@
+"""Tables of RR intervals or beat times."""
