@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from reviewer.evaluation.levels import LevelScores, MethodFigures
 from reviewer.evaluation.repairs import RepairFigures
 from reviewer.evaluation.scoring import Evaluation
+from reviewer.model.wording import counted
 
 CIRCULAR_MARK, FITTED_MARK = "*", "\N{DAGGER}"
 DOUBT_MARK = "\N{DOUBLE DAGGER}"
@@ -80,7 +81,7 @@ def _few(scores: LevelScores) -> list[str]:
         "SP": (scores.scored - scores.artifacts, others),
     }
     parts = " and ".join(
-        f"{rate} rests on only {count} {kind} {level}{'s' * (count > 1)}"
+        f"{rate} rests on only {counted(count, f'{kind} {level}')}"
         for rate, (count, kind) in counts.items()
         if 0 < count < _FEWEST_ITEMS
     )

@@ -112,11 +112,6 @@ class Detections:
         ours = _OTHER_LEADS, _EPOCH_SECONDS
         return {k: value for k, value in self.detector_settings.items() if k not in ours}
 
-    def channel_at(self, position: int) -> str:
-        """Return the name of the channel on which the beats around a position were found."""
-        others = (each.channel for each in self.borrowed if each.start <= position < each.stop)
-        return next(others, self.channel)
-
     def of_species(self, species: Species) -> "Detections":
         settings = {k: value for k, value in self.detector_settings.items() if k != _SPECIES}
         animal = {} if species is HUMAN else {_SPECIES: species.name}

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from algorithms.arrays import Bools, Floats
+from reviewer.model.labels import within_spans
 
 Stretch = tuple[float, float]
 
@@ -33,8 +34,7 @@ class Stretches:
         return zip(self.starts.tolist(), self.stops.tolist(), strict=True)
 
     def hold(self, points: ArrayLike) -> Bools:
-        at = np.asarray(points)
-        return np.searchsorted(self.starts, at, "right") > np.searchsorted(self.stops, at, "right")
+        return within_spans(np.asarray(points), self.starts, self.stops)
 
     def length_within(self, starts: ArrayLike, stops: ArrayLike) -> Floats:
         """Return how much of each range these cover. Their ends must be finite."""

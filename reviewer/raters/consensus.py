@@ -10,7 +10,7 @@ from reviewer.model.labels import AlarmLabel, EpochLabel, Labels, PeakLabel, Ver
 from reviewer.model.spans import Presence, SpanKey, SpanKind
 from reviewer.model.stamps import Stamped
 from reviewer.model.truth import ConsensusStatus
-from reviewer.model.wording import counted
+from reviewer.model.wording import counted, listed
 from reviewer.raters.ballot import DISPUTED_STAMP, Ballot
 from reviewer.raters.ballots import Ballots
 from reviewer.raters.sources import Role, Sources
@@ -139,8 +139,8 @@ class Consensus:
 def status_in_words(status: ConsensusStatus) -> str:
     """Such as "the consensus of ann and bob, with 3 disagreements open and left out"."""
     count = status.open_disagreements
-    *others, last = status.raters or ("raters whose reviews are not here",)
-    text = f"the consensus of {' and '.join(filter(None, [', '.join(others), last]))}, with "
+    raters = status.raters or ("raters whose reviews are not here",)
+    text = f"the consensus of {listed(raters, len(raters))}, with "
     text += f"{counted(count, 'disagreement')} open" + " and left out" * bool(count)
     if count := status.to_recheck:
         text += f"; {count:,} settled {'item needs' if count == 1 else 'items need'} another look"

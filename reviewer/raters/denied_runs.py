@@ -57,10 +57,8 @@ def _denials(classes: Ballot, row: int) -> Iterator[Span]:
 
 
 def _is_denial(span: Span) -> bool:
-    return (span.kind, span.presence) == (
-        SpanKind.CATEGORY,
-        Presence.DENIED,
-    ) and span.name in _CLASS_OF
+    is_of_a_run = span.kind == SpanKind.CATEGORY and span.name in _CLASS_OF
+    return is_of_a_run and span.presence == Presence.DENIED
 
 
 def _inside(classes: Ballot, span: Span) -> Bools:

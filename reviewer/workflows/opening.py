@@ -22,7 +22,7 @@ from reviewer.review.review import Review
 from reviewer.storage import review_lookup
 from reviewer.storage.review_lookup import SignalMatcher
 from reviewer.workflows.demo import SYNTHETIC_COMMENT
-from reviewer.workflows.earlier_readings import EarlierReadings
+from reviewer.workflows.earlier_readings.carrying import EarlierReadings
 from reviewer.workflows.reviews.conforming import conformed, follow_protocol
 from reviewer.workflows.reviews.notices import ignored_option_notices
 from reviewer.workflows.reviews.rater_log import open_log

@@ -33,7 +33,9 @@ def test_a_lost_stretch_is_detected_classed_and_judged_on_the_other_lead(lost, o
     review = ecg_review(lead(lost=lost), lead(CHEST, other_hz), rates_hz=[RATE_HZ, other_hz])
     detections, result = review.detections, combined(review)
     assert detections.times_s == pytest.approx(TIMES_S, abs=0.02)
-    assert [detections.channel_at(s * RATE_HZ) for s in (30, 60, 90)] == ["A", "B", "A"]
+    (lent,) = detections.borrowed
+    assert (detections.channel, lent.channel) == ("A", "B")
+    assert 30 < lent.start / RATE_HZ < 60 < lent.stop / RATE_HZ < 90
     assert (letters(result), len(result.unreadable), result.nn.sum()) == (SYMBOLS, 0, 198)
     assert "the beats come from B" in cautions(result)[0]
     assert detections.detector_settings.keys() - detections.plain_settings.keys() == {"other_leads"}

@@ -10,7 +10,7 @@ from reviewer.evaluation.outside.detectors import (
     DetectorScores,
 )
 from reviewer.evaluation.text_table import UNDEFINED, Table, figure_text
-from reviewer.model.wording import some_of
+from reviewer.model.wording import counted, some_of
 
 _RATE_TITLES = ("SE %", "PPV %", "F1 %")
 
@@ -71,7 +71,7 @@ def detector_cautions(scores: DetectorScores) -> list[str]:
         )
     if scores.epochs and (count := scores.artifact_epochs_left_out):
         cautions.append(
-            f"Left out: {count:,} artifact epoch{'s' * (count > 1)} in which not every beat is "
+            f"Left out: {counted(count, 'artifact epoch')} in which not every beat is "
             "known. Errors gather there, so the detectors' figures are likely too high."
         )
     for name, own in scores.detectors.items():

@@ -11,10 +11,10 @@ from reviewer.review.findings.totals import RESEARCH_ONLY
 from reviewer.review.snapshot import Snapshot
 from reviewer.workflows.frames.sources import (
     RecordingSource,
+    as_list,
     check_choice,
     frame_of,
     frame_of_rows,
-    listed,
     opened,
 )
 from reviewer.workflows.rater_reviews import read_snapshot
@@ -92,5 +92,5 @@ def _snapshots(
     source: RecordingSource, rater: str | None, reference: str | None, options: DetectOptions | None
 ) -> Iterator[tuple[str, Snapshot, list[str]]]:
     options = options or DetectOptions()
-    for subject, recording in opened(listed(source)):
+    for subject, recording in opened(as_list(source)):
         yield subject, *read_snapshot(recording, rater, options, reference)

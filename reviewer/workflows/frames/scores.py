@@ -21,9 +21,9 @@ from reviewer.model.truth import Truth
 from reviewer.workflows.frames.sources import (
     PathLike,
     TruthSource,
+    as_list,
     check_choice,
     frame_of_rows,
-    listed,
     load_truth,
     warn,
 )
@@ -128,7 +128,7 @@ def detector_frame(
             check_choice("a detector", name, DETECTORS)
     for name in peaks or ():
         check_detector_name(name)
-    items = listed(source)
+    items = as_list(source)
     truths = [replace(truth, methods={}) for truth in load_truth(items, rater=rater)]
     paths = [i.path if isinstance(i, Recording) else i for i in items if not isinstance(i, Truth)]
     places = [Path(place) for place in (*filter(None, [recordings]), *paths)]
@@ -159,7 +159,7 @@ def _read(
 ) -> dict[str, list[Rows]]:
     def rows(name: str, table: Any) -> list[Rows]:
         if isinstance(table, str | os.PathLike | list | tuple):
-            return [read(Path(path)) for path in listed(table)]
+            return [read(Path(path)) for path in as_list(table)]
         import pandas as pd
 
         # As text, so that a frame is checked exactly as a file is.

@@ -44,7 +44,7 @@ def load_truth(
         truth = load_truth("mitdb", reference="atr")
     """
     truths, recordings = [], []
-    for item in listed(source):
+    for item in as_list(source):
         if isinstance(item, Truth):
             truths.append(item)
         elif not isinstance(item, Recording) and _holds_truth(Path(item)):
@@ -64,7 +64,7 @@ def load_truth(
     return kept
 
 
-def listed(source: Any) -> list[Any]:
+def as_list(source: Any) -> list[Any]:
     """Return a list as it is, and anything else as a list of one. Raises ValueError if empty."""
     is_one = isinstance(source, str | os.PathLike | Recording | Truth)
     if not (items := [source] if is_one else list(source)):

@@ -12,7 +12,7 @@ from reviewer.review.review import Review
 from reviewer.storage.preferences import Preferences
 from reviewer.storage.review_lookup import SignalMatcher
 from reviewer.workflows.detecting import detect
-from reviewer.workflows.earlier_readings import EarlierReadings
+from reviewer.workflows.earlier_readings.carrying import EarlierReadings
 from reviewer.workflows.reviews import notices
 from reviewer.workflows.reviews.conforming import conformed, conforming_detections
 from reviewer.workflows.reviews.starting import file_labels, shared_detections, start_review

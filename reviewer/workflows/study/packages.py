@@ -18,7 +18,7 @@ from reviewer.formats.readers.archive import split_member
 from reviewer.formats.wfdb.record import parts_of
 from reviewer.model.recording import ReadOptions
 from reviewer.model.truth import CONSENSUS
-from reviewer.model.wording import some_of
+from reviewer.model.wording import counted, some_of
 from reviewer.raters.study.sample_file import SAMPLE_FILE, read_sample, write_sample
 from reviewer.storage.file.database import SUFFIX
 from reviewer.storage.review_lookup import SignalMatcher
@@ -72,7 +72,7 @@ def make_package(folder: Path, rater: str, out: Path, progress: Progress = no_pr
                 progress((1 + done / len(files)) / 2)
                 archive.write(file, file.name)
     said = (
-        f"{out.name} holds {len(recordings):,} recording{'s' * (len(recordings) > 1)} for {rater}. "
+        f"{out.name} holds {counted(len(recordings), 'recording')} for {rater}. "
         "They are copied as they are, with any patient's name in their headers or file names: "
         "check those before you send it."
     )

@@ -1,0 +1,1 @@
+"""Reviews that were made when their file was read wrongly."""
