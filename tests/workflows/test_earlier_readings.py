@@ -5,9 +5,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from reviewer.model.edits import AddBeats, LabelEpochs, LabelPeaks, SetNote
+from reviewer.model.analysis import DetectOptions
+from reviewer.model.edits import (
+    AddBeats,
+    LabelCategory,
+    LabelEpochs,
+    LabelPeaks,
+    RecordSample,
+    SetNote,
+)
 from reviewer.model.labels import EpochLabel, PeakLabel
 from reviewer.model.recording import BeatList, ReadOptions, Run
+from reviewer.model.samples import RandomSample
+from reviewer.model.spans import Presence
 from reviewer.workflows.exporting import ExportOptions, truths_of
 from reviewer.workflows.open_targets import resolve
 from reviewer.workflows.opening import open_recording, open_review
@@ -189,3 +199,22 @@ def test_a_review_outlives_the_surname_in_its_heading(tmp_path, channel):
     with open_review(open_recording(path), "ana") as review:
         assert np.flatnonzero(review.labels.peaks).tolist() == [15]
         assert review.detections.channel == recording.leads[0].name
+
+
+@pytest.mark.parametrize(
+    ("gap_at_s", "kept", "lost"),
+    [
+        (10, {0: Presence.PRESENT, 1: Presence.DENIED}, "1 random sample"),
+        (4, {2: Presence.DENIED}, "1 answer on a category and 1 random sample"),
+    ],
+)
+def test_answers_on_categories_follow_a_new_gap_or_are_said_to_stay(tmp_path, gap_at_s, kept, lost):
+    rows = (f"{n / 250 + 40 * (n >= 250 * gap_at_s):.3f},{v}" for n, v in enumerate(COUNTS))
+    recording = open_recording(write(tmp_path / "ecg.csv", lines("time_s,ecg", *rows)))
+    with open_review(replace(recording, runs=()), "ana", DetectOptions(epoch_seconds=10)) as review:
+        answers = LabelCategory([0], "Motion"), LabelCategory([1], "Motion", Presence.DENIED)
+        sample = RecordSample("audit", RandomSample("epoch", ((0, 2),), (1,)))
+        review.apply("Label", [*answers, sample])
+    with open_review(recording, "ana") as review:
+        assert {epoch: said.value for (epoch, _), said in review.labels.categories.items()} == kept
+        assert f"Not carried over: {lost}." in " ".join(review.notices)

@@ -17,6 +17,7 @@ from reviewer.model.derived.labels_to_edits import labels_to_edits
 from reviewer.model.detections import Detections
 from reviewer.model.labels import Labels, effective_peaks
 from reviewer.model.truth import CONSENSUS
+from reviewer.model.wording import listed
 from reviewer.review.review import Review
 from reviewer.storage import review_lookup
 from reviewer.storage.file.contents import Contents
@@ -125,16 +126,18 @@ class EarlierReadings:
         **lineage: object,
     ) -> Review:
         new = moved_detections(self._recording, old, mapping)
-        now = moved_labels(old, was, new, mapping)
+        now, left = moved_labels(old, was, new, mapping)
         edits = labels_to_edits(new, now, "Carry labels over", rater)
         review = self._start(self._matcher, rater, new, edits, write=self._write, **lineage)
         review.unblinded.update(state.unblinded)
         review.set_state(replace(review.state, **{name: getattr(state, name) for name in _KEPT}))
-        if path and edits:
+        if path and (edits or left):
             review.notices.append(
                 f"{self._recording.path.name} was misread when it was labelled. Of "
                 f"{_counted(old, was)}, {_counted(new, now)} were carried over to the corrected "
                 f"reading. The earlier review is kept as {path.name}."
+                + f" Not carried over: {listed(left)}."
+                * bool(left)
             )
         return review
 

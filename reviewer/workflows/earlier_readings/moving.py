@@ -1,6 +1,9 @@
 """Move the detections and labels of a wrong reading onto the corrected one."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,15 +11,32 @@ from algorithms.arrays import Ints
 from reviewer.model.analysis import FROM_FILE, DetectOptions
 from reviewer.model.derived.report_marks import join_epoch_note
 from reviewer.model.detections import Detections, Epochs
-from reviewer.model.labels import EpochLabel, Labels, PeakLabel, Stamped, effective_peaks
+from reviewer.model.labels import (
+    OVERLAPS_FORMER,
+    EpochLabel,
+    Labels,
+    PeakLabel,
+    Stamped,
+    effective_peaks,
+)
 from reviewer.model.protocol import NO_PROTOCOL
 from reviewer.model.recording import Recording
 from reviewer.model.signal_scan import find_segments
-from reviewer.model.spans import SpanKey
+from reviewer.model.spans import Presence, SpanKey
+from reviewer.model.wording import counted
 from reviewer.workflows.detecting import detect
 from reviewer.workflows.earlier_readings.proof import PositionMap
 
 _SHORTEST_NEW_STRETCH_S = 2.0
+
+
+class _Origin(NamedTuple):
+    """The old epochs from which all the beats of a new one come."""
+
+    epoch: int
+    was: list[int]
+    is_whole: bool
+    """Whether it has all of their beats."""
 
 
 def moved_detections(recording: Recording, old: Detections, mapping: PositionMap) -> Detections:
@@ -37,7 +57,11 @@ def moved_detections(recording: Recording, old: Detections, mapping: PositionMap
     return replace(old, positions=positions, timeline=timeline, epochs=epochs, channel=channel.name)
 
 
-def moved_labels(old: Detections, labels: Labels, new: Detections, mapping: PositionMap) -> Labels:
+def moved_labels(
+    old: Detections, labels: Labels, new: Detections, mapping: PositionMap
+) -> tuple[Labels, list[str]]:
+    """Also returns a phrase for the answers on categories, and the samples, that stay behind."""
+
     def at(position: int) -> int:
         return int(mapping(position))
 
@@ -45,7 +69,9 @@ def moved_labels(old: Detections, labels: Labels, new: Detections, mapping: Posi
     olds = np.flatnonzero(is_kept)
     news = new.index_of(mapping(old.positions[olds]))
     carried = replace(Labels.blank(new), stamps=labels.stamps, alarm=labels.alarm)
-    _carry_epochs(old, labels, new, carried, olds, news)
+    origins = list(_epoch_origins(old, new, olds, news))
+    _carry_epochs(labels, carried, origins)
+    lost = _carry_categories(labels, carried, origins)
     peaks, stamps = (values[olds] for values in effective_peaks(old, labels))
     inherits = labels.peaks[olds] == PeakLabel.UNREVIEWED
     inherits &= carried.epochs[new.epoch_of_peak[news]] == EpochLabel.VALID
@@ -72,16 +98,11 @@ def moved_labels(old: Detections, labels: Labels, new: Detections, mapping: Posi
                 new.epochs.of(at(old.epochs.starts[number] if target == "epoch" else number))
             )
             join_epoch_note(carried, epoch, text)
-    return carried
+    left = [f"{counted(lost, 'answer')} on a category"] * bool(lost)
+    return carried, left + [counted(len(labels.samples), "random sample")] * bool(labels.samples)
 
 
-def _carry_epochs(
-    old: Detections, labels: Labels, new: Detections, carried: Labels, olds: Ints, news: Ints
-) -> None:
-    """Label a new epoch if its beats all come from old epochs with one label.
-
-    Any label but valid may be owed to a single beat, so those epochs must lie wholly within it.
-    """
+def _epoch_origins(old: Detections, new: Detections, olds: Ints, news: Ints) -> Iterator[_Origin]:
     sources = np.full(len(new), -1)
     sources[news] = old.epoch_of_peak[olds]
     sizes = old.count_by_epoch()
@@ -89,10 +110,29 @@ def _carry_epochs(
     for epoch, span in enumerate(new.epoch_spans_s.round(2).tolist()):
         own = sources[new.in_epoch(epoch)]
         was = np.unique(own if len(own) else [same_bounds.get(tuple(span), -1)])
+        if was[0] >= 0:
+            yield _Origin(epoch, was.tolist(), bool(sizes[was].sum() == len(own)))
+
+
+def _carry_epochs(labels: Labels, carried: Labels, origins: list[_Origin]) -> None:
+    """Label a new epoch if its beats all come from old epochs with one label.
+
+    Any label but valid may be owed to a single beat, so those epochs must lie wholly within it.
+    """
+    for epoch, was, is_whole in origins:
         said = labels.epochs[was]
-        is_whole = sizes[was].sum() == len(own)
-        if was[0] >= 0 and np.all(said == said[0]) and (is_whole or said[0] == EpochLabel.VALID):
-            carried.epochs[epoch], carried.epoch_stamps[epoch] = (
-                said[0],
-                labels.epoch_stamps[was[0]],
-            )
+        if np.all(said == said[0]) and (is_whole or said[0] == EpochLabel.VALID):
+            carried.epochs[epoch] = said[0]
+            carried.epoch_stamps[epoch] = labels.epoch_stamps[was[0]]
+
+
+def _carry_categories(labels: Labels, carried: Labels, origins: list[_Origin]) -> int:
+    """As `_carry_epochs`, with "no" for valid. Returns how many answers reach no new epoch."""
+    names, used = sorted({name for _, name in labels.categories}), set()
+    for (epoch, was, is_whole), name in product(origins, names):
+        said = [labels.categories[n, name] for n in was if (n, name) in labels.categories]
+        is_agreed = len(said) == len(was) and len({each.value for each in said}) == 1
+        if is_agreed and (is_whole or said[0].value == Presence.DENIED):
+            carried.categories[epoch, name] = said[0]
+            used |= {(n, name) for n in was}
+    return sum(name not in OVERLAPS_FORMER.values() for _, name in labels.categories.keys() - used)
