@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from algorithms import DETECTORS, METHODS
 from reviewer.formats.outside import plugins
-from tests.test_docs import examples
+from tests.manual import examples
 
 FAULTY = """
 import numpy as np

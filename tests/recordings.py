@@ -6,7 +6,9 @@ import numpy as np
 
 from reviewer.model.detections import Detections, Epochs
 from reviewer.model.recording import BeatList, Recording
+from reviewer.model.stamps import Provenance
 from reviewer.review.review import Review
+from reviewer.workflows.opening import open_recording, open_review
 
 RATE_HZ = 240
 
@@ -55,11 +57,13 @@ def write_patient(path):
 
 
 def write_edf(path, rate_hz=RATE_HZ, start=None, **leads):
+    """Each lead is cut to whole seconds."""
     import edfio
 
+    cut = {name: ecg[: len(ecg) // rate_hz * rate_hz] for name, ecg in leads.items()}
     signals = [
         edfio.EdfSignal(ecg, rate_hz, label=name, physical_dimension="mV", physical_range=(-5, 5))
-        for name, ecg in leads.items()
+        for name, ecg in cut.items()
     ]
     when = (
         {"recording": edfio.Recording(startdate=start.date()), "starttime": start.time()}
@@ -81,3 +85,21 @@ def flag_everything(review):
     snapshot = review.snapshot()
     for name in sorted(review.outdated):
         review.adopt(snapshot.live_flags(name), snapshot)
+
+
+def write_intervals(path, intervals_ms):
+    path.parent.mkdir(exist_ok=True)
+    path.write_text("\n".join(f"{interval:.0f}" for interval in intervals_ms))
+    return path
+
+
+def write_steady_beats(path):
+    """Beats a second apart for two minutes, at 0, 1000, 2000 ms and so on."""
+    path.write_text("rr_ms\n" + "1000\n" * 119)
+    return path
+
+
+def say(path, rater, *changes, provenance=Provenance.EXPERT, signer=None):
+    """Store the changes in a rater's review, as one edit."""
+    with open_review(open_recording(path), rater).signed_by(signer or rater) as review:
+        review.apply("Edit", changes, provenance)

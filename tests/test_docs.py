@@ -1,19 +1,13 @@
 import re
 import shlex
-from pathlib import Path
 
 import pytest
 
 from algorithms import Beats
 from docs.generate import keys_page
 from reviewer.version import VERSION
+from tests.manual import ROOT, examples
 from widgets.shell.manual_view import anchor_of
-
-ROOT = Path(__file__).parents[1]
-
-
-def examples(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S)
 
 
 def test_the_guides_keys_are_those_of_the_action_table():

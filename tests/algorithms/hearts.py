@@ -1,4 +1,4 @@
-"""Synthetic rhythms with known classes, for the tests of beat classes and AF."""
+"""Beats from given intervals, and synthetic rhythms with known classes."""
 
 import numpy as np
 
@@ -31,3 +31,8 @@ def heart(symbols, rate_hz=250, shapes=WITH_AF, seed=0):
     in_af = np.interp(np.arange(len(ecg)) / rate_hz, times, [symbol == "f" for symbol in symbols])
     ecg += 0.03 * in_af * band_noise(len(ecg), rate_hz, (4, 9), np.random.default_rng(seed))
     return Beats.from_samples(np.rint(times * rate_hz), rate_hz), ecg
+
+
+def beats_of(intervals, rate_hz=1000):
+    """The interval at list index k ends at beat k + 1."""
+    return Beats.from_samples(np.cumsum([0, *intervals]), rate_hz)

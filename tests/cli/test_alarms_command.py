@@ -1,14 +1,9 @@
-import csv
-
 from tests import icu
+from tests.outputs import rows_of
 
 
 def decisions(path):
-    with path.open(encoding="utf-8") as file:
-        return {
-            row["record"]: (row["alarm"], row["keep"], row["reason"])
-            for row in csv.DictReader(file)
-        }
+    return {row["record"]: (row["alarm"], row["keep"], row["reason"]) for row in rows_of(path)}
 
 
 def test_alarms_are_decided_and_scored_and_the_headers_verdict_sways_nothing(command, tmp_path):

@@ -1,4 +1,3 @@
-import csv
 import json
 import shutil
 import subprocess
@@ -13,12 +12,8 @@ from reviewer import open_recording, open_review, read_truth
 from reviewer.model.edits import AddBeats, LabelEpochs, LabelPeaks, MarkSpan, MovePeak, SetNote
 from reviewer.model.labels import EpochLabel, PeakLabel, Provenance
 from reviewer.workflows.truth_import import restore_review
+from tests.outputs import rows_of
 from tests.recordings import faulty, steady, write_edf, write_study
-
-
-def rows_of(path):
-    with path.open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
 
 
 def contents_of(path):

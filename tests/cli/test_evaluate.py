@@ -1,9 +1,7 @@
-import csv
 import json
 import os
 import re
 import runpy
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -14,9 +12,9 @@ from reviewer.formats.truth.file import read_truth, write_truth
 from reviewer.workflows.results.example_strip import example_in
 from tests.evaluation.figures import guided_subject
 from tests.made_truths import detections_of, noisy_subject, truth_of, truth_with_everything
+from tests.manual import ROOT, examples
+from tests.outputs import rows_of, text_of
 from tests.recordings import steady, write_study
-
-ROOT = Path(__file__).resolve().parents[2]
 
 
 @pytest.fixture
@@ -29,12 +27,6 @@ def study(tmp_path):
 def suggested(command, patient):
     command("export", patient, "--suggested", "--out", patient.with_name("suggested.h5"))
     return patient.with_name("suggested.h5")
-
-
-def text_of(pdf):
-    if not shutil.which("pdftotext"):
-        pytest.skip("pdftotext is not installed")
-    return subprocess.check_output(["pdftotext", "-layout", pdf, "-"], encoding="utf-8")
 
 
 def test_json_has_each_methods_figures_at_both_levels(command, study):
@@ -133,7 +125,7 @@ def test_cautions_weights_and_the_comparison_reach_every_output(command, tmp_pat
         assert "adarri *" not in text
 
     def rows(name):
-        return list(csv.DictReader((tmp_path / f"{name}.csv").read_text().splitlines()))
+        return rows_of(tmp_path / f"{name}.csv")
 
     data = json.loads(command(*words, "--json")[1])
     adarri, shape = rows("weighted")
@@ -157,15 +149,14 @@ def test_figures_and_tables_are_written(command, study, tmp_path):
     data = json.loads(command("evaluate", study, *words)[1])
     assert (tmp_path / "f" / "peak_curves.png").read_bytes().startswith(b"\x89PNG")
     assert "<svg" in (tmp_path / "f" / "adrri_density.svg").read_text("utf-8")
-    _, peak = csv.DictReader((tmp_path / "t" / "methods.csv").read_text().splitlines())
+    _, peak = rows_of(tmp_path / "t" / "methods.csv")
     assert float(peak["sp"]) == pytest.approx(data["peak"]["adarri"]["sp"], abs=1e-6)
     assert len((tmp_path / "t" / "subjects.csv").read_text().splitlines()) == 1 + 2 * 3
 
 
 def test_the_manuals_python_example_gives_each_subjects_sensitivity(study, monkeypatch, capsys):
-    manual = (ROOT / "docs" / "ground-truth.md").read_text("utf-8")
     monkeypatch.chdir(study.parent)
-    Path("example.py").write_text(re.search("```python\n(.*?)```", manual, re.DOTALL)[1])
+    Path("example.py").write_text(examples("docs/ground-truth.md", "python")[0])
     runpy.run_path("example.py")
     assert capsys.readouterr().out.splitlines() == [
         f"{t.subject} {t.methods['adarri'].peak_flags[t.peak_artifact == 1].mean()}"

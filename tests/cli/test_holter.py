@@ -1,6 +1,3 @@
-import csv
-import json
-
 import numpy as np
 import pytest
 
@@ -10,23 +7,14 @@ from reviewer.reports.holter.content import Naming
 from reviewer.workflows.results.holter import Holter
 from reviewer.workflows.results.holter_report import content_of
 from tests.algorithms.hearts import heart, rhythm
+from tests.outputs import rows_of
 from tests.recordings import write_edf
 
 SINUS = "N" * 80
 
 
-def rows(path):
-    with path.open(newline="") as file:
-        return list(csv.DictReader(file))
-
-
 def edf(path, ecg, rate_hz=250):
-    return write_edf(path, rate_hz, ECG=ecg[: len(ecg) // rate_hz * rate_hz])
-
-
-@pytest.fixture
-def hrv(command):
-    return lambda *words: json.loads(command("hrv", *words, "--json")[1])
+    return write_edf(path, rate_hz, ECG=ecg)
 
 
 @pytest.fixture
@@ -39,7 +27,7 @@ def test_holter_writes_beats_and_events_and_uses_the_review(command, ectopic, tm
         key = review.detections.positions[20]
         review.apply("", [reviewer.LabelPeaks([key], reviewer.PeakLabel.SUPRAVENTRICULAR)])
     status, _, said = command("holter", ectopic, "--out", tmp_path / "out", "--rater", "ann")
-    beats, events = (rows(tmp_path / f"out/ectopic.{name}.csv") for name in ("beats", "events"))
+    beats, events = (rows_of(tmp_path / f"out/ectopic.{name}.csv") for name in ("beats", "events"))
     assert (status, "research tool" in said) == (0, True)
     assert list(beats[0])[:4] == ["time_s", "class", "source", "nn"]
     assert list(events[0])[:4] == ["kind", "start_s", "stop_s", "source"]
@@ -56,9 +44,9 @@ def test_a_batch_finishes_past_a_bad_file_and_a_flat_line_gives_the_reason(comma
     bad.write_bytes(b"no recording")
     status, _, said = command("holter", bad, flat, short, "--out", tmp_path, "--jobs", 2)
     assert (status, "bad.edf" in said, "flat.edf: Nothing can be judged" in said) == (2, True, True)
-    assert rows(tmp_path / "flat.beats.csv") == []
-    assert [row["kind"] for row in rows(tmp_path / "flat.events.csv")] == ["unreadable"]
-    assert [row["class"] for row in rows(tmp_path / "short.beats.csv")] == ["N"] * 10
+    assert rows_of(tmp_path / "flat.beats.csv") == []
+    assert [row["kind"] for row in rows_of(tmp_path / "flat.events.csv")] == ["unreadable"]
+    assert [row["class"] for row in rows_of(tmp_path / "short.beats.csv")] == ["N"] * 10
 
 
 @pytest.mark.parametrize(
@@ -67,10 +55,10 @@ def test_a_batch_finishes_past_a_bad_file_and_a_flat_line_gives_the_reason(comma
 )
 def test_the_shared_cases(command, shared_data, tmp_path, name, kind, span_s):
     command("holter", shared_data.parent / "cases" / f"{name}.edf", "--out", tmp_path)
-    (event,) = (row for row in rows(tmp_path / f"{name}.events.csv") if not row["beats"])
+    (event,) = (row for row in rows_of(tmp_path / f"{name}.events.csv") if not row["beats"])
     assert event["kind"] == kind
     assert (float(event["start_s"]), float(event["stop_s"])) == pytest.approx(span_s, abs=0.3)
-    beats = rows(tmp_path / f"{name}.beats.csv")
+    beats = rows_of(tmp_path / f"{name}.beats.csv")
     assert max(float(row["rri_ms"]) for row in beats if row["nn"] == "1") < 1200
 
 
@@ -118,7 +106,7 @@ def test_a_beat_list_gets_its_species_bands_and_pause_limit(command, hrv, tmp_pa
     assert (result["window_s"], result["removed"]) == (180, 1)
     assert result["hf_ms2"] == pytest.approx(3**2 / 2, rel=0.15)
     command("holter", *read, "--species", "mouse", "--out", tmp_path)
-    assert [row["kind"] for row in rows(tmp_path / "rr.events.csv")].count("pause") == 1
+    assert [row["kind"] for row in rows_of(tmp_path / "rr.events.csv")].count("pause") == 1
 
 
 def test_the_review_remembers_the_species_and_scales_its_methods(hrv, tmp_path):

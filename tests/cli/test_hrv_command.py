@@ -1,4 +1,3 @@
-import csv
 import json
 
 import numpy as np
@@ -8,30 +7,16 @@ from reviewer import open_recording, open_review
 from reviewer.model.edits import LabelPeaks, LabelSpan, MarkSpan
 from reviewer.model.labels import PeakLabel
 from reviewer.model.spans import SpanKind
+from tests.outputs import rows_of
+from tests.recordings import write_intervals
 
 REST, TILT = [980, 1020] * 200, [595, 605] * 250
-
-
-def listed(path, intervals_ms):
-    path.parent.mkdir(exist_ok=True)
-    path.write_text("\n".join(map(str, intervals_ms)))
-    return path
-
-
-def rows_of(path):
-    with path.open(encoding="utf-8-sig") as file:
-        return list(csv.DictReader(file))
-
-
-@pytest.fixture
-def hrv(command):
-    return lambda *words: json.loads(command("hrv", *words, "--json")[1])
 
 
 @pytest.fixture
 def tilted(tmp_path):
     """Rest until 400 s, then tilt until 700 s."""
-    return listed(tmp_path / "study" / "Okafor.txt", REST + TILT)
+    return write_intervals(tmp_path / "study" / "Okafor.txt", REST + TILT)
 
 
 def test_the_short_term_recipe_is_within_six_percent_of_kubios(hrv, shared_data):
@@ -62,7 +47,7 @@ def test_the_short_term_recipe_is_within_six_percent_of_kubios(hrv, shared_data)
 def test_one_pause_that_swamps_lf_is_warned_of(hrv, tmp_path):
     intervals_ms = np.rint(800 + 30 * np.sin(np.arange(1500) / 2)).astype(int)
     intervals_ms[560] = 4000
-    path = listed(tmp_path / "rr.txt", intervals_ms)
+    path = write_intervals(tmp_path / "rr.txt", intervals_ms)
     plain, auto = hrv(path), hrv(path, "--clean", "auto")
     assert (
         f"LF is then {auto['lf_ms2']:,.1f} ms², not {plain['lf_ms2']:,.1f}" in plain["warnings"][0]
@@ -70,7 +55,7 @@ def test_one_pause_that_swamps_lf_is_warned_of(hrv, tmp_path):
 
 
 def test_every_cleaning_gives_what_it_left_out_by_cause(command, hrv, tmp_path):
-    path = listed(
+    path = write_intervals(
         tmp_path / "rr.txt", [1000] * 30 + [600, 1400] + [1000] * 30 + [400] + [1000] * 37
     )
     with open_review(open_recording(path)) as review:
@@ -89,7 +74,7 @@ def test_every_cleaning_gives_what_it_left_out_by_cause(command, hrv, tmp_path):
 
 def test_turbulence_comes_from_the_v_beats_of_a_review(hrv, tmp_path):
     after = [780, 772, 780, 790, 800, 810, 820, 820, 820, 815, 810, 805, 800, 800, 800]
-    path = listed(tmp_path / "rr.txt", ([800] * 9 + [500, 1100] + after) * 6)
+    path = write_intervals(tmp_path / "rr.txt", ([800] * 9 + [500, 1100] + after) * 6)
     with open_review(open_recording(path)) as review:
         review.apply("", [LabelPeaks(review.detections.positions[10::26], PeakLabel.VENTRICULAR)])
     found = hrv(path)
@@ -99,7 +84,7 @@ def test_turbulence_comes_from_the_v_beats_of_a_review(hrv, tmp_path):
 @pytest.mark.parametrize("start", ["hrv --clean karlsson", "repair --method karlsson --out r.csv"])
 def test_the_kubios_export_keeps_the_time_of_each_interval(command, tmp_path, monkeypatch, start):
     monkeypatch.chdir(tmp_path)
-    path = listed(tmp_path / "rr.txt", [800] * 20 + [300] + [800] * 20)
+    path = write_intervals(tmp_path / "rr.txt", [800] * 20 + [300] + [800] * 20)
     said = command(*start.split(), path, "--kubios", "k.txt", "--nn", "nn.txt")[2]
     times_s, nn_s = np.loadtxt(tmp_path / "k.txt").T
     assert nn_s * 1000 == pytest.approx(np.loadtxt(tmp_path / "nn.txt"))
@@ -108,7 +93,7 @@ def test_the_kubios_export_keeps_the_time_of_each_interval(command, tmp_path, mo
 
 
 def test_a_folder_gives_a_row_a_recording_with_the_jsons_keys(command, hrv, tilted):
-    listed(tilted.with_name("short.txt"), [800] * 30)
+    write_intervals(tilted.with_name("short.txt"), [800] * 30)
     tilted.with_name("bad.hea").write_bytes(b"0       broken")
     out = tilted.with_name("summary.csv")
     for jobs in ("1", "2"):  # the second run finds the summary in the folder
@@ -118,7 +103,8 @@ def test_a_folder_gives_a_row_a_recording_with_the_jsons_keys(command, hrv, tilt
     assert [row["recording"] for row in rows] == ["Okafor", "short"]
     assert list(rows[0]) == list(alone)
     assert float(rows[0]["sdnn_ms"]) == pytest.approx(alone["sdnn_ms"])
-    assert (rows[1]["lf_ms2"], hrv(tilted.parent)[0]) == ("", alone)
+    in_folder, _ = json.loads(command("hrv", tilted.parent, "--json")[1])
+    assert (rows[1]["lf_ms2"], in_folder) == ("", alone)
 
 
 @pytest.mark.parametrize(
@@ -134,7 +120,7 @@ def test_a_folder_gives_a_row_a_recording_with_the_jsons_keys(command, hrv, tilt
 )
 def test_what_cannot_be_done_is_refused(command, tilted, monkeypatch, words, cause):
     monkeypatch.chdir(tilted.parent)
-    listed(tilted.with_name("other.txt"), REST)
+    write_intervals(tilted.with_name("other.txt"), REST)
     tilted.with_name("w.csv").write_text("name,start_s,stop_s\nrest,0,60")
     status, _, said = command("hrv", *words.split(), tilted)
     assert (status, cause in said) == (2, True)
@@ -170,7 +156,7 @@ def test_codes_replace_every_name(command, tilted, tmp_path):
 
 
 def test_a_window_with_few_beats_says_where_its_time_went(hrv, tmp_path):
-    path = listed(tmp_path / "rr.txt", [1000] * 100 + [6000] + [1000] * 100)
+    path = write_intervals(tmp_path / "rr.txt", [1000] * 100 + [6000] + [1000] * 100)
     (tmp_path / "w.csv").write_text("name,start_s,stop_s\nedge,93,103")
     (edge,) = hrv(path, "--clean", "auto", "--windows", tmp_path / "w.csv")["named_windows"]
     assert (edge["intervals"], edge["removed"]) == (7, 0)
@@ -198,7 +184,7 @@ def test_time_with_no_beats_counts_as_left_out(hrv, tmp_path):
 def test_with_no_spectrum_the_advice_is_one_that_works(
     hrv, tmp_path, intervals_ms, advice, options
 ):
-    words = listed(tmp_path / "rr.txt", intervals_ms), "--clean", "auto"
+    words = write_intervals(tmp_path / "rr.txt", intervals_ms), "--clean", "auto"
     (said,) = [each for each in hrv(*words)["warnings"] if each.startswith("No spectrum")]
     assert said.endswith(advice)
     assert (hrv(*words, *options)["hf_ms2"] is not None) == bool(options)
@@ -211,14 +197,14 @@ def test_a_window_named_in_japanese_stands_over_its_column(command, tilted, tmp_
 
 
 def test_the_kubios_export_is_the_example_of_type_2_in_its_guide(command, tmp_path):
-    path = listed(tmp_path / "rr.txt", [759, 690, 702, 712, 773])
+    path = write_intervals(tmp_path / "rr.txt", [759, 690, 702, 712, 773])
     command("hrv", path, "--kubios", tmp_path / "k.txt")
     example = [[0.759, 0.759], [1.449, 0.69], [2.151, 0.702], [2.863, 0.712], [3.636, 0.773]]
     assert np.loadtxt(tmp_path / "k.txt").tolist() == example
 
 
 def test_the_leeway_says_that_its_figures_are_not_the_detrended_ones(hrv, tmp_path):
-    path = listed(tmp_path / "rr.txt", [800, 805] * 100 + [700, 900] + [800, 805] * 100)
+    path = write_intervals(tmp_path / "rr.txt", [800, 805] * 100 + [700, 900] + [800, 805] * 100)
     assert "Not settled: RMSSD" in " ".join(hrv(path, "--clean", "auto")["warnings"])
     said = hrv(path, "--clean", "auto", "--detrend", "500")["warnings"]
     assert "Not settled, before detrending: RMSSD" in " ".join(said)

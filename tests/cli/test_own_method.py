@@ -8,6 +8,7 @@ import pytest
 from algorithms import METHODS
 from reviewer.formats.truth.file import write_truth
 from tests.made_truths import noisy_subject
+from tests.outputs import rows_of
 
 RATES = ("tp", "fp", "tn", "fn", "se", "sp", "ppv")
 TRUTHS = [noisy_subject(name, seed) for seed, name in enumerate(["001", "002", "003"])]
@@ -19,7 +20,7 @@ def study(tmp_path):
     return tmp_path / "truth.h5"
 
 
-def rows_of(truth):
+def as_own_method(truth):
     """The made truth's adarri, as someone else's method would list it."""
     result = truth.methods["adarri"]
     columns = truth.detections.times_s, result.peak_flags, result.peak_scores
@@ -30,7 +31,7 @@ def rows_of(truth):
 
 
 def all_rows():
-    return [row for truth in TRUTHS for row in rows_of(truth)]
+    return [row for truth in TRUTHS for row in as_own_method(truth)]
 
 
 def save(path, rows, columns=("subject", "time_s", "flag", "score")):
@@ -77,8 +78,7 @@ def test_our_own_analysis_fed_back_scores_as_the_built_in_methods_do(command, pa
         review.apply("", [LabelPeaks(at, PeakLabel.TRUE), LabelPeaks(at[::7], PeakLabel.SPURIOUS)])
     command("export", patient, "--rater", "A", "--out", tmp_path / "truth.h5")
     command("analyze", patient, "--out", tmp_path / "out")
-    with (tmp_path / "out" / "patient_001.peaks.csv").open() as file:
-        peaks = list(csv.DictReader(file))
+    peaks = rows_of(tmp_path / "out" / "patient_001.peaks.csv")
     words = []
     for name in METHODS:
         rows = [
@@ -161,8 +161,8 @@ def test_times_that_are_not_the_recordings_are_refused(refused, change, words, o
 
 
 def test_one_subject_with_anothers_times_is_left_out(scored):
-    wrong = [row | {"subject": "003"} for row in rows_of(noisy_subject("other", 9))]
-    data = scored([*rows_of(TRUTHS[0]), *rows_of(TRUTHS[1]), *wrong])
+    wrong = [row | {"subject": "003"} for row in as_own_method(noisy_subject("other", 9))]
+    data = scored([*as_own_method(TRUTHS[0]), *as_own_method(TRUTHS[1]), *wrong])
     assert data["outside"]["mine"]["misfit_rows"] == len(wrong)
     assert (data["peak"]["mine"]["subjects"], data["peak"]["mine"]["in_doubt"]) == (2, True)
 
@@ -171,7 +171,7 @@ def test_several_subjects_need_a_column_or_a_file_each(command, refused, study, 
     assert "no column subject" in refused(all_rows(), columns=("time_s", "flag"))
     assert "001, 002, 003" in refused([row | {"subject": "x"} for row in all_rows()])
     for truth in TRUTHS:
-        save(tmp_path / f"{truth.subject}.flags.csv", rows_of(truth), ("time_s", "flag"))
+        save(tmp_path / f"{truth.subject}.flags.csv", as_own_method(truth), ("time_s", "flag"))
     out = command("evaluate", study, "--json", "--flags", f"mine={tmp_path}/*.flags.csv")[1]
     assert_same(json.loads(out))
 
@@ -183,7 +183,7 @@ def test_a_spreadsheets_spelling_of_a_subject_is_found(scored):
 def test_under_pseudonyms_rows_still_pair_and_no_name_is_printed(command, tmp_path):
     truths = [replace(TRUTHS[n], subject=name) for n, name in enumerate(["smith", "jones"])]
     write_truth(tmp_path / "truth.h5", truths)
-    file = save(tmp_path / "smith_rows.csv", [*rows_of(truths[0]), {"subject": "brown"}])
+    file = save(tmp_path / "smith_rows.csv", [*as_own_method(truths[0]), {"subject": "brown"}])
     words = "--flags", f"mine={file}", "--pseudonyms", tmp_path / "key.csv", "--json"
     out = command("evaluate", tmp_path / "truth.h5", *words)[1]
     assert json.loads(out)["outside"]["mine"]["paired"] == len(truths[0].detections)

@@ -1,4 +1,3 @@
-import csv
 import json
 
 import numpy as np
@@ -11,11 +10,8 @@ from algorithms.hrv.series import clean
 from reviewer import open_recording, open_review
 from reviewer.model.edits import LabelPeaks
 from reviewer.model.labels import PeakLabel
-
-
-def write_intervals(path, intervals_ms):
-    path.write_text("\n".join(f"{interval:.0f}" for interval in intervals_ms))
-    return path
+from tests.outputs import rows_of
+from tests.recordings import write_intervals
 
 
 def swaying(count=1500, size_ms=40, hz=0.1):
@@ -26,30 +22,22 @@ def swaying(count=1500, size_ms=40, hz=0.1):
     return intervals_ms
 
 
-def hrv(command, *words):
-    status, out, _ = command("hrv", *words, "--json")
-    assert status == 0
-    return json.loads(out)
-
-
-def test_hrv_gives_a_sines_power_and_writes_kubios_text_and_the_five_minute_table(
-    command, tmp_path
-):
+def test_hrv_gives_a_sines_power_and_writes_kubios_text_and_the_five_minute_table(hrv, tmp_path):
     path = write_intervals(tmp_path / "sine.txt", swaying())
-    found = hrv(command, path, "--nn", tmp_path / "nn.txt", "--table", tmp_path / "five.csv")
+    found = hrv(path, "--nn", tmp_path / "nn.txt", "--table", tmp_path / "five.csv")
     assert (found["lf_ms2"], found["hf_ms2"]) == pytest.approx((40**2 / 2, 0), abs=25)
     assert np.loadtxt(tmp_path / "nn.txt") == pytest.approx(np.loadtxt(path))
     assert len((tmp_path / "five.csv").read_text().splitlines()) == 1 + 4
 
 
-def test_nothing_is_removed_unless_a_method_or_a_label_says_so(command, tmp_path):
+def test_nothing_is_removed_unless_a_method_or_a_label_says_so(hrv, tmp_path):
     path = write_intervals(tmp_path / "rr.txt", [800] * 20 + [500, 1100] + [800] * 20)
-    assert (hrv(command, path)["removed"], hrv(command, path)["lf_ms2"]) == (0, None)
-    assert hrv(command, path, "--clean", "karlsson")["rmssd_ms"] == 0
+    assert (hrv(path)["removed"], hrv(path)["lf_ms2"]) == (0, None)
+    assert hrv(path, "--clean", "karlsson")["rmssd_ms"] == 0
     with open_review(open_recording(path)) as review:
         review.apply("", [LabelPeaks([16_500], PeakLabel.SUPRAVENTRICULAR)])
-    assert (hrv(command, path)["removed"], hrv(command, path)["rmssd_ms"]) == (2, 0)
-    assert hrv(command, path, "--raw")["removed"] == 0
+    assert (hrv(path)["removed"], hrv(path)["rmssd_ms"]) == (2, 0)
+    assert hrv(path, "--raw")["removed"] == 0
 
 
 @pytest.mark.parametrize("method", ["widjaja", "lipponen"])
@@ -58,10 +46,8 @@ def test_repair_merges_and_splits_and_never_writes_over_its_input(command, tmp_p
         tmp_path / "rr.txt", [800] * 20 + [300, 500] + [800] * 20 + [1600] + [800] * 20
     )
     assert command("repair", path, "--method", method, "--out", tmp_path / "out.csv")[0] == 0
-    with (tmp_path / "out.csv").open() as file:
-        assert [float(row["time_s"]) for row in csv.DictReader(file)] == pytest.approx(
-            np.arange(64) * 0.8
-        )
+    times_s = [float(row["time_s"]) for row in rows_of(tmp_path / "out.csv")]
+    assert times_s == pytest.approx(np.arange(64) * 0.8)
     assert command("repair", path, "--method", method, "--out", path)[0] == 2
 
 
@@ -81,8 +67,8 @@ def test_karlssons_experiment_shows_ectopics_undone_and_tests_equivalence(comman
     assert "TOST" in command("karlsson", tmp_path)[1]
 
 
-def test_nsr001_by_its_own_labels_gives_the_known_figures(command, shared_data):
-    found = hrv(command, shared_data / "holter-rr" / "nsr001.hea", "--reference", "ecg")
+def test_nsr001_by_its_own_labels_gives_the_known_figures(hrv, shared_data):
+    found = hrv(shared_data / "holter-rr" / "nsr001.hea", "--reference", "ecg")
     assert (found["intervals"], found["age_years"]) == (106_298, 64)
     figures = [found[name] for name in ("mean_nn_ms", "sdnn_ms", "rmssd_ms")]
     assert figures == pytest.approx([760.63, 170.78, 51.06], abs=0.005)

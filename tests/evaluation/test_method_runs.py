@@ -1,6 +1,5 @@
 """The scores against what real runs of the methods give."""
 
-import csv
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +13,7 @@ from reviewer.model.labels import PeakLabel, Stamped
 from reviewer.review.method_runs import run_method
 from tests.evaluation.figures import figures
 from tests.made_truths import EXPERT, detections_of, noisy_subject, steady, truth_of
+from tests.outputs import rows_of
 
 
 def run(truth, *names, **settings):
@@ -88,7 +88,7 @@ def test_a_file_without_the_series_says_that_proposals_are_scored(faulty):
 def test_the_exported_series_is_the_one_that_repair_writes(command, patient, tmp_path, name):
     command("export", patient, "--out", tmp_path / "t.h5")
     command("repair", patient, "--method", name, "--raw", "--out", tmp_path / "r.csv")
-    rows = list(csv.DictReader((tmp_path / "r.csv").read_text().splitlines()))
+    rows = rows_of(tmp_path / "r.csv")
     (truth,) = read_truth(tmp_path / "t.h5")
     series, detections = truth.methods[name].series, truth.detections
     beats = np.union1d(np.setdiff1d(detections.positions, series.removed), series.added)

@@ -1,6 +1,5 @@
 """Reviews, the consensus and the commands under a protocol or an epoch length."""
 
-import re
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -31,6 +30,7 @@ from reviewer.raters.disputes import disputes_of
 from reviewer.workflows.opening import open_recording, open_review, open_review_file
 from reviewer.workflows.rater_reviews import rater_truths
 from reviewer.workflows.redetecting import detect_again
+from tests.manual import examples
 from tests.recordings import spikes, steady, write_edf
 
 NONE, VALID, ARTIFACT, UNSURE = EpochLabel
@@ -320,8 +320,7 @@ def test_reviews_of_every_version_come_back_whole_from_another_length(
 
 
 def test_the_manuals_protocol_and_python_example_work(tmp_path, monkeypatch, capsys):
-    page = (Path(__file__).parents[2] / "docs/protocol.md").read_text("utf-8")
-    toml, code = (re.search(rf"```{kind}\n(.*?)```", page, re.S)[1] for kind in ("toml", "python"))
+    toml, code = (examples("docs/protocol.md", kind)[0] for kind in ("toml", "python"))
     monkeypatch.chdir(tmp_path)
     Path("study").mkdir()
     Path("study/protocol.toml").write_text(toml)

@@ -14,7 +14,7 @@ from reviewer.reports.evaluation_report import write_report
 from reviewer.version import VERSION
 from tests.evaluation.figures import guided_subject
 from tests.made_truths import noisy_subject
-from tests.reports.pdfs import pages_of
+from tests.outputs import pages_of
 
 
 def test_the_first_page_answers_and_the_figures_follow_in_order(command, patient, tmp_path):

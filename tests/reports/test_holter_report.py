@@ -26,8 +26,8 @@ from reviewer.workflows.results.holter import Holter
 from reviewer.workflows.results.holter_report import content_of, write_holter_report
 from tests.algorithms.hearts import heart, rhythm
 from tests.holters import ecg_review, list_review, review_of
+from tests.outputs import pages_of, picture_of, rows_of, text_of
 from tests.recordings import write_edf
-from tests.reports.pdfs import pages_of, picture_of, rows_of, text_of
 
 SINUS = "N" * 60
 BUSY = SINUS + "VV" + SINUS + "VVVV" + SINUS + "V" + SINUS + "A" + SINUS
@@ -42,7 +42,7 @@ def lines(review):
 
 
 def edf(path, ecg, **more):
-    return write_edf(path, 250, ECG=ecg[: len(ecg) // 250 * 250], **more)
+    return write_edf(path, 250, ECG=ecg, **more)
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from reviewer.reports.karlsson.cohort import Subject
-from tests.reports.pdfs import rows_of, text_of
+from tests.outputs import rows_of, text_of
 
 AGES = {"Quigley": 8, "李伟": 14.9, "Ulrich": 50, "Wanda": 62, "Xavier": 75, "Yvonne": ""}
 

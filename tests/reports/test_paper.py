@@ -6,7 +6,7 @@ from reviewer.reports.paper import fonts
 from reviewer.reports.paper.pages import wrapped
 from reviewer.reports.paper.plate import Plate, add_axes, add_legend
 from reviewer.reports.paper.saving import write_pdf, write_plate
-from tests.reports.pdfs import pages_of, picture_of, text_of
+from tests.outputs import pages_of, picture_of, text_of
 
 NAMES = ["李伟", "張偉", "やまだ太郎", "김민준", "Иванов", "Ελένη", "Żółć", r"$\frac{a}$_%&\x"]
 

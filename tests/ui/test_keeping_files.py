@@ -3,8 +3,7 @@
 import re
 import shutil
 
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication, QFileDialog, QLabel
+from PySide6.QtWidgets import QFileDialog, QLabel
 
 from reviewer import open_recording, open_review, read_truth
 from reviewer.model.edits import LabelEpochs
@@ -12,21 +11,6 @@ from reviewer.model.labels import EpochLabel
 from reviewer.workflows.exporting import ExportOptions
 
 UNSURE = EpochLabel.UNSURE
-
-
-def answer_when_asked(user, fill=lambda dialog: None):
-    """For a dialog that opens once a worker has finished."""
-
-    def answer():
-        if dialog := QApplication.activeModalWidget():
-            timer.stop()
-            try:
-                fill(dialog)
-            finally:
-                dialog.accept()
-
-    timer = QTimer(user.window, interval=20, timeout=answer)
-    timer.start()
 
 
 def test_a_file_overwritten_under_the_window_is_written_back_and_merged(user, patient, tmp_path):
@@ -58,8 +42,8 @@ def test_a_name_that_differs_only_in_case_is_asked_about(user):
     user.settle()
     user.press("U")
     for choice, rater, label in ((0, "ann", UNSURE), (1, "Ann", EpochLabel.VALID)):
-        answer_when_asked(
-            user, lambda dialog, choice=choice: dialog.inputs[0].setCurrentIndex(choice)
+        user.answer_next_dialog(
+            lambda dialog, choice=choice: dialog.inputs[0].setCurrentIndex(choice)
         )
         user.window.rater_switch.become("Ann", blind=False)
         user.settle()
@@ -95,7 +79,7 @@ def test_labels_left_behind_by_a_move_are_offered_and_brought_back(user, patient
     (tmp_path / "moved").mkdir()
     user.open(patient.rename(tmp_path / "moved" / patient.name))
     assert "Earlier labels" in user.banner
-    answer_when_asked(user)
+    user.answer_next_dialog()
     user.choose("Earlier labels…")
     assert user.review.labels.epochs[0] == UNSURE
     assert "Merged 1 edit" in user.banner and "not used" not in user.banner

@@ -1,8 +1,6 @@
 """A wrong answer in the import dialog can be taken back."""
 
 import numpy as np
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication
 
 from tests.formats.made_files import ecg_table, lines, write
 from tests.recordings import spikes
@@ -11,17 +9,11 @@ COUNTS = np.rint(500 + 300 * spikes(np.arange(0.5, 20, 0.83), 20, 250)).astype(i
 
 
 def answer(user, kind=None, rate=""):
-    timer = QTimer(user.window, interval=10)
+    def fill(dialog):
+        dialog.kind.setCurrentIndex(max(dialog.kind.findData(kind), 0))
+        dialog.rate.setText(rate)
 
-    def fill():
-        if dialog := QApplication.activeModalWidget():
-            timer.stop()
-            dialog.kind.setCurrentIndex(max(dialog.kind.findData(kind), 0))
-            dialog.rate.setText(rate)
-            dialog.accept()
-
-    timer.timeout.connect(fill)
-    timer.start()
+    user.answer_next_dialog(fill)
 
 
 def test_the_second_answer_is_the_one_remembered_and_no_label_is_lost(launch, tmp_path):

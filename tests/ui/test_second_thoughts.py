@@ -6,9 +6,8 @@ from reviewer.model.edits import LabelEpochs
 from reviewer.model.labels import EpochLabel, PeakLabel
 from reviewer.ui.panels.hrv import page
 from reviewer.ui.panels.registry import PANELS
-from tests.recordings import steady, write_edf
+from tests.recordings import say, steady, write_edf
 from tests.ui.gate import Gate
-from tests.ui.panels.test_adjudication import adjudicate, say
 from tests.ui.user import CTRL
 
 
@@ -90,7 +89,7 @@ def test_on_a_page_the_raters_are_named_above_the_ecg(launch, recording):
     say(recording, "ann", LabelEpochs([0], EpochLabel.VALID))
     say(recording, "bob", LabelEpochs([0], EpochLabel.ARTIFACT))
     user = launch(recording)
-    adjudicate(user)
+    user.adjudicate()
     assert "1 ann: valid · 2 bob: artifact" in user.plots.epoch_line.shown_text
     assert (set(words(user.plots.ecg.under)), words(user.plots.ecg.over)) == ({"1", "2"}, [])
 

@@ -110,6 +110,20 @@ class User:
         self.settle()
         return presenter
 
+    def become(self, name, blind=False):
+        def fill(dialog):
+            dialog.inputs[0].setCurrentText(name)
+            dialog.inputs[1].setChecked(blind)
+
+        self.answer_next_dialog(fill)
+        self.choose("Change rater…")
+
+    def adjudicate(self):
+        """Gives the view of the raters' panel."""
+        view = self.panel("raters").view
+        self.click_button(view.adjudicate)
+        return view
+
     def pixel(self, plot, x, y=None):
         """Of the plot's point nearest to x, unless y is given."""
         if y is None:

@@ -9,7 +9,7 @@ import pytest
 import reviewer
 from reviewer import EpochLabel, LabelEpochs, ReviewerError
 from tests.made_truths import noisy_subject, truth_with_everything
-from tests.test_docs import ROOT, examples
+from tests.manual import ROOT, examples
 
 TRUTHS = [noisy_subject(f"s{seed}", seed) for seed in range(3)]
 

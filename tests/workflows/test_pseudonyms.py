@@ -21,17 +21,12 @@ from reviewer.review.reference import reference_edit
 from reviewer.workflows.open_targets import resolve
 from reviewer.workflows.pseudonyms.decoding import Names
 from tests.holters import RATE_HZ
-from tests.recordings import faulty, steady, write_edf
-from tests.workflows.test_other_leads import CHEST, lead
+from tests.recordings import faulty, say, steady, write_edf
+from tests.workflows.two_leads import CHEST, lead
 
 NAMES = ("Quigley", "Müller", "Ulrich", "Wanda", "Xavier", "Yolanda", "Zebedee", "Ophelia")
 NOTE = "Vandersloot"
 VALID, ARTIFACT = EpochLabel.VALID, EpochLabel.ARTIFACT
-
-
-def say(path, rater, *changes, signer=None):
-    with open_review(open_recording(path), rater).signed_by(signer or rater) as review:
-        review.apply("label", changes)
 
 
 @pytest.fixture

@@ -1,4 +1,3 @@
-import csv
 import warnings
 
 import pytest
@@ -7,16 +6,12 @@ from reviewer.formats.exports.truth_csv import write_truth_csv
 from reviewer.formats.exports.wfdb_annotations import write_annotations
 from reviewer.formats.readers.registry import read_beats
 from tests.made_truths import detections_of, truth_of, truth_with_everything
+from tests.outputs import rows_of
 
 with warnings.catch_warnings(action="ignore"):  # wfdb uses what pandas deprecates
     import wfdb
 
 pytestmark = pytest.mark.filterwarnings("ignore:::wfdb")
-
-
-def rows(path):
-    with path.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 def test_wfdb_reads_back_the_corrected_beats_and_where_they_came_from(tmp_path):
@@ -47,13 +42,13 @@ def test_our_own_exports_read_back_as_the_same_beats_and_gaps(tmp_path):
 
 def test_csv_holds_every_peak_with_its_label_and_keeps_text_as_text(tmp_path):
     write_truth_csv(tmp_path, "a", truth_with_everything(rater="@ann"))
-    peaks = {row["time_s"]: row for row in rows(tmp_path / "a.peaks.csv")}
+    peaks = {row["time_s"]: row for row in rows_of(tmp_path / "a.peaks.csv")}
     added, moved, spurious = peaks["186.5"], peaks["181.012"], peaks["182.4"]
     assert (added["origin"], added["provenance"], added["adarri"]) == ("added", "suggested", "")
     assert (added["note"], added["rater"]) == ("'=1+1 µV", "'@ann")
     assert (moved["origin"], moved["sample"], moved["detected_sample"]) == ("moved", "1012", "1000")
     assert (spurious["label"], spurious["artifact"]) == ("spurious", "1")
-    epochs = rows(tmp_path / "a.epochs.csv")
+    epochs = rows_of(tmp_path / "a.epochs.csv")
     assert [row["label"] for row in epochs] == ["valid", "unsure", "artifact", "unreviewed"]
     assert epochs[1]["note"] == "lead off\nsee chart"
     assert epochs[2]["categories"] == "not motion"
@@ -63,8 +58,8 @@ def test_csv_holds_every_peak_with_its_label_and_keeps_text_as_text(tmp_path):
         "proposal:shape",
         "flags:adarri",
     ]
-    assert [row["label"] for row in rows(tmp_path / "a.spans.csv")][:2] == ["readable", "'=tilt"]
-    spans = [(row["start_s"], row["stop_s"]) for row in rows(tmp_path / "a.spans.csv")]
+    assert [row["label"] for row in rows_of(tmp_path / "a.spans.csv")][:2] == ["readable", "'=tilt"]
+    spans = [(row["start_s"], row["stop_s"]) for row in rows_of(tmp_path / "a.spans.csv")]
     assert spans == [("0.01", "0.9"), ("0.5", "2.5"), ("59.0", "90.5"), ("271.5", "330.0")]
 
 
@@ -72,4 +67,4 @@ def test_a_recording_with_no_beats_exports(tmp_path):
     write_annotations(tmp_path / "a.rev", truth_of(detections_of([])))
     write_truth_csv(tmp_path, "a", truth_of(detections_of([])))
     assert len(wfdb.rdann(str(tmp_path / "a"), "rev").sample) == 0
-    assert rows(tmp_path / "a.peaks.csv") == rows(tmp_path / "a.spans.csv") == []
+    assert rows_of(tmp_path / "a.peaks.csv") == rows_of(tmp_path / "a.spans.csv") == []

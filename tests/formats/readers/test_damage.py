@@ -2,18 +2,17 @@
 
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 from reviewer.errors import ReviewerError
 from reviewer.formats.readers.registry import read_recording
+from tests.manual import ROOT
 
 
 def test_damage_gives_a_result_or_a_clear_error_within_the_caps():
-    root = Path(__file__).parents[3]
     run = subprocess.run(
-        [sys.executable, "-m", "tests.formats.fuzz"], cwd=root, capture_output=True
+        [sys.executable, "-m", "tests.formats.fuzz"], cwd=ROOT, capture_output=True
     )
     assert run.returncode == 0, (run.stdout[-2000:], run.stderr[-2000:])
 

@@ -3,7 +3,6 @@ import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
-from pathlib import Path
 
 import edfio
 import numpy as np
@@ -15,6 +14,7 @@ from reviewer.formats.readers import edf
 from reviewer.formats.readers.registry import read_beats, read_recording
 from reviewer.model.recording import ReadOptions, Run
 from tests.formats.made_files import annotation_bytes, edf_bytes, lines, write, write_record
+from tests.manual import ROOT
 
 with warnings.catch_warnings(action="ignore"):  # wfdb uses what pandas deprecates
     import wfdb
@@ -112,9 +112,8 @@ def test_opening_imports_no_slow_library(tmp_path):
         "print({'scipy', 'pandas', 'matplotlib', 'h5py', 'wfdb'} & set(sys.modules))"
     )
     paths = [tmp_path / "a.edf", write_record(tmp_path, "a", range(500))]
-    root = Path(__file__).parents[2]
     assert (
-        subprocess.check_output([sys.executable, "-c", script, *paths], cwd=root).strip()
+        subprocess.check_output([sys.executable, "-c", script, *paths], cwd=ROOT).strip()
         == b"set()"
     )
 

@@ -11,20 +11,12 @@ from openpyxl import Workbook
 from reviewer.errors import ReviewerError
 from reviewer.formats.choice import NeedsChoice
 from reviewer.formats.readers.registry import read_beats, read_recording
-from reviewer.model.recording import ReadOptions
 from tests.formats.made_device_files import COUNTS, WAVE, zip_bytes
 from tests.formats.made_files import ECG, ecg_table, lines, write
 
 RR = np.random.default_rng(1).integers(700, 1100, 120)
 ENDS = np.cumsum(RR)
 LONG = np.tile(COUNTS, 6).astype(int)
-
-
-@pytest.fixture
-def read(tmp_path):
-    return lambda text, **options: read_recording(
-        write(tmp_path / "a.csv", text), ReadOptions(**options)
-    )
 
 
 def timed(rows, pattern="{t:.3f},{v}", header="time_s,rr_ms"):

@@ -4,9 +4,7 @@ import numpy as np
 import pytest
 
 from reviewer.formats.choice import NeedsChoice
-from reviewer.formats.readers.registry import read_recording
-from reviewer.model.recording import ReadOptions
-from tests.formats.made_files import lines, write
+from tests.formats.made_files import lines
 from tests.recordings import spikes
 
 RANDOM = np.random.default_rng(2)
@@ -14,13 +12,6 @@ RR = RANDOM.integers(600, 1000, 120)
 ENDS_S = np.cumsum(RR) / 1000
 ECG = spikes(np.arange(0.5, 20, 0.83), 20, 250).round(4)
 ROWS = np.arange(3000)
-
-
-@pytest.fixture
-def read(tmp_path):
-    return lambda text, **options: read_recording(
-        write(tmp_path / "a.csv", text), ReadOptions(**options)
-    )
 
 
 def in_packets(pattern, joint):

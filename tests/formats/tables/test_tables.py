@@ -14,14 +14,6 @@ LONG = np.tile(ECG, 6)  # more than one block of lines
 START = datetime(2024, 3, 14, 23, 59, 58)
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(text, encoding="utf-8", **options):
-        return read_recording(write(tmp_path / "table.csv", text, encoding), ReadOptions(**options))
-
-    return read
-
-
 def assert_is_ecg(recording, rate_hz=250, values=ECG):
     assert (recording.leads[0].rate_hz, recording.runs) == (rate_hz, ())
     np.testing.assert_array_equal(recording.leads[0].signal[:], np.float32(values))

@@ -10,6 +10,7 @@ from reviewer.review.findings.events import EventKind, events_of
 from reviewer.ui.appearance import theme_of
 from tests.holters import combined, letters
 from tests.raters.consensus_model import Model, random_step
+from tests.recordings import say, write_steady_beats
 from tests.ui.user import pixels_of
 
 EPOCH_KEYS = ["Shift+Backspace", "V", "A", "U"]
@@ -18,19 +19,7 @@ PEAK_KEYS = {0: "Backspace", 5: "S", 6: "D", 7: "T"}
 
 @pytest.fixture
 def beats(tmp_path):
-    (path := tmp_path / "rr.txt").write_text("rr_ms\n" + "1000\n" * 119)
-    return path
-
-
-def say(path, rater, *changes):
-    with open_review(open_recording(path), rater) as review:
-        review.apply("Edit", changes)
-
-
-def adjudicate(user):
-    panel = user.panel("raters")
-    user.click_button(panel.view.adjudicate)
-    return panel.view
+    return write_steady_beats(tmp_path / "rr.txt")
 
 
 def test_one_key_takes_a_raters_side_and_goes_on(launch, beats):
@@ -43,7 +32,7 @@ def test_one_key_takes_a_raters_side_and_goes_on(launch, beats):
         LabelPeaks([70_000], PeakLabel.SPURIOUS),
     )
     user = launch(beats)
-    view = adjudicate(user)
+    view = user.adjudicate()
     assert "3 of 3 disagreements are open" in view.state.text()
     user.press("W")
     assert [side.text() for side in view.sides] == ["1  As ann: valid", "2  As bob: artifact"]
@@ -76,7 +65,7 @@ def test_each_raters_marks_are_drawn_while_adjudicating(launch, beats):
     user = launch(beats)
     purple = theme_of(user.services.settings).purple
     assert pixels_of(user.plots.ecg, purple) == 0
-    adjudicate(user)
+    user.adjudicate()
     assert pixels_of(user.plots.ecg, purple) > 20
 
 
@@ -84,7 +73,7 @@ def test_an_open_consensus_follows_a_rater_who_works_on_elsewhere(launch, beats)
     for rater in ("ann", "bob"):
         say(beats, rater, LabelPeaks([5000], PeakLabel.SPURIOUS))
     user = launch(beats)
-    view = adjudicate(user)
+    view = user.adjudicate()
     say(beats, "bob", LabelPeaks([5000], PeakLabel.TRUE))
     user.services.consensus_watch.check()
     user.settle()
@@ -129,7 +118,7 @@ def test_taking_sides_goes_through_every_category_of_an_epoch(launch, beats):
     say(beats, "ann", *(LabelCategory([0], name) for name in names))
     say(beats, "bob", *(LabelCategory([0], name, Presence.DENIED) for name in names))
     user = launch(beats)
-    view = adjudicate(user)
+    view = user.adjudicate()
     user.press("W", "1", "2", "1")
     assert "0 of 3 disagreements are open" in view.state.text()
     assert user.review.labels.categories[0, "Mains"].value == Presence.DENIED
@@ -139,7 +128,7 @@ def test_a_key_that_comes_before_the_next_difference_leaves_the_last_ruling(laun
     say(beats, "ann", LabelPeaks([5000, 9000], PeakLabel.TRUE))
     say(beats, "bob", LabelPeaks([5000, 9000], PeakLabel.SPURIOUS))
     user = launch(beats)
-    view = adjudicate(user)
+    view = user.adjudicate()
     user.press("W")
     for rater in (0, 1):  # with no turn of the event loop between them
         view.side_chosen.emit(rater)

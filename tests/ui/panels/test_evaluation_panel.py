@@ -1,5 +1,5 @@
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
@@ -10,30 +10,10 @@ from reviewer.ui.appearance import theme_of
 from tests.evaluation.figures import guided_subject
 from tests.made_truths import noisy_subject
 from tests.recordings import faulty, steady, write_study
-from tests.ui.panels.test_raters import become
+from tests.ui.panels.scores import RESTED_MS, cell, click_cell, step_down
 from tests.ui.user import LEFT, PLAIN, pixels_of
 
-RESTED_MS = 600
 SHAPE, ADARRI = METHODS["shape"].short_title, METHODS["adarri"].short_title
-
-
-def cell(panel, title, method="adarri"):
-    return panel.view.table.cell(method, title).text()
-
-
-def click_cell(user, panel, title, method="adarri"):
-    table = panel.view.table
-    QTest.mouseClick(
-        table.viewport(), LEFT, PLAIN, table.visualItemRect(table.cell(method, title)).center()
-    )
-    user.settle()
-
-
-def step_down(user, box):
-    box.showPopup()
-    for key in (Qt.Key.Key_Down, Qt.Key.Key_Return):
-        QTest.keyClick(box.view(), key)
-    user.settle()
 
 
 def tick(user, switch):
@@ -176,7 +156,7 @@ def test_a_guided_review_is_marked_weighted_and_compared(launch, tmp_path):
 
 def test_with_two_raters_it_scores_their_consensus_until_one_is_chosen(user):
     for name, label in (("ann", "A"), ("bob", "V")):
-        become(user, name)
+        user.become(name)
         user.services.viewer.go_to_epoch(0)
         user.press(label)
     view = (panel := user.panel("evaluation")).view

@@ -28,11 +28,6 @@ SYMBOLS = "N" * 20 + "V" + "N" * 20 + "VV" + "N" * 110
 TIMES_S = rhythm(SYMBOLS)
 
 
-def whole_seconds(path, rate_hz, **leads):
-    cut = {name: ecg[: len(ecg) // rate_hz * rate_hz] for name, ecg in leads.items()}
-    return write_edf(path, rate_hz, **cut)
-
-
 def caught_up(user):
     user.qtbot.waitUntil(lambda: user.services.document.fresh_found is not None, timeout=60_000)
     user.settle(20)
@@ -66,7 +61,7 @@ def rmssd_ms(user):
 
 @pytest.fixture
 def open_ecg(launch, tmp_path):
-    return lambda ecg: launch(whole_seconds(tmp_path / "holter.edf", RATE_HZ, ECG=ecg))
+    return lambda ecg: launch(write_edf(tmp_path / "holter.edf", RATE_HZ, ECG=ecg))
 
 
 @pytest.fixture
@@ -193,7 +188,7 @@ def test_a_lost_lead_is_named_and_the_beats_are_marked_on_the_one_that_stands_in
     lost[20 * RATE_HZ : 50 * RATE_HZ] = 0
     user = launch()
     user.window.opener.detect_options = DetectOptions(channel="ECG1")
-    user.open(whole_seconds(tmp_path / "two.edf", RATE_HZ, ECG1=lost, ECG2=good))
+    user.open(write_edf(tmp_path / "two.edf", RATE_HZ, ECG1=lost, ECG2=good))
     user.window.traces.toggle(user.review.recording.channel("ECG2"))
     user.settle()
     assert "beats from ECG2: ECG1 is lost" in captions(user.plots.ecg)
@@ -273,7 +268,7 @@ def test_with_nothing_to_judge_every_panel_says_why(open_ecg, beats):
 def test_an_animals_rate_is_noticed_and_detect_again_takes_the_species(launch, tmp_path):
     beats = 300
     human = synthetic_ecg(rhythm("N" * beats), 250, noise_mv=0.01)
-    user = launch(whole_seconds(tmp_path / "mouse.edf", 2000, ECG=human))
+    user = launch(write_edf(tmp_path / "mouse.edf", 2000, ECG=human))
     assert "looks like a mouse's" in user.banner
     assert "File ▸ Detect again" in user.banner
     user.answer_next_dialog(lambda box: box.findChildren(QComboBox)[-1].setCurrentText("mouse"))
@@ -284,7 +279,7 @@ def test_an_animals_rate_is_noticed_and_detect_again_takes_the_species(launch, t
 
 def launch_mouse(launch, path, species="mouse"):
     if not path.exists():
-        whole_seconds(path, 6 * RATE_HZ, ECG=heart(SYMBOLS * 6)[1])
+        write_edf(path, 6 * RATE_HZ, ECG=heart(SYMBOLS * 6)[1])
     user = launch()
     user.window.opener.detect_options = DetectOptions(species=species)
     user.open(path)

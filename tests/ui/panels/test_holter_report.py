@@ -7,8 +7,8 @@ from reviewer import LabelPeaks, PeakLabel, open_recording, open_review
 from reviewer.model.derived import report_marks as marks
 from reviewer.reports.holter import document
 from tests.algorithms.hearts import heart
+from tests.outputs import rows_of, text_of
 from tests.recordings import write_edf
-from tests.reports.pdfs import rows_of, text_of
 from tests.ui.gate import Gate
 
 

@@ -1,4 +1,3 @@
-import csv
 import json
 
 import numpy as np
@@ -9,6 +8,7 @@ from PySide6.QtWidgets import QComboBox, QFileDialog
 
 from reviewer.ui.appearance import theme_of
 from reviewer.ui.panels.hrv import study
+from tests.outputs import rows_of
 from tests.ui.gate import Gate
 from tests.ui.shell.clipping import clipped_in
 from tests.ui.user import pixels_of
@@ -49,11 +49,6 @@ def name_next(user, name):
 def saving_to(monkeypatch, *paths):
     left = list(paths)
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_, **__: (str(left.pop(0)), ""))
-
-
-def rows_of(path):
-    with path.open(encoding="utf-8-sig") as file:
-        return list(csv.DictReader(file))
 
 
 def test_the_page_gives_the_commands_numbers_and_draws_them(user, command, folder):

@@ -7,7 +7,7 @@ from reviewer.model.stamps import Why
 from reviewer.ui.panels.scoring import own_files
 from tests.recordings import faulty, steady, write_study
 from tests.ui.gate import Gate
-from tests.ui.panels.test_evaluation_panel import RESTED_MS, cell, click_cell, step_down
+from tests.ui.panels.scores import RESTED_MS, cell, click_cell, step_down
 
 FLAGS = (10, 20)
 """The detections that the method flags, both in the first epoch, which is valid."""

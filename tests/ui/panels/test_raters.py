@@ -6,23 +6,14 @@ from PySide6.QtWidgets import QFileDialog, QLabel
 from reviewer.formats.truth.file import read_truth
 from reviewer.model.labels import EpochLabel, PeakLabel, Provenance
 from reviewer.ui.appearance import clock_of
-from tests.recordings import faulty, steady, write_study
-
-
-def become(user, name, blind=False):
-    def fill(dialog):
-        dialog.inputs[0].setCurrentText(name)
-        dialog.inputs[1].setChecked(blind)
-
-    user.answer_next_dialog(fill)
-    user.choose("Change rater…")
+from tests.recordings import faulty, steady, write_steady_beats, write_study
 
 
 def test_blinded_mode_hides_all_that_could_give_a_label_away(launch, tmp_path):
     user = launch(write_study(tmp_path / "p.mat", [steady(20)] * 6, [faulty()] * 6))
     user.press("Ctrl+8")
     evaluation = user.panel("evaluation").widget
-    become(user, "ann", blind=True)
+    user.become("ann", blind=True)
     assert not evaluation.isVisible()
     assert not user.plots.overview.isVisible()
     assert user.plots.lanes.data.names == ()
@@ -44,7 +35,7 @@ def test_blinded_mode_hides_all_that_could_give_a_label_away(launch, tmp_path):
 
 def test_two_raters_are_adjudicated_into_a_consensus_and_keep_their_own_labels(user):
     for name, verdict, last in (("ann", "S", "A"), ("bob", "T", "VU")):
-        become(user, name)
+        user.become(name)
         user.press("Down", "Down")
         user.click(user.plots.ecg, 140.0)
         user.press(verdict, "R", *last)
@@ -65,7 +56,7 @@ def test_two_raters_are_adjudicated_into_a_consensus_and_keep_their_own_labels(u
 
 def test_a_difference_of_class_in_an_epoch_that_both_call_valid_stays_open(user):
     for name, verdict in (("ann", "Z"), ("bob", "E")):
-        become(user, name)
+        user.become(name)
         user.press("Right", verdict, "V")
     view = user.panel("raters").view
     user.click_button(view.adjudicate)
@@ -77,7 +68,7 @@ def test_a_difference_of_class_in_an_epoch_that_both_call_valid_stays_open(user)
 
 def test_whoever_only_opened_the_recording_is_not_exported_as_a_rater(user, patient, command):
     for name in ("ann", "bob"):
-        become(user, name)
+        user.become(name)
         user.press("A")
     command("export", patient, "--all-raters", "--out", out := patient.with_name("truth.h5"))
     assert sorted(truth.rater for truth in read_truth(out)) == ["ann", "bob", "consensus"]
@@ -86,15 +77,15 @@ def test_whoever_only_opened_the_recording_is_not_exported_as_a_rater(user, pati
 def test_blinded_raters_meet_the_epochs_in_the_same_order(launch, tmp_path):
     user, orders = launch(write_study(tmp_path / "p.mat", [steady(5)] * 6, [steady(6)] * 6)), []
     for name in ("ann", "bob"):
-        become(user, name, blind=True)
+        user.become(name, blind=True)
         orders.append(user.window.navigator.order.tolist())
     assert orders[0] == orders[1] != sorted(orders[0])
 
 
 def test_an_imported_label_is_no_raters_answer_against_anothers_own(user):
-    become(user, "ann")
+    user.become("ann")
     user.press("A")
-    become(user, "bob")
+    user.become("bob")
     user.press("Down", "A")
     assert "ann / bob: 0 of 0 disagreements are open" in user.panel("raters").view.state.text()
 
@@ -116,14 +107,14 @@ def test_suggestions_are_no_labels_until_confirmed_an_epoch_at_a_time(user):
 def test_a_ground_truth_file_opens_beside_its_recording_for_more_work(
     user, patient, tmp_path, monkeypatch
 ):
-    become(user, "ann")
+    user.become("ann")
     user.press("A")
     (elsewhere := tmp_path / "elsewhere").mkdir()
     out = elsewhere / "ann.h5"
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(out), ""))
     user.answer_next_dialog()
     user.press("Ctrl+E")
-    become(user, "bob")
+    user.become("bob")
     user.open(out)
     assert "can be evaluated but not edited" in user.banner
     shutil.copy(patient, elsewhere / "renamed.mat")
@@ -138,9 +129,9 @@ def test_a_ground_truth_file_opens_beside_its_recording_for_more_work(
 def test_a_blinded_rater_can_neither_export_nor_evaluate_anothers_labels(
     user, tmp_path, monkeypatch
 ):
-    become(user, "ann")
+    user.become("ann")
     user.press("A")
-    become(user, "bob", blind=True)
+    user.become("bob", blind=True)
     user.press("U", "Ctrl+8")
     assert user.status == "That panel is hidden in blinded mode."
     out, offered = tmp_path / "bob.h5", []
@@ -157,8 +148,7 @@ def test_a_blinded_rater_can_neither_export_nor_evaluate_anothers_labels(
 
 
 def test_the_evaluation_points_to_peaks_where_no_epoch_is_labelled(launch, tmp_path):
-    (path := tmp_path / "rr.txt").write_text("rr_ms\n" + "1000\n" * 119)
-    user = launch(path)
+    user = launch(write_steady_beats(tmp_path / "rr.txt"))
     user.press("Right", "S")
     shown = user.panel("evaluation").widget.findChildren(QLabel)
     assert any("choose Peaks above" in label.text() for label in shown)

@@ -3,20 +3,15 @@
 import numpy as np
 import pytest
 
-from algorithms.beats import Beats
 from algorithms.flagging.karlsson import limit_for_age_percent
 from algorithms.flagging.method import Context
 from algorithms.flagging.neighbours import Windows
 from algorithms.flagging.registry import METHODS
 from algorithms.flagging.repair import Action
 from algorithms.hrv.series import clean
+from tests.algorithms.hearts import beats_of
 
 CALM = [800] * 12
-
-
-def beats_of(intervals, rate_hz=1000):
-    """The interval at list index k ends at beat k + 1."""
-    return Beats.from_samples(np.cumsum([0, *intervals]), rate_hz)
 
 
 def flagged(name, intervals, age=None, **settings):

@@ -1,4 +1,4 @@
-"""Reading a PDF back, with Poppler's tools. A test is skipped where they are absent."""
+"""Reading CSV and PDF files back. A PDF needs Poppler's tools, or else its test is skipped."""
 
 import csv
 import io

@@ -2,14 +2,13 @@ import numpy as np
 import pytest
 
 from algorithms import METHODS
-from algorithms.beats import Beats
+from tests.algorithms.hearts import beats_of
 
 CALM = [1000] * 12
 
 
 def run(intervals):
-    beats = Beats.from_samples(np.cumsum([0, *intervals]), 1000)
-    return METHODS["clifford"].run(beats, compare_with="study")
+    return METHODS["clifford"].run(beats_of(intervals), compare_with="study")
 
 
 def removed(intervals):

@@ -9,14 +9,11 @@ from algorithms.hrv.experiment import plant_ectopics, run_experiment, tost
 from algorithms.hrv.indices import frequency_domain, per_five_minutes, time_domain
 from algorithms.hrv.series import NNSeries
 from algorithms.hrv.spectrum import TOP_HZ, spectrogram, spectrum
+from tests.algorithms.hearts import beats_of
 
 
 def series_of(beats, removed=()):
     return NNSeries.of(Repaired.untouched(beats).without(np.isin(np.arange(len(beats)), removed)))
-
-
-def beats_of(intervals, rate_hz=1000):
-    return Beats.from_samples(np.cumsum([0, *intervals]), rate_hz)
 
 
 def swaying(frequency_hz, seconds=1500, amplitude_ms=40):
