@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 WORKERS = 2
 """More gain little, since each holds the interpreter's lock for part of its time."""
+_AHEAD = 3  # parts a worker, so that a slow part does not leave the others idle
 
 _Part = TypeVar("_Part")
 _Result = TypeVar("_Result")
@@ -28,7 +29,7 @@ def in_threads(
     [1, 2, 3]
     """
     workers, rest = WORKERS if workers is None else workers, iter(parts)
-    first = list(islice(rest, 2 * max(workers, 1)))
+    first = list(islice(rest, _AHEAD * workers if workers > 1 else 0))
     if workers <= 1 or len(first) <= 1:
         yield map(work, chain(first, rest))
         return

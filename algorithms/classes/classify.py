@@ -10,20 +10,22 @@ The parts are used in this order:
 """
 
 from collections.abc import Iterable, Sequence
-from contextlib import closing
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.arrays import Bools, Ints, Progress, Signal, no_progress
+from algorithms.arrays import Bools, Floats, Ints, Progress, Signal, no_progress
 from algorithms.beats import Beats
-from algorithms.classes.evidence import Evidence, gather_evidence
+from algorithms.classes.evidence import Evidence, Run, runs_of_beats
 from algorithms.classes.network import Committees, read_committees
 from algorithms.classes.pacing import in_drifting_run
 from algorithms.classes.result import BeatClasses, N, Q, S, V, judged_rri_ms
 from algorithms.classes.series import shifted
 from algorithms.classes.shapes import ATRIAL_SIZE, OUTLINE_SIZE
 from algorithms.classes.tachycardia import in_smooth_rhythm, in_sudden_tachycardia
+from algorithms.processes import in_parallel
 
 NETWORKS_PATH = Path(__file__).with_name("networks.json")
 MOST_LEADS = 3
@@ -57,35 +59,56 @@ def classify_beats(
         reason = f"Beats cannot be classed: fewer than {FEWEST_BEATS} are readable."
         progress(1.0)
         return _unjudged(len(beats), len(leads), reason)
-    with closing(gather_evidence(beats, leads, bounds, readable)) as runs:
-        return judge(runs, beats, len(leads), read_committees(NETWORKS_PATH), progress)
+    runs = runs_of_beats(beats, readable, with_ecg=bool(leads))
+    with in_parallel(partial(_read_and_judge, leads, bounds), runs) as judged:
+        return _joined(judged, beats, len(leads), progress)
 
 
 def judge(
-    runs: Iterable[Evidence],
-    beats: Beats,
-    lead_count: int,
-    networks: Committees,
-    progress: Progress = no_progress,
+    runs: Iterable[Evidence], beats: Beats, lead_count: int, networks: Committees
 ) -> BeatClasses:
     """Class the beats that the runs of evidence cover, with the given networks."""
+    return _joined((_judge_run(run, networks) for run in runs), beats, lead_count, no_progress)
+
+
+class _JudgedRun(NamedTuple):
+    indices: Ints
+    classes: BeatClasses
+    paced: Floats
+    """The chance of Q, less that of no beat."""
+
+
+def _read_and_judge(leads: Sequence[Signal], bounds: Ints | None, run: Run) -> _JudgedRun:
+    return _judge_run(run.evidence(leads, bounds), read_committees(NETWORKS_PATH))
+
+
+def _judge_run(run: Evidence, networks: Committees) -> _JudgedRun:
+    classes = _unjudged(len(run.indices), len(run.leads))
+    chances, early = run.chances(networks), run.timing.early
+    if run.leads:
+        chances *= sum(lead.trust[run.inner, None] for lead in run.leads) > 0
+        classes.outlines[:] = run.outlines()[run.inner]
+        classes.atrial[:] = run.pooled([lead.atrial for lead in run.leads])[run.inner]
+    else:  # intervals cannot tell paced beats from a steady sinus rhythm
+        chances[:, Q] = 0
+        chances /= chances.sum(axis=1, keepdims=True)
+    classes.chances[:] = chances[:, :-1]
+    classes.chances[:, Q] += chances[:, -1]
+    classes.timing[:] = np.column_stack([early, shifted(early, 1)])[run.inner]
+    return _JudgedRun(run.indices, classes, chances[:, Q])
+
+
+def _joined(
+    runs: Iterable[_JudgedRun], beats: Beats, lead_count: int, progress: Progress
+) -> BeatClasses:
+    """Put the runs together, and apply the rules that look further than one of them."""
     beat_count = len(beats)
     classes = _unjudged(beat_count, lead_count)
     paced = np.zeros(beat_count, np.float32)
     progress(0.0)
     for run in runs:
-        chances, early = run.chances(networks), run.timing.early
-        if not run.leads:  # intervals cannot tell paced beats from a steady sinus rhythm
-            chances[:, Q] = 0
-            chances /= chances.sum(axis=1, keepdims=True)
-        if run.leads:
-            chances *= sum(lead.trust[run.inner, None] for lead in run.leads) > 0
-            classes.outlines[run.indices] = run.outlines()[run.inner]
-            classes.atrial[run.indices] = run.pooled([lead.atrial for lead in run.leads])[run.inner]
-        paced[run.indices] = chances[:, Q]
-        chances[:, Q] += chances[:, -1]
-        classes.chances[run.indices] = chances[:, :-1]
-        classes.timing[run.indices] = np.column_stack([early, shifted(early, 1)])[run.inner]
+        classes.put(run.indices, run.classes)
+        paced[run.indices] = run.paced
         progress(float(run.indices[-1] / beat_count))
     rri_ms = judged_rri_ms(beats, classes)
     classes = classes.without_s(in_smooth_rhythm(rri_ms))

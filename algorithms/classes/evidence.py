@@ -4,7 +4,7 @@ Beats are judged twice. The first look takes one lead, and each beat by itself. 
 the leads, and knows what the first made of the beat's neighbours and lookalikes.
 """
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import pairwise
@@ -19,7 +19,6 @@ from algorithms.classes.series import running_mean, shifted, table_of
 from algorithms.classes.shapes import LeadShapes, lead_shapes
 from algorithms.classes.timing import Timing
 from algorithms.strip import Strip
-from algorithms.threads import in_threads
 
 _RUN_BEATS = 1100
 _RUN_BEATS_WITHOUT_ECG = 20_000
@@ -101,29 +100,39 @@ class Evidence:
         return networks[f"{kind}_second"].chances(table[self.inner])
 
 
-def gather_evidence(
-    beats: Beats, leads: Sequence[Signal], bounds: Ints | None, readable: Bools
-) -> Generator[Evidence, None, None]:
-    """Measure the readable beats, reading about a quarter of an hour of ECG at a time.
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Readable beats that are judged together: about a quarter of an hour, if there is an ECG."""
 
-    Threads work a few runs ahead, until the generator is closed.
-    """
+    indices: Ints
+    inner: slice
+    """As in `Evidence`."""
+    beats: Beats
+    rri_ms: Floats
+
+    def evidence(self, leads: Sequence[Signal], bounds: Ints | None) -> Evidence:
+        timing = Timing.of(self.rri_ms)
+        strips = (Strip.read(lead, bounds, self.beats, _REACH_S) for lead in leads)
+        shapes = tuple(lead_shapes(strip, timing) for strip in strips)
+        return Evidence(self.indices, self.inner, timing, shapes)
+
+
+def runs_of_beats(beats: Beats, readable: Bools, *, with_ecg: bool) -> Iterator[Run]:
     rri_ms = np.where(readable & np.roll(readable, 1), beats.rri_ms, np.nan)
     kept = np.flatnonzero(readable)
-    count = -(-len(kept) // (_RUN_BEATS if leads else _RUN_BEATS_WITHOUT_ECG))
-    edges = np.linspace(0, len(kept), count + 1).astype(int).tolist()
-
-    def measure(rows: tuple[int, int]) -> Evidence:
-        start, stop = rows
+    count = -(-len(kept) // (_RUN_BEATS if with_ecg else _RUN_BEATS_WITHOUT_ECG))
+    for start, stop in pairwise(np.linspace(0, len(kept), count + 1).astype(int).tolist()):
         first = max(start - _MARGIN_BEATS, 0)
         run = kept[first : stop + _MARGIN_BEATS]
-        timing = Timing.of(rri_ms[run])
-        strips = (Strip.read(lead, bounds, beats[run], _REACH_S) for lead in leads)
-        shapes = tuple(lead_shapes(strip, timing) for strip in strips)
-        return Evidence(kept[start:stop], slice(start - first, stop - first), timing, shapes)
+        yield Run(kept[start:stop], slice(start - first, stop - first), beats[run], rri_ms[run])
 
-    with in_threads(measure, pairwise(edges)) as runs:
-        yield from runs
+
+def gather_evidence(
+    beats: Beats, leads: Sequence[Signal], bounds: Ints | None, readable: Bools
+) -> Iterator[Evidence]:
+    """Measure the readable beats, a run at a time."""
+    for run in runs_of_beats(beats, readable, with_ecg=bool(leads)):
+        yield run.evidence(leads, bounds)
 
 
 def _odds(chances: Floats) -> Floats:

@@ -50,6 +50,12 @@ class BeatClasses:
         chances, timing = _at(self.chances, indices), _at(self.timing, indices)
         return replace(self, chances=chances, timing=timing, rows=rows)
 
+    def put(self, rows: Ints, other: "BeatClasses", first_column: int = 0) -> None:
+        """Overwrite these rows. The other's outlines, of fewer leads, may go to later columns."""
+        self.outlines[rows, first_column : first_column + other.outlines.shape[1]] = other.outlines
+        for name in ("chances", "timing", "atrial"):
+            getattr(self, name)[rows] = getattr(other, name)
+
     def outlines_of(self, which: slice | np.ndarray) -> Floats:
         return self.outlines[which] if self.rows is None else _at(self.outlines, self.rows[which])
 

@@ -1,7 +1,8 @@
-"""Detection over a recording of any length, in bounded memory and on several threads."""
+"""Detection over a recording of any length, in bounded memory and on several cores."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from algorithms.arrays import Ints, Progress, Signal, no_progress
 from algorithms.detection.detector import Detector, check_rate
 from algorithms.matching import SAME_BEAT_S
-from algorithms.threads import in_threads
+from algorithms.processes import in_parallel
 
 _CHUNK_S = 1800.0
 _CHUNK_SAMPLES = 1_000_000  # shortens the chunks of fast recordings
@@ -45,12 +46,8 @@ def detect_in_chunks(
     chunks = list(_plan(bounds, rate_hz, detector.grid(rate_hz)))
     total, done = sum(chunk.stop - chunk.start for chunk in chunks), 0
     found: list[Ints] = [np.empty(0, np.int64)]
-
-    def detect(chunk: _Chunk) -> Ints:
-        return detector.detect(signal[chunk.read], rate_hz) + chunk.read.start
-
     progress(0.0)
-    with in_threads(detect, chunks, workers) as results:
+    with in_parallel(partial(_detect, detector, signal, rate_hz), chunks, workers) as results:
         for chunk, beats in zip(chunks, results, strict=True):
             if chunk.continues:
                 found[-1], beats = _stitch(found[-1], beats, chunk.start, rate_hz)
@@ -60,6 +57,10 @@ def detect_in_chunks(
                 progress(done / total)
     progress(1.0)
     return np.concatenate(found)
+
+
+def _detect(detector: Detector, signal: Signal, rate_hz: float, chunk: _Chunk) -> Ints:
+    return detector.detect(signal[chunk.read], rate_hz) + chunk.read.start
 
 
 def _plan(bounds: Ints, rate_hz: float, grid: int) -> Iterator[_Chunk]:

@@ -13,6 +13,10 @@ _SHORTEST_S = 0.2
 _FLAT_REACH_S = 0.08
 
 
+def _any_sample(rate_hz: float) -> int:
+    return 1
+
+
 @dataclass(frozen=True, eq=False)
 class Detector:
     """An R-peak detector. Take one from `DETECTORS` and call `detect`."""
@@ -26,7 +30,7 @@ class Detector:
 
     It takes finite float32 samples in -1..1, not all equal, and the rate.
     """
-    grid: Callable[[float], int] = lambda rate_hz: 1
+    grid: Callable[[float], int] = _any_sample
     """The block length in samples at a given rate. Chunks start on multiples of it.
 
     That way a chunk is divided into the same blocks as the whole recording.

@@ -50,6 +50,10 @@ def _thresholds(transform: Floats, window: int) -> Floats:
     return np.repeat(np.maximum(thresholds, _FLOOR * usual), lengths)
 
 
+def _window_samples(rate_hz: float) -> int:
+    return round(_WINDOW_S * rate_hz)
+
+
 HILBERT = Detector(
     "hilbert",
     "Hilbert transform",
@@ -63,5 +67,5 @@ HILBERT = Detector(
         "refractory_s": _REFRACTORY_S,
     },
     _find,
-    grid=lambda rate_hz: round(_WINDOW_S * rate_hz),
+    grid=_window_samples,
 )

@@ -46,10 +46,14 @@ def _complexes(candidates: Candidates, networks: Sequence[Network]) -> tuple[Int
     return best, np.minimum(sums[stop] - sums[first], 1)
 
 
+def _level_samples(rate_hz: float) -> int:
+    return samples_per_block(rate_hz) * LEVEL_BLOCK // BLOCK
+
+
 ROBUST = Detector(
     "robust",
     "Robust",
     {"version": 2, "working_rate_hz": WORKING_RATE_HZ, "refractory_s": REFRACTORY_S},
     find_beats,
-    grid=lambda rate_hz: samples_per_block(rate_hz) * LEVEL_BLOCK // BLOCK,
+    grid=_level_samples,
 )

@@ -1,13 +1,15 @@
 """A quick look at the ECG between beats, to spare `find_unreadable` what is plainly clean."""
 
+from functools import partial
+
 import numpy as np
 
 from algorithms.arrays import Bools, Floats, Ints, Progress, Signal, no_progress, sliding
 from algorithms.beats import Beats
 from algorithms.detection.filters import windows
+from algorithms.processes import in_parallel
 from algorithms.quality.stretches import beat_gaps, inside, lengths
 from algorithms.strip import STRIP_HZ, Strip, blocks_of
-from algorithms.threads import in_threads
 
 _LONGEST_S = 1.8  # a longer gap has room for a line that only hisses
 _READ_S = 1.0
@@ -29,24 +31,22 @@ def doubtful_gaps(
     these gaps are readable, but nearly every unreadable stretch has one.
     """
     asked = np.flatnonzero(inside(beats.positions, within))
-
-    def screen(rows: tuple[int, int]) -> tuple[Ints, int]:
-        run = asked[rows[0] : rows[1] + 1]
-        strip = Strip.read(signal, bounds, beats[run], _READ_S)
-        adjacent = (np.diff(run) == 1) & (np.diff(beats.segments[run]) == 0)
-        return run[:-1][adjacent & _are_doubtful(strip)], rows[1]
-
+    runs = [asked[first : stop + 1] for first, stop in blocks_of(beats[asked], _READ_S)]
     gaps = beat_gaps(beats, bounds)
     found = [gaps[lengths(gaps) > _LONGEST_S * beats.rate_hz]]
-    with in_threads(screen, blocks_of(beats[asked], _READ_S)) as results:
-        for starts, done in results:
-            found.append(beats.positions[starts[:, None] + np.arange(2)])
-            progress(done / len(asked))
+    with in_parallel(
+        partial(_are_doubtful, signal, bounds), (beats[run] for run in runs)
+    ) as results:
+        for done, (run, doubtful) in enumerate(zip(runs, results, strict=True), 1):
+            adjacent = (np.diff(run) == 1) & (np.diff(beats.segments[run]) == 0)
+            found.append(beats.positions[run[:-1][adjacent & doubtful, None] + np.arange(2)])
+            progress(done / len(runs))
     return np.vstack(found)
 
 
-def _are_doubtful(strip: Strip) -> Bools:
-    """Judge the gap after each beat of a strip but the last."""
+def _are_doubtful(signal: Signal, bounds: Ints, beats: Beats) -> Bools:
+    """Judge the gap after each beat but the last."""
+    strip = Strip.read(signal, bounds, beats, _READ_S)
     at, band, rough = strip.at, np.abs(strip.qrs), np.abs(strip.samples - strip.smooth)
     tips = sliding(band, 2 * _TIP + 1)[at - _TIP].max(axis=1)
     size = np.sort(windows(tips, _NEIGHBOURS))[1:, _NEIGHBOURS]

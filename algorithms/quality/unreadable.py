@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,11 +18,11 @@ from algorithms.arrays import (
     runs_of,
 )
 from algorithms.detection.detector import check_rate
+from algorithms.processes import in_parallel
 from algorithms.quality import lost_signal
 from algorithms.quality.cells import CELL_S, Cells, Reference, measure_cells, samples_per_cell
 from algorithms.quality.network import NoiseNetwork, shipped_network
 from algorithms.quality.stretches import as_stretches, lengths, united, without
-from algorithms.threads import in_threads
 
 _CHUNK_CELLS = 2400
 _MARGIN_CELLS = 100
@@ -84,24 +85,20 @@ def find_unreadable(
     """
     check_rate(rate_hz)
     bounds = as_stretches([0, len(signal)] if segment_bounds is None else segment_bounds)
-    network = network or shipped_network()
     spans = [as_stretches([])]
     causes: list[Ints] = [np.empty(0, np.uint8)]
     chunks = list(_chunks(bounds, samples_per_cell(rate_hz)))
     done, total = 0, int(lengths(bounds).sum())
     parts: list[list[Ints]] = []
     reference: Reference | None = None
-
-    def examine(chunk: _Chunk) -> _Examined:
-        earlier = reference if chunk.start > chunk.first else None
-        return _examine(np.asarray(signal[chunk.read]), rate_hz, earlier, network)
-
-    with in_threads(examine, chunks) as results:
+    examine = partial(_examine, signal, rate_hz, network)
+    # Lazily, so that each chunk is given the latest scale that is known when it begins.
+    with in_parallel(examine, ((chunk, reference) for chunk in chunks)) as results:
         for chunk, found in zip(chunks, results, strict=True):
             # A chunk with no clear beats takes its scale from those before it, which may not
             # have been finished when it began.
             if chunk.start > chunk.first and not found.holds_after(reference):
-                found = examine(chunk)
+                found = examine((chunk, reference))
             reference = found.reference
             parts.append([(r + chunk.read.start).clip(chunk.start, chunk.stop) for r in found.rows])
             if chunk.stop == chunk.last:
@@ -143,12 +140,18 @@ class _Examined(NamedTuple):
 
     def holds_after(self, reference: Reference | None) -> bool:
         """Tell whether it would be the same if it had been given this scale."""
-        return self.earlier is reference or self.reference is not self.earlier
+        return self.earlier == reference or self.reference is not self.earlier
 
 
 def _examine(
-    samples: Floats, rate_hz: float, earlier: Reference | None, network: NoiseNetwork
+    signal: Signal,
+    rate_hz: float,
+    network: NoiseNetwork | None,
+    part: tuple[_Chunk, Reference | None],
 ) -> _Examined:
+    chunk, earlier = part
+    samples: Floats = np.asarray(signal[chunk.read])
+    earlier = earlier if chunk.start > chunk.first else None
     known = np.isfinite(samples)
     missing = as_stretches([])
     if not known.all():
@@ -159,7 +162,7 @@ def _examine(
     cells = measure_cells(samples, rate_hz, earlier)
     flat, railed = lost_signal.stuck_stretches(samples, cells, rate_hz)
     dead, overloaded = lost_signal.quiet_stretches(samples, cells, rate_hz)
-    noise = _noisy_cells(cells, network) * samples_per_cell(rate_hz)
+    noise = _noisy_cells(cells, network or shipped_network()) * samples_per_cell(rate_hz)
     clipped = np.array([lost_signal.is_clipped(samples[a:b]) for a, b in noise.tolist()], bool)
     flat = np.vstack([flat, dead])
     hum = lost_signal.hum_stretches(cells, rate_hz)

@@ -15,6 +15,7 @@ from reviewer.formats.inputs import own_inputs
 from reviewer.version import VERSION
 
 _WITHOUT_PLUGINS = (None, "agree", "alarms", "demo", "evaluate", "info")
+_MOST_HELPERS = 3
 
 
 class _Parser(argparse.ArgumentParser):
@@ -33,13 +34,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The window loads plug-ins once it is up, unless its command line may name one.
     if name not in _WITHOUT_PLUGINS or any(word.startswith("--det") for word in words):
         importlib.import_module("reviewer.cli.common.plugins").use_plugins()
+    from algorithms.processes import helpers_allowed  # NumPy reads its threads when imported
+
     command = importlib.import_module(f"reviewer.cli.{name or 'window'}")
     parser = _Parser(f"ecg-reviewer {name}", description=COMMANDS[name]) if name else _root_parser()
     command.add_arguments(parser)
     try:
         has_subcommands = getattr(command, "HAS_SUBCOMMANDS", False)  # which cannot be intermixed
         arguments = (parser.parse_args if has_subcommands else parser.parse_intermixed_args)(words)
-        with own_inputs():
+        with own_inputs(), helpers_allowed(_MOST_HELPERS if name else 0):
             take_inputs(arguments)
             check_distinct_outputs(arguments)
             return int(command.run(arguments))

@@ -5,6 +5,7 @@ Each read reopens the file, so threads share no handle and no memory-mapped page
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -59,10 +60,11 @@ class Packing:
     size: int
     samples: int
     unpack: Callable[[bytes], np.ndarray]
+    """No lambda, so that the signal can go to a helper process."""
 
     @classmethod
     def plain(cls, dtype: str | np.dtype) -> "Packing":
-        return cls(np.dtype(dtype).itemsize, 1, lambda raw: np.frombuffer(raw, dtype))
+        return cls(np.dtype(dtype).itemsize, 1, partial(np.frombuffer, dtype=dtype))
 
     def samples_in(self, size: int) -> int:
         """Return the number of whole samples in `size` bytes."""

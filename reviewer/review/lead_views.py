@@ -38,9 +38,9 @@ class AlignedLead:
 class PatchedLead:
     """The chosen lead, with another in its place wherever the beats were taken from that one."""
 
-    recording: Recording
     chosen: Channel
-    detections: Detections
+    borrowed: list[tuple[BorrowedStretch, Channel]]
+    slowed_hz: float
 
     def __len__(self) -> int:
         return len(self.chosen.signal)
@@ -48,25 +48,23 @@ class PatchedLead:
     def __getitem__(self, span: slice, /) -> Floats:
         start, stop, _ = span.indices(len(self))
         samples = np.array(self.chosen.signal[start:stop])
-        margin = round(_MARGIN_S * self.detections.slowed_hz)
-        for stretch in self.detections.borrowed:
+        margin = round(_MARGIN_S * self.slowed_hz)
+        for stretch, lender in self.borrowed:
             first, last = max(stretch.start - margin, 0), min(stretch.stop + margin, len(self))
             if first < stop and last > start:
-                self._patch(samples, start, stretch, first, last)
+                self._patch(samples, start, stretch.gain, lender, first, last)
         return samples
 
     def _patch(
-        self, samples: Floats, start: int, stretch: BorrowedStretch, first: int, last: int
+        self, samples: Floats, start: int, gain: float, lender: Channel, first: int, last: int
     ) -> None:
         """Fade the other lead in from `first` and out by `last`, at the chosen one's level."""
-        if (channel := self.recording.channel(stretch.channel)) is None:
-            return
-        other, fade = AlignedLead(channel, self.chosen), round(_FADE_S * self.detections.slowed_hz)
+        other, fade = AlignedLead(lender, self.chosen), round(_FADE_S * self.slowed_hz)
         ends = slice(first, min(first + fade, last)), slice(max(last - fade, first), last)
-        steps = [np.median(self.chosen.signal[end] - stretch.gain * other[end]) for end in ends]
+        steps = [np.median(self.chosen.signal[end] - gain * other[end]) for end in ends]
         low, high = max(first, start), min(last, start + len(samples))
         at, own = np.arange(low, high), samples[low - start : high - start]
-        theirs = stretch.gain * other[low:high] + np.interp(at, [first, last], np.nan_to_num(steps))
+        theirs = gain * other[low:high] + np.interp(at, [first, last], np.nan_to_num(steps))
         share = np.minimum(at - first, last - 1 - at) / fade
         mixed = np.where((share >= 1) | np.isnan(own), theirs, own + share * (theirs - own))
         np.copyto(own, mixed, where=np.isfinite(mixed))
@@ -76,4 +74,5 @@ def ecg_of(recording: Recording, detections: Detections) -> Signal | None:
     """Return the ECG in which the detections were found, or None for a list of beats."""
     if (chosen := recording.channel(detections.channel)) is None:
         return None
-    return PatchedLead(recording, chosen, detections) if detections.borrowed else chosen.signal
+    borrowed = [(s, lead) for s in detections.borrowed if (lead := recording.channel(s.channel))]
+    return PatchedLead(chosen, borrowed, detections.slowed_hz) if borrowed else chosen.signal

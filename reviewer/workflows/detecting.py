@@ -8,6 +8,7 @@ from algorithms.arrays import Ints, Progress, no_progress
 from algorithms.detection.chunks import detect_in_chunks
 from algorithms.detection.lead_choice import best_lead
 from algorithms.detection.registry import DETECTORS
+from algorithms.processes import start_helpers
 from algorithms.species import HUMAN, SPECIES, Species
 from reviewer.errors import ReviewerError
 from reviewer.formats.outside.plugins import is_detector
@@ -19,6 +20,8 @@ from reviewer.model.signal_scan import find_segments
 from reviewer.model.timeline import Timeline
 from reviewer.workflows.other_leads import other_leads, with_gaps_of_all, with_other_leads
 from reviewer.workflows.settling import settled
+
+_LONG_SAMPLES = 5_000_000
 
 
 def detect(
@@ -48,6 +51,8 @@ def detect(
             f"has no channel named {protocol.lead!r}, the lead of the study's protocol, only "
             f"{names}: choose one with --channel, or change the protocol",
         )
+    if options.workers != 1 and len(recording.leads[0].signal) > _LONG_SAMPLES:
+        start_helpers()  # now, so that they are ready once the lead is chosen
     lead = _choose_lead(recording, name, options.channel, species)
     others = other_leads(recording, lead) if name == "robust" else []
     timeline = find_segments(

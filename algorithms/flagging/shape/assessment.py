@@ -1,11 +1,12 @@
 """Run the network on each detection, and explain its result in words."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from enum import IntEnum
+from functools import partial
 
 import numpy as np
 
-from algorithms.arrays import Bools, Floats, Ints
+from algorithms.arrays import Bools, Floats, Ints, no_progress
 from algorithms.beats import Beats
 from algorithms.flagging.method import Context
 from algorithms.flagging.shape.evidence import (
@@ -19,8 +20,8 @@ from algorithms.flagging.shape.nearby import NEARBY_BEATS
 from algorithms.flagging.shape.network import CONTEXT_BEATS, OUTPUTS, shipped_network
 from algorithms.flagging.shape.pauses import beside_pauses, discount_pauses
 from algorithms.matching import CLOSEST_BEATS_S
+from algorithms.processes import in_parallel
 from algorithms.strip import blocks_of
-from algorithms.threads import in_threads
 
 REACH_BEATS = NEARBY_BEATS + CONTEXT_BEATS + 2
 _CONVINCING = 0.5
@@ -123,22 +124,21 @@ def assess(beats: Beats, context: Context) -> Assessment:
         field.name: np.empty(len(beats), types.get(field.name, np.float32))
         for field in fields(Assessment)
     }
-
-    def fill(rows: tuple[int, int]) -> int:
-        start, stop = rows
-        first = max(start - REACH_BEATS, 0)
-        block = _assess_block(beats[first : stop + REACH_BEATS], context, calibration)
-        for name, column in columns.items():
-            column[start:stop] = getattr(block, name)[start - first : stop - first]
-        return stop
-
-    with in_threads(fill, blocks_of(beats, READ_S)) as stops:
-        for stop in stops:
+    blocks = [
+        (max(start - REACH_BEATS, 0), start, stop) for start, stop in blocks_of(beats, READ_S)
+    ]
+    work = partial(_assess_block, replace(context, progress=no_progress), calibration)
+    with in_parallel(
+        work, (beats[first : stop + REACH_BEATS] for first, _, stop in blocks)
+    ) as done:
+        for (first, start, stop), block in zip(blocks, done, strict=True):
+            for name, column in columns.items():
+                column[start:stop] = getattr(block, name)[start - first : stop - first]
             context.progress(stop / len(beats))
     return Assessment(**columns)
 
 
-def _assess_block(beats: Beats, context: Context, calibration: Calibration) -> Assessment:
+def _assess_block(context: Context, calibration: Calibration, beats: Beats) -> Assessment:
     evidence = gather_evidence(beats, context, calibration)
     rhythm, reads_ecg = evidence.rhythm, evidence.features is not evidence.rhythm.features
     network = calibration.network or shipped_network(reads_ecg)

@@ -1,6 +1,7 @@
 """The signal files of one WFDB segment, in every storage format."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -38,9 +39,12 @@ def _unpack_311(raw: bytes) -> Ints:
     return _signed(10, word, word >> 10, word >> 20)
 
 
+def _unpack_offset(dtype: str, zero: int, raw: bytes) -> Ints:
+    return np.frombuffer(raw, dtype).astype(np.int32) - zero
+
+
 def _offset_binary(dtype: str, zero: int) -> Packing:
-    size = np.dtype(dtype).itemsize
-    return Packing(size, 1, lambda raw: np.frombuffer(raw, dtype).astype(np.int32) - zero)
+    return Packing(np.dtype(dtype).itemsize, 1, partial(_unpack_offset, dtype, zero))
 
 
 # Each format's packing and bits. The lowest value that the bits can hold marks an invalid sample.

@@ -11,6 +11,7 @@ from algorithms.arrays import Bools, Ints, Progress, no_progress
 from algorithms.beats import Beats
 from algorithms.classes.classify import FEWEST_BEATS, MOST_LEADS, classify_beats
 from algorithms.classes.result import BeatClasses
+from algorithms.classes.shapes import OUTLINE_SIZE
 from algorithms.detection.detector import LOWEST_RATE_HZ
 from algorithms.quality.pauses import GapKind, find_pauses
 from algorithms.quality.stretches import as_stretches, inside, lengths
@@ -152,16 +153,9 @@ def _classes(
             judged = (readable & near)[taken]
             theirs = classify_beats(beats[taken], [AlignedLead(lead, chosen)], bounds, judged)
             rows = inside(beats.positions[taken], lent)
-            _copy_rows(theirs[rows], classes, taken[rows], min(place, len(leads) - 1))
+            classes.put(taken[rows], theirs[rows], min(place, len(leads) - 1) * OUTLINE_SIZE)
     reason = "" if classes.chances.any() else classes.reason
     return BeatClasses(classes.chances, classes.outlines, classes.timing, classes.atrial, reason)
-
-
-def _copy_rows(one_lead: BeatClasses, into: BeatClasses, rows: Ints, place: int) -> None:
-    width = one_lead.outlines.shape[1]
-    into.outlines[rows, place * width : (place + 1) * width] = one_lead.outlines
-    for name in ("chances", "timing", "atrial"):
-        getattr(into, name)[rows] = getattr(one_lead, name)
 
 
 def _reason(classes: BeatClasses, has_unreadable: bool) -> str:
