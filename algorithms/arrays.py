@@ -1,6 +1,6 @@
-"""The array types that the algorithms exchange, and interpolation of missing samples."""
+"""The array types that the algorithms exchange, and small operations on them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, Protocol
 
 import numpy as np
@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 Ints = NDArray[np.integer[Any]]
 Floats = NDArray[np.floating[Any]]
 Bools = NDArray[np.bool_]
+
+BLOCK_BEATS = 50_000
+"""How many beats to work on at a time. A week has too many to copy freely."""
 
 Progress = Callable[[float], None]
 """A callback that receives the fraction done, from any thread. It cancels the work by raising."""
@@ -55,6 +58,27 @@ def sliding(values: np.ndarray, width: int) -> np.ndarray:
     rows = np.ndarray(shape, values.dtype, values, strides=(values.itemsize,) * 2)
     rows.flags.writeable = False
     return rows
+
+
+def blocks(count: int) -> Iterator[slice]:
+    """Divide `count` rows into blocks of `BLOCK_BEATS`."""
+    return (slice(at, min(at + BLOCK_BEATS, count)) for at in range(0, count, BLOCK_BEATS))
+
+
+def blockwise(function: Callable[..., np.ndarray], reach: int, *arrays: np.ndarray) -> np.ndarray:
+    """Return `function(*arrays)`, computed a block at a time to spare memory.
+
+    It must give a row for each of theirs, from no more than `reach` rows on either side.
+    """
+    if (count := len(arrays[0])) <= BLOCK_BEATS:
+        return function(*arrays)
+    for rows in blocks(count):
+        first = max(rows.start - reach, 0)
+        part = function(*(each[first : rows.stop + reach] for each in arrays))
+        if not rows.start:
+            whole = np.empty((count, *part.shape[1:]), part.dtype)
+        whole[rows] = part[rows.start - first : rows.stop - first]
+    return whole
 
 
 def among(values: Ints, increasing: Ints) -> Bools:

@@ -40,15 +40,12 @@ class Beats:
     @cached_property
     def rri_samples(self) -> Floats:
         """The RR interval that ends at each beat, in samples. NaN at a segment's first beat."""
-        intervals = np.full(len(self), np.nan)
-        joined = self.segments[1:] == self.segments[:-1]
-        intervals[1:] = np.where(joined, np.diff(self.positions), np.nan)
-        return intervals
+        return self._intervals()
 
     @cached_property
     def rri_ms(self) -> Floats:
         """The RR interval that ends at each beat. NaN at a segment's first beat."""
-        return self.rri_samples * 1000 / self.rate_hz
+        return self._in_ms(self._intervals())
 
     @cached_property
     def adrri_ms(self) -> Floats:
@@ -57,7 +54,18 @@ class Beats:
         NaN at a segment's first two beats. The difference is taken in whole samples, so that a tie
         with a threshold is exact.
         """
-        return np.abs(np.diff(self.rri_samples, prepend=np.nan)) * 1000 / self.rate_hz
+        return self._in_ms(np.abs(np.diff(self._intervals(), prepend=np.nan)))
+
+    def _intervals(self) -> Floats:
+        intervals = np.full(len(self), np.nan)
+        joined = self.segments[1:] == self.segments[:-1]
+        np.subtract(self.positions[1:], self.positions[:-1], out=intervals[1:], where=joined)
+        return intervals
+
+    def _in_ms(self, samples: Floats) -> Floats:
+        samples *= 1000
+        samples /= self.rate_hz
+        return samples
 
 
 def evenly_between(start: int, stop: int, parts: int) -> tuple[int, ...]:

@@ -10,14 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from algorithms.arrays import Bools, Floats, Ints
-from algorithms.threads import in_threads
 
 Kernel = Callable[[Ints, Ints], Floats]
 """The covariance of the errors between two lists of beats, which broadcast against each other."""
 
 LEAST_CHANCE = 0.002
 _SLIPS = 0.002  # the share of labels that say nothing about other beats
-_MOST_CHUNK_BEATS = 10_000
 _CHUNK_PAIRS = 2**17  # of a beat and an example; so many stay in the processor's cache
 
 
@@ -25,7 +23,8 @@ _CHUNK_PAIRS = 2**17  # of a beat and an example; so many stay in the processor'
 class Belief:
     """The answer to one question for each beat, given the labels of the `examples`."""
 
-    automatic: Floats
+    automatic: Callable[[Ints], Floats]
+    """Gives the chance of yes that some beats have with no labels."""
     kernel: Kernel
     examples: Ints
     pulls: Floats
@@ -34,8 +33,10 @@ class Belief:
     """A matrix that gives the variance which the examples explain."""
 
     @classmethod
-    def of(cls, automatic: Floats, kernel: Kernel, examples: Ints, answers: Bools) -> "Belief":
-        """`automatic` has each beat's chance of yes, and `answers` a value for each example."""
+    def of(
+        cls, automatic: Callable[[Ints], Floats], kernel: Kernel, examples: Ints, answers: Bools
+    ) -> "Belief":
+        """`answers` has a value for each example."""
         if not len(examples):  # which spares a recording with no labels the import of SciPy
             return cls(
                 automatic, kernel, examples, np.zeros(0, np.float32), np.eye(0, dtype=np.float32)
@@ -43,7 +44,7 @@ class Belief:
         from scipy.special import ndtr
 
         among = kernel(examples[:, None], examples).astype(float)
-        means = probit(automatic[examples]) * np.sqrt(1 + among.diagonal())
+        means = probit(automatic(examples)) * np.sqrt(1 + among.diagonal())
         pulls, certainty = np.zeros(len(among)), np.zeros_like(among)
         for nth, sign in enumerate(np.where(answers, 1, -1)):
             new = -certainty @ among[nth]
@@ -57,19 +58,18 @@ class Belief:
             automatic, kernel, examples, pulls.astype(np.float32), certainty.astype(np.float32)
         )
 
-    def chances(self) -> Floats:
+    def chances(self, beats: Ints) -> Floats:
         """Return each beat's chance of yes. It is the automatic one far from every example."""
         from scipy.special import ndtr
 
+        automatic = self.automatic(beats)
         if not len(self.examples):
-            return self.automatic
-        beats = np.arange(len(self.automatic))
-        step = min(_CHUNK_PAIRS // len(self.examples) + 1, _MOST_CHUNK_BEATS)
-        with in_threads(self._scores, np.split(beats, beats[step::step])) as parts:
-            after = ndtr(np.concatenate([scores for scores, _, _ in parts]))
-        before = self.automatic.clip(LEAST_CHANCE, 1 - LEAST_CHANCE)
+            return automatic
+        parts = np.array_split(beats, len(beats) * len(self.examples) // _CHUNK_PAIRS + 1)
+        after = ndtr(np.concatenate([self._scores(part)[0] for part in parts]))
+        before = automatic.clip(LEAST_CHANCE, 1 - LEAST_CHANCE)
         lowered, raised = after / before, (1 - after) / (1 - before)
-        return np.where(after < before, self.automatic * lowered, 1 - (1 - self.automatic) * raised)
+        return np.where(after < before, automatic * lowered, 1 - (1 - automatic) * raised)
 
     def lessons(self, beats: Ints, effects: Floats) -> Floats:
         """Return how far a label on each of `beats` is expected to move results through others.
@@ -86,7 +86,7 @@ class Belief:
         to_examples, prior = self.kernel(beats[:, None], self.examples), self.kernel(beats, beats)
         explained = np.einsum("ij,ij->i", to_examples @ self.certainty, to_examples)
         spreads = np.sqrt(1 + np.maximum(prior - explained, 0))
-        means = probit(self.automatic[beats]) * np.sqrt(1 + prior) + to_examples @ self.pulls
+        means = probit(self.automatic(beats)) * np.sqrt(1 + prior) + to_examples @ self.pulls
         return means / spreads, spreads, to_examples
 
 

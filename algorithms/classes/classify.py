@@ -10,6 +10,7 @@ The parts are used in this order:
 """
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -21,7 +22,7 @@ from algorithms.beats import Beats
 from algorithms.classes.evidence import Evidence, Run, runs_of_beats
 from algorithms.classes.network import Committees, read_committees
 from algorithms.classes.pacing import in_drifting_run
-from algorithms.classes.result import BeatClasses, N, Q, S, V, judged_rri_ms
+from algorithms.classes.result import BeatClasses, N, Q, S, V, count_s_as_n, judged_rri_ms
 from algorithms.classes.series import shifted
 from algorithms.classes.shapes import ATRIAL_SIZE, OUTLINE_SIZE
 from algorithms.classes.tachycardia import in_smooth_rhythm, in_sudden_tachycardia
@@ -31,6 +32,7 @@ NETWORKS_PATH = Path(__file__).with_name("networks.json")
 MOST_LEADS = 3
 FEWEST_BEATS = 3
 _TACHYCARDIA_CHANCE = 0.8
+_LARGEST_HALF = float(np.finfo(np.float16).max)
 
 
 def classify_beats(
@@ -87,7 +89,7 @@ def _judge_run(run: Evidence, networks: Committees) -> _JudgedRun:
     chances, early = run.chances(networks), run.timing.early
     if run.leads:
         chances *= sum(lead.trust[run.inner, None] for lead in run.leads) > 0
-        classes.outlines[:] = run.outlines()[run.inner]
+        classes.outlines[:] = run.outlines()[run.inner].clip(-_LARGEST_HALF, _LARGEST_HALF)
         classes.atrial[:] = run.pooled([lead.atrial for lead in run.leads])[run.inner]
     else:  # intervals cannot tell paced beats from a steady sinus rhythm
         chances[:, Q] = 0
@@ -110,8 +112,8 @@ def _joined(
         classes.put(run.indices, run.classes)
         paced[run.indices] = run.paced
         progress(float(run.indices[-1] / beat_count))
-    rri_ms = judged_rri_ms(beats, classes)
-    classes = classes.without_s(in_smooth_rhythm(rri_ms))
+    rri_ms = judged_rri_ms(beats, replace(classes))  # what it caches would be outdated below
+    count_s_as_n(classes.chances, in_smooth_rhythm(rri_ms))
     moved = paced * in_drifting_run(rri_ms, paced > classes.chances[:, :Q].max(axis=1))
     classes.chances[:, Q] -= moved
     classes.chances[:, V] += moved
@@ -126,6 +128,7 @@ def _joined(
 
 
 def _unjudged(beat_count: int, lead_count: int, reason: str = "") -> BeatClasses:
-    widths = (4, lead_count * OUTLINE_SIZE, 2, ATRIAL_SIZE if lead_count else 0)
-    chances, outlines, timing, atrial = (np.zeros((beat_count, n), np.float32) for n in widths)
+    widths = (4, 2, ATRIAL_SIZE if lead_count else 0)
+    chances, timing, atrial = (np.zeros((beat_count, n), np.float32) for n in widths)
+    outlines = np.zeros((beat_count, lead_count * OUTLINE_SIZE), np.float16)
     return BeatClasses(chances, outlines, timing, atrial, reason)

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from algorithms.arrays import Bools, Floats, runs_of
+from algorithms.arrays import Bools, Floats, blockwise, runs_of
 from algorithms.beats import Beats
 from algorithms.classes.result import BeatClasses, N, S, judged_rri_ms
 from algorithms.classes.series import running_mean, running_quantile, running_sum
 from algorithms.classes.tachycardia import is_regular
+from algorithms.classes.plausible import out_of_step
 
-LONGEST_RATIO, SHORTEST_RATIO = 1.75, 0.45
-"""The limits of an NN interval, as multiples of those around it."""
 _MOST_RISK = 0.04
 _RISK_REACH_BEATS = 1000
 _FAST_RATIO = 0.7
@@ -29,11 +28,11 @@ def nn_intervals(beats: Beats, classes: BeatClasses) -> Bools:
     counted = normal & np.roll(normal, 1) & np.isfinite(rri_ms)
     if not counted.any():
         return counted
-    ratios = rri_ms[counted] / running_quantile(rri_ms[counted], 8)
-    counted[counted] = (ratios > SHORTEST_RATIO) & (ratios < LONGEST_RATIO)
-    risks = (1 - classes.chances[:, N]) * _shares_of_rmssd(np.where(counted, rri_ms, np.nan))
+    long, short = out_of_step(rri_ms, counted)
+    counted &= ~(long | short)
+    safe = blockwise(_are_safe, _RISK_REACH_BEATS + 1, rri_ms, counted, classes.chances[:, N])
     racing = _in_doubtful_run(rri_ms, counted, classes.chances[:, S])
-    safe = (risks < _MOST_RISK) & ~(racing & (classes.chances[:, N] < 1))
+    safe &= ~(racing & (classes.chances[:, N] < 1))
     return counted & safe & np.roll(safe, 1)
 
 
@@ -43,14 +42,21 @@ def _in_doubtful_run(rri_ms: Floats, counted: Bools, s_chances: Floats) -> Bools
     Inside such a run no beat is early against its neighbours, so many pass for N. They hardly move
     RMSSD, but together they move SDNN.
     """
-    sinus_ms = running_mean(np.nan_to_num(rri_ms), _RISK_REACH_BEATS, 1.0 * counted)
-    fast = running_quantile(np.nan_to_num(rri_ms, nan=np.inf), 3) < _FAST_RATIO * sinus_ms
-    runs = runs_of(fast)
+    runs = runs_of(blockwise(_are_fast, _RISK_REACH_BEATS, rri_ms, counted))
     inside = np.zeros(len(rri_ms), bool)
     for start, stop in runs[runs[:, 1] - runs[:, 0] >= _FEWEST_RUN_BEATS]:
         if s_chances[start:stop].mean() > _MOST_RUN_CHANCE:
             inside[start:stop] = is_regular(rri_ms[start:stop])
     return inside
+
+
+def _are_fast(rri_ms: Floats, counted: Bools) -> Bools:
+    sinus_ms = running_mean(np.nan_to_num(rri_ms), _RISK_REACH_BEATS, 1.0 * counted)
+    return running_quantile(np.nan_to_num(rri_ms, nan=np.inf), 3) < _FAST_RATIO * sinus_ms
+
+
+def _are_safe(rri_ms: Floats, counted: Bools, n_chances: Floats) -> Bools:
+    return (1 - n_chances) * _shares_of_rmssd(np.where(counted, rri_ms, np.nan)) < _MOST_RISK
 
 
 def _shares_of_rmssd(nn_ms: Floats) -> Floats:

@@ -1,11 +1,11 @@
 """The automatic classes of a series of beats."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
-from algorithms.arrays import Bools, Floats, Ints
+from algorithms.arrays import Bools, Floats, Ints, blockwise
 from algorithms.beats import Beats
 
 LONGEST_GAP_S = 10.0
@@ -23,7 +23,10 @@ class BeatClasses:
     chances: Floats
     """The probabilities of N, S, V and Q. All are 0 for a beat that could not be judged."""
     outlines: Floats
-    """The beat's shape in a few numbers a lead. It has no columns where there is no ECG."""
+    """The beat's shape in a few numbers a lead. It has no columns where there is no ECG.
+
+    It is stored in half precision, since a week's is large: compute with `outlines_of`.
+    """
     timing: Floats
     """How early the beat and the next come, as log ratios to the local rhythm."""
     atrial: Floats
@@ -57,22 +60,25 @@ class BeatClasses:
             getattr(self, name)[rows] = getattr(other, name)
 
     def outlines_of(self, which: slice | np.ndarray) -> Floats:
-        return self.outlines[which] if self.rows is None else _at(self.outlines, self.rows[which])
+        rows = self.outlines[which] if self.rows is None else _at(self.outlines, self.rows[which])
+        return rows.astype(np.float32)
 
     @cached_property
     def judged(self) -> Bools:
         """False for beats that are unreadable, on a flat line, or too few to compare."""
-        return self.confidence > 0
+        return blockwise(_largest, 0, self.chances) > 0
 
     @cached_property
     def codes(self) -> Ints:
         """The likeliest class, as an index into `LETTERS`. It is Q where not `judged`."""
-        return np.where(self.judged, self.chances.argmax(axis=1), Q).astype(np.int8)
+        codes = blockwise(lambda chances: chances.argmax(axis=1).astype(np.int8), 0, self.chances)
+        codes[~self.judged] = Q
+        return codes
 
     @cached_property
     def confidence(self) -> Floats:
         """The probability of the class in `codes`, or 0 where not `judged`."""
-        return self.chances.max(axis=1)
+        return blockwise(_largest, 0, self.chances)
 
     def with_chances(self, chances: Floats) -> "BeatClasses":
         return replace(self, chances=chances)
@@ -80,9 +86,17 @@ class BeatClasses:
     def without_s(self, in_af: Bools) -> "BeatClasses":
         """Return the classes with S counted as N where `in_af`: no beat is early in AF."""
         chances = self.chances.copy()
-        chances[in_af, N] += chances[in_af, S]
-        chances[in_af, S] = 0
+        count_s_as_n(chances, in_af)
         return self.with_chances(chances)
+
+
+def count_s_as_n(chances: Floats, which: Bools) -> None:
+    np.add(chances[:, N], chances[:, S], out=chances[:, N], where=which)
+    chances[which, S] = 0
+
+
+def _largest(chances: Floats) -> Floats:
+    return reduce(np.maximum, chances.T)  # several times quicker than `max` along short rows
 
 
 def _at(table: Floats, rows: Ints) -> Floats:

@@ -1,35 +1,51 @@
 """How RMSSD and SDNN would change if some intervals were counted otherwise."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
-from algorithms.arrays import Floats, Ints
-
-_BLOCK = 50_000
+from algorithms.arrays import BLOCK_BEATS, Floats, Ints, blocks
 
 
 def rmssd_and_sdnn(nn_ms: Floats) -> Floats:
     """Return both, or NaN where there are too few intervals. NaN intervals do not count."""
-    return _indices(np.array([[term.sum() for term in _terms(nn_ms)]]))[0]
+    return _indices(_totals(nn_ms)[None])[0]
 
 
 def indices_if(nn_ms: Floats, other_ms: Floats, rows: Ints) -> Floats:
     """Return a row of RMSSD and SDNN for each (first, stop) row, if only it were as in `other_ms`.
 
     The cost does not depend on the rows' lengths, so every beat of a day can be tried at once.
+    Rows that are in order take the least time and memory.
 
     >>> nn_ms = np.array([800, 810, 1200, 800, 810.0])
     >>> indices_if(nn_ms, np.full(5, np.nan), np.array([[2, 3]])).round(1).tolist()
     [[10.0, 5.8]]
     """
-    if not len(rows):
-        return np.empty((0, 2))
-    first, stop = np.clip(rows, 0, len(nn_ms)).T
-    sums, gained = np.empty((len(rows), 5)), np.zeros(len(nn_ms) + 1)
+    found, totals = np.empty((len(rows), 2)), _totals(nn_ms)
+    edges = np.flatnonzero(np.diff(rows[:, 0] // BLOCK_BEATS)) + 1
+    for start, end in pairwise([0, *edges.tolist(), len(rows)] if len(rows) else []):
+        own = np.clip(rows[start:end], 0, len(nn_ms))
+        near = slice(max(int(own.min()) - 1, 0), int(own.max()) + 1)
+        changes = _changes(nn_ms[near], other_ms[near], *(own - near.start).T)
+        found[start:end] = _indices(totals + changes)
+    return found
+
+
+def _totals(nn_ms: Floats) -> Floats:
+    totals = np.zeros(5)
+    for rows in blocks(len(nn_ms)):
+        before = min(rows.start, 1)
+        totals += [term[before:].sum() for term in _terms(nn_ms[rows.start - before : rows.stop])]
+    return totals
+
+
+def _changes(nn_ms: Floats, other_ms: Floats, first: Ints, stop: Ints) -> Floats:
+    sums, gained = np.empty((len(first), 5)), np.zeros(len(nn_ms) + 1)
     for column, (own, others) in enumerate(zip(_terms(nn_ms), _terms(other_ms), strict=True)):
         np.cumsum(np.subtract(others, own, dtype=float), out=gained[1:])
-        sums[:, column] = own.sum() + gained[stop] - gained[first]
+        sums[:, column] = gained[stop] - gained[first]
     # The differences at both ends join an interval of one series to one of the other.
     nn, other = (np.concatenate([[np.nan], each, [np.nan]]) for each in (nn_ms, other_ms))
     for sign, before, after, at in (
@@ -41,11 +57,11 @@ def indices_if(nn_ms: Floats, other_ms: Floats, rows: Ints) -> Floats:
         jumps = after[at + 1] - before[at]
         sums[:, 3] += sign * np.isfinite(jumps)
         sums[:, 4] += sign * np.nan_to_num(jumps**2)
-    return np.vstack([_indices(part) for part in np.array_split(sums, len(sums) // _BLOCK + 1)])
+    return sums
 
 
 def _terms(nn_ms: Floats) -> Iterator[np.ndarray]:
-    """Yield what the indices sum over, one term at a time, since a week's are large."""
+    """Yield what the indices sum over."""
     yield np.isfinite(nn_ms)
     yield np.nan_to_num(nn_ms)
     yield np.nan_to_num(nn_ms**2)

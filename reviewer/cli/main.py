@@ -15,7 +15,7 @@ from reviewer.formats.inputs import own_inputs
 from reviewer.version import VERSION
 
 _WITHOUT_PLUGINS = (None, "agree", "alarms", "demo", "evaluate", "info")
-_MOST_HELPERS = 3
+_MOST_HELPERS, _MOST_BESIDE_WINDOW = 3, 1  # each takes about 70 MB
 
 
 class _Parser(argparse.ArgumentParser):
@@ -42,7 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         has_subcommands = getattr(command, "HAS_SUBCOMMANDS", False)  # which cannot be intermixed
         arguments = (parser.parse_args if has_subcommands else parser.parse_intermixed_args)(words)
-        with own_inputs(), helpers_allowed(_MOST_HELPERS if name else 0):
+        with own_inputs(), helpers_allowed(_MOST_HELPERS if name else _MOST_BESIDE_WINDOW):
             take_inputs(arguments)
             check_distinct_outputs(arguments)
             return int(command.run(arguments))

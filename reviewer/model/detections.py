@@ -60,7 +60,7 @@ class Epochs:
 
     def of(self, positions: ArrayLike) -> Ints:
         """Return the index of the epoch that each position falls in."""
-        return np.maximum(np.searchsorted(self.starts, np.asarray(positions), "right") - 1, 0)
+        return np.searchsorted(self.starts[1:], np.asarray(positions), "right")
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,7 +139,7 @@ class Detections:
 
     @cached_property
     def epoch_of_peak(self) -> Ints:
-        return self.epochs.of(self.positions)
+        return self.epochs.of(self.positions).astype(np.int32)
 
     @cached_property
     def epoch_spans_s(self) -> Floats:

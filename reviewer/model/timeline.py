@@ -39,14 +39,16 @@ class Timeline:
         return np.column_stack([self.starts, self.stops])
 
     def segment_of(self, positions: ArrayLike) -> Ints:
-        return np.maximum(np.searchsorted(self.starts, np.asarray(positions), "right") - 1, 0)
+        return np.searchsorted(self.starts[1:], np.asarray(positions), "right")
 
     def sample_of(self, positions: ArrayLike) -> Ints:
         """Return each position as a sample number within its own segment."""
         return np.asarray(positions, np.int64) - self.starts[self.segment_of(positions)]
 
     def times_s(self, positions: ArrayLike) -> Floats:
-        return self.starts_s[self.segment_of(positions)] + self.sample_of(positions) / self.rate_hz
+        times_s = self.sample_of(positions) / self.rate_hz
+        times_s += self.starts_s[self.segment_of(positions)]
+        return times_s
 
     def time_s(self, position: int) -> float:
         return float(self.times_s(position))

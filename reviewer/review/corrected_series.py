@@ -105,7 +105,7 @@ class CorrectedSeries:
             start, stop = self._widened(start, stop, margin_beats)
         which = detections.between(start, stop)
         keys = positions = detections.positions[which]
-        indices = np.arange(which.start, which.stop)
+        indices = np.arange(which.start, which.stop, dtype=np.int32)
         labels, _ = effective_peaks(detections, self._labels, which)
         moved = slice(*np.searchsorted(self._moved_from, [start, stop]))
         if moved.stop > moved.start:

@@ -62,6 +62,20 @@ class KeptResults:
             result = files.load(key, types) or computed  # mapped, it takes less memory
         return result  # type: ignore[no-any-return]
 
+    def latest(
+        self, what: str, inputs: Iterable[np.ndarray], compute: Callable[[], np.ndarray]
+    ) -> np.ndarray:
+        """Return a copy of the array that was last kept as `what`, if it came from these inputs.
+
+        Otherwise compute it, and keep it in that one's place, so that edits do not fill the cache.
+        """
+        key, made_from = self._key(what, []), self._key(what, [], *inputs)
+        if (last := files.load(key, ())) and last[0] == made_from:
+            return np.array(last[1])
+        del last  # Windows replaces no file that is mapped
+        files.save(key, (made_from, result := compute()))
+        return result
+
     def put_for_series(self, series: Peaks, result: object) -> None:
         """Keep arrays that hold for this corrected series alone."""
         with suppress(ReviewerError):  # the recording has gone

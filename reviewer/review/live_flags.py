@@ -44,7 +44,7 @@ class LiveFlags:
             for key in edited.tolist():
                 follow([live], corrections, key, key + 1)
         elif len(edited):
-            live._store(whole, live._flag(whole.beats), 0, slice(None))
+            live._store(whole, live._flag(whole.beats[:]), 0, slice(None))
         return live
 
     @property

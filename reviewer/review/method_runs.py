@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from algorithms.arrays import Ints, Progress, no_progress
+from algorithms.beats import Beats
 from algorithms.flagging.method import CLEAR, FLAGGED, Context, Flags, Method, SettingValue
 from algorithms.flagging.registry import BUILT_IN
 from algorithms.flagging.repair import RepairMethod
@@ -90,7 +91,7 @@ def run_method(
     """Flag and score every detection and epoch. `chosen` overrides the species' defaults."""
     method = scaled_method(method, detections)
     settings = detections.species.settings(method, chosen)
-    context = method.calibrated(detections.beats, context)
+    context = method.calibrated(_own_beats(detections), context)
     compute = partial(_results, method, detections, replace(context, progress=progress), settings)
     if kept is None or method.name not in BUILT_IN:  # a plug-in may change unseen
         return MethodRun(method, detections, context, *compute())
@@ -100,6 +101,11 @@ def run_method(
     return MethodRun(method, detections, context, *results)
 
 
+def _own_beats(detections: Detections) -> Beats:
+    """The arrays that a method derives from these go with them, and do not stay in memory."""
+    return detections.beats[:]
+
+
 def _inputs(method: Method, settings: Mapping[str, SettingValue], context: Context) -> str:
     return repr((method.name, sorted(settings.items()), context.age_years))
 
@@ -107,7 +113,7 @@ def _inputs(method: Method, settings: Mapping[str, SettingValue], context: Conte
 def _results(
     method: Method, detections: Detections, context: Context, settings: dict[str, SettingValue]
 ) -> tuple[MethodResult, Ints]:
-    flags = method.flag(detections.beats, context, **settings)
+    flags = method.flag(_own_beats(detections), context, **settings)
     flags_epoch = flags.flagged if flags.flags_epoch is None else flags.flags_epoch
     epoch_flags = detections.count_by_epoch(flags_epoch) > 0
     epoch_scores = detections.max_by_epoch(

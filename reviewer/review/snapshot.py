@@ -84,7 +84,7 @@ class Snapshot:
         """Compute the named method's flags on the corrected series."""
         run = self.run(name, progress)
         if state := self._kept_live_flags.pop(run.inputs, None):
-            return LiveFlags(run, *state)
+            return LiveFlags(run, *(part.copy() for part in state))
         return LiveFlags.compute(run, self.corrections, self.peaks)
 
     @cached_property

@@ -9,7 +9,7 @@ from reviewer.view.event import Event
 from reviewer.view.settings import Settings
 
 if TYPE_CHECKING:
-    from reviewer.view.found import Found
+    from reviewer.view.found import Found, Shown
 
 
 class Document:
@@ -23,9 +23,10 @@ class Document:
         self.study: list[Path] = []
         self.visited_rater: str | None = None
         """Whose review is open, where that is not the user's own: the consensus, for one."""
-        self.found: Found | None = None
+        self.found: Shown | None = None
         """The latest findings, which may be behind the labels. None in blinded mode."""
-        self.found_is_stale = False
+        self.fresh_found: Found | None = None
+        """All of the findings, while they take in every edit so far."""
         self.opened: Event[()] = Event()
         """Another recording or review, or blinding was switched: forget all that was derived."""
         self.edited: Event[()] = Event()
@@ -36,9 +37,8 @@ class Document:
         self.progress_stored: Event[()] = Event()
 
     @property
-    def fresh_found(self) -> "Found | None":
-        """The findings, if they take in every edit so far."""
-        return None if self.found_is_stale else self.found
+    def found_is_stale(self) -> bool:
+        return self.found is not None and self.fresh_found is None
 
     @property
     def rater(self) -> str:

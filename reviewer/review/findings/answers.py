@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.arrays import Ints
+from algorithms.arrays import Ints, blockwise
 from algorithms.classes.result import Q, S, V
 from algorithms.quality.stretches import united
 from reviewer.model.edits import Change, LabelPeaks, LabelSpan
@@ -19,7 +19,6 @@ from reviewer.review.findings.stated import Source
 
 _SAME_TIMING, _OF_ITS_OWN = 0.04, 0.2  # the earlier a beat, the more its coupling may vary
 _SAME_SHAPE = 0.25
-_BLOCK_BEATS = 50_000
 _LARGEST_FAMILY = 0.5  # of the beats: the usual beat on time is no family
 _NOISE_REACH_BEATS = 200
 _NOISE_BRIDGE_BEATS = 3
@@ -84,7 +83,7 @@ def beat_answers(combined: Combined, first: int, stop: int, family: Ints) -> lis
 def _with_neighbours(combined: Combined, first: int, stop: int) -> Iterator[Answer]:
     """Offer it only where it overrules nothing: the neighbours already count as normal."""
     around = slice(max(first - 1, 0), stop + 1)
-    neighbours = np.setdiff1d(np.arange(len(combined))[around], np.arange(first, stop))
+    neighbours = np.setdiff1d(range(len(combined))[around], np.arange(first, stop))
     if len(neighbours) and not combined.classes.codes[neighbours].any():
         keys = combined.keys[around]
         changes: list[Change] = [LabelPeaks(keys, PeakLabel.NORMAL)]
@@ -139,13 +138,10 @@ def lookalikes(combined: Combined, index: int) -> Ints:
         return np.empty(0, np.int64)
     timing = classes.timing[index]
     slack = _SAME_TIMING + _OF_ITS_OWN * np.abs(timing).max()
-    alike = np.abs(classes.timing - timing).max(axis=1) < slack
+    alike = blockwise(lambda part: np.abs(part - timing).max(axis=1) < slack, 0, classes.timing)
     at = np.flatnonzero(alike & classes.judged & (combined.stated.indices >= 0))
     (outline,) = classes.outlines_of(np.array([index]))
-    parts = np.array_split(at, len(at) // _BLOCK_BEATS + 1)
-    apart = np.concatenate(
-        [np.linalg.norm(classes.outlines_of(p) - outline, axis=1) for p in parts]
-    )
+    apart = blockwise(lambda p: np.linalg.norm(classes.outlines_of(p) - outline, axis=1), 0, at)
     at = at[apart <= _SAME_SHAPE * np.linalg.norm(outline)]
     at = at[(classes.codes[at] == classes.codes[index]) & (at != index)]
     at = at[

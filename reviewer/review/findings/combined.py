@@ -5,26 +5,28 @@ from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from algorithms.arrays import Bools, Floats, Ints
+from algorithms.arrays import Bools, Floats, Ints, Progress, no_progress
 from algorithms.beats import Beats
 from algorithms.classes.adapt import Adaptation
 from algorithms.classes.nn import nn_intervals
-from algorithms.classes.result import BeatClasses, N, Q, S, V
+from algorithms.classes.result import BeatClasses, N, Q, S, V, count_s_as_n
 from algorithms.flagging.repair import Repaired
-from algorithms.hrv.plausible import out_of_step
+from algorithms.classes.plausible import out_of_step
 from algorithms.hrv.series import NNSeries
-from algorithms.quality.stretches import inside, overlapping
+from algorithms.quality.stretches import inside
 from reviewer.model.annotations import FLUTTER
 from reviewer.model.spans import SpanKind
 from reviewer.review.findings.automatic import Findings
-from reviewer.review.findings.beat_classes import corrected_classes, found_classes
+from reviewer.review.findings.beat_classes import corrected_classes
 from reviewer.review.findings.deniable import DENIABLE
 from reviewer.review.findings.spans import (
     Spans,
     af_spans,
     are_clean_and_empty,
-    intervals_of,
+    intervals_at,
+    intervals_meeting,
     pauses_and_gaps,
     spoken_for,
     unreadable_spans,
@@ -128,13 +130,23 @@ class Combined:
     def series(self) -> NNSeries:
         return NNSeries.of(self.repaired, self.times_s, self.snapshot.detections.species)
 
+    def times_at_s(self, indices: ArrayLike) -> Floats:
+        """Return `times_s[indices]`, without keeping the time of every beat."""
+        return self.snapshot.detections.timeline.times_s(self.beats.positions[np.asarray(indices)])
+
     def index_of(self, key: int) -> int | None:
         """Return the index of the beat with this key, or None if it is spurious or absent."""
         index = int(np.searchsorted(self.keys, key))
         return index if index < len(self) and self.keys[index] == key else None
 
 
-def combine(snapshot: Snapshot, findings: Findings, *, pause_s: float | None = None) -> Combined:
+def combine(
+    snapshot: Snapshot,
+    findings: Findings,
+    progress: Progress = no_progress,
+    *,
+    pause_s: float | None = None,
+) -> Combined:
     """Lay the snapshot's labels over the findings. For a blinded rater only the labels are left.
 
     An interval over `pause_s` is a pause; the default is the species'.
@@ -145,35 +157,32 @@ def combine(snapshot: Snapshot, findings: Findings, *, pause_s: float | None = N
     unreadable, af = unreadable_spans(snapshot, findings, stated), af_spans(labels, findings)
     flutter = Spans.labelled(labels, SpanKind.CATEGORY, FLUTTER)
     obscured = np.vstack([unreadable.rows, flutter.rows])
-    classes, adaptation = corrected_classes(
-        found_classes(findings.classes, stated.indices),
-        slowed(beats, detections),
-        stated,
-        ~inside(beats.positions, obscured),
-        rejudge=not snapshot.blind,
-    )
+    readable = ~inside(beats.positions, obscured)
+    classes, adaptation = corrected_classes(snapshot, findings.classes, stated, readable, progress)
     if findings.reason and (classes.judged & (stated.codes == NO_CLASS)).any():
         findings = replace(findings, reason="")  # the labels have made it readable
     open_ = stated.codes == NO_CLASS
     irregular = inside(beats.positions, af.rows) | (detections.species.name in WIDE_SINUS_SWINGS)
-    classes = _without_denied(snapshot, classes.without_s(irregular & open_), open_)
+    count_s_as_n(classes.chances, irregular & open_)
+    _clear_denied(snapshot, classes.chances, open_)
+    classes = replace(classes)  # without what it cached of the former chances
     pauses, gaps = pauses_and_gaps(snapshot, findings, obscured, pause_s)
     ectopic = np.isin(classes.codes, (S, V)) | ((stated.codes == Q) & ~stated.unsure)
     normal, both_n = stated.codes == N, (classes.codes == N) & np.roll(classes.codes == N, 1)
-    long, short = out_of_step(
-        np.where(both_n & (beats.rri_ms < _NO_NEIGHBOUR_MS), beats.rri_ms, np.nan)
-    )
+    long, short = out_of_step(beats.rri_ms, both_n & (beats.rri_ms < _NO_NEIGHBOUR_MS))
     safe = nn_intervals(slowed(beats, detections), classes) | (normal & np.roll(normal, 1))
     causes = {
-        Exclusion.NO_INTERVAL: np.isnan(beats.rri_samples),
+        Exclusion.NO_INTERVAL: np.isnan(beats.rri_ms),
         Exclusion.UNREADABLE: unreadable.touching(beats),
         Exclusion.FLUTTER: flutter.touching(beats),
         Exclusion.AF: af.touching(beats),
-        Exclusion.PAUSE: overlapping(intervals_of(beats), pauses.rows),
+        Exclusion.PAUSE: intervals_meeting(beats, pauses.rows),
         Exclusion.ECTOPIC: ectopic | np.roll(ectopic, 1),
         Exclusion.DOUBTFUL: ~(safe | long | short),
     }
-    exclusions = np.select(list(causes.values()), list(causes)).astype(np.uint8)
+    exclusions = np.select(
+        list(causes.values()), list(map(np.uint8, causes)), np.uint8(Exclusion.NONE)
+    )
     counted = exclusions == Exclusion.NONE
     shortest_ms = 1000 * _SHORTEST_INTERVAL_S / detections.species.time_scale
     impossible = (beats.rri_ms < shortest_ms) | (beats.rri_ms > 1000 * pause_s)
@@ -181,7 +190,7 @@ def combine(snapshot: Snapshot, findings: Findings, *, pause_s: float | None = N
     if findings.has_ecg:  # where the ECG is empty no beat was missed: the heart dropped one
         sure = classes.confidence > _SURE
         at = np.flatnonzero(stray & long & sure & np.roll(sure, 1))
-        stray[at] = ~are_clean_and_empty(snapshot, findings, intervals_of(beats)[at])
+        stray[at] = ~are_clean_and_empty(snapshot, findings, intervals_at(beats, at))
     exclusions[counted & (impossible | stray)] = Exclusion.IMPLAUSIBLE
     return Combined(
         snapshot,
@@ -199,15 +208,13 @@ def combine(snapshot: Snapshot, findings: Findings, *, pause_s: float | None = N
     )
 
 
-def _without_denied(snapshot: Snapshot, classes: BeatClasses, open_: Bools) -> BeatClasses:
+def _clear_denied(snapshot: Snapshot, chances: Floats, open_: Bools) -> None:
     """In a run that was denied, the beats are not of its class. What they are, nobody has said."""
-    chances = classes.chances.copy()
     for name, code in DENIABLE.values():
         denied = spoken_for(snapshot.labels, SpanKind.CATEGORY, name)
         if len(denied):
-            inner = inside(snapshot.peaks.beats.positions, denied)
-            chances[inner & open_ & (classes.codes == code)] = 0
-    return classes.with_chances(chances)
+            inner = np.flatnonzero(inside(snapshot.peaks.beats.positions, denied) & open_)
+            chances[inner[chances[inner].argmax(axis=1) == code]] = 0
 
 
 def _confirmed(stated: StatedBeats, has_ecg: bool) -> Bools:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from algorithms.arrays import Bools, Floats, Ints, runs_of
+from algorithms.arrays import Bools, Floats, Ints, blockwise, runs_of
 from algorithms.classes.result import N, S
 from algorithms.classes.series import running_mean, shifted
 from algorithms.hrv.influence import indices_if, rmssd_and_sdnn
@@ -28,6 +28,8 @@ _SUDDEN_RUN = 0.3
 _EPISODE = 0.1
 
 _SURE = 0.98
+_USUAL_REACH_BEATS = 100
+_WITH_NEXT = np.array([0, 1], np.int32)
 _TACHYCARDIA_BPM = 90
 _TEMPERING = 0.8  # the classes are a little too sure that a beat is not normal
 _TAUGHT = 1.5
@@ -72,16 +74,19 @@ class Doubts:
 
     @classmethod
     def of(cls, combined: Combined) -> "Doubts":
-        nn_ms = combined.series.nn_ms
+        nn_ms = np.where(combined.nn, combined.beats.rri_ms, np.nan)
         now_ms, parts = rmssd_and_sdnn(nn_ms), []
-        for topic, rows, chances, other_ms in _by_topic(combined):
-            then_ms = indices_if(nn_ms, other_ms, rows + np.array([0, 1]))
+
+        def moves_to(then_ms: Floats) -> Floats:
             moves = (then_ms - now_ms) / np.where(now_ms > 0, now_ms, np.nan)
             # Where there is no result yet, whatever would give one changes all.
-            moves = np.where(np.isnan(moves), then_ms > 0, moves)
-            parts.append(
-                (np.full(len(rows), topic, np.int8), rows.astype(np.int32), chances, moves)
-            )
+            return np.where(np.isnan(moves), then_ms > 0, moves).astype(np.float32)
+
+        for topic, rows, chances, other_ms in _by_topic(combined, nn_ms):
+            rows = rows.astype(np.int32, copy=False)
+            moves = blockwise(moves_to, 0, indices_if(nn_ms, other_ms, rows + _WITH_NEXT))
+            topics = np.full(len(rows), topic, np.int8)
+            parts.append((topics, rows, chances.astype(np.float32, copy=False), moves))
         topics, rows, chances, moves = map(np.concatenate, zip(*parts, strict=True))
         return cls(topics, rows, chances, moves, now_ms, combined)
 
@@ -104,15 +109,15 @@ class Doubts:
         return weights
 
 
-def _by_topic(combined: Combined) -> Iterator[tuple[Topic, Ints, Floats, Floats]]:
+def _by_topic(combined: Combined, nn_ms: Floats) -> Iterator[tuple[Topic, Ints, Floats, Floats]]:
     """Yield each topic's rows, their chances, and the NN series if all of them were wrong."""
-    yield Topic.JUMP, *_counted_beats(combined)
+    yield Topic.JUMP, *_counted_beats(combined, nn_ms)
     for each in _left_out_beats(combined):
         yield Topic.LEFT_OUT, *each
-    yield Topic.INTERVAL, *_stray_intervals(combined)
+    yield Topic.INTERVAL, *_stray_intervals(combined, nn_ms)
     yield Topic.RUN, *_sudden_runs(combined)
-    yield Topic.AF, *_episodes(combined, combined.af, Exclusion.AF)
-    yield Topic.UNREADABLE, *_episodes(combined, combined.unreadable, Exclusion.UNREADABLE)
+    yield Topic.AF, *_episodes(combined, nn_ms, combined.af, Exclusion.AF)
+    yield Topic.UNREADABLE, *_episodes(combined, nn_ms, combined.unreadable, Exclusion.UNREADABLE)
 
 
 def _is_open(combined: Combined) -> Bools:
@@ -125,29 +130,38 @@ def _against_imports(combined: Combined) -> Floats:
     stated, found = combined.stated, combined.findings.classes
     at = np.flatnonzero((stated.sources == Source.IMPORTED) & (stated.indices >= 0))
     normal, judged = found.chances[stated.indices[at], N], found.judged[stated.indices[at]]
-    chances = np.zeros(len(combined))
+    chances = np.zeros(len(combined), np.float32)
     chances[at] = _OVERRULES_IMPORT * judged * np.abs((stated.codes[at] == N) - normal)
     return chances
 
 
-def _counted_beats(combined: Combined) -> tuple[Ints, Floats, Floats]:
-    nn = combined.nn
-    at = np.flatnonzero((nn | np.roll(nn, -1)) & _is_open(combined))
-    oddness = _oddness(combined.series.nn_ms) ** 4
-    chances = 1 - combined.classes.chances[:, N] + _AT_A_JUMP * oddness / (oddness + _LARGE_JUMP**4)
-    chances += _against_imports(combined)
-    return (
-        np.column_stack([at, at + 1]),
-        (chances[at] + _ANY_BEAT).clip(0, 0.9),
-        np.full(len(nn), np.nan),
-    )
+def _counted_beats(combined: Combined, nn_ms: Floats) -> tuple[Ints, Floats, Floats]:
+    at = np.flatnonzero((combined.nn | np.roll(combined.nn, -1)) & _is_open(combined))
+    chances = blockwise(_chances_at_jumps, _USUAL_REACH_BEATS + 1, nn_ms)
+    chances += 1 - combined.classes.chances[:, N] + _against_imports(combined)
+    return _singly(at), (chances[at] + _ANY_BEAT).clip(0, 0.9), _no_intervals(combined)
+
+
+def _singly(indices: Ints) -> Ints:
+    return indices.astype(np.int32)[:, None] + _WITH_NEXT
+
+
+def _no_intervals(combined: Combined) -> Floats:
+    return np.broadcast_to(np.nan, len(combined))
+
+
+def _chances_at_jumps(nn_ms: Floats) -> Floats:
+    oddness = np.square(np.square(_oddness(nn_ms)))
+    return (_AT_A_JUMP * oddness / (oddness + _LARGE_JUMP**4)).astype(np.float32)
 
 
 def _oddness(nn_ms: Floats) -> Floats:
     """Return how early each beat seems, or how late, in usual successive differences."""
     log_nn = np.log(nn_ms)
     step = np.diff(log_nn, prepend=np.nan)
-    usual = running_mean(np.nan_to_num(np.abs(step)).clip(0, 0.2), 100, 1.0 * np.isfinite(step))
+    usual = running_mean(
+        np.nan_to_num(np.abs(step)).clip(0, 0.2), _USUAL_REACH_BEATS, 1.0 * np.isfinite(step)
+    )
     level = running_mean(np.nan_to_num(log_nn), 5, 1.0 * np.isfinite(log_nn))
     early = np.fmax(np.fmax(-step, shifted(step, 1)), level - log_nn)
     late = np.fmax(step, -shifted(step, 1))
@@ -171,36 +185,41 @@ def _left_out_beats(combined: Combined) -> Iterator[tuple[Ints, Floats, Floats]]
     normal = safe | doubtful
     other_ms = np.where(usable & normal & np.roll(normal, 1), rri_ms, np.nan)
     at = np.flatnonzero(doubtful)
-    alone_ms = np.where(doubtful & np.roll(doubtful, 1), np.nan, other_ms)
-    yield np.column_stack([at, at + 1]), chance[at].clip(0, 1), alone_ms
+    yield (
+        _singly(at),
+        chance[at].clip(0, 1),
+        np.where(doubtful & np.roll(doubtful, 1), np.nan, other_ms),
+    )
     rows = runs_of(doubtful)
     rows = rows[lengths(rows) > 1]
-    sums = np.append(0, np.cumsum(np.log(chance.astype(float) + 1e-9)))
-    usual = np.exp((sums[rows[:, 1]] - sums[rows[:, 0]]) / lengths(rows))
+    sums = np.append(0, np.cumsum(np.log(chance[at].astype(float) + 1e-9)))
+    usual = np.exp(lengths(sums[np.searchsorted(at, rows)]) / lengths(rows))
     yield rows, usual * np.where(lengths(rows) > _SHORT_RUN, 1, _ALL_OF_IT), other_ms
 
 
-def _stray_intervals(combined: Combined) -> tuple[Ints, Floats, Floats]:
+def _stray_intervals(combined: Combined, nn_ms: Floats) -> tuple[Ints, Floats, Floats]:
     rri_ms, seen = combined.beats.rri_ms, combined.stated.seen
     stray = (combined.exclusions == Exclusion.IMPLAUSIBLE) & (rri_ms <= 1000 * combined.pause_s)
     at = np.flatnonzero(stray & ~seen)
-    other_ms = np.where(stray, rri_ms, combined.series.nn_ms)
+    other_ms = np.where(stray, rri_ms, nn_ms)
     return np.column_stack([at - 1, at + 1]), np.full(len(at), _STRAY_INTERVAL), other_ms
 
 
 def _sudden_runs(combined: Combined) -> tuple[Ints, Floats, Floats]:
-    rows, times_s = sudden_runs(combined.beats.rri_ms), combined.times_s
-    rates_bpm = 60 * lengths(rows) / (times_s[rows[:, 1] - 1] - times_s[rows[:, 0] - 1])
+    rows = sudden_runs(combined.beats.rri_ms)
+    rates_bpm = 60 * lengths(rows) / np.diff(combined.times_at_s(rows - 1))[:, 0]
     rows = rows[rates_bpm > _TACHYCARDIA_BPM * combined.snapshot.detections.species.time_scale]
-    open_ = np.append(0, np.cumsum(combined.nn & _is_open(combined)))
-    rows = rows[2 * (open_[rows[:, 1]] - open_[rows[:, 0]]) > lengths(rows)]
-    return rows, np.full(len(rows), _SUDDEN_RUN), np.full(len(combined), np.nan)
+    open_ = np.flatnonzero(combined.nn & _is_open(combined))
+    rows = rows[2 * lengths(np.searchsorted(open_, rows)) > lengths(rows)]
+    return rows, np.full(len(rows), _SUDDEN_RUN), _no_intervals(combined)
 
 
-def _episodes(combined: Combined, spans: Spans, cause: Exclusion) -> tuple[Ints, Floats, Floats]:
+def _episodes(
+    combined: Combined, nn_ms: Floats, spans: Spans, cause: Exclusion
+) -> tuple[Ints, Floats, Floats]:
     rows = np.searchsorted(combined.beats.positions, spans.rows[spans.sources == Source.AUTOMATIC])
     rri_ms, classes = combined.beats.rri_ms, combined.classes
     normal = (classes.codes == N) | ~classes.judged
     freed = (combined.exclusions == cause) & normal & np.roll(normal, 1)
     freed &= rri_ms <= 1000 * combined.pause_s
-    return rows, np.full(len(rows), _EPISODE), np.where(freed, rri_ms, combined.series.nn_ms)
+    return rows, np.full(len(rows), _EPISODE), np.where(freed, rri_ms, nn_ms)

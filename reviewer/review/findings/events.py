@@ -6,10 +6,10 @@ from enum import Enum
 
 import numpy as np
 
-from algorithms.arrays import Floats, Ints
+from algorithms.arrays import Bools, Floats, Ints, blockwise
 from algorithms.classes.result import N, Q, S, V
 from algorithms.quality.pauses import GapKind
-from algorithms.quality.stretches import inside, lengths, overlapping
+from algorithms.quality.stretches import inside, lengths
 from algorithms.quality.unreadable import Cause
 from algorithms.rhythm.patterns import (
     FEWEST_IN_A_RUN,
@@ -25,7 +25,7 @@ from reviewer.model.labels import PeakLabel
 from reviewer.model.spans import Presence, SpanKind
 from reviewer.review.findings.combined import Combined, Exclusion
 from reviewer.review.findings.deniable import DENIABLE
-from reviewer.review.findings.spans import Spans, intervals_of, spoken_for
+from reviewer.review.findings.spans import Spans, intervals_meeting, spoken_for
 from reviewer.review.findings.stated import Source
 
 _STEADY_CHANGE = 0.2
@@ -89,7 +89,7 @@ _BEAT_LABELS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Event:
     """One entry of the event list, from position `start` to before `stop`."""
 
@@ -195,8 +195,8 @@ def _ectopic_events(combined: Combined) -> Iterator[Event]:
         firsts, lasts = combined.beats.positions[[rows[:, 0], rows[:, 1] - 1]]
         denied = _denied(combined, kind)
         step = 2 if kind == EventKind.BIGEMINY else 1
-        for first, stop in rows[~(inside(firsts, denied) & inside(lasts, denied))].tolist():
-            event = _of_beats(combined, kind, slice(first, stop, step), combined.sources)
+        rows = rows[~(inside(firsts, denied) & inside(lasts, denied))]
+        for (first, stop), event in _of_beats(combined, kind, rows, combined.sources, step):
             if kind.value in DENIABLE:
                 by_rater = combined.sources[first:stop] == Source.EXPERT
                 event = replace(event, classed=tuple(combined.keys[first:stop][by_rater].tolist()))
@@ -205,12 +205,12 @@ def _ectopic_events(combined: Combined) -> Iterator[Event]:
 
 def _rate_events(combined: Combined) -> Iterator[Event]:
     stated, sure_ms = combined.stated, sure_intervals_ms(combined)
-    sources = np.select([stated.seen, stated.imported], [Source.EXPERT, Source.IMPORTED])
+    sources = np.maximum(
+        stated.seen * np.int8(Source.EXPERT), stated.imported * np.int8(Source.IMPORTED)
+    )
     for nth, kind in enumerate((EventKind.FASTEST, EventKind.SLOWEST)):
-        for first, stop in rate_extremes(_undenied(combined, kind, sure_ms))[
-            nth : nth + 1
-        ].tolist():
-            event = _of_beats(combined, kind, slice(first, stop, 1), sources)
+        rows = rate_extremes(_undenied(combined, kind, sure_ms))[nth : nth + 1]
+        for (first, stop), event in _of_beats(combined, kind, rows, sources):
             doubted = any(may_be_no_beat(combined, index) for index in range(first, stop))
             yield replace(event, note="one may be no beat" * doubted)
 
@@ -240,32 +240,39 @@ def running_rates_bpm(combined: Combined, kind: EventKind, sure_ms: Floats) -> F
 
 
 def _undenied(combined: Combined, kind: EventKind, rri_ms: Floats) -> Floats:
-    denied = overlapping(intervals_of(combined.beats), _denied(combined, kind))
-    return np.where(denied, np.nan, rri_ms)
+    denied = intervals_meeting(combined.beats, _denied(combined, kind))
+    return np.where(denied, np.nan, rri_ms) if denied.any() else rri_ms
 
 
 def sure_intervals_ms(combined: Combined) -> Floats:
     """Return the intervals that are surely from one beat to the next, of any rhythm; else NaN."""
     classes, beats, exclusions = combined.classes, combined.beats, combined.exclusions
-    steady = np.abs(np.diff(np.log(beats.rri_ms), prepend=np.nan)) < _STEADY_CHANGE
+    steady = blockwise(_are_steady, 1, beats.rri_ms)
     # Q is a paced beat or a false one, and only pacing is steady.
     sure = (classes.codes != Q) | (steady & np.roll(steady, -1)) | (combined.stated.codes == Q)
     sure &= classes.judged & ~combined.stated.unsure
     long = beats.rri_ms > 1000 * combined.pause_s
-    real_pause = overlapping(intervals_of(beats), combined.pauses.rows) & combined.findings.has_ecg
+    real_pause = intervals_meeting(beats, combined.pauses.rows) & combined.findings.has_ecg
     unknown = Exclusion.NO_INTERVAL, Exclusion.UNREADABLE, Exclusion.FLUTTER, Exclusion.IMPLAUSIBLE
     sure = sure & np.roll(sure, 1) & ~np.isin(exclusions, unknown) & (~long | real_pause)
     return np.where(sure, beats.rri_ms, np.nan)
+
+
+def _are_steady(rri_ms: Floats) -> Bools:
+    return np.abs(np.diff(np.log(rri_ms), prepend=np.nan)) < _STEADY_CHANGE
 
 
 def _denied(combined: Combined, kind: EventKind) -> Ints:
     return spoken_for(combined.snapshot.labels, *_SPANS[kind])
 
 
-def _of_beats(combined: Combined, kind: EventKind, which: slice, sources: Ints) -> Event:
-    ends = [which.start, which.stop - 1]
-    start, last = combined.beats.positions[ends].tolist()
-    start_s, stop_s = combined.times_s[ends].tolist()
-    rate_bpm = 60 * (which.stop - which.start - 1) / (stop_s - start_s)
-    source, keys = Source(sources[which].min()), tuple(combined.keys[which].tolist())
-    return Event(kind, start, last + 1, start_s, stop_s, source, keys, rate_bpm)
+def _of_beats(
+    combined: Combined, kind: EventKind, rows: Ints, sources: Ints, step: int = 1
+) -> Iterator[tuple[list[int], Event]]:
+    """Yield each (first, stop) row of indices, with the event of every `step`-th beat in it."""
+    ends = rows - np.array([0, 1])
+    columns = rows, combined.beats.positions[ends], combined.times_at_s(ends)
+    for row, (start, last), (start_s, stop_s) in zip(*(c.tolist() for c in columns), strict=True):
+        which, rate_bpm = slice(row[0], row[1], step), 60 * (row[1] - row[0] - 1) / (stop_s - start_s)
+        source, keys = Source(min(sources[which].tolist())), tuple(combined.keys[which].tolist())
+        yield row, Event(kind, start, last + 1, start_s, stop_s, source, keys, rate_bpm)

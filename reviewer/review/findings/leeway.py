@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.arrays import Floats
+from algorithms.arrays import Floats, blocks
 from reviewer.review.findings.doubts import Doubts
 
 STEADY_SHARE = 0.05
@@ -37,11 +37,8 @@ class Leeway:
         """Return None where there are too few NN intervals for a result."""
         if np.isnan(doubts.now_ms).any():
             return None
-        # Doubts add up in the squares of the indices.
-        squares = (1 + doubts.moves) ** 2 - 1
-        rest = 2 * _UNFORESEEN * bool(len(squares))
-        down = rest + _reach(doubts.chances, (-squares).clip(0))
-        up = rest + _reach(doubts.chances, squares.clip(0))
+        rest = 2 * _UNFORESEEN * bool(len(doubts.moves))
+        down, up = (rest + _reach(doubts, direction) for direction in (-1, 1))
         lows = doubts.now_ms * np.exp(-(down + down**2 / 2) / 2)  # sqrt(1 - down), but never 0
         highs = doubts.now_ms * np.sqrt(1 + up)
         rmssd, sdnn = map(Range, doubts.now_ms.tolist(), lows.tolist(), highs.tolist())
@@ -62,9 +59,16 @@ class Leeway:
         return f"{'; '.join(parts)} (an estimate, not a bound)."
 
 
-def _reach(chances: Floats, moves: Floats) -> Floats:
+def _reach(doubts: Doubts, direction: int) -> Floats:
     """Return the sum of the moves in one direction that is seldom exceeded.
 
     Similar beats tend to be wrong together, so the moves in the other direction do not offset it.
     """
-    return chances @ moves + _DEVIATIONS * np.sqrt(chances * (1 - chances) @ moves**2)
+    mean, variance = np.zeros((2, 2))
+    for rows in blocks(len(doubts.moves)):
+        chances = doubts.chances[rows].astype(float)
+        # Doubts add up in the squares of the indices.
+        moves = (direction * ((1 + doubts.moves[rows].astype(float)) ** 2 - 1)).clip(0)
+        mean += chances @ moves
+        variance += chances * (1 - chances) @ moves**2
+    return mean + _DEVIATIONS * np.sqrt(variance)

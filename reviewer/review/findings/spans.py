@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from algorithms.arrays import Bools, Ints
+from algorithms.arrays import Bools, Ints, runs_of
 from algorithms.beats import Beats
 from algorithms.quality.empty_gaps import are_empty
 from algorithms.quality.pauses import GapKind
-from algorithms.quality.stretches import as_stretches, lengths, overlapping, without
+from algorithms.quality.stretches import as_stretches, lengths, overlapping, united, without
 from reviewer.model.annotations import FLUTTER
 from reviewer.model.labels import EpochLabel, Labels
 from reviewer.model.spans import Presence, SpanKind
@@ -46,13 +46,29 @@ class Spans:
 
     def touching(self, beats: Beats) -> Bools:
         """Mark each beat whose interval, with the beats at both its ends, meets a stretch."""
-        return overlapping(intervals_of(beats) + np.array([0, 1]), self.rows)
+        return intervals_meeting(beats, self.rows, with_end=True)
 
 
-def intervals_of(beats: Beats) -> Ints:
-    """Return a (previous beat, beat) row per beat. A segment's first beat is paired with itself."""
-    before = np.where(np.isnan(beats.rri_samples), beats.positions, np.roll(beats.positions, 1))
-    return np.column_stack([before, beats.positions])
+def intervals_at(beats: Beats, ends: Ints) -> Ints:
+    """Return a (previous beat, beat) row of positions for each index. None starts a segment."""
+    return beats.positions[ends[:, None] + np.array([-1, 0])]
+
+
+def intervals_meeting(beats: Beats, stretches: Ints, *, with_end: bool = False) -> Bools:
+    """Mark each beat whose interval shares a sample with a stretch.
+
+    The interval stops just before the beat, unless `with_end`. That of a segment's first beat is
+    the beat alone.
+    """
+    met, positions = np.zeros(len(beats), bool), beats.positions
+    starts, stops = united(stretches).T
+    firsts = np.searchsorted(positions, starts, "left" if with_end else "right")
+    beyond = np.searchsorted(positions, stops)
+    for first, last in zip(firsts.tolist(), beyond.tolist(), strict=True):
+        met[first : last + 1] = True
+    alone = np.flatnonzero(np.isnan(beats.rri_ms))
+    met[alone] = overlapping(positions[alone, None] + np.array([0, with_end]), stretches)
+    return met
 
 
 def spoken_for(labels: Labels, kind: SpanKind, name: str = "") -> Ints:
@@ -74,7 +90,7 @@ def unreadable_spans(snapshot: Snapshot, findings: Findings, stated: StatedBeats
     said = [
         spoken_for(labels, SpanKind.UNREADABLE),
         np.column_stack([detections.epochs.starts[valid], detections.epochs.stops[valid]]),
-        intervals_of(beats)[shown] + np.array([0, 1]),
+        beats.positions[runs_of(shown) - 1] + np.array([0, 1]),
     ]
     found = without(findings.unreadable.spans, np.vstack(said))
     return Spans.labelled(labels, SpanKind.UNREADABLE).with_automatic(found)
@@ -108,7 +124,8 @@ def pauses_and_gaps(
     if findings.reason:
         return labelled, as_stretches([])
     hidden = np.vstack([obscured, spoken_for(labels, SpanKind.PAUSE)])
-    gaps, at_ends = intervals_of(beats)[beats.rri_ms > 1000 * pause_s], findings.open_pauses
+    gaps = intervals_at(beats, np.flatnonzero(beats.rri_ms > 1000 * pause_s))
+    at_ends = findings.open_pauses
     gaps = gaps[~overlapping(inner_parts(gaps, snapshot), hidden)]
     if not findings.has_ecg:
         return labelled.with_automatic(gaps), as_stretches([])

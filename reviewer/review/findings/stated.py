@@ -49,12 +49,12 @@ class StatedBeats:
     @classmethod
     def of(cls, snapshot: Snapshot) -> "StatedBeats":
         labels, peaks = snapshot.labels, snapshot.peaks
-        keys, indices, given = (
-            a[peaks.standing] for a in (peaks.keys, peaks.indices, peaks.labels)
-        )
+        standing = slice(None) if peaks.standing.all() else peaks.standing
+        keys = peaks.keys[standing] if labels.moved else peaks.beats.positions
+        indices, given = peaks.indices[standing], peaks.labels[standing]
         added = indices < 0
         stamps, own = np.zeros(len(keys), np.int32), added.copy()
-        stamps[~added] = effective_peaks(snapshot.detections, labels, indices[~added])[1]
+        stamps[~added] = effective_peaks(snapshot.detections, labels)[1][indices[~added]]
         stamps[added] = [labels.added[key].stamp for key in keys[added].tolist()]
         own[~added] = labels.peaks[indices[~added]] != PeakLabel.UNREVIEWED
         classes, class_stamps = stated_classes(labels, keys, given, stamps)

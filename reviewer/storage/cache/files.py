@@ -5,12 +5,14 @@ import math
 import mmap
 import os
 import struct
+import threading
 import uuid
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 
@@ -21,12 +23,14 @@ LIMIT_BYTES = 2**30
 _HEAD = struct.Struct("<II")  # a checksum of all that follows it, and the description's length
 _ALIGNMENT = 64
 _SUFFIX = ".result"
+_images: WeakSet[mmap.mmap] = WeakSet()
+_LOCK = threading.Lock()
 
 
 def load(key: str, types: Iterable[type]) -> Any:
     """Return the result with this key, or None.
 
-    Its arrays are mapped from the file, so those that nobody reads take no memory.
+    Its arrays are read-only and mapped from the file, so those that nobody reads take no memory.
     """
     path = cache_folder() / f"{key}{_SUFFIX}"
     try:
@@ -37,7 +41,9 @@ def load(key: str, types: Iterable[type]) -> Any:
                 checksum = zlib.crc32(block, checksum)
             if checksum != expected:
                 return None
-            image = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
+            image = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        with _LOCK:
+            _images.add(image)
         at = _HEAD.size + length
         stored_key, described, layouts = json.loads(image[_HEAD.size : at])
         arrays = []
@@ -51,6 +57,15 @@ def load(key: str, types: Iterable[type]) -> Any:
     with suppress(OSError):
         os.utime(path)  # the least recently used go first
     return result if stored_key == key else None
+
+
+def release_pages() -> None:
+    """Give back the memory of all that has been read from the files. It can be read again."""
+    with _LOCK:
+        images = list(_images)
+    if hasattr(mmap, "MADV_DONTNEED"):  # Windows takes such pages back by itself
+        for image in images:
+            image.madvise(mmap.MADV_DONTNEED)
 
 
 def save(key: str, result: object) -> None:

@@ -123,7 +123,7 @@ class FamiliesPanel(Panel):
             view.members.show_tiles([])
             view.member_pager.title.clear()
             return
-        reason = self._document.found.combined.reason if self._document.found else ""
+        reason = self._document.found.reason if self._document.found else ""
         view.family_pager.title.setText(reason or f"{len(found)} families, each with its count")
         view.member_pager.title.setText(
             f"{page.start + 1:,}–{page.stop:,} of {len(members):,}, oddest first"

@@ -139,7 +139,7 @@ class QueuePanel(Panel):
             self._go_on()
         elif review and found and self._key is not None and self._fix.add:
             # An edit may have opened a pause since the fix was proposed.
-            fix = without_impossible_beats(found, self._fix)
+            fix = without_impossible_beats(found.shown, self._fix)
             if fix != self._fix:
                 self._hold(review, self._key)
 
@@ -149,7 +149,7 @@ class QueuePanel(Panel):
         if question := self._results.question:
             self._ask(question)
         elif self._results.is_ready and (found := self._document.found):
-            self._let_go(found.combined.reason or "No doubt is left that could change the result.")
+            self._let_go(found.reason or "No doubt is left that could change the result.")
 
     def _next_detection(self, review: Review) -> None:
         if (key := self._next_key(review)) is None and self._skipped:
@@ -235,7 +235,7 @@ class QueuePanel(Panel):
         if not (key in self._visited or key in review.labels.added or self._finish.audit):
             self._visited.append(key)
         effect = describe_effect(review, fix, partial(clock_of(self._viewer).text, step_s=0.1))
-        self.view.show_item(_describe(fix, effect, found.combined.reason if found else ""))
+        self.view.show_item(_describe(fix, effect, found.reason if found else ""))
         accept, keep = (partial(self._settle, accepted=answer) for answer in (True, False))
         self._overlays.show_offer(Offer(self, [fix], fix, accept, keep, self._route))
 

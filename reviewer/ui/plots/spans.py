@@ -13,7 +13,7 @@ from widgets.common.theme import Theme, tint
 from widgets.plots.layer import Bands, Caption, Drawing, Rules
 
 if TYPE_CHECKING:
-    from reviewer.view.found import Found
+    from reviewer.view.found import Shown
 
 _MOST_NAMED = 8  # of one kind, in one view
 _MOST_LINES = 4
@@ -42,7 +42,7 @@ class SpanDrawer:
         self._source, self._groups = None, []
 
     def drawing(
-        self, review: Review, found: "Found | None", span_s: tuple[float, float], theme: Theme
+        self, review: Review, found: "Shown | None", span_s: tuple[float, float], theme: Theme
     ) -> Drawing:
         """A label is shaded, and a denial is a thin strip. An automatic span is dotted."""
         if review.corrections is not self._source:  # it is replaced whenever a span changes
@@ -99,7 +99,7 @@ def epoch_categories(review: Review, span_s: tuple[float, float], theme: Theme) 
     return drawing
 
 
-def overview_spans(review: Review, found: "Found | None", theme: Theme) -> list[Bands]:
+def overview_spans(review: Review, found: "Shown | None", theme: Theme) -> list[Bands]:
     """Return the spans that are there, labelled or automatic, over the whole recording."""
     times_s, corrections = review.detections.timeline.times_s, review.corrections
     unreadable_s = times_s(corrections.unreadable_starts), times_s(corrections.unreadable_stops - 1)
@@ -120,7 +120,7 @@ def overview_spans(review: Review, found: "Found | None", theme: Theme) -> list[
     ]
 
 
-def _automatic_groups(found: "Found | None") -> list[_Group]:
+def _automatic_groups(found: "Shown | None") -> list[_Group]:
     return [
         _Group(kind, "", Presence.PRESENT, rows_s[:, 0], rows_s[:, 1], automatic=True)
         for kind, rows_s in (found.automatic_spans_s.items() if found else ())

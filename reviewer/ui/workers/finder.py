@@ -49,7 +49,7 @@ class Finder:
 
         def take(found: "Found") -> None:
             if edits == self._edits:
-                document.found, document.found_is_stale = found, False
+                document.found, document.fresh_found = found.shown, found
                 document.found_changed.emit()
             elif not self._later.isActive():
                 self.refresh()
@@ -63,12 +63,14 @@ class Finder:
     def _forget(self) -> None:
         self._later.stop()
         self._jobs.cancel(_JOB)
-        self._document.found, self._document.found_is_stale = None, False
+        self._document.found = self._document.fresh_found = None
 
     def _follow_edit(self) -> None:
         self._edits += 1
         beats = len(self._document.review.detections) if self._document.review else 0
         self._later.start(_REST_MS + beats // _BEATS_A_MS)
+        if self._document.found:  # the first time, most of the work holds whatever the labels
+            self._jobs.cancel(_JOB)
         if self._document.fresh_found:
-            self._document.found_is_stale = True
+            self._document.fresh_found = None
             self._document.found_changed.emit()

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from algorithms.arrays import Bools, Floats, Ints
+from algorithms.arrays import Bools, Floats, Ints, blockwise
 from algorithms.flagging.method import FLAGGED
 from reviewer.model.labels import PeakLabel
 from reviewer.review.progress import own_epochs
@@ -14,6 +14,7 @@ from reviewer.review.snapshot import Snapshot
 
 POINCARE_CELL_MS = 15.0
 _CELLS = 200
+_NO_CELL = _CELLS**2
 _BEATS_A_BIN = 16
 _OVERVIEW_BINS = 1200
 
@@ -28,8 +29,8 @@ class Summary:
     adrri_extremes_ms: Floats
     bin_marks: dict[str, Ints]
     times_s: Floats
-    """Of every beat that has a Poincaré point."""
     cells: Ints
+    """The cell of the Poincaré plot that each beat falls in, or `_NO_CELL`."""
     density: Ints
     heart_rates_bpm: Floats
     """This and the shares are over equal stretches of time."""
@@ -43,43 +44,41 @@ class Summary:
         """The middles of the cells that hold the beats at these times."""
         at = np.searchsorted(self.times_s, times_s)
         at, times_s = at[at < len(self.times_s)], times_s[at < len(self.times_s)]
-        cells = np.flatnonzero(np.bincount(self.cells[at[self.times_s[at] == times_s]]))
+        cells = np.flatnonzero(_density(self.cells[at[self.times_s[at] == times_s]]))
         return (cells // _CELLS + 0.5) * POINCARE_CELL_MS, (cells % _CELLS + 0.5) * POINCARE_CELL_MS
 
 
 def summarise(snapshot: Snapshot, marks: Mapping[str, Ints]) -> Summary:
     """`marks` are each method's, on the frozen detections."""
     detections, peaks = snapshot.detections, snapshot.peaks
-    times_s, beats = peaks.times_s[peaks.standing], peaks.beats
-    edges = np.arange(0, len(beats), _BEATS_A_BIN)
+    edges = np.arange(0, len(peaks.beats), _BEATS_A_BIN)
     keys = peaks.keys[peaks.standing][edges]
     frozen_edges = np.minimum(np.searchsorted(detections.positions, keys), len(detections) - 1)
-    paired = np.isfinite(beats.adrri_ms)
-    cells = poincare_cells(np.roll(beats.rri_ms, 1)[paired], beats.rri_ms[paired])
+    adrri_extremes_ms = _extremes(peaks.beats[:].adrri_ms, edges)  # a copy caches nothing for long
+    rri_ms, timeline = peaks.beats.rri_ms, detections.timeline
+    cells = blockwise(_cells_of_pairs, 1, rri_ms)
+    times_s = peaks.times_s if peaks.standing.all() else timeline.times_s(peaks.beats.positions)
 
     duration_s = max(snapshot.recording.duration_s, 1e-3)
     count = int(np.clip(duration_s / 4, 1, _OVERVIEW_BINS))
     bounds_s = np.linspace(0, duration_s, count + 1)
     bounds_s[-1] = np.inf
     detected, standing = (np.searchsorted(t, bounds_s) for t in (detections.times_s, times_s))
-    timed = np.isfinite(beats.rri_ms)
-    mean_rri_ms = _means(np.where(timed, beats.rri_ms, 0), standing) / _or_nan(
-        _means(timed, standing)
-    )
+    mean_rri_ms = _means(rri_ms, standing)
     reviewed = snapshot.labels.peaks != PeakLabel.UNREVIEWED
     reviewed |= own_epochs(snapshot.labels)[detections.epoch_of_peak]
     return Summary(
         times_s[edges],
         keys,
-        _extremes(beats.rri_ms, edges),
-        _extremes(beats.adrri_ms, edges),
+        _extremes(rri_ms, edges),
+        adrri_extremes_ms,
         {
             name: np.maximum.reduceat(each, frozen_edges)
             if len(each)
             else np.zeros(len(edges), int)
             for name, each in marks.items()
         },
-        times_s[paired],
+        times_s,
         cells,
         _density(cells),
         60_000 / mean_rri_ms,
@@ -89,16 +88,16 @@ def summarise(snapshot: Snapshot, marks: Mapping[str, Ints]) -> Summary:
 
 
 def poincare_cells(previous_ms: Floats, rri_ms: Floats) -> Ints:
-    x, y = (
-        np.minimum(ms / POINCARE_CELL_MS, _CELLS - 1).astype(np.int32)
-        for ms in (previous_ms, rri_ms)
-    )
-    return x * _CELLS + y
+    x, y = (np.floor(np.minimum(ms / POINCARE_CELL_MS, _CELLS - 1)) for ms in (previous_ms, rri_ms))
+    return np.nan_to_num(x * _CELLS + y, nan=_NO_CELL).astype(np.uint16)
+
+
+def _cells_of_pairs(rri_ms: Floats) -> Ints:
+    return poincare_cells(np.append(np.nan, rri_ms)[:-1], rri_ms)
 
 
 def density_of(previous_ms: Floats, rri_ms: Floats) -> Ints:
-    paired = np.isfinite(previous_ms + rri_ms)
-    return _density(poincare_cells(previous_ms[paired], rri_ms[paired]))
+    return _density(poincare_cells(previous_ms, rri_ms))
 
 
 def inside_outline(x: Floats, y: Floats, outline: Floats) -> Bools:
@@ -118,7 +117,7 @@ def inside_outline(x: Floats, y: Floats, outline: Floats) -> Bools:
 
 
 def _density(cells: Ints) -> Ints:
-    return np.bincount(cells, minlength=_CELLS**2).reshape(_CELLS, _CELLS)
+    return np.bincount(cells, minlength=_NO_CELL)[:_NO_CELL].reshape(_CELLS, _CELLS)
 
 
 def _extremes(values: Floats, edges: Ints) -> Floats:
@@ -128,8 +127,16 @@ def _extremes(values: Floats, edges: Ints) -> Floats:
 
 
 def _means(values: np.ndarray, bounds: Ints) -> Floats:
-    totals = np.concatenate([[0], np.cumsum(values)])[bounds]
-    return np.diff(totals) / _or_nan(np.diff(bounds))
+    """The mean of the values between each two bounds, but for NaN. NaN where there is none."""
+    means, filled = np.full(len(bounds) - 1, np.nan), np.flatnonzero(np.diff(bounds))
+    if len(filled):
+        values, known = values[: bounds[-1]], values[: bounds[-1]] == values[: bounds[-1]]
+        sums, counts = (
+            np.add.reduceat(each, bounds[filled], dtype=float)
+            for each in (np.where(known, values, False), known)
+        )
+        means[filled] = sums / _or_nan(counts)
+    return means
 
 
 def _or_nan(values: np.ndarray) -> Floats:

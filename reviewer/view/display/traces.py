@@ -10,6 +10,7 @@ from reviewer.model.signal_scan import blocks
 from reviewer.model.timeline import Timeline
 
 _FINEST_BIN = 128
+_MOST_FINE_SAMPLES = 10**8  # beyond, coarser bins spare memory, and more views are read from file
 _LEVEL_FACTOR = 8
 _MOST_SAMPLES_READ = 1 << 19
 _BASELINE_STEP_S = 0.08
@@ -111,12 +112,13 @@ class Envelope:
 
     @classmethod
     def of(cls, signal: Signal, progress: Progress = no_progress) -> "Envelope":
-        lows, highs = np.empty((2, -(-len(signal) // _FINEST_BIN)), np.float32)
+        size = _FINEST_BIN * (2 if len(signal) > _MOST_FINE_SAMPLES else 1)
+        lows, highs = np.empty((2, -(-len(signal) // size)), np.float32)
         for start, block in blocks(signal, progress):
-            low, high = _extremes(block, block, _FINEST_BIN)
-            into = slice(start // _FINEST_BIN, start // _FINEST_BIN + len(low))
+            low, high = _extremes(block, block, size)
+            into = slice(start // size, start // size + len(low))
             lows[into], highs[into] = low, high
-        levels = [(_FINEST_BIN, lows, highs)]
+        levels = [(size, lows, highs)]
         while len(levels[-1][1]) > 4096:
             size, lows, highs = levels[-1]
             levels.append((size * _LEVEL_FACTOR, *_extremes(lows, highs, _LEVEL_FACTOR)))
@@ -147,7 +149,7 @@ def trace(
     if stop <= start or (not envelope and stop - start > _MOST_SAMPLES_READ):
         return np.empty(0), np.empty(0)
     if envelope and not usable and stop - start > 2 * _MOST_SAMPLES_READ:  # a page of many rows
-        usable, size = envelope.levels[:1], _FINEST_BIN
+        usable, size = envelope.levels[:1], envelope.levels[0][0]
     if size < 3:
         positions, values = np.arange(start, stop), signal[start:stop]
     else:

@@ -8,25 +8,24 @@ from algorithms.flagging.method import Proposal
 from algorithms.quality.stretches import inside
 from reviewer.review.findings.events import Event, EventKind
 from reviewer.review.findings.stated import Source
-from reviewer.view.found import Found
+from reviewer.view.found import Shown
 
 
-def unreadable_at(found: Found, key: int, fix: Proposal) -> Event | None:
+def unreadable_at(found: Shown, key: int, fix: Proposal) -> Event | None:
     """Return the automatic unreadable stretch that holds this peak, or a beat that `fix` adds."""
-    spans = found.combined.unreadable
+    spans = found.unreadable
     rows = spans.rows[spans.sources == Source.AUTOMATIC]
     hits = [at for at in (key, *fix.add) if inside(np.array([at]), rows)[0]]
-    events = (each for each in found.holter.events if each.kind == EventKind.UNREADABLE)
+    events = (each for each in found.events if each.kind == EventKind.UNREADABLE)
     return next((e for e in events if e.start <= hits[0] < e.stop), None) if hits else None
 
 
-def without_impossible_beats(found: Found, fix: Proposal) -> Proposal:
+def without_impossible_beats(found: Shown, fix: Proposal) -> Proposal:
     """With no ECG a long interval may well hold missed beats, unless a label calls it a pause."""
-    combined = found.combined
-    sure = (combined.pauses.sources != Source.AUTOMATIC) | combined.findings.has_ecg
+    sure = (found.pauses.sources != Source.AUTOMATIC) | found.has_ecg
     for rows, reason in (
-        (combined.pauses.rows[sure], "it ends a pause, in which no beat is missed"),
-        (combined.unreadable.rows, "the ECG before it is unreadable"),
+        (found.pauses.rows[sure], "it ends a pause, in which no beat is missed"),
+        (found.unreadable.rows, "the ECG before it is unreadable"),
     ):
         if fix.add and inside(np.array(fix.add), rows).any():
             return replace(fix, add=(), reason=fix.reason if fix.remove else reason)

@@ -37,7 +37,7 @@ class Holter:
         cls, snapshot: Snapshot, progress: Progress = no_progress, *, pause_s: float | None = None
     ) -> "Holter":
         """Slow, unless the review's findings are already computed."""
-        combined = combine(snapshot, findings_of(snapshot, progress), pause_s=pause_s)
+        combined = combine(snapshot, findings_of(snapshot, progress), progress, pause_s=pause_s)
         return cls(combined, events_of(combined), Totals.of(combined), cautions(combined))
 
     def write_tables(self, folder: Path, stem: str, lead_codes: dict[str, str]) -> None:

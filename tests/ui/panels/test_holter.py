@@ -99,7 +99,7 @@ def test_findings_that_an_edit_overtook_are_dropped(user, monkeypatch):
     user.window.labeller.label_peaks(PeakLabel.SPURIOUS)
     user.qtbot.waitUntil(gate.is_reached)
     assert "updating" in user.plots.peak_text.text()
-    document.found_changed.connect(lambda: shown.append(len(document.found.combined)))
+    document.found_changed.connect(lambda: shown.append(len(document.found.keys)))
     user.window.labeller.undo()
     gate.open()
     caught_up(user)
@@ -250,7 +250,7 @@ def test_with_nothing_to_judge_every_panel_says_why(open_ecg, beats):
     else:
         ecg = synthetic_ecg(1.0 + np.arange(beats), RATE_HZ, duration_s=12, noise_mv=0.005 * beats)
     user = open_ecg(ecg)
-    reason = user.services.document.found.combined.reason
+    reason = user.services.document.found.reason
     assert reason
     user.press("Q", "Shift+Q")
     assert user.panel("queue").view.current_item.text() == reason

@@ -146,7 +146,7 @@ class EventsPanel(Panel):
         found, view = self._document.found, self.view
         if (found, view.kind.currentData()) == self._listed_from:
             return
-        every = found.holter.events if found else []
+        every = found.events if found else []
         counts = Counter(event.kind for event in every)
         kinds = [
             ("", "All events", len(every)),

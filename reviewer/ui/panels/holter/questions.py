@@ -72,7 +72,7 @@ def question_from(
     segments = combined.beats.segments
     around = np.clip([first - 1, last + 1], 0, len(combined) - 1)
     around = np.where(segments[around] == segments[[first, last]], around, [first, last])
-    start_s, stop_s = combined.times_s[around].tolist()
+    start_s, stop_s = combined.times_at_s(around).tolist()
     offered = {
         (each.reply, each.how): _answer(each, doubt, combined, unseen=is_long((start_s, stop_s)))
         for each in doubt.answers

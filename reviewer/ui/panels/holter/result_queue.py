@@ -31,6 +31,7 @@ class ResultQueue:
         self._skipped: frozenset[int] = frozenset()
         self._asked: object = None
         document.opened.connect(self._forget)
+        document.edited.connect(self._let_go)
 
     @property
     def is_ready(self) -> bool:
@@ -69,7 +70,12 @@ class ResultQueue:
         self._jobs.run(_JOB, work, take)
 
     def _forget(self) -> None:
-        self._weighed, self._skipped, self._asked = None, frozenset(), None
+        self._skipped = frozenset()
+        self._let_go()
+
+    def _let_go(self) -> None:
+        """Outdated findings are large, and must not be held while the next are made."""
+        self._weighed = self._asked = None
 
 
 def leeway_in_words(found: Found | None) -> str:
