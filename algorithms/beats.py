@@ -58,8 +58,8 @@ class Beats:
 
     def _intervals(self) -> Floats:
         intervals = np.full(len(self), np.nan)
-        joined = self.segments[1:] == self.segments[:-1]
-        np.subtract(self.positions[1:], self.positions[:-1], out=intervals[1:], where=joined)
+        np.subtract(self.positions[1:], self.positions[:-1], out=intervals[1:])
+        intervals[1:][self.segments[1:] != self.segments[:-1]] = np.nan
         return intervals
 
     def _in_ms(self, samples: Floats) -> Floats:

@@ -17,9 +17,9 @@ from reviewer.model.edits import AddBeats, LabelPeaks
 from reviewer.model.labels import PeakLabel
 from reviewer.model.recording import Channel, Recording
 from reviewer.model.truth import MethodResult
+from reviewer.review.flags.live_flags import LiveFlags
+from reviewer.review.flags.method_runs import MethodRun, marks_of
 from reviewer.review.guided import queue
-from reviewer.review.live_flags import LiveFlags
-from reviewer.review.method_runs import MethodRun, marks_of
 from reviewer.review.review import Review
 from training.fit_shape import cache_folder, held_out_networks
 from training.shape_cases import Case, annotated_cases

@@ -13,8 +13,8 @@ from reviewer.evaluation.repair_tables import repair_tables
 from reviewer.evaluation.scoring import evaluate
 from reviewer.model.analysis import DetectOptions
 from reviewer.model.labels import Labels, PeakLabel
+from reviewer.review.flags.method_runs import run_method
 from reviewer.review.guided.suggestions import suggest_peaks, with_suggestions
-from reviewer.review.method_runs import run_method
 from reviewer.workflows.exporting import ExportOptions, truths_of
 from reviewer.workflows.opening import open_recording, recordings_at
 from training.data import DATA

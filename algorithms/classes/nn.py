@@ -4,10 +4,10 @@ import numpy as np
 
 from algorithms.arrays import Bools, Floats, blockwise, runs_of
 from algorithms.beats import Beats
+from algorithms.classes.plausible import out_of_step
 from algorithms.classes.result import BeatClasses, N, S, judged_rri_ms
 from algorithms.classes.series import running_mean, running_quantile, running_sum
 from algorithms.classes.tachycardia import is_regular
-from algorithms.classes.plausible import out_of_step
 
 _MOST_RISK = 0.04
 _RISK_REACH_BEATS = 1000

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from algorithms.arrays import Bools, Floats, runs_of
+from algorithms.arrays import Bools, Floats, blockwise, runs_of
 from algorithms.classes.series import running_mean, running_quantile
 from algorithms.classes.shapes import qrs_spread_ms
 
@@ -61,7 +61,9 @@ def in_drifting_run(rri_ms: Floats, like_paced: Bools) -> Bools:
     inside = np.zeros(len(rri_ms), bool)
     if like_paced.sum() > _PASSING * len(rri_ms):
         return inside
-    for start, stop in runs_of(running_mean(1.0 * like_paced, 3) > 0.5):
+    for start, stop in runs_of(
+        blockwise(lambda part: running_mean(1.0 * part, 3) > 0.5, 3, like_paced)
+    ):
         run_ms = rri_ms[start:stop][np.isfinite(rri_ms[start:stop])]
         if len(run_ms) >= _FEWEST_RUN_BEATS:
             low, high = np.quantile(running_quantile(run_ms, 3), [0.1, 0.9])

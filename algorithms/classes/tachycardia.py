@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from algorithms.arrays import Bools, Floats, runs_of
+from algorithms.arrays import Bools, Floats, blockwise, runs_of
 from algorithms.classes.series import running_quantile, running_sum
 
 _SLOWEST_MS = 500.0
 _FEWEST_BEATS = 8
+_FAST_REACH_BEATS = 3
 _LEAST_JUMP = 1.25
 _MOST_UNREST = 0.04
 _MOST_DRIFT = 1.35
@@ -16,6 +17,10 @@ _SMOOTH_REACH_BEATS = 20
 
 def in_smooth_rhythm(rri_ms: Floats) -> Bools:
     """Mark beats with no abrupt change of interval near them. However fast, those are not early."""
+    return blockwise(_are_smooth, _SMOOTH_REACH_BEATS + 1, rri_ms)
+
+
+def _are_smooth(rri_ms: Floats) -> Bools:
     abrupt = np.abs(np.diff(rri_ms, prepend=np.nan)) > _SMOOTH_STEP * rri_ms
     return running_sum(1.0 * abrupt, -_SMOOTH_REACH_BEATS, _SMOOTH_REACH_BEATS) == 0
 
@@ -27,14 +32,18 @@ def in_sudden_tachycardia(rri_ms: Floats) -> Bools:
     interval or an end of the recording, is not marked.
     """
     inside = np.zeros(len(rri_ms), bool)
-    fast = running_quantile(np.nan_to_num(rri_ms, nan=2 * _SLOWEST_MS), 3) < _SLOWEST_MS
-    runs = runs_of(fast)
+    runs = runs_of(blockwise(_are_fast, _FAST_REACH_BEATS, rri_ms))
     for start, stop in runs[runs[:, 1] - runs[:, 0] >= _FEWEST_BEATS]:
         run = rri_ms[start:stop]
         before, after = rri_ms[max(start - 12, 0) : start][::-1], rri_ms[stop : stop + 12]
         if _jumps(run[:5], before) and _jumps(run[-5:], after) and _steady(run):
             inside[start:stop] = True
     return inside
+
+
+def _are_fast(rri_ms: Floats) -> Bools:
+    known_ms = np.nan_to_num(rri_ms, nan=2 * _SLOWEST_MS)
+    return running_quantile(known_ms, _FAST_REACH_BEATS) < _SLOWEST_MS
 
 
 def _jumps(edge_ms: Floats, beyond_ms: Floats) -> bool:

@@ -85,8 +85,7 @@ def find_pauses(
         return LongGaps(gaps, kinds, np.zeros(len(gaps), bool), GapKind.NO_ECG.words)
 
     bounds = as_stretches([0, len(signal)] if segment_bounds is None else segment_bounds)
-    gaps = beat_gaps(beats, bounds)
-    gaps = gaps[lengths(gaps) > longest_s * beats.rate_hz]
+    gaps = beat_gaps(beats, bounds, longest_s * beats.rate_hz)
     at_beat = among(gaps, beats.positions) & ~(np.isin(gaps, bounds[:, 1]) & [False, True])
     lost = _are_lost(gaps, unreadable_spans, beats.rate_hz) | ~at_beat.any(axis=1)
     lost |= lengths(gaps) > LONGEST_PAUSE_S * beats.rate_hz

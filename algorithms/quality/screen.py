@@ -32,8 +32,7 @@ def doubtful_gaps(
     """
     asked = np.flatnonzero(inside(beats.positions, within))
     runs = [asked[first : stop + 1] for first, stop in blocks_of(beats[asked], _READ_S)]
-    gaps = beat_gaps(beats, bounds)
-    found = [gaps[lengths(gaps) > _LONGEST_S * beats.rate_hz]]
+    found = [beat_gaps(beats, bounds, _LONGEST_S * beats.rate_hz)]
     with in_parallel(
         partial(_are_doubtful, signal, bounds), (beats[run] for run in runs)
     ) as results:

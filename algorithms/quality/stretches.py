@@ -46,8 +46,12 @@ def without(stretches: Ints, removed: Ints) -> Ints:
     return parts[overlapping(parts, stretches) & ~overlapping(parts, removed)]
 
 
-def beat_gaps(beats: Beats, bounds: Ints) -> Ints:
-    """Return the stretches between beats, and between beats and the ends of their segments."""
+def beat_gaps(beats: Beats, bounds: Ints, longer_than: float = 0) -> Ints:
+    """Return the stretches between beats, and between beats and the ends of their segments.
+
+    Only those of more than `longer_than` samples are returned.
+    """
     edges = np.sort(np.concatenate([beats.positions, bounds.ravel()]), kind="stable")
-    gaps = np.column_stack([edges[:-1], edges[1:]])
-    return gaps[(lengths(gaps) > 0) & overlapping(gaps, bounds)]
+    long = np.diff(edges) > longer_than
+    gaps = np.column_stack([edges[:-1][long], edges[1:][long]])
+    return gaps[overlapping(gaps, bounds)]

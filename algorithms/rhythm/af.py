@@ -1,7 +1,7 @@
 """Episodes of atrial fibrillation, from the intervals and, where there is an ECG, the P waves."""
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -92,7 +92,7 @@ def find_af(beats: Beats, classes: BeatClasses, network: Committee | None = None
 
 def judged_runs(beats: Beats, classes: BeatClasses) -> list[Ints]:
     """Return the indices of the judged beats, split at segments and long gaps."""
-    kept = np.flatnonzero(classes.judged)
+    kept = np.flatnonzero(classes.judged).astype(np.int32)
     breaks = np.flatnonzero(~(beats[kept].rri_ms <= 1000 * LONGEST_GAP_S))
     known = np.isfinite(judged_rri_ms(beats, classes))
     runs = (kept[first:stop] for first, stop in pairwise([*breaks.tolist(), len(kept)]))
@@ -122,13 +122,12 @@ def _episodes(beats: Beats, run: Ints, chances: Floats, least: float) -> list[tu
 
 def _likeliest_path(odds: Floats) -> Bools:
     """Choose AF or not for each beat, so as to gain most log odds at a cost for each change."""
-    leads, lead = (
-        [],
-        0.0,
-    )  # how far the best path that ends in AF is ahead of the best that does not
-    for gain in odds.tolist():
-        lead = min(max(lead, -_SWITCH_COST), _SWITCH_COST) + gain
-        leads.append(lead)
-    ahead = np.array(leads)
+    # How far the best path that ends in AF is ahead of the best that does not.
+    leads = accumulate(odds.astype(float).data, _carried_on)
+    ahead = np.fromiter(leads, float, len(odds))
     settled = np.append(np.flatnonzero(np.abs(ahead[:-1]) > _SWITCH_COST), len(ahead) - 1)
-    return ahead[settled[np.searchsorted(settled, np.arange(len(ahead)))]] > 0
+    return (ahead[settled] > 0).repeat(np.diff(settled, prepend=-1))
+
+
+def _carried_on(lead: float, gain: float) -> float:
+    return min(max(lead, -_SWITCH_COST), _SWITCH_COST) + gain

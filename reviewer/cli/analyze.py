@@ -17,7 +17,7 @@ from reviewer.formats.atomic import check_not_input, make_folder
 from reviewer.formats.exports.analysis_tables import epoch_table, peak_table
 from reviewer.formats.exports.safe_csv import write_csv
 from reviewer.formats.outside.plugins import unless_plugin_fails
-from reviewer.review.method_runs import context_of, run_method
+from reviewer.review.flags.method_runs import context_of, run_method
 from reviewer.review.species_scale import species_warnings
 from reviewer.workflows.detecting import detect
 from reviewer.workflows.opening import open_recording

@@ -3,7 +3,6 @@
 import hashlib
 import sys
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,7 +12,6 @@ import numpy as np
 
 import algorithms
 from algorithms.arrays import Progress, no_progress
-from reviewer.errors import ReviewerError
 from reviewer.model.detections import Detections
 from reviewer.model.recording import Channel, Recording
 from reviewer.model.signal_scan import signal_hash
@@ -77,8 +75,8 @@ class KeptResults:
         return result
 
     def put_for_series(self, series: Peaks, result: object) -> None:
-        """Keep arrays that hold for this corrected series alone."""
-        with suppress(ReviewerError):  # the recording has gone
+        """Keep arrays that hold for this corrected series alone, if it has been edited."""
+        if not series.is_unedited:
             files.save(self._series_key(series), result)
 
     def for_series(self, series: Peaks) -> Any:

@@ -21,10 +21,10 @@ from reviewer.model.stamps import How, Route
 from reviewer.review.copies import wording
 from reviewer.review.copies.overruled import overruled
 from reviewer.review.corrected_series import CorrectedSeries
+from reviewer.review.flags.live_flags import LiveFlags
+from reviewer.review.flags.method_runs import MethodRun, context_of
 from reviewer.review.history import History
 from reviewer.review.kept_results import KeptResults
-from reviewer.review.live_flags import LiveFlags, follow
-from reviewer.review.method_runs import MethodRun, context_of
 from reviewer.review.snapshot import Snapshot
 from reviewer.storage.file.contents import Contents
 from reviewer.storage.review_file import ReviewFile
@@ -89,10 +89,11 @@ class Review:
         kept = self._kept
         if self.store:
             self.store.close()
-        current = (self.flags.keys() - self.outdated) & set(BUILT_IN)
-        if kept and current and not (series := self.corrections.whole()).is_unedited:
-            live = [self.flags[name] for name in current]
-            kept.put_for_series(series, {each.run.inputs: each.state for each in live})
+        # Only once all have run, since by then every lead that the key needs has been hashed.
+        if kept and set(BUILT_IN) <= self.flags.keys() - self.outdated:
+            with suppress(ReviewerError):  # the recording has gone
+                states = {self.flags[n].run.inputs: self.flags[n].state for n in BUILT_IN}
+                kept.put_for_series(self.corrections.whole(), states)
 
     @property
     def _kept(self) -> KeptResults | None:
@@ -298,7 +299,7 @@ class Review:
         local = [span for span in since if span is not None]
         if len(local) == len(since) <= _MAX_EDITS_TO_CATCH_UP and self._is_current(live.run):
             for start, stop in local:
-                follow([live], self.corrections, start, stop)
+                live.note_change(self.corrections, start, stop)
             self.outdated.discard(name)
 
     def give_up(self, method: str) -> None:
@@ -369,7 +370,8 @@ class Review:
             self._invalidate_flags()
         else:
             self._changed_ranges.append((start, stop))
-            follow(self.flags.values(), self.corrections, start, stop)
+            for live in self.flags.values():
+                live.note_change(self.corrections, start, stop)
 
     def _invalidate_flags(self) -> None:
         self._changed_ranges.append(None)

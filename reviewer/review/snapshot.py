@@ -19,9 +19,9 @@ from reviewer.model.recording import Recording
 from reviewer.model.truth import ConsensusStatus, Truth
 from reviewer.review.alarm_decision import decide_alarm
 from reviewer.review.corrected_series import CorrectedSeries, Peaks
+from reviewer.review.flags.live_flags import LiveFlags
+from reviewer.review.flags.method_runs import MethodRun, run_method
 from reviewer.review.kept_results import KeptResults
-from reviewer.review.live_flags import LiveFlags
-from reviewer.review.method_runs import MethodRun, run_method
 from reviewer.review.species_scale import species_warnings
 
 
@@ -85,7 +85,7 @@ class Snapshot:
         run = self.run(name, progress)
         if state := self._kept_live_flags.pop(run.inputs, None):
             return LiveFlags(run, *(part.copy() for part in state))
-        return LiveFlags.compute(run, self.corrections, self.peaks)
+        return LiveFlags.compute(run, self.corrections, self.peaks, progress)
 
     @cached_property
     def _kept_live_flags(self) -> dict[str, Any]:

@@ -32,6 +32,8 @@ class Document:
         self.edited: Event[()] = Event()
         self.flagged: Event[()] = Event()
         """A method's flags arrived or changed, other than by following an edit."""
+        self.flags_followed: Event[()] = Event()
+        """The flags have followed an edit, a moment after it."""
         self.found_changed: Event[()] = Event()
         """The findings arrived, or an edit made them stale."""
         self.progress_stored: Event[()] = Event()

@@ -10,7 +10,7 @@ from reviewer.evaluation.repair_tables import repair_tables
 from reviewer.evaluation.scoring import evaluate
 from reviewer.formats.truth.file import read_truth, write_truth
 from reviewer.model.labels import PeakLabel, Stamped
-from reviewer.review.method_runs import run_method
+from reviewer.review.flags.method_runs import run_method
 from tests.evaluation.figures import figures
 from tests.made_truths import EXPERT, detections_of, noisy_subject, steady, truth_of
 from tests.outputs import rows_of

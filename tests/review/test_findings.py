@@ -11,7 +11,7 @@ from reviewer.model.labels import EpochLabel, PeakLabel, Provenance
 from reviewer.model.spans import SpanKind
 from reviewer.model.stamps import How
 from reviewer.review.findings import automatic
-from reviewer.review.findings.automatic import findings_of, finished_findings
+from reviewer.review.findings.automatic import findings_of
 from reviewer.review.findings.combined import HIDDEN, Exclusion
 from reviewer.review.findings.events import EventKind, events_of, may_be_no_beat
 from reviewer.review.findings.questions import Questions
@@ -269,11 +269,10 @@ def test_workers_that_ask_at_once_share_one_computation(monkeypatch):
     first = threading.Thread(target=lambda: results.append(findings_of(review.snapshot())))
     first.start()
     assert started.wait(30)
-    assert finished_findings(review.detections) is None
     second = findings_of(review.snapshot(), lambda done: waiting.set())
     first.join()
     assert len(calls) == 1
-    assert results[0] is second is finished_findings(review.detections)
+    assert results[0] is second is findings_of(review.snapshot())
 
 
 def test_the_beats_of_a_denied_couplet_are_still_counted():

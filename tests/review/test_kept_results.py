@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from reviewer import DetectOptions, LabelPeaks, PeakLabel, open_recording, open_review
-from reviewer.review import kept_results, method_runs
+from reviewer.review import kept_results
 from reviewer.review.findings import automatic
-from reviewer.review.live_flags import LiveFlags
+from reviewer.review.flags import method_runs
+from reviewer.review.flags.live_flags import LiveFlags
 from reviewer.storage.cache import files
 from reviewer.storage.folders import cache_folder
 from tests.recordings import faulty, flag_everything, steady, write_edf

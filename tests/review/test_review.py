@@ -18,8 +18,8 @@ from reviewer.model.edits import (
 from reviewer.model.labels import EpochLabel, PeakLabel, Provenance
 from reviewer.model.spans import Presence, SpanKind
 from reviewer.review import gestures
+from reviewer.review.flags.live_flags import LiveFlags
 from reviewer.review.history import History
-from reviewer.review.live_flags import LiveFlags
 from reviewer.storage.edit_codec import decode_edit, encode_edit
 from tests.recordings import flag_everything, review_of_beats
 

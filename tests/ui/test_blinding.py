@@ -20,7 +20,7 @@ def test_every_study_epoch_fills_the_plot_and_takes_as_many_pages(launch, tmp_pa
     user = blinded(launch, write_study(tmp_path / "p.mat", [steady()], [steady(17), steady(58)]))
     viewer, plots, pages = user.services.viewer, user.plots, []
     user.press("P", "Shift+W", "Right")
-    assert not plots.adrri.isVisible() and "adRRI" not in plots.peak_text.text()
+    assert not plots.adrri.isVisible() and "adRRI" not in plots.beat_text.label.text()
     assert not (plots.ecg.time_axis.isVisible() or plots.tachogram.time_axis.isVisible())
     assert plots.close_up.time_axis.clock.text(viewer.viewport.cursor_s, 0.1) == "0:00.0"
     for keys in (["Esc"], ["-", "Down"], ["Down", "9"], ["0", "Up", "Up"]):

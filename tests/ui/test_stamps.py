@@ -40,7 +40,7 @@ def test_a_flag_is_why_its_neighbours_were_seen_until_the_next_epoch(user):
     assert last(user) == direct(Why.IN_ORDER)
     user.press("F", "S", "Left")
     assert last(user) == by_flags
-    assert "Reached by flags" in user.plots.peak_text.text()
+    assert "Reached by flags" in user.plots.beat_text.label.text()
     user.click(user.plots.ecg, 130.5)
     user.press("T")
     assert last(user) == by_flags

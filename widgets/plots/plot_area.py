@@ -57,7 +57,6 @@ class PlotArea(QSplitter):
         self.close_up.plotItem.hideAxis("left")
         self.tachogram.show_time_axis(False)
         self.beat_text = BeatText(self.legend)
-        self.peak_text = self.beat_text.label
         self.epoch_line, self.scale_line = ElidedLabel(), plain_label(wrap=False)
         self._as_page, self._has_ecg = False, True
         self._intervals = _Box(_DOWN, (self.lanes, 0), (self.tachogram, 1), (self.adrri, 1))

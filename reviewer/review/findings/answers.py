@@ -14,7 +14,7 @@ from reviewer.model.labels import PeakLabel
 from reviewer.model.spans import SpanKind
 from reviewer.model.stamps import How
 from reviewer.review.findings.combined import Combined, Exclusion
-from reviewer.review.findings.events import Event
+from reviewer.review.findings.events import Event, splits_an_interval
 from reviewer.review.findings.stated import Source
 
 _SAME_TIMING, _OF_ITS_OWN = 0.04, 0.2  # the earlier a beat, the more its coupling may vary
@@ -156,9 +156,5 @@ def seems_no_beat(combined: Combined, index: int) -> bool:
 
     A paced or fusion beat takes the place of a normal one; an artifact comes between two.
     """
-    rri_ms = combined.beats.rri_ms
-    around = rri_ms[max(index - _EDGE_BEATS, 0) : index + _EDGE_BEATS]
-    if combined.classes.codes[index] in (S, V) or not 0 < index < len(combined) - 1:
-        return False
-    both_ms = rri_ms[index] + rri_ms[index + 1]
-    return bool(both_ms > 0 and both_ms < _ONE_INTERVAL * np.nanmedian(around))
+    is_ectopic = combined.classes.codes[index] in (S, V)
+    return not is_ectopic and splits_an_interval(combined, index, _ONE_INTERVAL)

@@ -85,11 +85,6 @@ def _kept_or_computed(snapshot: Snapshot, progress: Progress) -> Findings:
     return snapshot.kept.get("findings", compute, types, progress, every_lead=True)
 
 
-def finished_findings(detections: Detections) -> Findings | None:
-    """Return what `findings_of` has already computed, or None. It never waits."""
-    return slot.findings if (slot := _slots.get(detections)) else None
-
-
 def compute_findings(
     recording: Recording, detections: Detections, progress: Progress = no_progress
 ) -> Findings:
@@ -100,7 +95,7 @@ def compute_findings(
         classes = classify_beats(beats, progress=progress)
         af = find_af(beats, classes)
         return Findings(classes, _NOTHING_UNREADABLE, af, False, _reason(classes, False))
-    borrowed = as_stretches([(each.start, each.stop) for each in detections.borrowed])
+    borrowed = _borrowed_rows(detections)
     unreadable = find_unreadable(
         lead.signal, beats.rate_hz, bounds, progress=lambda done: progress(0.3 * done)
     ).without(borrowed)
@@ -140,7 +135,7 @@ def _classes(
     others = [lead for lead in recording.leads if lead is not chosen]
     others.sort(key=lambda lead: lead.name not in lenders)
     leads = [chosen.signal, *(AlignedLead(lead, chosen) for lead in others)][:MOST_LEADS]
-    borrowed = as_stretches([(each.start, each.stop) for each in detections.borrowed])
+    borrowed = _borrowed_rows(detections)
     own = readable & ~inside(beats.positions, borrowed)
     classes = classify_beats(beats, leads, bounds, own, progress=progress)
     reach = round(_LEARNING_S * beats.rate_hz)
@@ -156,6 +151,10 @@ def _classes(
             classes.put(taken[rows], theirs[rows], min(place, len(leads) - 1) * OUTLINE_SIZE)
     reason = "" if classes.chances.any() else classes.reason
     return BeatClasses(classes.chances, classes.outlines, classes.timing, classes.atrial, reason)
+
+
+def _borrowed_rows(detections: Detections) -> Ints:
+    return as_stretches([(each.start, each.stop) for each in detections.borrowed])
 
 
 def _reason(classes: BeatClasses, has_unreadable: bool) -> str:

@@ -11,9 +11,9 @@ from algorithms.arrays import Bools, Floats, Ints, Progress, no_progress
 from algorithms.beats import Beats
 from algorithms.classes.adapt import Adaptation
 from algorithms.classes.nn import nn_intervals
+from algorithms.classes.plausible import out_of_step
 from algorithms.classes.result import BeatClasses, N, Q, S, V, count_s_as_n
 from algorithms.flagging.repair import Repaired
-from algorithms.classes.plausible import out_of_step
 from algorithms.hrv.series import NNSeries
 from algorithms.quality.stretches import inside
 from reviewer.model.annotations import FLUTTER

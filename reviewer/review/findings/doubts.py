@@ -111,11 +111,12 @@ class Doubts:
 
 def _by_topic(combined: Combined, nn_ms: Floats) -> Iterator[tuple[Topic, Ints, Floats, Floats]]:
     """Yield each topic's rows, their chances, and the NN series if all of them were wrong."""
+    runs = _sudden_runs(combined)  # first, while little else is held
     yield Topic.JUMP, *_counted_beats(combined, nn_ms)
     for each in _left_out_beats(combined):
         yield Topic.LEFT_OUT, *each
     yield Topic.INTERVAL, *_stray_intervals(combined, nn_ms)
-    yield Topic.RUN, *_sudden_runs(combined)
+    yield Topic.RUN, *runs
     yield Topic.AF, *_episodes(combined, nn_ms, combined.af, Exclusion.AF)
     yield Topic.UNREADABLE, *_episodes(combined, nn_ms, combined.unreadable, Exclusion.UNREADABLE)
 

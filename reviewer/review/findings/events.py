@@ -220,14 +220,19 @@ def may_be_no_beat(combined: Combined, index: int) -> bool:
 
     An artifact does that, and so does an interpolated beat: only the ECG can tell them apart.
     """
-    codes, rri_ms = combined.classes.codes, combined.beats.rri_ms
-    if not 0 < index < len(combined) - 1 or combined.stated.true[index]:
+    if combined.stated.true[index] or not splits_an_interval(combined, index, _ONE_INTERVAL):
         return False
-    both_ms = rri_ms[index] + rri_ms[index + 1]
-    if codes[index] == N or codes[index - 1] != N or codes[index + 1] != N or np.isnan(both_ms):
+    before, own, after = combined.classes.codes[index - 1 : index + 2].tolist()
+    return bool(before == after == N != own)
+
+
+def splits_an_interval(combined: Combined, index: int, ratio: float) -> bool:
+    """Whether a beat's two intervals come to less than `ratio` times a usual one."""
+    rri_ms = combined.beats.rri_ms
+    if not 0 < index < len(combined) - 1 or not (both_ms := rri_ms[index : index + 2].sum()) > 0:
         return False
     around_ms = rri_ms[max(index - _USUAL_REACH_BEATS, 0) : index + _USUAL_REACH_BEATS]
-    return bool(both_ms < _ONE_INTERVAL * np.nanmedian(around_ms))
+    return bool(both_ms < ratio * np.nanmedian(around_ms))
 
 
 def running_rates_bpm(combined: Combined, kind: EventKind, sure_ms: Floats) -> Floats:
@@ -273,6 +278,9 @@ def _of_beats(
     ends = rows - np.array([0, 1])
     columns = rows, combined.beats.positions[ends], combined.times_at_s(ends)
     for row, (start, last), (start_s, stop_s) in zip(*(c.tolist() for c in columns), strict=True):
-        which, rate_bpm = slice(row[0], row[1], step), 60 * (row[1] - row[0] - 1) / (stop_s - start_s)
+        which, rate_bpm = (
+            slice(row[0], row[1], step),
+            60 * (row[1] - row[0] - 1) / (stop_s - start_s),
+        )
         source, keys = Source(min(sources[which].tolist())), tuple(combined.keys[which].tolist())
         yield row, Event(kind, start, last + 1, start_s, stop_s, source, keys, rate_bpm)

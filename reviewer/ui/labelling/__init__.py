@@ -1,1 +1,1 @@
-"""The keys and gestures that change labels."""
+"""Labelling and mending from the keyboard and the mouse."""

@@ -171,13 +171,12 @@ class Labeller:
         for start, (stop, _) in review.labels.unreadable.items():
             if start <= first and last <= stop:
                 cleared = (first, last) if self._viewer.stretch_s else (start, stop)
-                if self._editor.apply("Span cleared", [MarkSpan(*cleared, False)]):
-                    self._messages.status.emit("No longer marked unreadable.")
+                changes = [MarkSpan(*cleared, False)]
+                self._apply_and_tell("Span cleared", changes, words="No longer marked unreadable")
                 return
         if stretch is None:
             raise Refused(HOW_TO_SELECT)
-        if self._editor.apply("Span unreadable", [MarkSpan(*stretch)]):
-            self._messages.status.emit("Marked unreadable.")
+        self._apply_and_tell("Span unreadable", [MarkSpan(*stretch)], words="Marked unreadable")
 
     @_on_review
     def label_span(self, review: Review) -> None:

@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt
 from algorithms.arrays import Ints
 from reviewer.model.stamps import Route, Why
 from reviewer.model.truth import MethodResult
+from reviewer.review.flags.method_runs import MethodRun
 from reviewer.review.guided.flagged_segments import FlaggedSegments, flagged_segments
-from reviewer.review.method_runs import MethodRun
 from reviewer.review.progress import reviewed_peaks
 from reviewer.review.review import Review
 from reviewer.ui.appearance import clock_of, theme_of

@@ -72,8 +72,8 @@ class PeakScene:
         marks = np.zeros((len(names), len(peaks)), np.uint8)
         detected = peaks.indices >= 0
         for row, name in enumerate(names):
-            if (live := self.review.flags.get(name)) and len(live.detected):
-                marks[row] = live.marks(peaks)
+            if (live := self.review.flags.get(name)) and len(live.run.marks):
+                marks[row] = live.marks_so_far(peaks)
                 was_flagged = detected & (live.run.marks[peaks.indices] == FLAGGED)
                 marks[row, was_flagged & (marks[row] == CLEAR)] = CLEARED
         return peaks.times_s[self.inside], peaks.keys[self.inside], marks[:, self.inside]

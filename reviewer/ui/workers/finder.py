@@ -57,8 +57,10 @@ class Finder:
         self._jobs.run(_JOB, work, take, title="" if document.found else "Classing the beats")
 
     def _start_after_flags(self) -> None:
-        if self._document.found or not self._jobs.is_running("flags"):
+        if not self._jobs.is_running("flags"):
             self.refresh()
+        elif self._document.found_is_stale:  # ask again, since the flags may be cancelled
+            self._later.start(_REST_MS)
 
     def _forget(self) -> None:
         self._later.stop()

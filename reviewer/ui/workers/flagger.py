@@ -7,11 +7,14 @@ from algorithms.arrays import Progress
 from algorithms.flagging.method import SettingValue
 from algorithms.flagging.registry import BUILT_IN, METHODS
 from reviewer.formats.outside.plugins import report_failure, unless_plugin_fails
-from reviewer.review.live_flags import LiveFlags
+from reviewer.review.flags.live_flags import LiveFlags
 from reviewer.review.review import Review
+from reviewer.ui.timers import delayed
 from reviewer.ui.workers.jobs import Jobs
 from reviewer.view.document import Document
 from reviewer.view.messages import Messages
+
+_AFTER_PAINT_MS = 40  # an edit is on screen by then, and a held key repeats sooner
 
 
 class Flagger:
@@ -19,6 +22,7 @@ class Flagger:
         self._document, self._jobs, self._messages = document, jobs, messages
         document.opened.connect(self.refresh)
         document.edited.connect(self.refresh)
+        self._after_paint = delayed(jobs, self._catch_up, _AFTER_PAINT_MS)
 
     def set_age(self, age_years: float | None) -> None:
         review = self._document.review
@@ -36,7 +40,10 @@ class Flagger:
         """Have a worker run the methods that are outdated: the quick ones first, plug-ins last."""
         if (review := self._document.review) is None:
             return
-        self._drop_failed(review)
+        if any(live.is_behind for live in review.flags.values()):
+            self._after_paint.start()
+        else:
+            self._drop_failed(review)
         if review.blind or not review.outdated or self._jobs.is_running("flags"):
             return
         names = [name for name in METHODS if name in review.outdated]
@@ -62,6 +69,15 @@ class Flagger:
             self._document.flagged.emit()
 
         self._jobs.run("flags", work, adopt, title="Flagging")
+
+    def _catch_up(self) -> None:
+        if (review := self._document.review) is not None:
+            for name, live in list(review.flags.items()):
+                if not self._messages.attempt(live.catch_up):  # the recording's drive has gone
+                    del review.flags[name]
+                    review.outdated.add(name)
+            self._drop_failed(review)
+            self._document.flags_followed.emit()
 
     def _drop_failed(self, review: Review) -> None:
         failures = {name: live.failure for name, live in review.flags.items() if live.failure}

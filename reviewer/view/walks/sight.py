@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from algorithms.flagging.method import Proposal
 from reviewer.model.stamps import Route
+from reviewer.model.stretches import Stretches
 from reviewer.review.guided.repairs import proposal_span_s
 from reviewer.review.review import Review
 from reviewer.view.viewer import Viewer
@@ -31,7 +32,7 @@ class EpochSight:
         last_s = bounds.epoch_span_s(viewport.epoch)[1] + bounds.epoch_width_s(viewport.epoch)
         self._seen_s = [span for span in self._seen_s if span[1] > first_s and span[0] < last_s]
         if viewport.width_s <= _widest_legible_s(self._viewer):
-            self._seen_s = _joined([*self._seen_s, viewport.span_s])
+            self._seen_s = list(Stretches.of([*self._seen_s, viewport.span_s]))
 
     def first_unseen_s(self) -> float | None:
         """Where the first part of the epoch that has not been on screen begins, if there is one."""
@@ -59,16 +60,6 @@ class EpochSight:
 
 def _widest_legible_s(viewer: Viewer) -> float:
     return max(WIDEST_S, 1.5 * viewer.bounds.epoch_width_s(viewer.viewport.epoch))
-
-
-def _joined(spans: list[_Span]) -> list[_Span]:
-    joined: list[_Span] = []
-    for start, stop in sorted(spans):
-        if joined and start <= joined[-1][1]:
-            joined[-1] = joined[-1][0], max(stop, joined[-1][1])
-        else:
-            joined.append((start, stop))
-    return joined
 
 
 def shows_proposal(viewer: Viewer, review: Review, proposal: Proposal) -> bool:

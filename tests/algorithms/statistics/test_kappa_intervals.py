@@ -3,9 +3,7 @@ import pytest
 
 from algorithms.statistics.kappa import (
     agreement_estimates,
-    cohens_kappa,
     confusion_table,
-    fleiss_kappa,
 )
 
 
@@ -33,6 +31,24 @@ def coverage(trials, *design, clustered=True, **options):
         _, low, high = np.array(agreement_estimates(answers, 2, clusterings * clustered)).T
         hits.append((low <= true) & (true <= high))
     return np.mean(hits, axis=0)
+
+
+def cohens_kappa(table):
+    shares = table / table.sum()
+    chance = shares.sum(axis=0) @ shares.sum(axis=1)
+    return (np.trace(shares) - chance) / (1 - chance)
+
+
+def fleiss_kappa(votes):
+    raters = votes.sum(axis=1)
+    observed = np.mean((votes * (votes - 1)).sum(axis=1) / (raters * (raters - 1)))
+    chance = np.sum(np.mean(votes / raters[:, None], axis=0) ** 2)
+    return (observed - chance) / (1 - chance)
+
+
+def test_the_textbook_formulas_give_the_known_answers():
+    assert cohens_kappa(np.array([[20, 5], [10, 15]])) == pytest.approx(0.4)
+    assert fleiss_kappa(np.array([[3, 0], [2, 1], [0, 3]])) == pytest.approx(0.55)
 
 
 def test_the_estimates_are_cohens_and_fleiss_kappa():

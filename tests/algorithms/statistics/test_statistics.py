@@ -5,7 +5,6 @@ import pytest
 
 from algorithms.statistics.curves import THRESHOLDS_MS, Scores, best_threshold, curves_of
 from algorithms.statistics.density import GRID_MS, log_density
-from algorithms.statistics.kappa import cohens_kappa, fleiss_kappa
 from algorithms.statistics.rates import Counts, Rates
 from algorithms.statistics.repair_counts import RepairCounts, count_repairs
 from algorithms.statistics.subjects import interval, quantiles, resample_subjects, resampled_auc
@@ -105,12 +104,6 @@ def test_a_density_has_area_one_and_peaks_at_its_values():
     density = log_density(np.full(9, 100.0))
     assert np.trapezoid(density, np.log10(GRID_MS)) == pytest.approx(1)
     assert GRID_MS[density.argmax()] == pytest.approx(100)
-
-
-def test_kappas_of_cases_worked_by_hand():
-    assert cohens_kappa(np.array([[20, 5], [10, 15]])) == pytest.approx(0.4)
-    assert fleiss_kappa(np.array([[3, 0], [2, 1], [0, 3]])) == pytest.approx(0.55)
-    assert math.isnan(cohens_kappa(np.array([[9, 0], [0, 0]])))
 
 
 def test_widjajas_counts_give_the_papers_error_rates():

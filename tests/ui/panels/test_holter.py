@@ -82,7 +82,7 @@ def test_a_class_is_drawn_as_automatic_until_it_is_labelled_and_again_after_undo
     assert letters(user)[Symbol.AUTOMATIC_V] == ventricular_s
     assert pixels_of(user.plots.ecg, theme_of(user.services.settings).vermillion) > 5
     user.click(user.plots.ecg, TIMES_S[20])
-    assert "Class V, ventricular: automatic, 9" in user.plots.peak_text.text()
+    assert "Class V, ventricular: automatic, 9" in user.plots.beat_text.label.text()
     user.press("Shift+E")
     assert letters(user)[Symbol.LABELLED_S] == pytest.approx([TIMES_S[20]], abs=0.1)
     user.press("Ctrl+Z")
@@ -98,7 +98,7 @@ def test_findings_that_an_edit_overtook_are_dropped(user, monkeypatch):
     user.services.viewer.select(user.review.detections.positions[[20]])
     user.window.labeller.label_peaks(PeakLabel.SPURIOUS)
     user.qtbot.waitUntil(gate.is_reached)
-    assert "updating" in user.plots.peak_text.text()
+    assert "updating" in user.plots.beat_text.label.text()
     document.found_changed.connect(lambda: shown.append(len(document.found.keys)))
     user.window.labeller.undo()
     gate.open()
@@ -195,7 +195,7 @@ def test_a_lost_lead_is_named_and_the_beats_are_marked_on_the_one_that_stands_in
     x, y = user.plots.ecg.points.x, user.plots.ecg.points.y
     assert y[(x > 22) & (x < 48)].max() < 0 < y[x < 18].min()
     user.click(user.plots.ecg, 35)
-    assert user.plots.peak_text.text().startswith("Lead ECG2.")
+    assert user.plots.beat_text.label.text().startswith("Lead ECG2.")
     assert np.ptp(user.plots.close_up.curves[0].yData) > 0.5
 
 

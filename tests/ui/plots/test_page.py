@@ -232,7 +232,7 @@ def test_the_close_ups_text_is_never_cut_off(user):
     key = int(user.services.viewer.viewport.selection[0])
     user.services.editor.apply("Note", [SetNote("peak", key, "a long note " * 80)])
     user.settle(50)
-    label = user.plots.peak_text
+    label = user.plots.beat_text.label
     assert label.height() >= label.heightForWidth(label.width()) > user.plots.beat_text.height()
 
 

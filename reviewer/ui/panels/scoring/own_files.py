@@ -11,7 +11,7 @@ from reviewer.evaluation.outside.subjects import Subjects, share_out
 from reviewer.formats.inputs import protect
 from reviewer.formats.outside.rows import Rows, read_rows
 from reviewer.model.truth import Truth
-from reviewer.review.outside_flags import OutsideFlags
+from reviewer.review.flags.outside_flags import OutsideFlags
 from reviewer.review.review import Review
 from reviewer.ui.workers.jobs import Jobs
 from reviewer.view.document import Document

@@ -90,9 +90,9 @@ class CloseUpPresenter:
         if count == 1 and (text := describe_peak(review, key := int(viewport.selection[0]))):
             time_s = review.detections.timeline.time_s(review.labels.position_of(key))
             found, waiting = document.fresh_found, "Class: updating…" * document.found_is_stale
-            reason = (
-                "" if document.blind else flag_reason(review, stage.settings.followed_method, key)
-            )
+            method = stage.settings.followed_method
+            live = None if document.blind else review.flags.get(method)
+            reason = flag_reason(review, method, key) if live and not live.is_behind else ""
             lines = [found.describe_beat(key) if found else waiting, text, reason]
             return time_s, "\n".join(filter(None, lines))
         if count > 1:

@@ -9,8 +9,8 @@ from algorithms.flagging.method import CLEAR, FLAGGED, Context, Flags, Method
 from reviewer.model.detections import Detections
 from reviewer.model.truth import MethodResult
 from reviewer.review.corrected_series import CorrectedSeries, Peaks
-from reviewer.review.live_flags import LiveFlags
-from reviewer.review.method_runs import MethodRun
+from reviewer.review.flags.live_flags import LiveFlags
+from reviewer.review.flags.method_runs import MethodRun
 
 
 @dataclass(eq=False)

@@ -1,0 +1,1 @@
+"""The flagging methods' results in an open review, and how they follow its edits."""
