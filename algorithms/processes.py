@@ -81,8 +81,7 @@ _starting = threading.Lock()
 def helpers_allowed(most: int) -> Iterator[None]:
     """Let `in_parallel` start up to `most` processes in this block, one for each spare core."""
     global _allowed
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    _allowed = min(most, (cores or 1) - 1)
+    _allowed = min(most, _cores() - 1)
     try:
         yield
     finally:
@@ -90,6 +89,10 @@ def helpers_allowed(most: int) -> Iterator[None]:
             _allowed = 0
             while _helpers:
                 _helpers.pop().end()
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def start_helpers() -> None:

@@ -2,7 +2,8 @@
 
     python -m benchmarks.long_csv FOLDER
 
-Each reader runs in a process of its own, with its imports done before the clock starts.
+Each reader runs in a process of its own. It first reads a short file, so that its imports are done
+before the clock starts.
 """
 
 import json
@@ -22,6 +23,7 @@ _READERS = {
 _MEASURE = """
 import json, resource, sys, time
 {setup}
+read(sys.argv[2])
 start = time.perf_counter()
 read(sys.argv[1])
 seconds = time.perf_counter() - start
@@ -29,33 +31,42 @@ print(json.dumps([seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 
 """
 
 
-def table(folder: Path, hours: int) -> Path:
-    """Write `time_s,ECG` at 360 Hz, with four and three decimals, unless it is there."""
-    path = folder / f"ecg-{hours}h.csv"
+def table(folder: Path, hours: float, *, dated: bool = False) -> Path:
+    """Write times and an ECG at 360 Hz, unless the file is there.
+
+    The times are seconds with four decimals or, if `dated`, ISO dates and times in microseconds.
+    """
+    path, count = folder / f"ecg-{hours}h{'-dated' * dated}.csv", round(hours * 3600 * RATE_HZ)
     if not path.exists():
         cells = [f",{value:.3f}\n" for value in next(iter(demo_ecg().leads.values()))]
         with path.open("w") as file:
-            file.write("time_s,ECG\n")
-            for first in range(0, hours * 3600 * RATE_HZ, len(cells)):
-                rows = enumerate(cells[: hours * 3600 * RATE_HZ - first], first)
-                file.write("".join(f"{row / RATE_HZ:.4f}{cell}" for row, cell in rows))
+            file.write("time,ECG\n" if dated else "time_s,ECG\n")
+            for first in range(0, count, len(cells)):
+                times_s = np.arange(first, min(first + len(cells), count)) / RATE_HZ
+                moments = np.datetime64("2024-03-01T09:00") + (1e6 * times_s).astype("m8[us]")
+                times = moments.astype(str) if dated else map("{:.4f}".format, times_s)
+                file.write("".join(map(str.__add__, times, cells)))
     return path
 
 
 def measure(reader: str, path: Path) -> tuple[float, float]:
     """Return seconds and peak MB."""
     script = _MEASURE.format(setup=_READERS[reader])
-    seconds, megabytes = json.loads(subprocess.check_output([sys.executable, "-c", script, path]))
+    command = [sys.executable, "-c", script, path, table(path.parent, 0.01)]
+    seconds, megabytes = json.loads(subprocess.check_output(command))
     return seconds, megabytes
 
 
 def main() -> None:
     folder = Path(sys.argv[1])
     folder.mkdir(parents=True, exist_ok=True)
-    six = table(folder, 6)
-    ours, peer = np.median([[measure(name, six)[0] for name in _READERS] for _ in range(5)], axis=0)
-    print(f"6 h: {ours:.2f} s, pandas {peer:.2f} s, ratio {ours / peer:.2f}")
-    print("24 h: {:.1f} s, peak {:.0f} MB".format(*measure("ours", table(folder, 24))))
+    for dated, kind in ((False, "seconds"), (True, "dates")):
+        six = table(folder, 6, dated=dated)
+        runs = [[measure(name, six)[0] for name in _READERS] for _ in range(3 if dated else 9)]
+        ours, peer = np.median(runs, axis=0)
+        print(f"6 h with {kind}: {ours:.2f} s, pandas {peer:.2f} s, ratio {ours / peer:.2f}")
+        seconds, megabytes = measure("ours", table(folder, 24, dated=dated))
+        print(f"24 h with {kind}: {seconds:.1f} s, peak {megabytes:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -23,10 +23,6 @@ def confusion_table(first: Ints, second: Ints, categories: int) -> Ints:
     return cells.reshape(categories, categories)
 
 
-def _beyond_chance(observed: float, chance: float) -> float:
-    return float((observed - chance) / (1 - chance)) if chance < 1 else math.nan
-
-
 class Estimate(NamedTuple):
     """A figure and its 95% interval. All are NaN where it is undefined."""
 

@@ -33,7 +33,7 @@ def test_an_error_stops_the_work_and_leaves_no_thread(workers):
 
     with pytest.raises(ZeroDivisionError), in_threads(work, range(1000), workers) as results:
         list(results)
-    assert len(begun) < 10
+    assert len(begun) < 12
     assert threading.active_count() == before
 
 

@@ -6,6 +6,8 @@ import os
 import numpy as np
 import pytest
 
+from algorithms.arrays import no_progress
+from algorithms.classes.adapt import Adaptation
 from reviewer import DetectOptions, LabelPeaks, PeakLabel, open_recording, open_review
 from reviewer.review import kept_results
 from reviewer.review.findings import automatic
@@ -13,6 +15,7 @@ from reviewer.review.flags import method_runs
 from reviewer.review.flags.live_flags import LiveFlags
 from reviewer.storage.cache import files
 from reviewer.storage.folders import cache_folder
+from reviewer.view.found import Found
 from tests.recordings import faulty, flag_everything, steady, write_edf
 
 
@@ -109,3 +112,24 @@ def test_the_cache_drops_what_was_used_longest_ago(monkeypatch):
     files.load("a", ())
     files.save("c", np.zeros(1000))
     assert [files.load(key, ()) is not None for key in "abc"] == [True, False, True]
+
+
+def test_what_labels_teach_is_kept_for_those_labels_alone_and_in_one_file(
+    path, computed, monkeypatch
+):
+    taught, classes = [], Adaptation.classes
+    monkeypatch.setattr(Adaptation, "classes", lambda *given: taught.append(1) or classes(*given))
+
+    def chances(label=None, **options):
+        with open_review(
+            open_recording(path), "ann", DetectOptions(channel="I"), **options
+        ) as review:
+            if label:
+                review.apply("Class", [LabelPeaks(review.detections.positions[9:12], label)])
+            return Found.of(review.snapshot(), no_progress).combined.classes.chances.tolist()
+
+    first = chances(PeakLabel.VENTRICULAR)
+    count = len(list(cache_folder().iterdir()))
+    assert chances() == first and len(taught) == 1
+    assert chances(PeakLabel.SUPRAVENTRICULAR) == chances(write=False) != first
+    assert len(list(cache_folder().iterdir())) == count

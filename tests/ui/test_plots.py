@@ -70,17 +70,21 @@ def test_hovering_over_a_flag_gives_its_reason_with_numbers(user):
     assert "adRRI 1000 ms &gt; 85 ms" in QToolTip.text()
 
 
-def test_flags_follow_an_edit_at_once_and_the_zoom_stays(user):
+def test_flags_follow_an_edit_and_the_zoom_stays(user):
     user.press("F", "+", "+")
     assert user.selected_s() == [140.0]
     span_s = user.services.viewer.viewport.span_s
+
+    def is_flagged():
+        lanes = user.plots.lanes.data
+        return 2 in lanes.marks[lanes.names.index("adarri")][lanes.times_s < 150]
+
+    assert is_flagged()
     user.press("S")
-    lanes = user.plots.lanes.data
-    assert 2 not in lanes.marks[lanes.names.index("adarri")][lanes.times_s < 150]
+    user.qtbot.waitUntil(lambda: not is_flagged())
     assert user.services.viewer.viewport.span_s == span_s
     user.press("Ctrl+Z")
-    lanes = user.plots.lanes.data
-    assert 2 in lanes.marks[lanes.names.index("adarri")][lanes.times_s < 150]
+    user.qtbot.waitUntil(is_flagged)
     assert user.selected_s() == [140.0], "undo brings the selection back"
 
 

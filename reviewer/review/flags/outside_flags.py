@@ -1,19 +1,16 @@
 """A lane for flags that were read from a table."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from algorithms.beats import Beats
 from algorithms.flagging.method import CLEAR, FLAGGED, Context, Flags, Method
 from reviewer.model.detections import Detections
 from reviewer.model.truth import MethodResult
-from reviewer.review.corrected_series import CorrectedSeries, Peaks
+from reviewer.review.corrected_series import CorrectedSeries
 from reviewer.review.flags.live_flags import LiveFlags
 from reviewer.review.flags.method_runs import MethodRun
 
 
-@dataclass(eq=False)
 class OutsideFlags(LiveFlags):
     """Flags of the frozen detections. The method is not at hand, so no edit changes them."""
 
@@ -35,7 +32,7 @@ class OutsideFlags(LiveFlags):
             MethodRun(method, detections, Context(), result, marks), marks, result.peak_scores
         )
 
-    def follow(self, around: Peaks, start: int, stop: int) -> None:
+    def note_change(self, corrections: CorrectedSeries, start: int, stop: int) -> None:
         pass
 
     def reason(self, corrections: CorrectedSeries, key: int) -> str:

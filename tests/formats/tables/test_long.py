@@ -1,5 +1,7 @@
 """The quick way through a long table gives what reading every cell gives."""
 
+from datetime import datetime, timedelta
+
 import numpy as np
 import pytest
 
@@ -10,9 +12,28 @@ from reviewer.model.recording import ReadOptions
 from tests.recordings import spikes
 
 ROWS = 3000
+CLOCK_FORMS = [
+    str,
+    lambda moment: moment.isoformat(timespec="milliseconds"),
+    lambda moment: f"{moment.isoformat()}123",
+    lambda moment: f"{moment.isoformat()}Z",
+    lambda moment: f'"{moment}+02:00"',
+    lambda moment: f"{moment:%H:%M:%S.%f}"[:-3],
+    lambda moment: f"{moment:%H:%M:%S.%f}".rstrip("0").rstrip("."),
+    lambda moment: f"{moment:%d.%m.%Y %H:%M:%S.%f}",
+    lambda moment: f"{moment:%d/%m/%Y %H:%M:%S.%f}",
+    lambda moment: f"{moment:%I:%M:%S.%f %p}",
+]
 
 
-def table(random):
+def clock_times(times_s, random):
+    """In one of the usual forms, and often through midnight."""
+    start = datetime(2024, 2, 28, 23, 59, 58) - timedelta(seconds=random.uniform(0, 20))
+    form = random.choice(CLOCK_FORMS)
+    return [form(start + timedelta(seconds=each)) for each in times_s.tolist()]
+
+
+def table(random, clock_share=0.0):
     """The lines of an ECG table in one of many usual forms, and the options that it needs."""
     rate_hz = random.choice([128, 130.0137, 250, 360, 500])
     ecg = spikes(np.arange(0.3, 50, 0.8), ROWS / rate_hz, rate_hz)[:ROWS]
@@ -22,6 +43,8 @@ def table(random):
         times[row:] += random.uniform(0.1, 50)
     digits = "{:.0f}" if ecg.mean() > 100 else random.choice(["{:.3f}", "{!r}", "{:.18e}"])
     columns = {"time (s)": map(random.choice(["{:.4f}", "{:.6f}", "{!r}"]).format, times.tolist())}
+    if random.random() < clock_share:
+        columns["time (s)"] = clock_times(times - times[0], random)
     columns["ECG"] = map(digits.format, ecg.tolist())
     if random.random() < 0.3:
         columns["V5"] = map(digits.format, (-ecg).tolist())
@@ -63,7 +86,7 @@ def outcome(path, options):
         for c in recording.channels
     ]
     runs = [(round(run.start_s, 6), run.duration_s) for run in recording.runs]
-    return channels, runs, recording.warnings, recording.reading
+    return channels, runs, recording.warnings, recording.reading, recording.start_time
 
 
 @pytest.fixture
@@ -110,3 +133,31 @@ def test_a_sample_halfway_between_two_float32_values_is_rounded_as_python_does(b
     halfway = (low.astype(float) + np.nextafter(low, np.float32(9))) / 2
     samples = np.nextafter(halfway, random.choice([-9.0, 9.0], len(low)))
     assert both_ways("\n".join(["ECG", *map(repr, samples.tolist())]), ReadOptions(rate_hz=250))
+
+
+def test_clock_times_take_the_quick_way_and_their_faults_read_as_before(both_ways):
+    quick = []
+    for seed in range(60):
+        random = np.random.default_rng(seed)
+        rows, separator, options = table(random, clock_share=1.0)
+        if options.rate_hz is None:
+            quick.append(both_ways("\n".join(rows), options))
+            both_ways("\r\n".join(damaged(rows, separator, random)), options)
+    assert np.mean(quick) > 0.4
+
+
+@pytest.mark.parametrize(
+    "cell", ["2024-02-30 10:00:08.000", "2024-02-28 10:00:61.000", "2024-02-28 10:00:08.0x0"]
+)
+def test_an_impossible_clock_time_is_left_to_the_careful_reader(both_ways, cell):
+    ecg, start = spikes(np.arange(0.3, 50, 0.8), 12, 250), datetime(2024, 2, 28, 10)
+    times = [
+        f"{start + timedelta(milliseconds=4 * n):%Y-%m-%d %H:%M:%S.%f}"[:-3] for n in range(ROWS)
+    ]
+
+    def text():
+        return "time,ECG\n" + "".join(f"{t},{v:.3f}\n" for t, v in zip(times, ecg, strict=False))
+
+    assert both_ways(text(), ReadOptions())
+    times[2000] = cell
+    assert not both_ways(text(), ReadOptions())

@@ -9,13 +9,11 @@ import numpy as np
 
 from algorithms.arrays import Floats, Ints
 from reviewer.formats.tables.layout import split
+from reviewer.formats.tables.long.clocks import CELL_TYPE, parse_clocks
+from reviewer.formats.tables.long.irregular import Irregular
 from reviewer.formats.tables.values.cells import number
 
-BLOCK_BYTES = 2**22
-
-
-class Irregular(Exception):
-    """The rows need the reader that looks at every cell."""
+BLOCK_BYTES = 2**21
 
 
 def blocks_of(file: BinaryIO) -> Iterator[bytes]:
@@ -31,9 +29,11 @@ def blocks_of(file: BinaryIO) -> Iterator[bytes]:
 class BlockParser:
     """Gives the values of the `wanted` columns as the reader that looks at every cell would."""
 
-    def __init__(self, separator: str, decimal: str, width: int, wanted: Sequence[int]) -> None:
+    def __init__(
+        self, separator: str, decimal: str, width: int, wanted: Sequence[int], clock: int | None
+    ) -> None:
         self._separator, self._decimal = separator, decimal
-        self._width, self._wanted = width, wanted
+        self._width, self._wanted, self._clock = width, wanted, clock
 
     def columns(self, block: bytes, exact: Sequence[int]) -> dict[int, Floats]:
         """Parse a block. The `exact` columns round to the right float32. Raises Irregular."""
@@ -70,7 +70,9 @@ class BlockParser:
                 decimal=self._decimal,
                 header=None,
                 usecols=None if spaced else self._wanted,
-                dtype=np.float64,
+                dtype={
+                    n: CELL_TYPE if n == self._clock else np.float64 for n in range(self._width)
+                },
                 quoting=csv.QUOTE_NONE,
                 na_filter=with_blanks,
                 na_values=["", "nan", "NaN", "NA"] if with_blanks else None,
@@ -82,12 +84,15 @@ class BlockParser:
             raise Irregular from error
         if spaced and frame.shape[1] != self._width:
             raise Irregular
-        return {n: frame[n].to_numpy() for n in self._wanted}
+        columns = {n: frame[n].to_numpy() for n in self._wanted}
+        if self._clock is not None:
+            columns[self._clock] = parse_clocks(columns[self._clock].astype(CELL_TYPE, copy=False))
+        return columns
 
 
 def _may_round_wrongly(values: Floats) -> Ints:
     """The rows whose float32 hangs on the last digits, which pandas may drop. Reviews hash it."""
-    error = 1e-15 * np.abs(values)
-    np.add(error, 1e-16, out=error, where=values != 0)
+    sizes = np.abs(values)
     with np.errstate(over="ignore", invalid="ignore"):
-        return np.flatnonzero((values - error).astype("f4") < (values + error).astype("f4"))
+        low, high = ((sizes * (1 + s * 1e-15) + s * 1e-16).astype("f4") for s in (-1, 1))
+    return np.flatnonzero((low < high) & (sizes > 0))

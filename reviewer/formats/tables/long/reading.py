@@ -5,6 +5,7 @@ cell, so both ways give the same recording.
 """
 
 import io
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -22,10 +23,12 @@ from reviewer.formats.tables.columns import Column, Table
 from reviewer.formats.tables.delimited import LAYOUT_LINES, read_delimited, table_of_lines
 from reviewer.formats.tables.ecg import NO_VALUE_CODES, time_column
 from reviewer.formats.tables.layout import Layout, find_layout
-from reviewer.formats.tables.long.blocks import BlockParser, Irregular, blocks_of
+from reviewer.formats.tables.long.blocks import BlockParser, blocks_of
+from reviewer.formats.tables.long.irregular import Irregular
 from reviewer.formats.tables.long.stamps import LongStamps
 from reviewer.formats.tables.meaning import names_a_subject, recording_of
 from reviewer.formats.tables.timing import clock_of, rate_and_runs
+from reviewer.formats.tables.values.cells import DAY_S
 from reviewer.formats.text import decoded
 from reviewer.model.recording import ReadOptions, Recording
 
@@ -47,22 +50,27 @@ def _read_long(path: Path, file: BinaryIO, options: ReadOptions) -> Recording:
     lines = list(io.StringIO(decoded(head, is_whole=True), newline=None))
     table, layout, start = _start(path, lines, options)
     signals = [_column_holding(table, channel.signal[:]) for channel in start.channels]
-    time = _time_of(table, signals)
+    time = _time_of(table, layout, signals)
     said = table.afresh()
     rate_and_runs(said, clock_of(table, time), options)
     if list(start.warnings) != said.warnings:  # the rest would add to these
         raise Irregular
+    clock = table.columns.index(time) if time and time.is_clock else None
     commas = layout.separator != "," and any("," in line for line in lines[layout.start :])
     wanted = {table.columns.index(column): column for column in [*signals, *filter(None, [time])]}
-    parser = BlockParser(layout.separator, "," if commas else ".", len(layout.types), [*wanted])
+    parser = BlockParser(
+        layout.separator, "," if commas else ".", len(layout.types), [*wanted], clock
+    )
     expected = len(lines) * path.stat().st_size // len(head)
     samples = {table.columns.index(c): _Samples(c.values, expected) for c in signals}
     stamps = LongStamps(time) if time else None
 
+    checks = {n: _check_of_marks(column) for n, column in wanted.items() if n != clock}
+
     def parse(block: bytes) -> dict[int, Floats]:
         columns = parser.columns(block, [*samples])
-        for n, values in columns.items():
-            _check_marks(wanted[n], values)
+        if not all(is_alike(columns[n]) for n, is_alike in checks.items()):
+            raise Irregular
         return columns
 
     with in_threads(parse, blocks_of(file)) as parsed:
@@ -75,8 +83,8 @@ def _read_long(path: Path, file: BinaryIO, options: ReadOptions) -> Recording:
             limits.check_loaded_size(path, sum(4 * each.count for each in samples.values()))
     table = table.afresh()
     try:
-        clock = stamps.clock(int(table.lines[0])) if stamps else None
-        rate_hz, runs = rate_and_runs(table, clock, options)
+        fitted = stamps.clock(int(table.lines[0])) if stamps else None
+        rate_hz, runs = rate_and_runs(table, fitted, options)
     except NeedsChoice as need:
         raise Irregular from need
     channels = tuple(
@@ -117,26 +125,26 @@ def _column_holding(table: Table, samples: Floats) -> Column:
     return same[0]
 
 
-def _time_of(table: Table, signals: list[Column]) -> Column | None:
+def _time_of(table: Table, layout: Layout, signals: list[Column]) -> Column | None:
     time = time_column(table)
     if any(time_column(table, column) is not time for column in signals):
         raise Irregular
-    if time and (time.is_clock or time in signals):
+    if time in signals or (time and time.is_clock and layout.separator == " "):
+        raise Irregular
+    is_dateless = time and time.is_clock and time.known.max() < DAY_S
+    if time and is_dateless and (time.dates or table.having("text")):  # the rest may change a date
         raise Irregular
     return time
 
 
-def _check_marks(head: Column, values: Floats) -> None:
+def _check_of_marks(head: Column) -> Callable[[Floats], bool]:
     """Where the start has not shown the mark to be a decimal one, it may yet group thousands."""
     sizes = np.abs(head.known[head.known != np.rint(head.known)])
     if not len(sizes):
-        is_alike = np.array_equal(values, np.rint(values), equal_nan=True)
-    elif sizes.min() < 1 or sizes.max() >= 1000 or np.any(sizes != sizes.round(3)):
-        is_alike = True
-    else:
-        is_alike = not np.any(np.abs(values) >= 100)
-    if not is_alike:
-        raise Irregular
+        return lambda values: np.array_equal(values, np.rint(values), equal_nan=True)
+    if sizes.min() < 1 or sizes.max() >= 1000 or np.any(sizes != sizes.round(3)):
+        return lambda values: True
+    return lambda values: not np.any(np.abs(values) >= 100)
 
 
 class _Samples:

@@ -7,9 +7,10 @@ import numpy as np
 
 from algorithms.arrays import Floats
 from reviewer.formats.tables.columns import Column
-from reviewer.formats.tables.long.blocks import Irregular
+from reviewer.formats.tables.long.irregular import Irregular
 from reviewer.formats.tables.sample_times import Sampling
 from reviewer.formats.tables.timing import Clock
+from reviewer.formats.tables.values.cells import DAY_S
 
 # In usual steps. Between the two, only the whole column can tell jitter from a gap.
 _LONGEST_STEP, _SHORTEST_GAP = 1.3, 1.9
@@ -51,17 +52,22 @@ class LongStamps:
 
     def __init__(self, head: Column) -> None:
         self._head, self._origin = head, float(head.values[0])
+        self._wraps, self._days = head.is_clock and head.known.max() < DAY_S, 0
         steps = np.diff(head.values - self._origin)
         self._step = float(np.median(steps))
         if not self._step > 0:
             raise Irregular
-        self._period = float(steps[steps < _SHORTEST_GAP * self._step].mean())
+        self._period = float(steps[(steps >= 0) & (steps < _SHORTEST_GAP * self._step)].mean())
         self._runs, self._last = [_Run(0, 0.0)], -self._step
         self.add(head.values)
 
     def add(self, values: Floats) -> None:
         stamps = values - self._origin
-        steps = np.diff(stamps, prepend=self._last)
+        if self._wraps:
+            self._pass_midnights(values, stamps)
+        steps = np.empty_like(stamps)
+        steps[0] = stamps[0] - self._last
+        np.subtract(stamps[1:], stamps[:-1], out=steps[1:])
         jumps = np.flatnonzero(steps > _LONGEST_STEP * self._step)
         if not (steps.min() > 0 and np.isfinite(stamps[-1])):
             raise Irregular
@@ -76,6 +82,15 @@ class LongStamps:
             if stop > start:
                 self._runs[-1].add(stamps[start:stop], self._period)
         self._last = stamps[-1]
+
+    def _pass_midnights(self, values: Floats, stamps: Floats) -> None:
+        """Let times of day that have no date run on."""
+        if values.max() >= DAY_S:
+            raise Irregular
+        steps = np.diff(stamps, prepend=self._last - self._days * DAY_S)
+        days = self._days + np.cumsum(steps < -DAY_S / 2)
+        stamps += DAY_S * days
+        self._days = int(days[-1])
 
     def clock(self, first_line: int) -> Clock:
         runs = [run for run in self._runs if run.rows > 1]
