@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.holter import write_holter
+from benchmarks.memory import peak_mb_until_exit
 
 SLEEPECG = (
     "import sys, edfio, sleepecg;"
@@ -40,6 +41,7 @@ def cost_of(arguments: list[str], folder: Path) -> Cost:
         with subprocess.Popen(
             [sys.executable, *arguments], env=environment, stderr=subprocess.PIPE
         ) as process:
+            with_helpers_mb = peak_mb_until_exit(process.pid)
             complaints = process.stderr.read() if process.stderr else b""
             _, status, usage = os.wait4(process.pid, 0)
         if status:
@@ -47,7 +49,7 @@ def cost_of(arguments: list[str], folder: Path) -> Cost:
         return Cost(
             time.perf_counter() - began,
             usage.ru_utime + usage.ru_stime,
-            usage.ru_maxrss * 1024 / 1e6,
+            max(usage.ru_maxrss * 1024 / 1e6, with_helpers_mb),
         )
 
 

@@ -18,6 +18,7 @@ import edfio
 import numpy as np
 import wfdb
 
+from benchmarks.memory import peak_mb_until_exit
 from training.data import DATA
 
 RATE_HZ = 360
@@ -47,8 +48,10 @@ def probe(viewer: str, path: Path, *options: str) -> dict[str, float]:
     """Run `benchmarks.holter_<viewer>` in a new process, and return the figures that it prints."""
     command = [sys.executable, "-m", f"benchmarks.holter_{viewer}", str(path), *options]
     environment = {**os.environ, "LAUNCHED_AT": repr(time.time())}
-    lines = subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout
-    return json.loads(lines.splitlines()[-1])
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE) as process:
+        with_helpers_mb = peak_mb_until_exit(process.pid)
+        figures = json.loads(process.communicate()[0].splitlines()[-1])
+    return figures | {"peak_mb": max(figures["peak_mb"], with_helpers_mb)}
 
 
 def median_launch_s(viewer: str, path: Path, *options: str) -> float:
@@ -89,6 +92,8 @@ def main() -> None:
         ("scroll_10s_ms", "bare_scroll_10s_ms"),
         ("scroll_60s_ms", "bare_scroll_60s_ms"),
         ("scroll_labelled_60s_ms", "scroll_60s_ms"),
+        ("label_epoch_ms", "scroll_60s_ms"),
+        ("label_true_ms", "scroll_60s_ms"),
         ("label_spurious_ms", "scroll_60s_ms"),
         ("reopen_s", "all_findings_s"),
         ("reopen_labelled_s", "all_findings_s"),

@@ -20,7 +20,7 @@ from reviewer.ui.window import MainWindow
 
 def settle(window: MainWindow) -> None:
     idle(0.9)
-    while window.services.jobs.busy:
+    while window.services.jobs.busy or window.services.document.found_is_stale:
         idle(0.05)
 
 
@@ -70,6 +70,10 @@ def drive(window: MainWindow) -> None:
     figures["label_epoch_ms"] = watch.key_ms(window, Qt.Key.Key_V)
     figures["label_true_ms"] = watch.key_ms(window, Qt.Key.Key_T, a_few_peaks_on)
     figures["label_spurious_ms"] = watch.key_ms(window, Qt.Key.Key_S, a_few_peaks_on)
+    flags = services.document.review.flags.values()
+    figures["label_and_flags_ms"] = watch.key_ms(
+        window, Qt.Key.Key_S, a_few_peaks_on, lambda: not any(each.is_behind for each in flags)
+    )
     add_labels(window)
     figures |= {f"scroll_labelled_{s}s_ms": scroll_ms(window, watch, s) for s in (10, 60)}
     began = time.perf_counter()

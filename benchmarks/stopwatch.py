@@ -5,11 +5,12 @@ import os
 import statistics
 import time
 from collections.abc import Callable
-from pathlib import Path
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
+
+from benchmarks.memory import own_peak_mb
 
 WINDOW_PX = (1600, 900)
 
@@ -34,16 +35,25 @@ class Stopwatch(QObject):
         QApplication.processEvents()
 
     def key_ms(
-        self, target: QWidget, key: Qt.Key, before: Callable[[], object] = lambda: None
+        self,
+        target: QWidget,
+        key: Qt.Key,
+        before: Callable[[], object] = lambda: None,
+        is_done: Callable[[], bool] = lambda: True,
     ) -> float:
-        """Return the median time from key press to paint, over 60 presses with 80 ms pauses."""
+        """Return the median time from key press to paint, over 60 presses with 120 ms pauses.
+
+        If `is_done` is false after that paint, it runs on to the first paint after it is true.
+        """
         times_ms = []
         for _ in range(60):
             before()
-            idle(0.08)
+            idle(0.12)
             began = time.perf_counter()
             QTest.keyClick(target, key)
             self.until_painted()
+            while not is_done():
+                self.until_painted()
             times_ms.append(1000 * (time.perf_counter() - began))
         return statistics.median(times_ms)
 
@@ -62,8 +72,6 @@ def since_launch_s() -> float:
 
 def finish(figures: dict[str, float]) -> None:
     """Print the figures and the peak memory as JSON, and exit without cleaning up."""
-    # Not getrusage: its peak starts from that of the process that launched this one.
-    status = Path("/proc/self/status").read_text()
-    figures["peak_mb"] = int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    figures["peak_mb"] = own_peak_mb()
     print(json.dumps(figures), flush=True)
     os._exit(0)

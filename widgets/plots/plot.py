@@ -43,6 +43,12 @@ class Points:
         return marks
 
 
+def _is_same(values: Floats, others: Floats | None) -> bool:
+    return (
+        others is not None and len(values) == len(others) and values.tobytes() == others.tobytes()
+    )
+
+
 class _Curve(pg.PlotCurveItem):
     def boundingRect(self) -> QRectF:
         """Return the view's rectangle, which is faster than measuring the data on every change."""
@@ -112,7 +118,8 @@ class Plot(pg.PlotWidget):
     def show_line(self, curve: pg.PlotCurveItem, x: Floats, y: Floats, colour: QColor) -> None:
         """Set a curve's data, with breaks at NaN, or hide the curve if there is none."""
         curve.setVisible(len(x) > 0)
-        if len(x):
+        shown_x, shown_y = curve.getData()  # new data has its path built anew
+        if len(x) and not (_is_same(x, shown_x) and _is_same(y, shown_y)):
             curve.setData(x, y, connect="finite")
         if curve.opts["pen"].color() != colour:
             curve.setPen(colour)

@@ -47,7 +47,7 @@ class PlotsPresenter(QObject):
     ) -> None:
         super().__init__(area)
         self._document, self._viewer, self._navigator = document, viewer, navigator
-        self._jobs, self._area = jobs, area
+        self._jobs, self._area, self._flagger = jobs, area, flagger
         self._overview, self._poincare = overview, poincare
         self._soon = delayed(self, self._draw)
         self._follows_screen = False
@@ -107,6 +107,7 @@ class PlotsPresenter(QObject):
         self._close_up.draw()
         area.epoch_line.setText(self._epoch_text(sheet.rows.count > 1))
         area.scale_line.setText(self._layout.words(sheet))
+        self._flagger.plots_drawn()
 
     def _follow_screen(self) -> None:
         """A millimetre is another number of pixels on another screen."""

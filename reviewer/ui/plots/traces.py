@@ -57,6 +57,8 @@ class Traces:
         self._envelopes: dict[Channel, tuple[_Filters, Envelope]] = {}
         self._extents: dict[Channel, tuple[float, float] | None] = {}
         self._lent_s: dict[Channel, Floats] = {}
+        self._recent: dict[object, tuple[Floats, Floats]] = {}
+        """The last lines that were read, since a label seldom moves the view."""
         document.opened.connect(self._reset)
 
     def scale(self, factor: float) -> None:
@@ -149,7 +151,11 @@ class Traces:
         envelope = envelope if made_with == filters else None
         if envelope is None and span_s[1] - span_s[0] > _ENVELOPE_FROM_S and needs_envelope(signal):
             self._build_envelope(channel, filters, signal)
-        times_s, values = trace(signal, self._timelines[channel], envelope, span_s, pixels)
+        asked = channel, filters, envelope, span_s, pixels
+        line = self._recent.pop(asked, None)
+        line = line or trace(signal, self._timelines[channel], envelope, span_s, pixels)
+        self._recent = dict([*self._recent.items()][-len(self.shown) :]) | {asked: line}
+        times_s, values = line
         overlay = self._overlays.signals
         onsets_s = overlay.onsets_s.get(channel.name, np.empty(0))
         onsets_s = onsets_s[slice(*np.searchsorted(onsets_s, span_s))]
@@ -180,7 +186,7 @@ class Traces:
 
     def _reset(self) -> None:
         recording, review = self._document.recording, self._document.review
-        channels = recording.channels if recording else ()
+        channels, self._recent = recording.channels if recording else (), {}
         if recording and tuple(self._timelines) != channels:
             self._timelines = {channel: recording.timeline(channel) for channel in channels}
             self._envelopes, self._extents, self.gain = {}, {}, 1.0

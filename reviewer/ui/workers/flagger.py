@@ -14,7 +14,7 @@ from reviewer.ui.workers.jobs import Jobs
 from reviewer.view.document import Document
 from reviewer.view.messages import Messages
 
-_AFTER_PAINT_MS = 40  # an edit is on screen by then, and a held key repeats sooner
+_PAINT_MS, _LATEST_MS = 50, 200
 
 
 class Flagger:
@@ -22,7 +22,7 @@ class Flagger:
         self._document, self._jobs, self._messages = document, jobs, messages
         document.opened.connect(self.refresh)
         document.edited.connect(self.refresh)
-        self._after_paint = delayed(jobs, self._catch_up, _AFTER_PAINT_MS)
+        self._after_paint = delayed(jobs, self._catch_up)
 
     def set_age(self, age_years: float | None) -> None:
         review = self._document.review
@@ -41,7 +41,7 @@ class Flagger:
         if (review := self._document.review) is None:
             return
         if any(live.is_behind for live in review.flags.values()):
-            self._after_paint.start()
+            self._after_paint.start(_LATEST_MS)
         else:
             self._drop_failed(review)
         if review.blind or not review.outdated or self._jobs.is_running("flags"):
@@ -69,6 +69,11 @@ class Flagger:
             self._document.flagged.emit()
 
         self._jobs.run("flags", work, adopt, title="Flagging")
+
+    def plots_drawn(self) -> None:
+        """The flags follow an edit as soon as it has been painted."""
+        if self._after_paint.remainingTime() > _PAINT_MS:
+            self._after_paint.start(_PAINT_MS)
 
     def _catch_up(self) -> None:
         if (review := self._document.review) is not None:

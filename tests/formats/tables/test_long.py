@@ -161,3 +161,12 @@ def test_an_impossible_clock_time_is_left_to_the_careful_reader(both_ways, cell)
     assert both_ways(text(), ReadOptions())
     times[2000] = cell
     assert not both_ways(text(), ReadOptions())
+
+
+def test_every_value_whose_last_digits_decide_its_float32_is_read_again():
+    random = np.random.default_rng(0)
+    low = (random.choice([-1, 1], 9000) * 10 ** random.uniform(-9, 9, 9000)).astype(np.float32)
+    halfway = (low.astype(float) + np.nextafter(low, np.float32(np.inf))) / 2
+    values = halfway + random.uniform(-0.8, 0.8, 9000) * (1e-15 * np.abs(halfway) + 1e-16)
+    assert len(blocks._may_round_wrongly(values)) == len(values)
+    assert not len(blocks._may_round_wrongly(np.arange(-999, 999) / 1000))

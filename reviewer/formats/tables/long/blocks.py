@@ -13,7 +13,8 @@ from reviewer.formats.tables.long.clocks import CELL_TYPE, parse_clocks
 from reviewer.formats.tables.long.irregular import Irregular
 from reviewer.formats.tables.values.cells import number
 
-BLOCK_BYTES = 2**21
+BLOCK_BYTES = 2**22
+_SMALL, _NEAR_HALFWAY = 1e-5, 2**17  # above that size, pandas errs by fewer last places than this
 
 
 def blocks_of(file: BinaryIO) -> Iterator[bytes]:
@@ -32,6 +33,8 @@ class BlockParser:
     def __init__(
         self, separator: str, decimal: str, width: int, wanted: Sequence[int], clock: int | None
     ) -> None:
+        # Having freed so much at once, glibc keeps pandas' buffers from one block to the next.
+        np.empty(30 * 2**20, np.uint8)
         self._separator, self._decimal = separator, decimal
         self._width, self._wanted, self._clock = width, wanted, clock
 
@@ -92,7 +95,11 @@ class BlockParser:
 
 def _may_round_wrongly(values: Floats) -> Ints:
     """The rows whose float32 hangs on the last digits, which pandas may drop. Reviews hash it."""
+    # Most lie far from halfway between two float32s, which the bits that it lacks show at once.
+    from_halfway = (values.view(np.uint64).astype(np.uint32) + (2**28 + _NEAR_HALFWAY)) << 3
     sizes = np.abs(values)
+    rows = np.flatnonzero((from_halfway < 2 * _NEAR_HALFWAY << 3) | (sizes < _SMALL))
+    sizes = sizes[rows]
     with np.errstate(over="ignore", invalid="ignore"):
         low, high = ((sizes * (1 + s * 1e-15) + s * 1e-16).astype("f4") for s in (-1, 1))
-    return np.flatnonzero((low < high) & (sizes > 0))
+    return rows[(low < high) & (sizes > 0)]

@@ -34,6 +34,7 @@ from reviewer.model.recording import ReadOptions, Recording
 
 HEAD_BYTES = 2**19
 LONG_FROM_BYTES = 2**23
+_NO_VALUES = np.array(NO_VALUE_CODES, np.float32)
 
 
 def read_text_table(path: Path, options: ReadOptions) -> Recording:
@@ -156,18 +157,19 @@ class _Samples:
         self.add(head)
 
     def add(self, values: Floats) -> None:
-        samples, stop = as_samples(values), self.count + len(values)
-        missing = np.isnan(samples)
-        self.has_nan |= bool(missing.any())
-        extremes = np.fmin.reduce(samples), np.fmax.reduce(samples)
-        if (
-            np.count_nonzero(np.diff(missing)) > len(missing) / 10
-            or np.isin(extremes, np.array(NO_VALUE_CODES, np.float32)).any()
-        ):
-            raise Irregular
+        stop = self.count + len(values)
         if stop > len(self._values):
             self._values.resize(stop + stop // 8, refcheck=False)
-        self._values[self.count : stop], self.count = samples, stop
+        samples, self.count = self._values[self.count : stop], stop
+        samples[:] = values
+        extremes = samples.min(), samples.max()
+        if not np.isfinite(extremes).all():
+            samples[:], self.has_nan = as_samples(samples), True
+            extremes = np.fmin.reduce(samples), np.fmax.reduce(samples)
+            if np.count_nonzero(np.diff(np.isnan(samples))) > len(samples) / 10:
+                raise Irregular
+        if any(extreme in _NO_VALUES for extreme in extremes):
+            raise Irregular
 
     def finished(self) -> Floats:
         self._values.resize(self.count, refcheck=False)
