@@ -90,3 +90,11 @@ def distinct(values: Ints) -> Ints:
     """Do what `np.unique` does, many times faster for values that are nearly in order."""
     ordered = np.sort(values, axis=None, kind="stable")
     return np.delete(ordered, np.flatnonzero(ordered[1:] == ordered[:-1]))
+
+
+def keep_freed_memory() -> None:
+    """Spare work on large blocks a fifth of its time, which glibc would spend on fresh pages.
+
+    It keeps twice as much freed memory for reuse as the largest block that it has seen freed.
+    """
+    np.empty(30 * 2**20, np.uint8)

@@ -5,6 +5,7 @@ lock. Helpers only save time: a part that one cannot do, for any reason, is done
 also raises its error here. `multiprocessing` is not used, since it runs the main script again.
 """
 
+import gc
 import os
 import pickle
 import subprocess
@@ -15,9 +16,13 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from itertools import chain, islice
 from typing import IO, Any, TypeVar, cast
 
+from algorithms.arrays import keep_freed_memory
 from algorithms.threads import in_threads
 
-_BOOT = "import sys; sys.path[:] = sys.argv[1:]; from algorithms.processes import serve; serve()"
+_BOOT = (
+    "import gc, sys; gc.disable(); sys.path[:] = sys.argv[1:];"
+    "from algorithms.processes import serve; serve()"
+)
 _FEWEST_PARTS = 8  # fewer are done before a helper has started
 _MOST_WORK_BYTES = 2**19  # more is a signal held in memory, which would be copied for each part
 _IDLE_S = 3.0
@@ -151,6 +156,9 @@ def serve() -> None:
     """Be a helper: do the parts that come in on standard input."""
     questions, answers = os.fdopen(0, "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever prints must not reach the answers
+    gc.freeze()
+    gc.enable()
+    keep_freed_memory()
     answer = b"\0"
     while True:
         answers.write(answer)

@@ -188,9 +188,10 @@ def _periodic_means(raw: Floats, start: int, places: range, step: float, weights
     taken, made = len(weights) - 1, weights.shape[1]
     first, stop = places.start // made, -(-places.stop // made)
     lead = start - first * taken - math.floor((1 - step) / 2)
-    samples = np.zeros((stop - first) * taken + 1)
-    used = raw[max(-lead, 0) : len(samples) - lead]
-    np.subtract(used, raw[0], out=samples[max(lead, 0) :][: len(used)], dtype=np.float64)
+    samples = np.empty((stop - first) * taken + 1)
+    used, at = raw[max(-lead, 0) : len(samples) - lead], max(lead, 0)
+    samples[:at] = samples[at + len(used) :] = 0
+    np.subtract(used, raw[0], out=samples[at : at + len(used)], dtype=np.float64)
     means = samples[:-1].reshape(-1, taken) @ weights[:-1]
     if weights[-1, -1]:
         means[:, -1] += samples[taken::taken] * weights[-1, -1]

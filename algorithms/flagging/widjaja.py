@@ -76,8 +76,9 @@ class _Scan:
         rri, short, long = self._rri, self._limits.short_ratio, self._limits.long_ratio
         index, unmended, repaired = self._start, 0, 0
         recent = earlier = self._fresh(index)  # `earlier` is without the interval just passed
-        while index < self._stop:
-            self.references[index] = reference = _reference(recent)
+        references, stop = self.references, self._stop
+        while index < stop:
+            references[index] = reference = _reference(recent)
             if short * reference <= (interval := rri[index]) <= long * reference:
                 earlier, recent = recent, recent if unmended else (interval, recent[0], recent[1])
                 index, unmended, repaired = index + 1, 0, 0

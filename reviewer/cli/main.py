@@ -1,10 +1,12 @@
 """The `ecg-reviewer` entry point: runs a command, or opens the window if none is named."""
 
 import argparse
+import gc
 import importlib
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NoReturn
 
 from reviewer.cli.commands import COMMANDS
@@ -31,12 +33,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     tolerate_code_page()
     words = list(sys.argv[1:] if argv is None else argv)
     name = words.pop(0) if words and words[0] in COMMANDS else None
-    # The window loads plug-ins once it is up, unless its command line may name one.
-    if name not in _WITHOUT_PLUGINS or any(word.startswith("--det") for word in words):
-        importlib.import_module("reviewer.cli.common.plugins").use_plugins()
-    from algorithms.processes import helpers_allowed  # NumPy reads its threads when imported
+    with _importing():
+        # The window loads plug-ins once it is up, unless its command line may name one.
+        if name not in _WITHOUT_PLUGINS or any(word.startswith("--det") for word in words):
+            importlib.import_module("reviewer.cli.common.plugins").use_plugins()
+        from algorithms.processes import helpers_allowed  # NumPy reads its threads when imported
 
-    command = importlib.import_module(f"reviewer.cli.{name or 'window'}")
+        command = importlib.import_module(f"reviewer.cli.{name or 'window'}")
     parser = _Parser(f"ecg-reviewer {name}", description=COMMANDS[name]) if name else _root_parser()
     command.add_arguments(parser)
     try:
@@ -56,6 +59,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 141
     except KeyboardInterrupt:
         return 130
+
+
+@contextmanager
+def _importing() -> Iterator[None]:
+    """Imports make many objects and no garbage, so the collector is kept from searching them."""
+    if "numpy" in sys.modules or not gc.isenabled():  # called by another program
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _root_parser() -> argparse.ArgumentParser:

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from algorithms.arrays import Floats, Ints
+from algorithms.arrays import Floats, Ints, keep_freed_memory
 from reviewer.formats.tables.layout import split
 from reviewer.formats.tables.long.clocks import CELL_TYPE, parse_clocks
 from reviewer.formats.tables.long.irregular import Irregular
@@ -33,8 +33,7 @@ class BlockParser:
     def __init__(
         self, separator: str, decimal: str, width: int, wanted: Sequence[int], clock: int | None
     ) -> None:
-        # Having freed so much at once, glibc keeps pandas' buffers from one block to the next.
-        np.empty(30 * 2**20, np.uint8)
+        keep_freed_memory()
         self._separator, self._decimal = separator, decimal
         self._width, self._wanted, self._clock = width, wanted, clock
 
