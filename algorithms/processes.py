@@ -26,6 +26,7 @@ _BOOT = (
 _FEWEST_PARTS = 8  # fewer are done before a helper has started
 _MOST_WORK_BYTES = 2**19  # more is a signal held in memory, which would be copied for each part
 _IDLE_S = 3.0
+_SWITCH_INTERVAL_S = 0.0005  # or a helper would wait 5 ms for its next part behind a busy thread
 
 _Part = TypeVar("_Part")
 _Result = TypeVar("_Result")
@@ -86,10 +87,12 @@ _starting = threading.Lock()
 def helpers_allowed(most: int) -> Iterator[None]:
     """Let `in_parallel` start up to `most` processes in this block, one for each spare core."""
     global _allowed
-    _allowed = min(most, _cores() - 1)
+    _allowed, interval_s = min(most, _cores() - 1), sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
     try:
         yield
     finally:
+        sys.setswitchinterval(interval_s)
         with _starting:
             _allowed = 0
             while _helpers:

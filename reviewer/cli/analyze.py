@@ -3,12 +3,13 @@
 import argparse
 import sys
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from algorithms.flagging.method import SettingValue
-from algorithms.flagging.registry import METHODS
+from algorithms.flagging.method import Context, SettingValue
+from algorithms.flagging.registry import BUILT_IN, METHODS
 from reviewer.cli.common import arguments as shared
 from reviewer.cli.common.batch import Batch, warn
 from reviewer.cli.common.parallel import in_processes
@@ -17,6 +18,8 @@ from reviewer.formats.atomic import check_not_input, make_folder
 from reviewer.formats.exports.analysis_tables import epoch_table, peak_table
 from reviewer.formats.exports.safe_csv import write_csv
 from reviewer.formats.outside.plugins import unless_plugin_fails
+from reviewer.model.detections import Detections
+from reviewer.model.truth import MethodResult
 from reviewer.review.flags.method_runs import context_of, run_method
 from reviewer.review.species_scale import species_warnings
 from reviewer.workflows.detecting import detect
@@ -81,11 +84,7 @@ def _analyze(path: Path, stem: str, arguments: argparse.Namespace, *, alone: boo
     options = replace(options, workers=2 if alone else 1)
     detections = detect(recording, options, partial(_show_progress, alone))
     context = context_of(recording, detections, arguments.age)
-    results = {}
-    for name in arguments.methods:
-        chosen = {setting: value for method, setting, value in arguments.set if method == name}
-        with unless_plugin_fails(path):
-            results[name] = run_method(METHODS[name], detections, context, chosen).result
+    results = _results(path, detections, context, arguments)
     write_csv(peaks_csv, peak_table(detections, results))
     write_csv(epochs_csv, epoch_table(detections, results))
     how = f" by {detections.detector} on {detections.channel}" if detections.channel else ""
@@ -93,6 +92,27 @@ def _analyze(path: Path, stem: str, arguments: argparse.Namespace, *, alone: boo
     summary = f"{len(detections):,} peaks{how}, in {stem}.peaks.csv"
     summary += f"; read as {recording.how_read}" * recording.reader_decided
     return [*recording.warnings, *option_notices(recording, options), *unasked], summary
+
+
+def _results(
+    path: Path, detections: Detections, context: Context, arguments: argparse.Namespace
+) -> dict[str, MethodResult]:
+    """The quick methods run in a thread, so that no helper is idle while they do."""
+
+    def result(name: str) -> MethodResult:
+        chosen = {setting: value for method, setting, value in arguments.set if method == name}
+        return run_method(METHODS[name], detections, context, chosen).result
+
+    names, results = arguments.methods, {}
+    quick = [name for name in names if name in BUILT_IN and not METHODS[name].reads_ecg]
+    with ThreadPoolExecutor(1) as thread:
+        quick_results = thread.map(result, quick)
+        for name in names:
+            if name not in quick:
+                with unless_plugin_fails(path):
+                    results[name] = result(name)
+        results.update(zip(quick, quick_results, strict=True))
+    return {name: results[name] for name in names if name in results}
 
 
 def _show_progress(enabled: bool, done: float) -> None:

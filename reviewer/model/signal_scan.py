@@ -2,7 +2,8 @@
 
 import hashlib
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,14 +12,17 @@ from algorithms.threads import in_threads
 from reviewer.model.recording import BeatList, Channel, Recording
 from reviewer.model.timeline import Timeline
 
-_BLOCK_SAMPLES = 1 << 20
+_BLOCK_SAMPLES = 1 << 19
+_Result = TypeVar("_Result")
 
 
-def blocks(signal: Signal, progress: Progress = no_progress) -> Iterator[tuple[int, Floats]]:
-    """Yield (start position, samples) for consecutive blocks of the signal, reading a few ahead."""
+def blocks(
+    signal: Signal, progress: Progress, work: Callable[[Floats], _Result]
+) -> Iterator[tuple[int, _Result]]:
+    """Yield each block's start position and the result of `work` on it, which threads do ahead."""
     starts = range(0, len(signal), _BLOCK_SAMPLES)
     spans = (slice(start, min(start + _BLOCK_SAMPLES, len(signal))) for start in starts)
-    with in_threads(signal.__getitem__, spans) as read:
+    with in_threads(lambda span: work(signal[span]), spans) as read:
         for start in starts:
             progress(start / len(signal))
             yield start, next(read)
@@ -30,12 +34,22 @@ def signal_hash(source: Channel | BeatList, progress: Progress = no_progress) ->
     if isinstance(source, BeatList):
         digest.update(source.ticks.astype("<i8").tobytes())
         return digest.hexdigest()
-    for _, block in blocks(source.signal, progress):
-        samples = np.ascontiguousarray(block, "<f4")
-        if (invalid := np.isnan(samples)).any():  # NaN has many bit patterns
-            samples = np.where(invalid, np.float32("nan"), samples)
-        digest.update(samples.data)
+    for _, block in blocks(source.signal, progress, _hashable):
+        digest.update(block.data)
     return digest.hexdigest()
+
+
+def quick_digest(channel: Channel, progress: Progress = no_progress) -> str:
+    """Tell signals apart as `signal_hash` does, in half the time. It may change in any release."""
+    parts = blocks(channel.signal, progress, lambda b: hashlib.sha256(_hashable(b).data).digest())
+    return f"{channel.rate_hz!r} {hashlib.sha256(b''.join(part for _, part in parts)).hexdigest()}"
+
+
+def _hashable(block: Floats) -> Floats:
+    samples = np.ascontiguousarray(block, "<f4")
+    if (invalid := np.isnan(samples)).any():  # NaN has many bit patterns
+        return np.where(invalid, np.float32("nan"), samples)
+    return samples
 
 
 def find_segments(
@@ -65,8 +79,7 @@ def find_segments(
 def _valid_stretches(signal: Signal, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
     edges = [np.empty(0, np.int64)]
     was_valid = False
-    for start, block in blocks(signal, progress):
-        valid = np.isfinite(block)
+    for start, valid in blocks(signal, progress, np.isfinite):
         if not (was_valid and valid.all()):
             edges.append(start + np.flatnonzero(np.diff(valid, prepend=was_valid)))
         was_valid = bool(valid[-1])

@@ -14,7 +14,7 @@ import algorithms
 from algorithms.arrays import Progress, no_progress
 from reviewer.model.detections import Detections
 from reviewer.model.recording import Channel, Recording
-from reviewer.model.signal_scan import signal_hash
+from reviewer.model.signal_scan import quick_digest
 from reviewer.review.corrected_series import Peaks
 from reviewer.storage.cache import files
 from reviewer.version import VERSION
@@ -23,7 +23,7 @@ FEWEST_BEATS = 10_000
 """With fewer, computing is about as quick as reading."""
 
 _Result = TypeVar("_Result")
-_lead_hashes: WeakKeyDictionary[Channel, str] = WeakKeyDictionary()
+_lead_digests: WeakKeyDictionary[Channel, str] = WeakKeyDictionary()
 
 
 class KeptResults:
@@ -90,9 +90,9 @@ class KeptResults:
     def _other_leads(self, progress: Progress) -> list[tuple[str, str]]:
         leads = [lead for lead in self._recording.leads if lead.name != self._detections.channel]
         for lead in leads:
-            if lead not in _lead_hashes:
-                _lead_hashes[lead] = signal_hash(lead, lambda _: progress(0.0))
-        return [(lead.name, _lead_hashes[lead]) for lead in leads]
+            if lead not in _lead_digests:
+                _lead_digests[lead] = quick_digest(lead, lambda _: progress(0.0))
+        return [(lead.name, _lead_digests[lead]) for lead in leads]
 
     def _key(self, what: object, leads: list[tuple[str, str]], *arrays: np.ndarray) -> str:
         detections, timeline = self._detections, self._detections.timeline

@@ -14,6 +14,7 @@ from reviewer.ui.workers.finder import Finder
 from reviewer.ui.workers.flagger import Flagger
 from reviewer.ui.workers.jobs import Jobs
 from reviewer.ui.workers.plugin_loader import PluginLoader
+from reviewer.ui.workers.previewer import Previewer
 from reviewer.view.display.overlays import Overlays
 from reviewer.view.document import Document
 from reviewer.view.editor import Editor
@@ -45,6 +46,7 @@ class Services:
             window, self.document, self.settings, self.flagger, self.jobs, self.messages
         )
         self.finder = Finder(self.document, self.jobs, window)
+        self.previewer = Previewer(self.document, self.viewer, self.jobs, window)
         self.opener = Opener(
             self.document,
             self.editor,

@@ -10,6 +10,7 @@ from reviewer.view.settings import Settings
 
 if TYPE_CHECKING:
     from reviewer.view.found import Found, Shown
+    from reviewer.view.preview import Preview
 
 
 class Document:
@@ -27,13 +28,15 @@ class Document:
         """The latest findings, which may be behind the labels. None in blinded mode."""
         self.fresh_found: Found | None = None
         """All of the findings, while they take in every edit so far."""
+        self.preview: Preview | None = None
+        """What is drawn until a long recording's first findings arrive."""
         self.opened: Event[()] = Event()
         """Another recording or review, or blinding was switched: forget all that was derived."""
         self.edited: Event[()] = Event()
         self.flagged: Event[()] = Event()
         """A method's flags arrived or changed, other than by following an edit."""
-        self.flags_followed: Event[()] = Event()
-        """The flags have followed an edit, a moment after it."""
+        self.redraw_wanted: Event[()] = Event()
+        """The flags have followed an edit, or a preview has arrived."""
         self.found_changed: Event[()] = Event()
         """The findings arrived, or an edit made them stale."""
         self.progress_stored: Event[()] = Event()
@@ -41,6 +44,12 @@ class Document:
     @property
     def found_is_stale(self) -> bool:
         return self.found is not None and self.fresh_found is None
+
+    def preview_of(self, span_s: tuple[float, float]) -> "Preview | None":
+        return self.preview if self.preview and self.preview.covers(span_s) else None
+
+    def findings_to_draw(self, span_s: tuple[float, float]) -> "Shown | None":
+        return preview.shown if (preview := self.preview_of(span_s)) else self.found
 
     @property
     def rater(self) -> str:

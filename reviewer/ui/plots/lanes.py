@@ -33,14 +33,18 @@ class LanesPresenter:
         opened = settings.preferences.all_lanes
         folded = np.array([name in self._others and not opened for name in shown], bool)
         times_s, keys, marks = (scene or WideScene(None, span_s, 1)).lanes(shown)
+        review = self._stage.document.review
+        unknown = [name for name in shown if review is None or name not in review.flags]
+        if preview := self._stage.document.preview_of(span_s):
+            for name in preview.marks.keys() & unknown:
+                marks[shown.index(name)] = preview.marks_at(name, keys)
+                unknown.remove(name)
         names = [name for name, is_folded in zip(shown, folded, strict=True) if not is_folded]
         titles, rows = [settings.methods[name].short_title for name in names], marks[~folded]
         if self._others:
             names.append(OTHERS)
             titles.append("▴ Fewer lanes" if opened else "▸ Any other method")
             rows = np.vstack([rows, FLAGGED * (marks[folded] == FLAGGED).any(axis=0)])
-        review = self._stage.document.review
-        unknown = [name for name in shown if review is None or name not in review.flags]
         if self._others and not opened and set(self._others) <= set(unknown):
             unknown.append(OTHERS)
         data = LaneData(

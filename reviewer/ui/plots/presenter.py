@@ -63,7 +63,7 @@ class PlotsPresenter(QObject):
         for event in (
             document.edited,
             document.flagged,
-            document.flags_followed,
+            document.redraw_wanted,
             document.found_changed,
             overlays.changed,
             traces.changed,

@@ -68,9 +68,8 @@ class Stage:
             labels = scenes.label_bands(review, span_s, viewport.epoch, theme)
             drawing.bands += [each for each in labels.bands if veiled or each.hatched]
             drawing.rules += [] if self.confined else labels.rules
-            drawing.add(
-                self._spans.drawing(review, self.document.found, self.allowed(span_s), theme)
-            )
+            found = self.document.findings_to_draw(span_s)
+            drawing.add(self._spans.drawing(review, found, self.allowed(span_s), theme))
         if (offer := self.overlays.offer) and (asked_s := offer.stretch_s):
             drawing.bands.append(Bands(asked_s[:1], asked_s[1:], tint(theme.blue), 0.97))
             drawing.rules.append(Rules(asked_s, tint(theme.blue, 0.6), dashed=True))

@@ -82,7 +82,7 @@ class Flagger:
                     del review.flags[name]
                     review.outdated.add(name)
             self._drop_failed(review)
-            self._document.flags_followed.emit()
+            self._document.redraw_wanted.emit()
 
     def _drop_failed(self, review: Review) -> None:
         failures = {name: live.failure for name, live in review.flags.items() if live.failure}

@@ -114,8 +114,7 @@ class Envelope:
     def of(cls, signal: Signal, progress: Progress = no_progress) -> "Envelope":
         size = _FINEST_BIN * (2 if len(signal) > _MOST_FINE_SAMPLES else 1)
         lows, highs = np.empty((2, -(-len(signal) // size)), np.float32)
-        for start, block in blocks(signal, progress):
-            low, high = _extremes(block, block, size)
+        for start, (low, high) in blocks(signal, progress, lambda b: _extremes(b, b, size)):
             into = slice(start // size, start // size + len(low))
             lows[into], highs[into] = low, high
         levels = [(size, lows, highs)]

@@ -22,10 +22,10 @@ def class_letters(
     labels, times_s = peaks.labels[inside], peaks.times_s[inside]
     given = CLASS_OF[labels].astype(int)
     symbols = np.where(given > 0, Symbol.LABELLED_N - 1 + given, 0)
-    if (found := document.found) is not None:
+    if (found := document.findings_to_draw(span_s)) is not None:
         automatic = found.classes_of(peaks.keys[inside])
         is_open = (given == 0) & (labels != PeakLabel.SPURIOUS) & (labels != PeakLabel.UNSURE)
-        is_open |= not document.found_is_stale  # an old bulk "normal" is no class
+        is_open |= document.fresh_found is not None  # an old bulk "normal" is no class
         symbols = np.where(is_open & (automatic >= 0), Symbol.AUTOMATIC_N + automatic, symbols)
     room_s = LETTER_PX * (span_s[1] - span_s[0]) / pixels
     shown = symbols > 0
