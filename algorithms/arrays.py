@@ -93,7 +93,7 @@ def distinct(values: Ints) -> Ints:
 
 
 def keep_freed_memory() -> None:
-    """Spare work on large blocks a fifth of its time, which glibc would spend on fresh pages.
+    """Spare work on large blocks the time that glibc would spend on fetching fresh pages.
 
     It keeps twice as much freed memory for reuse as the largest block that it has seen freed.
     """

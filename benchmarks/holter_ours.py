@@ -84,6 +84,7 @@ def drive(window: MainWindow) -> None:
     figures["first_whole_view_s"] = time.perf_counter() - began
     whole = window.navigator.fit_recording
     figures["zoom_from_whole_ms"] = watch.key_ms(window, Qt.Key.Key_Plus, whole)
+    services.viewer.move(services.viewer.bounds.framed(services.viewer.viewport, 3600, 60))
     window.close()
     finish(figures)
 

@@ -23,9 +23,11 @@ def indices_if(nn_ms: Floats, other_ms: Floats, rows: Ints) -> Floats:
     >>> indices_if(nn_ms, np.full(5, np.nan), np.array([[2, 3]])).round(1).tolist()
     [[10.0, 5.8]]
     """
+    if not len(rows):
+        return np.empty((0, 2))
     found, totals = np.empty((len(rows), 2)), _totals(nn_ms)
     edges = np.flatnonzero(np.diff(rows[:, 0] // BLOCK_BEATS)) + 1
-    for start, end in pairwise([0, *edges.tolist(), len(rows)] if len(rows) else []):
+    for start, end in pairwise([0, *edges.tolist(), len(rows)]):
         own = np.clip(rows[start:end], 0, len(nn_ms))
         near = slice(max(int(own.min()) - 1, 0), int(own.max()) + 1)
         changes = _changes(nn_ms[near], other_ms[near], *(own - near.start).T)
@@ -56,18 +58,18 @@ def _changes(nn_ms: Floats, other_ms: Floats, first: Ints, stop: Ints) -> Floats
     ):
         jumps = after[at + 1] - before[at]
         sums[:, 3] += sign * np.isfinite(jumps)
-        sums[:, 4] += sign * np.nan_to_num(jumps**2)
+        sums[:, 4] += sign * np.fmax(jumps**2, 0)
     return sums
 
 
 def _terms(nn_ms: Floats) -> Iterator[np.ndarray]:
-    """Yield what the indices sum over."""
+    """Yield what the indices sum over. `fmax` makes NaN 0."""
     yield np.isfinite(nn_ms)
-    yield np.nan_to_num(nn_ms)
-    yield np.nan_to_num(nn_ms**2)
+    yield np.fmax(nn_ms, 0)
+    yield np.fmax(nn_ms**2, 0)
     jumps = np.diff(nn_ms, prepend=np.nan)
     yield np.isfinite(jumps)
-    yield np.nan_to_num(jumps**2)
+    yield np.fmax(jumps**2, 0)
 
 
 def _indices(sums: Floats) -> Floats:

@@ -37,9 +37,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The window loads plug-ins once it is up, unless its command line may name one.
         if name not in _WITHOUT_PLUGINS or any(word.startswith("--det") for word in words):
             importlib.import_module("reviewer.cli.common.plugins").use_plugins()
-        from algorithms.processes import helpers_allowed  # NumPy reads its threads when imported
+        # Only now, since NumPy reads its number of threads when it is imported.
+        from algorithms.arrays import keep_freed_memory
+        from algorithms.processes import helpers_allowed
 
         command = importlib.import_module(f"reviewer.cli.{name or 'window'}")
+    if name:  # the window minds its memory more
+        keep_freed_memory()
     parser = _Parser(f"ecg-reviewer {name}", description=COMMANDS[name]) if name else _root_parser()
     command.add_arguments(parser)
     try:

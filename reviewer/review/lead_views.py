@@ -50,8 +50,8 @@ class PatchedLead:
         samples = np.array(self.chosen.signal[start:stop])
         margin = round(_MARGIN_S * self.slowed_hz)
         for stretch, lender in self.borrowed:
-            first, last = max(stretch.start - margin, 0), min(stretch.stop + margin, len(self))
-            if first < stop and last > start:
+            if stretch.start - margin < stop and stretch.stop + margin > start < stop:
+                first, last = max(stretch.start - margin, 0), min(stretch.stop + margin, len(self))
                 self._patch(samples, start, stretch.gain, lender, first, last)
         return samples
 

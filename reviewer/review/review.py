@@ -86,7 +86,7 @@ class Review:
         self.close()
 
     def close(self) -> None:
-        kept = self._kept
+        kept = self.kept
         if self.store:
             self.store.close()
         # Only once all have run, since by then every lead that the key needs has been hashed.
@@ -96,7 +96,8 @@ class Review:
                 kept.put_for_series(self.corrections.whole(), states)
 
     @property
-    def _kept(self) -> KeptResults | None:
+    def kept(self) -> KeptResults | None:
+        """Where slow results are kept, if the recording is long and the review is stored."""
         if self.store is None or self.read_only:
             return None
         return KeptResults.of(self.recording, self.detections, self.signal_hash)
@@ -286,7 +287,7 @@ class Review:
             len(self._changed_ranges),
             blind=self.blind,
             options=replace(self.options, protocol=self.protocol),
-            kept=self._kept,
+            kept=self.kept,
         )
 
     def adopt(self, live: LiveFlags, origin: Snapshot) -> None:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from algorithms.arrays import Ints, Progress, keep_freed_memory, no_progress
+from algorithms.arrays import Ints, Progress, no_progress
 from algorithms.detection.chunks import detect_in_chunks
 from algorithms.detection.lead_choice import best_lead
 from algorithms.detection.registry import DETECTORS
@@ -52,7 +52,6 @@ def detect(
             f"{names}: choose one with --channel, or change the protocol",
         )
     if options.workers != 1 and len(recording.leads[0].signal) > _LONG_SAMPLES:
-        keep_freed_memory()
         start_helpers()  # now, so that they are ready once the lead is chosen
     lead = _choose_lead(recording, name, options.channel, species)
     others = other_leads(recording, lead) if name == "robust" else []

@@ -1,9 +1,7 @@
 """The slow part of the findings. It reads the ECG and the frozen detections, and no label."""
 
-import threading
 from dataclasses import dataclass, field
 from functools import partial
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -20,12 +18,13 @@ from algorithms.rhythm.af import AfEpisodes, find_af
 from reviewer.model.detections import Detections
 from reviewer.model.recording import Channel, Recording
 from reviewer.review.lead_views import AlignedLead, ecg_of
+from reviewer.review.once import Once
 from reviewer.review.snapshot import Snapshot
 from reviewer.review.species_scale import slowed
 
 _LEARNING_S = 120.0  # around a borrowed stretch, to learn the other lead's normal beat from
+_KEPT_AS = "findings"
 _SLIVER_S = 0.5  # by so much a stretch's edge may differ from the one found when detecting
-_WAIT_S = 0.1
 _NOTHING_UNREADABLE = Unreadable(as_stretches([]), np.empty(0, np.uint8))
 
 
@@ -55,26 +54,13 @@ class Findings:
         return cls(classes, _NOTHING_UNREADABLE, af, bool(detections.channel), reason)
 
 
-@dataclass(eq=False)
-class _Slot:
-    lock: threading.Lock = field(default_factory=threading.Lock)
-    findings: Findings | None = None
-
-
-_slots: WeakKeyDictionary[Detections, _Slot] = WeakKeyDictionary()
+_findings = Once[Detections, Findings]()
 
 
 def findings_of(snapshot: Snapshot, progress: Progress = no_progress) -> Findings:
     """Return a review's findings. They are computed once, however many workers ask at a time."""
-    slot = _slots.setdefault(snapshot.detections, _Slot())
-    while not slot.lock.acquire(timeout=_WAIT_S):
-        progress(0.0)  # lets a worker that waits be cancelled
-    try:
-        if slot.findings is None:
-            slot.findings = _kept_or_computed(snapshot, progress)
-        return slot.findings
-    finally:
-        slot.lock.release()
+    compute = partial(_kept_or_computed, snapshot, progress)
+    return _findings.get(snapshot.detections, compute, progress)
 
 
 def _kept_or_computed(snapshot: Snapshot, progress: Progress) -> Findings:
@@ -82,7 +68,12 @@ def _kept_or_computed(snapshot: Snapshot, progress: Progress) -> Findings:
     if snapshot.kept is None:
         return compute()
     types = Findings, BeatClasses, Unreadable, AfEpisodes, GapKind
-    return snapshot.kept.get("findings", compute, types, progress, every_lead=True)
+    return snapshot.kept.get(_KEPT_AS, compute, types, progress, every_lead=True)
+
+
+def may_be_kept(snapshot: Snapshot) -> bool:
+    """Whether `findings_of` is likely to be quick."""
+    return snapshot.kept is not None and snapshot.kept.may_hold(_KEPT_AS)
 
 
 def compute_findings(

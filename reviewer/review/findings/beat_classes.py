@@ -44,7 +44,7 @@ def corrected_classes(
 
     if snapshot.kept and adaptation.teaches:
         inputs = found.chances, stated.indices, teaches, adaptation.given
-        chances = snapshot.kept.latest("adapted", inputs, adapted)
+        chances = snapshot.kept.array("adapted", inputs, adapted)
     else:
         chances = adapted()
     chances[given] = np.eye(len(LETTERS), dtype=np.float32)[stated.codes[given]]

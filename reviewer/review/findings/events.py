@@ -195,9 +195,10 @@ def _ectopic_events(combined: Combined) -> Iterator[Event]:
         firsts, lasts = combined.beats.positions[[rows[:, 0], rows[:, 1] - 1]]
         denied = _denied(combined, kind)
         step = 2 if kind == EventKind.BIGEMINY else 1
+        may_be_classed = kind.value in DENIABLE and Source.EXPERT in combined.sources
         rows = rows[~(inside(firsts, denied) & inside(lasts, denied))]
         for (first, stop), event in _of_beats(combined, kind, rows, combined.sources, step):
-            if kind.value in DENIABLE:
+            if may_be_classed:
                 by_rater = combined.sources[first:stop] == Source.EXPERT
                 event = replace(event, classed=tuple(combined.keys[first:stop][by_rater].tolist()))
             yield event

@@ -1,6 +1,7 @@
 """Unreadable stretches, AF and pauses: as labelled, and as found where no label speaks."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from reviewer.review.snapshot import Snapshot
 from reviewer.review.species_scale import slowed
 
 _LONGEST_PAUSE_S = 300.0
+_MOST_GAPS_READ_AFRESH = 20
 _CLEAR_OF_BEATS = np.array([1, -1])
 
 
@@ -150,7 +152,9 @@ def are_clean_and_empty(snapshot: Snapshot, findings: Findings, gaps: Ints) -> B
     new = new[lengths(new) <= _LONGEST_PAUSE_S * detections.slowed_hz]
     if len(new) and ecg is not None:
         beats = slowed(snapshot.peaks.beats, detections)
-        empty = are_empty(ecg, detections.timeline.bounds, beats, new)
+        read = partial(are_empty, ecg, detections.timeline.bounds, beats, new)
+        kept = snapshot.kept if len(new) > _MOST_GAPS_READ_AFRESH else None
+        empty = kept.array("gaps", [new], read) if kept else read()
         for (start, stop), is_empty in zip(new.tolist(), empty.tolist(), strict=True):
             known[start, stop] = GapKind.PAUSE if is_empty else GapKind.NOT_EMPTY
     return np.array([known.get((a, b)) == GapKind.PAUSE for a, b in gaps.tolist()], bool)

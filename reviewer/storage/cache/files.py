@@ -59,6 +59,10 @@ def load(key: str, types: Iterable[type]) -> Any:
     return result if stored_key == key else None
 
 
+def exists(key: str) -> bool:
+    return os.path.isfile(cache_folder() / f"{key}{_SUFFIX}")
+
+
 def release_pages() -> None:
     """Give back the memory of all that has been read from the files. It can be read again."""
     with _LOCK:

@@ -29,10 +29,11 @@ class OverviewPresenter(QObject):
         self._overview = overview
         self.summary: Summary | None = None
         self._data: OverviewData | None = None
+        self._is_owed = False
         self._later = delayed(self, self._summarise, _AFTER_EDIT_MS)
         document.opened.connect(self._reset)
         document.edited.connect(self._later.start)
-        document.flagged.connect(self._summarise)
+        document.flagged.connect(self._follow_flags)
         document.found_changed.connect(self._follow_findings)
         settings.changed.connect(lambda: self._show(self.summary))
 
@@ -46,15 +47,28 @@ class OverviewPresenter(QObject):
         )
 
     def _reset(self) -> None:
+        self._jobs.cancel("summary")
         self._show(None)
         self._summarise()
 
+    def _follow_flags(self) -> None:
+        if self._jobs.is_running("flags"):  # more will follow
+            self._later.start()
+        else:
+            self._summarise()
+
     def _summarise(self) -> None:
         self._later.stop()
-        if (review := self._document.review) is not None:
+        self._is_owed = self._jobs.is_running("summary")  # two at a time would take much memory
+        if not self._is_owed and (review := self._document.review) is not None:
             snapshot = review.snapshot()
             marks = {name: live.detected.copy() for name, live in review.flags.items()}
-            self._jobs.run("summary", lambda _: summarise(snapshot, marks), self._show)
+            self._jobs.run("summary", lambda _: summarise(snapshot, marks), self._take)
+
+    def _take(self, summary: Summary) -> None:
+        self._show(summary)
+        if self._is_owed:
+            self._summarise()
 
     def _show(self, summary: Summary | None) -> None:
         self.summary, self._data, review = summary, None, self._document.review

@@ -25,6 +25,7 @@ class Finder:
         self._edits = 0
         self._later = delayed(parent, self._start_after_flags, _REST_MS)
         document.opened.connect(self._forget)
+        document.opened.connect(self._read_leads)
         document.edited.connect(self._follow_edit)
         document.flagged.connect(self._start_after_flags)
 
@@ -57,10 +58,18 @@ class Finder:
         self._jobs.run(_JOB, work, take, title="" if document.found else "Classing the beats")
 
     def _start_after_flags(self) -> None:
+        if self._document.found and self._later.isActive():
+            return
         if not self._jobs.is_running("flags"):
             self.refresh()
         elif self._document.found_is_stale:  # ask again, since the flags may be cancelled
             self._later.start(_REST_MS)
+
+    def _read_leads(self) -> None:
+        """The cache needs their digests. A fault in a lead is told when the findings meet it."""
+        review = self._document.review
+        if review and not review.blind and (kept := review.kept):
+            self._jobs.run("leads", kept.other_leads, lambda _: None, failed=lambda _: None)
 
     def _forget(self) -> None:
         self._later.stop()

@@ -46,17 +46,21 @@ class Previewer:
         snapshot, self._is_outdated = review.snapshot(), False
         methods = [n for n in BUILT_IN if METHODS[n].reads_ecg and n not in review.flags]
 
-        def work(progress: Progress) -> "Preview":
+        def work(progress: Progress) -> "Preview | None":
+            from reviewer.review.findings.automatic import may_be_kept
             from reviewer.view.preview import Preview
 
+            if may_be_kept(snapshot):  # a preview would only delay them
+                return None
             return Preview.of(snapshot, view_s, methods, progress)
 
         self._jobs.run(_JOB, work, self._take)
 
-    def _take(self, preview: "Preview") -> None:
-        self._document.preview = preview
-        self._document.redraw_wanted.emit()
-        self._later.start()  # the view may have moved on
+    def _take(self, preview: "Preview | None") -> None:
+        if preview is not None:
+            self._document.preview = preview
+            self._document.redraw_wanted.emit()
+            self._later.start()  # the view may have moved on
 
     def _follow_edit(self) -> None:
         self._is_outdated = True
