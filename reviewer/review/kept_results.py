@@ -64,7 +64,7 @@ class KeptResults:
     def array(
         self, what: str, inputs: Iterable[np.ndarray], compute: Callable[[], np.ndarray]
     ) -> np.ndarray:
-        """Do as `get` does, for one array that rests on every lead. It is the caller's to change."""
+        """Do as `get` does, for one array that rests on every lead. The caller may change it."""
         return np.array(self.get(what, compute, (), no_progress, every_lead=True, inputs=inputs))
 
     def may_hold(self, what: object) -> bool:

@@ -60,7 +60,9 @@ def load(key: str, types: Iterable[type]) -> Any:
 
 
 def exists(key: str) -> bool:
-    return os.path.isfile(cache_folder() / f"{key}{_SUFFIX}")
+    with suppress(OSError):
+        return (cache_folder() / f"{key}{_SUFFIX}").is_file()
+    return False
 
 
 def release_pages() -> None:
