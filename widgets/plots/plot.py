@@ -89,6 +89,8 @@ class Plot(pg.PlotWidget):
         self.plotItem.layout.setContentsMargins(0, 0, 0, 0)
         for side in ("left", "bottom"):
             self.plotItem.getAxis(side).setTickFont(small_font())
+        for side in ("top", "right"):  # though hidden, they would lay out a label at each scroll
+            self.plotItem.getAxis(side).unlinkFromView()
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAcceptDrops(False)  # a dropped file is the window's

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from algorithms.arrays import Floats, Progress, Signal, no_progress
+from algorithms.detection.filters import windows
 from reviewer.model.signal_scan import blocks
 from reviewer.model.timeline import Timeline
 
@@ -43,10 +43,11 @@ class WithoutBaseline:
         if not known.all():
             knots = np.arange(len(means))
             means = np.interp(knots, knots[known], means[known]) if known.any() else 0 * knots
-        windows = sliding_window_view(np.pad(means, half, "edge"), _BASELINE_STEPS)
-        medians = np.sort(windows, axis=1)[:, half].astype(np.float32)
+        medians = np.sort(windows(means, half))[:, half].astype(np.float32)
         ramps = medians[:-1, None] + np.diff(medians)[:, None] * np.arange(step, dtype="f4") / step
-        baseline = np.pad(np.append(ramps, medians[-1]), (step // 2, 2 * step), "edge")
+        baseline = np.concatenate(
+            [medians[:1].repeat(step // 2), ramps.ravel(), medians[-1:].repeat(2 * step + 1)]
+        )
         return raw[start - first : stop - first] - baseline[start - first : stop - first]
 
 
