@@ -8,6 +8,7 @@ They work in a folder, and under a rater's name, that Windows' Western code page
 
 import json
 import os
+import pickle
 import subprocess
 import sys
 import tempfile
@@ -62,6 +63,16 @@ def open_and_kill_window(program: list[str], folder: Path) -> None:
             window.kill()
 
 
+def ask_helper(program: list[str]) -> None:
+    """A helper that cannot start costs only time, so no command would show it."""
+    print("a helper process", flush=True)
+    question = pickle.dumps((pickle.dumps(abs), pickle.dumps(-7)))
+    command = [*program, "--helper-process"]
+    answer = subprocess.run(command, input=question, capture_output=True, timeout=_WAIT_S).stdout
+    if answer != b"\0" + pickle.dumps([7]):
+        sys.exit(f"the helper process answered {answer!r}")
+
+
 def main() -> None:
     if sys.argv[1:]:
         program = [str(Path(sys.argv[1]).resolve())]
@@ -73,6 +84,7 @@ def main() -> None:
         os.environ["ECG_REVIEWER_HOME"] = str(folder / "home")
         for line, writes in COMMANDS:
             run(program, folder, line.split(), writes)
+        ask_helper(program)
         open_and_kill_window(program, folder)
         run(program, folder, ["export", DEMO, "--rater", RATER, "--out", "Жук.h5"], "Жук.h5")
     print("Every command ran, and the window opened a recording.")
