@@ -25,7 +25,7 @@ _BOOT = (
 )
 _FEWEST_PARTS = 8  # fewer are done before a helper has started
 _MOST_WORK_BYTES = 2**19  # more is a signal held in memory, which would be copied for each part
-_IDLE_S = 3.0
+_IDLE_S, _PATIENCE_S = 3.0, 0.5
 _SWITCH_INTERVAL_S = 0.0005  # or a helper would wait 5 ms for its next part behind a busy thread
 
 _Part = TypeVar("_Part")
@@ -71,11 +71,13 @@ class _Helper:
 
     def end(self) -> None:
         self.process.kill()
-        for pipe in self._to, self._from:
-            with suppress(OSError):
-                pipe.close()
+        with suppress(OSError):
+            self._to.close()
         self.process.wait()
-        self._greeter.join()
+        # A process that is killed as it starts can leave its pipe open, and closing would wait.
+        self._greeter.join(_PATIENCE_S)
+        if not self._greeter.is_alive():
+            self._from.close()
 
 
 _helpers: list[_Helper] = []
