@@ -1,5 +1,6 @@
 """The list that an adjudicator works through, and what taking a rater's side changes."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
@@ -62,8 +63,29 @@ class Dispute:
     def order(self) -> tuple[int, bool, int, str]:
         return self.epoch, self.kind != "epoch", self.position, self.question
 
+    def is_ruled_by(self, changes: Iterable[Change]) -> bool:
+        """Whether the changes label this epoch, peak, class or added beat."""
+        for change in changes:
+            match self.kind, change:
+                case "epoch", LabelEpochs(epochs, label):
+                    ruled = bool(label) and self.epoch in np.ravel(epochs)
+                case "class", LabelPeaks(positions, verdict):
+                    ruled = verdict not in _NO_CLASS and self.position in np.ravel(positions)
+                case "peak" | "added", LabelPeaks(positions, verdict) | AddBeats(
+                    positions, verdict
+                ):
+                    ruled = bool(verdict) and self.position in np.ravel(positions)
+                case "added", DenyBeats(positions, denied):
+                    ruled = denied and self.position in np.ravel(positions)
+                case _:
+                    ruled = False
+            if ruled:
+                return True
+        return False
+
 
 _NO_ANSWER = Answer("no label", ())
+_NO_CLASS = (PeakLabel.UNREVIEWED, PeakLabel.TRUE)
 
 
 def disputes_of(consensus: Consensus, alarm_position: int = 0) -> list[Dispute]:

@@ -3,13 +3,16 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtWidgets import QFileDialog
 
 from reviewer.errors import ReviewerError
 from reviewer.evaluation.agreement_tables import agreement_tables
 from reviewer.evaluation.text_table import Table
+from reviewer.model.edits import Edit
 from reviewer.model.stamps import Route, Why
 from reviewer.model.truth import CONSENSUS, ConsensusStatus
 from reviewer.raters.agreement import Agreement, agreement
@@ -37,6 +40,7 @@ from widgets.panels.rater_view import RaterView
 
 _ROUTE = Route(Why.DISAGREEMENT)
 _SIDE_KEYS = 3
+_OF_A_PEAK = ("peak", "class", "added")
 _OWN_KEYS = {
     "epoch": "V, A or U",
     "peak": "T, S or D",
@@ -76,6 +80,7 @@ class RatersPanel(Panel):
         self._walk = ListWalk()
         self._needs_comparing = True
         self._owed_step = 0
+        self._entries_seen = 0
         self.view.add_file.clicked.connect(self._choose_file)
         self.view.adjudicate.clicked.connect(self._switch_review)
         self.view.cases.chosen.connect(self._go)
@@ -83,6 +88,7 @@ class RatersPanel(Panel):
         self.mark_when_stale([self.view.agreement], document.edited)
         document.opened.connect(self._forget)
         document.edited.connect(self._follow_edit)
+        viewer.selected.connect(self._follow_selection)
         self.watch(self._compare, document.opened)
         self.watch(self._compare, document.edited, delay_ms=300)
 
@@ -146,10 +152,14 @@ class RatersPanel(Panel):
         viewport = self._viewer.viewport
         if dispute.kind in ("epoch", "category"):
             return viewport.epoch == dispute.epoch
+        if dispute.kind in _OF_A_PEAK and np.any(viewport.selection != dispute.position):
+            return False  # the close-up shows another peak
         return viewport.shows(review.detections.timeline.time_s(dispute.position))
 
     def _forget(self) -> None:
+        review = self._document.review
         self._walk, self._owed_step = ListWalk(), 0
+        self._entries_seen = len(review.history.entries) if review else 0
         self._show(_Comparison())
         self.results_are_of(None)
         self._needs_comparing = True
@@ -157,8 +167,45 @@ class RatersPanel(Panel):
     def _follow_edit(self) -> None:
         self._needs_comparing = True
         self._jobs.cancel("raters")
+        if isinstance(review := self._document.review, ConsensusReview):
+            self._follow_ruling(review)
         if self._owed_step:  # the user is waiting, and would rule on the item before
             self._compare()
+
+    def _follow_ruling(self, review: ConsensusReview) -> None:
+        """Make current the dispute that was just ruled on, or whose ruling was undone."""
+        history = review.history
+        seen, self._entries_seen = self._entries_seen, len(history.entries)
+        if len(history.entries) <= seen:  # a rater's edit, made elsewhere
+            return
+        entry = history.entries[-1]
+        if entry.kind == "undo":
+            self._owed_step = 0
+            self._mark(self._row_ruled_by(history.next_redo))
+        elif entry.kind == "edit" and (row := self._row_ruled_by(entry.edit)) is not None:
+            self._mark(row)  # S selects the next peak, which W would skip if it is disputed too
+
+    def _row_ruled_by(self, edit: Edit | None) -> int | None:
+        """The current row if the edit rules on it, or else the first that it does."""
+        disputes, here = self._shown.disputes, self._walk.row
+        rows = chain([] if here is None else [here], range(len(disputes)))
+        return next((row for row in rows if edit and disputes[row].is_ruled_by(edit.changes)), None)
+
+    def _follow_selection(self) -> None:
+        """A disputed peak that is selected becomes the one that the number keys rule on."""
+        keys = self._viewer.viewport.selection
+        rows = [
+            row
+            for row, dispute in enumerate(self._shown.disputes if len(keys) == 1 else ())
+            if dispute.kind in _OF_A_PEAK and dispute.position == keys[0]
+        ]
+        if rows and self._walk.row not in rows:
+            self._mark(rows[0])
+
+    def _mark(self, row: int | None) -> None:
+        self._walk.row = row
+        self.view.cases.mark(row)
+        self._show_sides()
 
     def _compare(self) -> None:
         review = self._document.review
@@ -260,8 +307,7 @@ class RatersPanel(Panel):
             viewer.select([key], route=_ROUTE)
         else:
             viewer.go_to_time(review.detections.timeline.time_s(key), route=_ROUTE)
-        self.view.cases.mark(row)
-        self._show_sides()
+        self._mark(row)
         keys = " or ".join(
             str(n) for n, a in enumerate(dispute.answers[:_SIDE_KEYS], 1) if a.changes
         )

@@ -147,3 +147,54 @@ def test_the_adjudicator_denies_a_confirmed_run(beats, confirmed_by):
     with open_review(open_recording(beats), "consensus") as review:
         assert letters(combined(review))[5:8] == "NNN"  # as found: the rhythm is even
         assert review.consensus.status.open_disagreements == 0
+
+
+@pytest.fixture
+def ruling(launch, beats):
+    """At the first of four differences: epoch 0, its peaks at 5 and 9 s, and the peak at 100 s."""
+    peaks = [5000, 9000, 100_000]
+    say(beats, "ann", LabelEpochs([0], EpochLabel.VALID), LabelPeaks(peaks, PeakLabel.TRUE))
+    say(beats, "bob", LabelEpochs([0], EpochLabel.ARTIFACT), LabelPeaks(peaks, PeakLabel.SPURIOUS))
+    user = launch(beats)
+    user.adjudicate()
+    user.press("W")
+    return user
+
+
+def verdicts(user):
+    return [PeakLabel(label).name for label in user.review.labels.peaks[[5, 9, 100]]]
+
+
+def test_w_skips_no_difference_after_a_ruling_by_the_usual_keys(launch, beats):
+    say(beats, "ann", LabelPeaks([5000, 6000, 9000], PeakLabel.TRUE))
+    say(beats, "bob", LabelPeaks([5000, 6000, 9000], PeakLabel.SPURIOUS))
+    user = launch(beats)
+    user.adjudicate()
+    user.press("W", "S", "W")
+    assert user.selected_s() == [6.0]
+
+
+@pytest.mark.parametrize("mistake", ["1", "T"])
+def test_after_an_undo_the_number_keys_rule_on_the_same_peak(ruling, mistake):
+    ruling.press("2", mistake, "Ctrl+Z", "2")
+    assert verdicts(ruling) == ["SPURIOUS", "UNSURE", "UNSURE"]
+
+
+def test_after_an_undo_the_number_keys_rule_on_the_same_epoch(ruling):
+    ruling.press("1", "Ctrl+Z", "2")
+    assert ruling.review.labels.epochs[0] == EpochLabel.ARTIFACT
+    assert verdicts(ruling) == ["UNSURE"] * 3
+
+
+def test_the_number_keys_rule_on_the_disputed_peak_that_is_selected(ruling):
+    ruling.press("2")
+    ruling.services.viewer.select([9000])
+    ruling.press("2")
+    assert verdicts(ruling) == ["UNSURE", "SPURIOUS", "UNSURE"]
+
+
+def test_with_another_peak_selected_a_number_key_first_returns_to_the_difference(ruling):
+    ruling.press("2", "Right", "2")
+    assert verdicts(ruling) == ["UNSURE"] * 3
+    ruling.press("2")
+    assert verdicts(ruling) == ["SPURIOUS", "UNSURE", "UNSURE"]
