@@ -58,6 +58,15 @@ def test_detecting_again_keeps_what_the_rater_called_true(misled):
     assert "kept 1 labelled true" in misled.status
 
 
+def test_detecting_again_leaves_out_a_peak_that_the_rater_removed_by_itself(user):
+    user.services.viewer.select([round(12.5 * RATE_HZ)])
+    user.press("S")
+    select(user, 10.2, 15.2)
+    user.press("Shift+S", "Shift+D")
+    assert beats_s(user, 10, 15) == [10.5, 11.5, 13.5, 14.5]
+    assert "4 brought back; kept 1 labelled spurious" in user.status
+
+
 def test_a_stretch_is_emptied_filled_again_and_marked_unreadable(user):
     select(user, 10.2, 15.2)
     user.press("Shift+S")

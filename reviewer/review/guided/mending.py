@@ -46,6 +46,8 @@ class Mending:
     moved: int
     kept: int
     """Beats that were not found, and stay because a rater had said that they are true."""
+    kept_out: int
+    """Peaks that were found, and stay spurious because a rater had said so of each."""
 
     def __str__(self) -> str:
         counts = {
@@ -55,7 +57,8 @@ class Mending:
             "moved": self.moved,
         }
         done = ", ".join(f"{n:,} {verb}" for verb, n in counts.items() if n) or "no change"
-        return done + f"; kept {self.kept:,} labelled true" * bool(self.kept)
+        kept = {"true": self.kept, "spurious": self.kept_out}
+        return done + "".join(f"; kept {n:,} labelled {label}" for label, n in kept.items() if n)
 
 
 def beats_found(
@@ -80,8 +83,9 @@ def beats_found(
 def mending(review: Review, start: int, stop: int, found: Ints, *, move: bool) -> Mending:
     """Return the changes after which the stretch holds the `found` beats.
 
-    A beat that a rater gave a verdict one by one, or that was imported, stays as it is, and
-    unreadable spans are left alone. With `move`, a detection goes to the beat found beside it.
+    A beat that a rater or an import gave stays, and so does a peak that was removed by itself.
+    Peaks removed together can come back. Unreadable spans are left alone. With `move`, a
+    detection goes to the beat found beside it.
     """
     peaks = review.corrections.between(start, stop, 4)
     readable = ~review.corrections.is_unreadable(peaks.positions)
@@ -89,7 +93,8 @@ def mending(review: Review, start: int, stop: int, found: Ints, *, move: bool) -
     vouched = _vouched_for(review, peaks)
     partners = _partners(review, peaks, found, vouched)
     paired, detected = partners >= 0, peaks.indices >= 0
-    free = inside & ~vouched
+    rejected = _removed_singly(review, peaks)
+    free = inside & ~vouched & ~rejected
     removed, restored = free & peaks.standing & ~paired, free & ~peaks.standing & paired
     new = np.setdiff1d(found, partners)
     new = new[(new >= start) & (new < stop) & ~review.corrections.is_unreadable(new)]
@@ -104,7 +109,20 @@ def mending(review: Review, start: int, stop: int, found: Ints, *, move: bool) -
         AddBeats(np.append(new, partners[replaced]), PeakLabel.TRUE),
     ]
     counts = int(removed.sum()), len(new), int(restored.sum()), int((moved | replaced).sum())
-    return Mending(changes if any(counts) else [], *counts, int((inside & vouched & ~paired).sum()))
+    kept = int((inside & vouched & ~paired).sum()), int((inside & rejected & paired).sum())
+    return Mending(changes if any(counts) else [], *counts, *kept)
+
+
+def _removed_singly(review: Review, peaks: Peaks) -> Bools:
+    """The stamp is the same for one peak and for a stretch, so the edits have to tell."""
+    singly = np.zeros(len(peaks), bool)
+    for edit in review.history.standing:
+        for change in edit.changes:
+            if isinstance(change, LabelPeaks) and change.label == PeakLabel.SPURIOUS:
+                keys = np.ravel(change.positions)
+                by_itself = len(keys) == 1 and edit.stamp.provenance == Provenance.EXPERT
+                singly[np.isin(peaks.keys, keys)] = by_itself
+    return singly & ~peaks.standing
 
 
 def _vouched_for(review: Review, peaks: Peaks) -> Bools:
