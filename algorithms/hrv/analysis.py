@@ -106,11 +106,19 @@ class Hrv:
 
     @property
     def warnings(self) -> list[str]:
+        """The cautions. Where there is no spectrum, they name an analysis that may give one."""
+        if self.values["intervals"] and not self.spectrum.windows:
+            return [self.cautions[0] + _way_out(self.series, self.spectrum)]
+        return self.cautions
+
+    @property
+    def cautions(self) -> list[str]:
+        """The warnings with no advice, for a reader who cannot choose the analysis."""
         power, warnings = self.spectrum, []
         if not self.values["intervals"]:
             return ["There is no NN interval."]
         if not power.windows:
-            return [f"No spectrum: it {_needs_a_window(power)}.{_way_out(self.series, power)}"]
+            return [f"No spectrum: it {_needs_a_window(power)}."]
         if self.uses_too_little:
             warnings.append(
                 f"The spectrum uses only {int(power.used_share * 100)}% of the time, "

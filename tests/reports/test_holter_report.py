@@ -325,3 +325,10 @@ def test_the_consensus_says_where_the_raters_comments_are(command, busy):
             review.apply("Edit", [true, marks.set_comment(review.labels, "Urgent")])
     first = report(command, busy, "--rater", "consensus")[0][0]
     assert ("only in that rater's report" in first, "Urgent" in first) == (True, False)
+
+
+def test_the_report_advises_no_spectrum_that_it_cannot_have(command, tmp_path):
+    path = edf(tmp_path / "gaps.edf", heart(("N" * 14 + "V") * 30)[1])
+    assert "Try the Lomb-Scargle" in "".join(command("hrv", path, "--clean", "auto")[1:])
+    front = report(command, path)[0][0]
+    assert "No spectrum" in front and "Lomb" not in front

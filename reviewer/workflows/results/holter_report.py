@@ -63,7 +63,7 @@ def content_of(holter: Holter, naming: Naming) -> Content:
     said += ["This recording is synthetic, not a patient's."] * recording.synthetic
     said += [_STUDY_FILE] * recording.is_study
     if not combined.reason:
-        said += hrv.warnings
+        said += hrv.cautions
         if (leeway := Leeway.of(Doubts.of(combined))) and not leeway.is_steady:
             said.append(f"HRV is not settled: {leeway.words}")
     if recording.warnings and naming.code:
