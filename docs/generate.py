@@ -22,6 +22,7 @@ from reviewer.ui.window import MainWindow
 
 DOCS = Path(__file__).parent
 _YES = QMessageBox.StandardButton.Yes
+_HOLTER_ANSWERS = 17
 _MARK = "by `python -m docs.generate`. -->\n"
 
 
@@ -56,6 +57,11 @@ class Walk:
         self.window.rater_switch.become(rater, blind=True)
         self.settle(1.0)
 
+    def false_peaks(self) -> np.ndarray:
+        detections = self.window.services.document.review.detections
+        found, _ = match_beats(detections.times_s, demo_ecg().beats / detections.timeline.rate_hz)
+        return np.delete(detections.positions, found)
+
     def press(self, *keys: str) -> None:
         for key in keys:
             self.window.activateWindow()
@@ -85,9 +91,13 @@ def review_a_holter(walk: Walk) -> None:
     walk.open_demo()
     walk.press(".")
     walk.picture("event")
-    walk.press("Y", "Shift+Q")
+    walk.press(*"YYKYKYY", "Shift+Q")
     walk.picture("question")
-    walk.press("Y", "Ctrl+9")
+    for _ in range(_HOLTER_ANSWERS):
+        walk.settle(0.5)
+        selected = walk.window.services.viewer.viewport.selection
+        walk.press(*"SQ" if np.isin(selected, walk.false_peaks()).any() else "Y")
+    walk.press("Ctrl+9")
     walk.picture("hrv")
 
 
@@ -96,8 +106,7 @@ def make_a_gold_standard(walk: Walk) -> None:
     walk.become("rater A")
     services = walk.window.services
     detections = services.document.review.detections
-    found, _ = match_beats(detections.times_s, demo_ecg().beats / detections.timeline.rate_hz)
-    false_peaks = np.delete(detections.positions, found)
+    false_peaks = walk.false_peaks()
     for _ in range(len(detections.epochs)):
         here = false_peaks[detections.epochs.of(false_peaks) == services.viewer.viewport.epoch]
         for key in here:
