@@ -47,10 +47,15 @@ def are_empty(ecg: Signal, bounds: Ints, beats: Beats, gaps: Ints) -> Bools:
     return empty
 
 
-def _are_empty(ecg: Signal, bounds: Ints, beats: Beats, gaps: Ints) -> list[bool]:
+def neighbours_of(beats: Beats, gaps: Ints) -> Ints:
+    """Return a row for each gap, of the positions of the beats that it is judged against."""
     following = np.searchsorted(beats.positions, gaps[:, 0], "right")
     near = (following[:, None] + np.arange(-_NEIGHBOURS, _NEIGHBOURS)).clip(0, len(beats) - 1)
-    neighbours = beats.positions[near]
+    return beats.positions[near]
+
+
+def _are_empty(ecg: Signal, bounds: Ints, beats: Beats, gaps: Ints) -> list[bool]:
+    neighbours = neighbours_of(beats, gaps)
     gaps = np.column_stack([gaps[:, 0], np.minimum(gaps[:, 1], _segment_stops(bounds, gaps) - 1)])
     # A strip holds only what is near its beats, so stand-ins carry it across each gap.
     across = [np.arange(start, stop, int(_READ_S * beats.rate_hz)) for start, stop in gaps.tolist()]

@@ -8,15 +8,15 @@ import pytest
 
 from algorithms.arrays import no_progress
 from algorithms.classes.adapt import Adaptation
-from reviewer import DetectOptions, LabelPeaks, PeakLabel, open_recording, open_review
+from reviewer import AddBeats, DetectOptions, LabelPeaks, PeakLabel, open_recording, open_review
 from reviewer.review import kept_results
-from reviewer.review.findings import automatic
+from reviewer.review.findings import automatic, spans
 from reviewer.review.flags import method_runs
 from reviewer.review.flags.live_flags import LiveFlags
 from reviewer.storage.cache import files
 from reviewer.storage.folders import cache_folder
 from reviewer.view.found import Found
-from tests.recordings import faulty, flag_everything, steady, write_edf
+from tests.recordings import faulty, flag_everything, spikes, steady, write_edf
 
 
 @pytest.fixture
@@ -133,3 +133,23 @@ def test_what_labels_teach_is_kept_for_those_labels_alone_and_in_one_file(
     assert chances() == first and len(taught) == 1
     assert chances(PeakLabel.SUPRAVENTRICULAR) == chances(write=False) != first
     assert len(list(cache_folder().iterdir())) == count
+
+
+def test_a_kept_verdict_on_a_gap_holds_only_beside_the_same_beats(tmp_path, computed, monkeypatch):
+    """Beside tall beats the gap is clean. Its noise could hide one like the low ones."""
+    monkeypatch.setattr(spans, "_MOST_GAPS_READ_AFRESH", 0)
+    tall_s, low_s = np.delete(np.arange(0.5, 60), [30, 31, 32]), [25, 26, 27, 35, 36, 37]
+    ecg = spikes([*tall_s, *low_s], 60, heights=[1.0] * len(tall_s) + [0.08] * len(low_s))
+    path = write_edf(tmp_path / "a.edf", I=np.random.default_rng(0).normal(ecg, 0.005))
+
+    def is_empty(added_s=(), **options):
+        with open_review(open_recording(path), "ann", **options) as review:
+            at = review.detections.timeline.positions_at
+            if added_s:
+                review.apply("Add", [AddBeats(at(added_s))])
+            none_known = automatic.Findings.none(review.detections, "")
+            gaps = at([29.5, 33.5])[None]
+            return spans.are_clean_and_empty(review.snapshot(), none_known, gaps).tolist()
+
+    assert is_empty() == [True]
+    assert is_empty(low_s) == is_empty(write=False) == [False]

@@ -7,7 +7,7 @@ import numpy as np
 
 from algorithms.arrays import Bools, Ints, runs_of
 from algorithms.beats import Beats
-from algorithms.quality.empty_gaps import are_empty
+from algorithms.quality.empty_gaps import are_empty, neighbours_of
 from algorithms.quality.pauses import GapKind
 from algorithms.quality.stretches import as_stretches, lengths, overlapping, united, without
 from reviewer.model.annotations import FLUTTER
@@ -154,7 +154,7 @@ def are_clean_and_empty(snapshot: Snapshot, findings: Findings, gaps: Ints) -> B
         beats = slowed(snapshot.peaks.beats, detections)
         read = partial(are_empty, ecg, detections.timeline.bounds, beats, new)
         kept = snapshot.kept if len(new) > _MOST_GAPS_READ_AFRESH else None
-        empty = kept.array("gaps", [new], read) if kept else read()
+        empty = kept.array("gaps", [new, neighbours_of(beats, new)], read) if kept else read()
         for (start, stop), is_empty in zip(new.tolist(), empty.tolist(), strict=True):
             known[start, stop] = GapKind.PAUSE if is_empty else GapKind.NOT_EMPTY
     return np.array([known.get((a, b)) == GapKind.PAUSE for a, b in gaps.tolist()], bool)
