@@ -234,7 +234,7 @@ WIDJAJA = RepairMethod(
         Setting("long_ratio", "Split over", 1.8, 1.4, 3, "× reference"),
         Setting("most_added", "Most beats added to one interval", 3.0, 0, 100),
     ),
-    reach_beats=32,
+    reach_beats=128,  # in bigeminy, a changed reference lasts to the end of the run
     propose=_propose,
     kinds=_KINDS,
     repair=_repair,

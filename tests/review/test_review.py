@@ -21,6 +21,7 @@ from reviewer.review import gestures
 from reviewer.review.flags.live_flags import LiveFlags
 from reviewer.review.history import History
 from reviewer.storage.edit_codec import decode_edit, encode_edit
+from tests.holters import list_review
 from tests.recordings import flag_everything, review_of_beats
 
 # A spurious peak at 3400, and a beat missed at 7000.
@@ -168,6 +169,16 @@ def test_flags_that_follow_each_edit_equal_flags_computed_afresh(seed):
             live.marks(whole).tolist()
             == LiveFlags.compute(live.run, review.corrections, whole).marks(whole).tolist()
         ), name
+
+
+@pytest.mark.parametrize("index", [38, 59, 108, 136])
+def test_widjajas_flags_follow_an_edit_to_the_end_of_a_run_of_bigeminy(index):
+    review = list_review(np.cumsum([0.8] * 40 + [0.5, 1.5] * 50 + [0.8] * 40))
+    flag_everything(review)
+    review.apply("Spurious", [LabelPeaks(review.detections.positions[[index]], PeakLabel.SPURIOUS)])
+    live, whole = review.flags["widjaja"], review.corrections.whole()
+    afresh = live.run.method.flag(whole.beats, live.run.context, **live.run.result.settings)
+    assert (live.marks(whole)[whole.standing] > 0).tolist() == afresh.flagged.tolist()
 
 
 def test_a_flags_reason_is_of_the_corrected_series_or_else_says_that_it_is_not():
