@@ -104,7 +104,7 @@ class RatersPanel(Panel):
             self._walk.row = None
             self._show_sides()
             left = sum(dispute.state != State.RULED for dispute in disputes)
-            again = f" W starts again, with the {left:,} that are left." * bool(left)
+            again = f" W starts again, with the {left:,} left." * bool(left)
             self._messages.status.emit(f"There is no further open disagreement.{again}")
 
     def take_side(self, rater: int) -> None:
