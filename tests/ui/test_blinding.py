@@ -101,3 +101,13 @@ def test_naming_a_stretch_does_not_tell_a_study_epoch_s_length(launch, tmp_path)
     user.press("Ctrl+A", "Shift+I")
     assert any("A window" in text for text in said)
     assert not any("17" in text for text in said)
+
+
+def test_an_undo_after_unblinding_gives_no_shuffled_number(launch, patient):
+    user, said = blinded(launch, patient), []
+    user.services.messages.status.connect(said.append)
+    user.press("A", "Ctrl+Z", "Ctrl+Shift+Z")
+    assert said[-1] == "Redid: Epoch 1 artifact."
+    user.answer_next_question("Yes")
+    user.press("Ctrl+B", "Ctrl+Z")
+    assert said[-1] == "Undid: Epoch artifact."

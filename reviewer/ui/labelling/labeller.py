@@ -23,6 +23,7 @@ from reviewer.view.display.descriptions import source_of
 from reviewer.view.display.overlays import Overlays
 from reviewer.view.document import Document
 from reviewer.view.editor import Editor
+from reviewer.view.guidance.marked_items import unnumbered_title
 from reviewer.view.messages import Messages
 from reviewer.view.navigator import Navigator
 from reviewer.view.routes import IN_ORDER, OWN_CHOICE
@@ -243,7 +244,9 @@ class Labeller:
             else None
         )
         if self._editor.play(entry, viewport, route, family=stamp.how == How.FAMILY):
-            self._messages.status.emit(f"{verb}: {edit.title}.")
+            numbered_alike = (stamp.blind or stamp.reblinded) == self._document.blind
+            title = edit.title if numbered_alike else unnumbered_title(edit)
+            self._messages.status.emit(f"{verb}: {title}.")
 
     def _apply_and_tell(
         self, title: str, changes: Iterable[Change], then: Viewport | None = None, words: str = ""

@@ -43,9 +43,14 @@ def notes_and_unsure(review: Review) -> list[Item]:
     ]
 
 
+def unnumbered_title(edit: edits.Edit) -> str:
+    """Return an edit's title without the epoch's number, which blinding alters."""
+    return re.sub(r"(?<=[Ee]poch) \d+", "", edit.title, count=1)
+
+
 def item_of_edit(review: Review, edit: edits.Edit) -> Item:
-    """Where an edit was made. Its title loses the epoch's number, which blinding alters."""
-    words = re.sub(r"(?<=[Ee]poch) \d+", "", edit.title, count=1)
+    """Where an edit was made."""
+    words = unnumbered_title(edit)
     if method := edit.stamp.proposed_by:
         words = words.replace(f"({method})", f"({method_title(method)})")
     for change in edit.changes:
