@@ -66,7 +66,7 @@ KARLSSON = RepairMethod(
         Setting("by_age", "Limit by age, where known", True),
         Setting("limit_percent", "Fixed limit", 20.0, 10, 50, "%"),
     ),
-    reach_beats=2 * _MOST_PASSES,
+    reach_beats=128,  # a run of bigeminy is removed whole, and its two sides become neighbours
     propose=_propose,
     skips_excluded=True,
     short_title="Karlsson filter",

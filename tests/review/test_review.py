@@ -172,11 +172,12 @@ def test_flags_that_follow_each_edit_equal_flags_computed_afresh(seed):
 
 
 @pytest.mark.parametrize("index", [38, 59, 108, 136])
-def test_widjajas_flags_follow_an_edit_to_the_end_of_a_run_of_bigeminy(index):
-    review = list_review(np.cumsum([0.8] * 40 + [0.5, 1.5] * 50 + [0.8] * 40))
+@pytest.mark.parametrize("name", ["widjaja", "karlsson"])
+def test_flags_follow_an_edit_to_the_end_of_a_run_of_bigeminy(name, index):
+    review = list_review(np.cumsum([0.8] * 40 + [0.5, 1.5] * 50 + [1.0] * 40))
     flag_everything(review)
     review.apply("Spurious", [LabelPeaks(review.detections.positions[[index]], PeakLabel.SPURIOUS)])
-    live, whole = review.flags["widjaja"], review.corrections.whole()
+    live, whole = review.flags[name], review.corrections.whole()
     afresh = live.run.method.flag(whole.beats, live.run.context, **live.run.result.settings)
     assert (live.marks(whole)[whole.standing] > 0).tolist() == afresh.flagged.tolist()
 
