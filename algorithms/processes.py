@@ -17,7 +17,7 @@ from itertools import chain, islice
 from typing import IO, Any, TypeVar, cast
 
 from algorithms.arrays import keep_freed_memory
-from algorithms.threads import in_threads
+from algorithms.threads import SWITCH_INTERVAL_S, in_threads
 
 _BOOT = (
     "import gc, sys; gc.disable(); sys.path[:] = sys.argv[1:];"
@@ -26,7 +26,6 @@ _BOOT = (
 _FEWEST_PARTS = 8  # fewer are done before a helper has started
 _MOST_WORK_BYTES = 2**19  # more is a signal held in memory, which would be copied for each part
 _IDLE_S, _PATIENCE_S = 3.0, 0.5
-_SWITCH_INTERVAL_S = 0.0005  # or a helper would wait 5 ms for its next part behind a busy thread
 
 _Part = TypeVar("_Part")
 _Result = TypeVar("_Result")
@@ -90,7 +89,7 @@ def helpers_allowed(most: int) -> Iterator[None]:
     """Let `in_parallel` start up to `most` processes in this block, one for each spare core."""
     global _allowed
     _allowed, interval_s = min(most, _cores() - 1), sys.getswitchinterval()
-    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    sys.setswitchinterval(SWITCH_INTERVAL_S)
     try:
         yield
     finally:

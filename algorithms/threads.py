@@ -10,6 +10,9 @@ from typing import Any, TypeVar
 
 WORKERS = 2
 """More gain little, since each holds the interpreter's lock for part of its time."""
+SWITCH_INTERVAL_S = 0.0005
+"""By default, the GUI thread or one that feeds a helper would wait 5 ms behind a busy one."""
+
 _AHEAD = 3  # parts a worker, so that a slow part does not leave the others idle
 
 _Part = TypeVar("_Part")

@@ -31,7 +31,21 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")  # many network shares refuse locks
     tolerate_code_page()
-    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        return _run(list(sys.argv[1:] if argv is None else argv))
+    except ReviewerError as error:
+        print(f"ecg-reviewer: {error}", file=sys.stderr)
+        return 2
+    except OSError as error:
+        if not is_closed_pipe(error):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except KeyboardInterrupt:
+        return 130
+
+
+def _run(words: list[str]) -> int:
     name = words.pop(0) if words and words[0] in COMMANDS else None
     with _importing():
         # The window loads plug-ins once it is up, unless its command line may name one.
@@ -46,23 +60,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         keep_freed_memory()
     parser = _Parser(f"ecg-reviewer {name}", description=COMMANDS[name]) if name else _root_parser()
     command.add_arguments(parser)
-    try:
-        has_subcommands = getattr(command, "HAS_SUBCOMMANDS", False)  # which cannot be intermixed
-        arguments = (parser.parse_args if has_subcommands else parser.parse_intermixed_args)(words)
-        with own_inputs(), helpers_allowed(_MOST_HELPERS if name else _MOST_BESIDE_WINDOW):
-            take_inputs(arguments)
-            check_distinct_outputs(arguments)
-            return int(command.run(arguments))
-    except ReviewerError as error:
-        print(f"ecg-reviewer: {error}", file=sys.stderr)
-        return 2
-    except OSError as error:
-        if not is_closed_pipe(error):
-            raise
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
-    except KeyboardInterrupt:
-        return 130
+    has_subcommands = getattr(command, "HAS_SUBCOMMANDS", False)  # which cannot be intermixed
+    arguments = (parser.parse_args if has_subcommands else parser.parse_intermixed_args)(words)
+    with own_inputs(), helpers_allowed(_MOST_HELPERS if name else _MOST_BESIDE_WINDOW):
+        take_inputs(arguments)
+        check_distinct_outputs(arguments)
+        return int(command.run(arguments))
 
 
 @contextmanager

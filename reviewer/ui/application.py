@@ -8,20 +8,18 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QApplication
 
+from algorithms.threads import SWITCH_INTERVAL_S
 from reviewer.storage.preferences import Preferences
 from reviewer.ui.faults import report_fault
 from reviewer.ui.heap import share_one_heap
 from reviewer.ui.window import MainWindow
-
-_SWITCH_INTERVAL_S = 0.0005
 
 
 def run_window(preferences: Preferences, begin: Callable[[MainWindow], object]) -> int:
     share_one_heap()
     application = QApplication.instance() or QApplication(["ecg-reviewer"])
     application.setApplicationName("ECG Reviewer")
-    # Each of the GUI thread's many short calls would otherwise wait 5 ms behind a busy worker.
-    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    sys.setswitchinterval(SWITCH_INTERVAL_S)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # every edit is stored, so Ctrl+C may just end it
     _collect_garbage_here(application)
     window = MainWindow(preferences)

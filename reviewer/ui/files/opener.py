@@ -269,7 +269,7 @@ class Opener(QObject):
             else:
                 self._messages.report(error)
 
-        self.load(work, "Finding the peaks", then, report=report)
+        self.load(work, "Getting the peaks", then, report=report)
 
     def _ask_if_one_person(self, similar: SimilarRater, then: Then) -> None:
         same, other = f"Yes: go on as {similar.known}", f"No: {similar.given} is someone else"

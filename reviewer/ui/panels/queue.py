@@ -70,6 +70,7 @@ class QueuePanel(Panel):
         document.flagged.connect(self._follow_workers)
         document.found_changed.connect(self._follow_workers)
         overlays.changed.connect(self._follow_offer)
+        self.watch(self._follow_cancel, jobs.cancelled)
         self.watch(self._show_leeway, document.opened, document.found_changed)
         self.watch(self._show_counts, document.opened, document.edited, delay_ms=100)
         self._forget()
@@ -142,6 +143,10 @@ class QueuePanel(Panel):
             fix = without_impossible_beats(found.shown, self._fix)
             if fix != self._fix:
                 self._hold(review, self._key)
+
+    def _follow_cancel(self) -> None:
+        if self._waiting and not (self._finder.is_at_work or self._results.is_at_work):
+            self._let_go("The judging of the beats was stopped. Press Q to start it again.")
 
     def _next_doubt(self) -> None:
         self._finder.refresh()

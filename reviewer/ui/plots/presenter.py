@@ -123,7 +123,7 @@ class PlotsPresenter(QObject):
     def _epoch_text(self, on_page: bool) -> str:
         if (review := self._document.review) is None:
             working = self._jobs.is_running("review")
-            return "Finding the peaks…" if working else "No peaks yet: choose File ▸ Resume review."
+            return "Getting the peaks…" if working else "No peaks yet: choose File ▸ Resume review."
         epoch, count = self._viewer.viewport.epoch, len(review.detections.epochs)
         number = self._navigator.numbers[epoch]
         parts = [f"Epoch {number:,} of {count:,}: {describe_epoch(review, epoch)}"]

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtWidgets import QComboBox, QLabel
 
 from algorithms.classes.result import N, S, V
 from algorithms.synthetic import band_noise, synthetic_ecg
@@ -353,3 +353,23 @@ def test_k_on_a_confirmed_couplet_says_that_it_takes_the_class_back_and_does(use
     user.press("K")
     caught_up(user)
     assert "1 V, 2 Q" in view.summary.text()
+
+
+def test_a_queue_whose_work_was_cancelled_says_so_and_starts_again(launch, tmp_path, monkeypatch):
+    user, gate = launch(), Gate()
+    monkeypatch.setattr(Found, "of", gate.before(Found.of))
+    user.window.opener.open([write_edf(tmp_path / "a.edf", RATE_HZ, ECG=heart(SYMBOLS)[1])])
+    user.qtbot.waitUntil(gate.is_reached, timeout=60_000)
+    user.qtbot.keySequence(user.window, "Shift+Q")
+
+    def says(words):
+        view = user.window.docks.panel(PANELS["queue"]).view
+        return any(words in each.text() for each in view.findChildren(QLabel))
+
+    user.qtbot.waitUntil(lambda: says("being judged"))
+    user.window.status.cancel.click()
+    user.qtbot.waitUntil(lambda: says("was stopped"))
+    gate.open()
+    user.press("Q")
+    caught_up(user)
+    assert not says("was stopped") and not says("being judged")

@@ -39,6 +39,10 @@ class ResultQueue:
         return self._weighed is not None and self._weighed[:2] == wanted
 
     @property
+    def is_at_work(self) -> bool:
+        return self._jobs.is_running(_JOB)
+
+    @property
     def question(self) -> Question[Event | None] | None:
         """The weightiest, once `is_ready`."""
         return self._weighed.next if self._weighed and self.is_ready else None
