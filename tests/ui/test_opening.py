@@ -1,6 +1,7 @@
 import html
 import re
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -78,6 +79,7 @@ def test_the_ecg_is_on_screen_before_detection_ends_and_cancel_stops_it(
     def endless(recording, options, progress):
         while True:
             progress(0.5)
+            time.sleep(0.001)
 
     with monkeypatch.context() as patch:
         patch.setattr("reviewer.workflows.reviews.rater_log.detect", endless)

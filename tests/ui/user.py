@@ -50,10 +50,11 @@ class User:
 
     def settle(self, wait_ms=0):
         """Wait until no worker runs, and the screen is up to date."""
+        jobs, flags = self.services.jobs, self.services.flagger._after_paint
         QTest.qWait(wait_ms)
         for _ in range(3):
             QApplication.processEvents()
-            self.qtbot.waitUntil(lambda: not self.services.jobs.busy, timeout=120_000)
+            self.qtbot.waitUntil(lambda: not (jobs.busy or flags.isActive()), timeout=120_000)
 
     def open(self, *paths):
         self.window.opener.open(list(paths))

@@ -37,6 +37,12 @@ class _HeaderFile(io.FileIO):
         self._furthest = max(self._furthest, at + len(raw))
         return raw
 
+    def seek(self, offset: int, whence: int = 0, /) -> int:
+        try:
+            return super().seek(offset, whence)
+        except OSError as error:  # before the start, or further than the system allows
+            raise ReviewerError(Path(str(self.name)), "its BIOPAC headers are damaged") from error
+
 
 def is_biopac(path: Path, head: bytes) -> bool:
     """Check for a plausible revision and header length, since the format has no signature."""
