@@ -115,6 +115,14 @@ def start_helpers() -> None:
                 _helpers.append(_Helper())
 
 
+def end_idle_helpers() -> None:
+    """Give back their memory now, for work that needs much. The next long job starts new ones."""
+    with _starting:
+        for helper in [each for each in _helpers if each.free.acquire(blocking=False)]:
+            _helpers.remove(helper)
+            helper.end()
+
+
 def in_parallel(
     work: Callable[[_Part], _Result], parts: Iterable[_Part], workers: int | None = None
 ) -> AbstractContextManager[Iterator[_Result]]:

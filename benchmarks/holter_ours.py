@@ -1,10 +1,14 @@
 """One run of the real application for `benchmarks.holter`: PATH [launch | open]."""
 
+# ruff: noqa: E402
+import gc
 import os
 import sys
 import time
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does before it imports NumPy
+# As the command does before its imports.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.disable()
 
 import numpy as np
 from PySide6.QtCore import Qt, QTimer

@@ -28,7 +28,7 @@ from reviewer.review.findings.doubts import Topic
 from reviewer.review.findings.questions import Questions
 from reviewer.review.review import Review
 from reviewer.ui.panels.holter.questions import question_from
-from reviewer.workflows.opening import open_recording
+from reviewer.workflows.recordings import open_recording
 from training.class_cases import NO_BEAT, folds_of
 from training.data import DATA
 

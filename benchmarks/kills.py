@@ -22,7 +22,8 @@ from reviewer.model.labels import PeakLabel
 from reviewer.review.review import Review
 from reviewer.storage.file.database import SUFFIX
 from reviewer.workflows.exporting import write_ground_truth
-from reviewer.workflows.opening import open_recording, open_review
+from reviewer.workflows.opening import open_review
+from reviewer.workflows.recordings import open_recording
 
 _RATER = "killed"
 _KILLS_A_REVIEW = 5

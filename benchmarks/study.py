@@ -16,7 +16,7 @@ from reviewer.model.labels import Labels, PeakLabel
 from reviewer.review.flags.method_runs import run_method
 from reviewer.review.guided.suggestions import suggest_peaks, with_suggestions
 from reviewer.workflows.exporting import ExportOptions, truths_of
-from reviewer.workflows.opening import open_recording, recordings_at
+from reviewer.workflows.recordings import open_recording, recordings_at
 from training.data import DATA
 
 FIRST_60 = EvaluationOptions(first_epochs=60)

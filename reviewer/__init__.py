@@ -33,7 +33,8 @@ if TYPE_CHECKING:
     from reviewer.workflows.frames.results import holter_frame, hrv_frame
     from reviewer.workflows.frames.scores import comparison_frame, detector_frame, score_frame
     from reviewer.workflows.frames.sources import load_truth
-    from reviewer.workflows.opening import open_recording, open_review
+    from reviewer.workflows.opening import open_review
+    from reviewer.workflows.recordings import open_recording
 
 __all__ = [
     "AddBeats",
@@ -116,7 +117,7 @@ _MODULES = {
     "Snapshot": "review.snapshot",
     "Stamp": "model.labels",
     "Truth": "model.truth",
-    "open_recording": "workflows.opening",
+    "open_recording": "workflows.recordings",
     "open_review": "workflows.opening",
     "read_truth": "formats.truth.file",
     "write_truth": "formats.truth.file",

@@ -8,7 +8,8 @@ from reviewer.model.detections import Detections, Epochs
 from reviewer.model.recording import BeatList, Recording
 from reviewer.model.stamps import Provenance
 from reviewer.review.review import Review
-from reviewer.workflows.opening import open_recording, open_review
+from reviewer.workflows.opening import open_review
+from reviewer.workflows.recordings import open_recording
 
 RATE_HZ = 240
 

@@ -17,7 +17,8 @@ from reviewer.formats import atomic
 from reviewer.formats.exports.safe_csv import write_csv
 from reviewer.formats.unpacking import unpack_zip
 from reviewer.workflows.demo import demo_path
-from reviewer.workflows.opening import open_recording, open_review
+from reviewer.workflows.opening import open_review
+from reviewer.workflows.recordings import open_recording
 from tests.formats.made_device_files import zip_bytes
 
 windows_only = pytest.mark.skipif(sys.platform != "win32", reason="needs Windows' own behaviour")

@@ -9,7 +9,7 @@ from pathlib import Path
 from algorithms.detection.network import WEIGHTS_FILE
 from reviewer.evaluation.basis.recordings import FITTED_ON_FILE
 from reviewer.model.signal_scan import signal_hash
-from reviewer.workflows.opening import open_recording
+from reviewer.workflows.recordings import open_recording
 from training.data import DATA
 
 # The noise stress record is MIT-BIH's 118 with the recorded noise that the fit also adds.

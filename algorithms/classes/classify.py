@@ -26,12 +26,13 @@ from algorithms.classes.result import BeatClasses, N, Q, S, V, count_s_as_n, jud
 from algorithms.classes.series import shifted
 from algorithms.classes.shapes import ATRIAL_SIZE, OUTLINE_SIZE
 from algorithms.classes.tachycardia import in_smooth_rhythm, in_sudden_tachycardia
-from algorithms.processes import in_parallel
+from algorithms.processes import end_idle_helpers, in_parallel
 
 NETWORKS_PATH = Path(__file__).with_name("networks.json")
 MOST_LEADS = 3
 FEWEST_BEATS = 3
 _TACHYCARDIA_CHANCE = 0.8
+_MANY_BEATS = 200_000
 _LARGEST_HALF = float(np.finfo(np.float16).max)
 
 
@@ -112,6 +113,8 @@ def _joined(
         classes.put(run.indices, run.classes)
         paced[run.indices] = run.paced
         progress(float(run.indices[-1] / beat_count))
+    if beat_count > _MANY_BEATS:  # what follows is the peak of a long recording's memory
+        end_idle_helpers()
     rri_ms = judged_rri_ms(beats, replace(classes))  # what it caches would be outdated below
     count_s_as_n(classes.chances, in_smooth_rhythm(rri_ms))
     moved = paced * in_drifting_run(rri_ms, paced > classes.chances[:, :Q].max(axis=1))

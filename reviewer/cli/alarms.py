@@ -16,8 +16,8 @@ from reviewer.model import alarms
 from reviewer.model.recording import Recording
 from reviewer.model.truth import AlarmResult
 from reviewer.review.alarm_decision import decide_alarm, evidence_channels
-from reviewer.workflows.opening import open_recording
 from reviewer.workflows.pseudonyms.coding import Pseudonyms
+from reviewer.workflows.recordings import open_recording
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

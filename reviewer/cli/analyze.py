@@ -23,7 +23,7 @@ from reviewer.model.truth import MethodResult
 from reviewer.review.flags.method_runs import context_of, run_method
 from reviewer.review.species_scale import species_warnings
 from reviewer.workflows.detecting import detect
-from reviewer.workflows.opening import open_recording
+from reviewer.workflows.recordings import open_recording
 from reviewer.workflows.settling import option_notices, settled
 
 _Outcome = tuple[list[str], str]

@@ -9,8 +9,8 @@ from reviewer.cli.common.pseudonym_options import add_pseudonyms_option
 from reviewer.formats.atomic import make_folder
 from reviewer.model.truth import Truth
 from reviewer.workflows import exporting
-from reviewer.workflows.opening import open_recording
 from reviewer.workflows.pseudonyms.coding import Pseudonyms
+from reviewer.workflows.recordings import distinct_stems, open_recording
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -59,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.pseudonyms, keep_notes=arguments.keep_notes, keep_dates=arguments.keep_dates
     )
     truths: list[Truth] = []
-    for path, stem in zip(batch.paths, exporting.distinct_stems(batch.paths), strict=True):
+    for path, stem in zip(batch.paths, distinct_stems(batch.paths), strict=True):
         with batch.attempt(path):
             recording = open_recording(path, shared.read_options(arguments))
             tell_reading(recording)

@@ -8,7 +8,7 @@ from typing import Any
 from reviewer.cli.common.arguments import add_read_options, read_options
 from reviewer.model.recording import Recording
 from reviewer.model.signal_scan import find_segments
-from reviewer.workflows.opening import open_recording
+from reviewer.workflows.recordings import open_recording
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -20,8 +20,8 @@ from reviewer.formats.outside.ages import read_ages
 from reviewer.reports.karlsson.changes import cohort_data, cohort_text, subject_data
 from reviewer.reports.karlsson.cohort import POWERS, Cohort, Subject
 from reviewer.review.snapshot import Snapshot
-from reviewer.workflows.exporting import distinct_stems
 from reviewer.workflows.pseudonyms.coding import Pseudonyms, key_warnings
+from reviewer.workflows.recordings import distinct_stems
 from reviewer.workflows.results.hrv import edited_beats
 
 

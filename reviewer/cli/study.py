@@ -13,7 +13,7 @@ from reviewer.formats.exports.safe_json import as_json
 from reviewer.raters.study.drawing import Sharing
 from reviewer.raters.study.sample import Scheme
 from reviewer.raters.study.sample_file import SAMPLE_FILE, read_sample
-from reviewer.workflows.opening import open_recording
+from reviewer.workflows.recordings import open_recording
 from reviewer.workflows.study.overview import overview_of
 from reviewer.workflows.study.overview_tables import agreement_table, overview_data, progress_table
 from reviewer.workflows.study.packages import make_package, unpack_package

@@ -20,8 +20,9 @@ from reviewer.review.guided.suggestions import with_suggestions
 from reviewer.review.reference import labelled_by_reference, reference_path
 from reviewer.review.snapshot import Snapshot
 from reviewer.storage.review_lookup import name_for_files
-from reviewer.workflows.opening import open_recording, raters_of
+from reviewer.workflows.opening import raters_of
 from reviewer.workflows.rater_reviews import default_truth_rater, labelling_raters, read_review
+from reviewer.workflows.recordings import open_recording
 from reviewer.workflows.study.design import with_design
 
 EXPORT_SUFFIXES = (".h5", ".hdf5", ".mat")
@@ -163,22 +164,3 @@ def write_tables(folder: Path, truths: Sequence[Truth]) -> None:
             stem += f"_{subjects[:nth].count(stem) + 1}_{name_for_files(truth.rater)}"
         write_truth_csv(folder, stem, truth)
         write_annotations(folder / f"{stem}.rev", truth)
-
-
-def distinct_stems(paths: Sequence[Path]) -> list[str]:
-    """Return a unique output name per path: its stem, extended only where two would collide."""
-    stems = [path.stem.casefold() for path in paths]
-    taken = {stem for stem in stems if stems.count(stem) == 1}
-    names = []
-    for path, stem in zip(paths, stems, strict=True):
-        name = path.stem
-        if stems.count(stem) > 1:
-            beside = [p for p in paths if p.name.casefold() == path.name.casefold()]
-            base = f"{path.absolute().parent.name}_{path.stem}" if len(beside) > 1 else path.name
-            name, number = base, 1
-            while name.casefold() in taken:
-                number += 1
-                name = f"{base}_{number}"
-            taken.add(name.casefold())
-        names.append(name)
-    return names

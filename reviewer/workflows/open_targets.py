@@ -17,8 +17,8 @@ from reviewer.storage.file.database import SUFFIX
 from reviewer.storage.known_keys import remember_key
 from reviewer.storage.study_progress import last_used_ns
 from reviewer.workflows.earlier_readings.carrying import EarlierReadings
-from reviewer.workflows.opening import describes_study, open_recording, recordings_at
 from reviewer.workflows.pseudonyms.decoding import Names
+from reviewer.workflows.recordings import describes_study, open_recording, recordings_at
 from reviewer.workflows.reviews.starting import start_review
 from reviewer.workflows.truth_import import find_recording, restore_review
 

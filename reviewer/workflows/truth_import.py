@@ -16,9 +16,9 @@ from reviewer.model.truth import CONSENSUS, Truth
 from reviewer.review.copies.merging import RESTORED_TITLE
 from reviewer.storage.review_lookup import SignalMatcher
 from reviewer.storage.state import AlarmChoice
-from reviewer.workflows.opening import open_recording
 from reviewer.workflows.pseudonyms.coding import undated
 from reviewer.workflows.pseudonyms.decoding import Names
+from reviewer.workflows.recordings import open_recording
 from reviewer.workflows.reviews.starting import start_review
 from reviewer.workflows.stored_reviews import every_review
 

@@ -18,10 +18,10 @@ from reviewer.raters.study.sample_file import SAMPLE_FILE
 from reviewer.review.guided.suggestions import with_suggestions
 from reviewer.review.snapshot import Snapshot
 from reviewer.storage import review_lookup
-from reviewer.workflows.exporting import ExportOptions, distinct_stems, truths_of
-from reviewer.workflows.opening import open_recording
+from reviewer.workflows.exporting import ExportOptions, truths_of
 from reviewer.workflows.pseudonyms.decoding import Names
 from reviewer.workflows.rater_reviews import default_truth_rater, rater_truths
+from reviewer.workflows.recordings import distinct_stems, open_recording
 from reviewer.workflows.results.coded_reports import under_codes
 
 

@@ -117,3 +117,9 @@ def test_a_helper_gives_the_same_results_from_a_file(request, monkeypatch, tmp_p
     helper = request.getfixturevalue("helper")
     assert len(alone) and np.allclose(job(*given), alone, rtol=0, atol=1e-5)
     assert helper.answers and all(helper.answers)
+
+
+def test_an_idle_helper_can_be_ended_and_the_work_goes_on(helper):
+    processes.end_idle_helpers()
+    assert helper.process.returncode is not None and not processes._helpers
+    assert results(abs, range(20)) == list(range(20))

@@ -13,7 +13,7 @@ from reviewer.model.signal_scan import signal_hash
 from reviewer.model.stamps import How, Stamp, Why
 from reviewer.model.truth import ConsensusStatus
 from reviewer.workflows.exporting import ExportOptions, truths_of
-from reviewer.workflows.opening import open_recording
+from reviewer.workflows.recordings import open_recording
 from tests.evaluation.figures import counts, figures, flagged, stamp
 from tests.made_truths import BULK, EXPERT, SUGGESTED, detections_of, steady, truth_of
 from training.data import DATA

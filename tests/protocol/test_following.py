@@ -27,8 +27,9 @@ from reviewer.model.spans import Presence, SpanKind
 from reviewer.raters.agreement import agreement
 from reviewer.raters.choice import one_per_recording
 from reviewer.raters.disputes import disputes_of
-from reviewer.workflows.opening import open_recording, open_review, open_review_file
+from reviewer.workflows.opening import open_review, open_review_file
 from reviewer.workflows.rater_reviews import rater_truths
+from reviewer.workflows.recordings import open_recording
 from reviewer.workflows.redetecting import detect_again
 from tests.manual import examples
 from tests.recordings import spikes, steady, write_edf

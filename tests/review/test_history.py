@@ -5,7 +5,8 @@ import pytest
 from reviewer.errors import ReviewerError
 from reviewer.model.edits import AddBeats, Edit, LabelEpochs
 from reviewer.model.labels import EpochLabel, Provenance, Stamp
-from reviewer.workflows.opening import open_recording, open_review
+from reviewer.workflows.opening import open_review
+from reviewer.workflows.recordings import open_recording
 from tests.recordings import review_of_beats
 
 UNREVIEWED, VALID, ARTIFACT, UNSURE = (

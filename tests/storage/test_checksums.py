@@ -8,7 +8,8 @@ import pytest
 from reviewer.errors import ReviewerError
 from reviewer.model.edits import LabelEpochs
 from reviewer.model.labels import EpochLabel
-from reviewer.workflows.opening import open_recording, open_review
+from reviewer.workflows.opening import open_review
+from reviewer.workflows.recordings import open_recording
 
 
 def lose_an_edit(connection):

@@ -13,7 +13,8 @@ from reviewer.errors import ReviewerError
 from reviewer.model.analysis import DetectOptions
 from reviewer.model.edits import LabelEpochs, LabelPeaks, SetNote
 from reviewer.model.labels import EpochLabel, PeakLabel
-from reviewer.workflows.opening import open_recording, open_review
+from reviewer.workflows.opening import open_review
+from reviewer.workflows.recordings import open_recording
 from reviewer.workflows.redetecting import detect_again
 from tests.recordings import faulty, steady, write_edf, write_study
 

@@ -20,7 +20,8 @@ from reviewer.model.samples import RandomSample
 from reviewer.model.spans import Presence
 from reviewer.workflows.exporting import ExportOptions, truths_of
 from reviewer.workflows.open_targets import resolve
-from reviewer.workflows.opening import open_recording, open_review
+from reviewer.workflows.opening import open_review
+from reviewer.workflows.recordings import open_recording
 from tests.formats.made_device_files import zip_bytes
 from tests.formats.made_files import ecg_table, lines, write
 from tests.recordings import spikes

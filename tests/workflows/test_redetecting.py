@@ -4,7 +4,8 @@ import pytest
 from reviewer.model.analysis import DetectOptions
 from reviewer.model.edits import LabelEpochs, MarkSpan
 from reviewer.model.labels import EpochLabel, Provenance
-from reviewer.workflows.opening import open_recording, open_review
+from reviewer.workflows.opening import open_review
+from reviewer.workflows.recordings import open_recording
 from reviewer.workflows.redetecting import detect_again
 from tests.recordings import steady, write_edf
 

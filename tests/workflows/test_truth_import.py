@@ -3,7 +3,8 @@ import pytest
 from reviewer.errors import ReviewerError
 from reviewer.model.edits import Edit, LabelEpochs
 from reviewer.model.labels import EpochLabel, Provenance, Stamp
-from reviewer.workflows.opening import open_recording, open_review, raters_of
+from reviewer.workflows.opening import open_review, raters_of
+from reviewer.workflows.recordings import open_recording
 from reviewer.workflows.truth_import import restore_review
 from tests.recordings import faulty, steady, write_study
 

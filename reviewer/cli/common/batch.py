@@ -8,7 +8,7 @@ from pathlib import Path
 from reviewer.errors import ReviewerError
 from reviewer.formats.inputs import protect
 from reviewer.model.recording import ReadOptions, Recording
-from reviewer.workflows.opening import describes_study, recordings_at
+from reviewer.workflows.recordings import describes_study, recordings_at
 
 
 class Batch:

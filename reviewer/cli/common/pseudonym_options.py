@@ -8,9 +8,7 @@ from reviewer.cli.common.arguments import read_options
 from reviewer.cli.common.batch import warn
 from reviewer.errors import ReviewerError
 from reviewer.model.detections import Detections
-from reviewer.workflows.exporting import distinct_stems
-from reviewer.workflows.opening import open_recording
-from reviewer.workflows.pseudonyms.coding import Pseudonyms
+from reviewer.workflows.recordings import distinct_stems, open_recording
 
 
 def add_pseudonyms_option(parser: argparse._ActionsContainer) -> None:
@@ -31,6 +29,8 @@ def output_names(
     """
     if not arguments.pseudonyms:
         return distinct_stems(paths)
+    from reviewer.workflows.pseudonyms.coding import Pseudonyms
+
     pseudonyms, codes = Pseudonyms(arguments.pseudonyms), []
     for path in paths:
         code = "unreadable"  # reported when its turn comes
@@ -50,6 +50,8 @@ def lead_codes(detections: Detections, arguments: argparse.Namespace) -> dict[st
     """Return the code of each lead that beats were found on, or nothing without a key."""
     if not arguments.pseudonyms:
         return {}
+    from reviewer.workflows.pseudonyms.coding import Pseudonyms
+
     pseudonyms = Pseudonyms(arguments.pseudonyms)
     names = detections.channel, *(each.channel for each in detections.borrowed)
     codes = {name: pseudonyms.code("channel", name) for name in names}

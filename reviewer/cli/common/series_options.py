@@ -16,8 +16,8 @@ from reviewer.formats.atomic import check_output_path, is_pseudonym_key, make_fo
 from reviewer.formats.exports.nn_text import write_nn_text, write_timed_nn
 from reviewer.formats.outside.ages import OLDEST_YEARS
 from reviewer.review.snapshot import Snapshot
-from reviewer.workflows.opening import open_recording
 from reviewer.workflows.rater_reviews import read_snapshot
+from reviewer.workflows.recordings import open_recording
 
 
 def add_series_options(parser: argparse.ArgumentParser) -> None:

@@ -23,8 +23,8 @@ from reviewer.view.document import Document
 from reviewer.view.messages import Messages
 from reviewer.view.settings import Settings
 from reviewer.workflows import exporting
-from reviewer.workflows.opening import open_recording
 from reviewer.workflows.pseudonyms.coding import Pseudonyms
+from reviewer.workflows.recordings import distinct_stems, open_recording
 from widgets.common.form_dialog import Choice, Switch, ask
 
 _FORMATS = {"Ground truth (HDF5)": ".h5", "measures.mat": ".mat", "CSV and WFDB annotations": ""}
@@ -89,7 +89,7 @@ class Exporter:
     def _names_that_go_out(self, recording: Recording) -> str:
         study = [recording.path, *(path for path in self._document.study if path != recording.path)]
         # A folder's name goes into the subject's where two files have one name.
-        pairs = zip(study, exporting.distinct_stems(study), strict=True)
+        pairs = zip(study, distinct_stems(study), strict=True)
         files = [
             path.name if stem in (path.stem, path.name) else f"{stem} ({path.name})"
             for path, stem in pairs
@@ -163,9 +163,7 @@ class Exporter:
             pseudonyms = coding() if coding else None
             truths: list[Truth] = []
             problems = []
-            for done, (path, stem) in enumerate(
-                zip(paths, exporting.distinct_stems(paths), strict=True)
-            ):
+            for done, (path, stem) in enumerate(zip(paths, distinct_stems(paths), strict=True)):
                 progress(done / len(paths))
                 try:
                     source = given.get(path) or open_recording(path)

@@ -1,5 +1,6 @@
 """Opening recordings, studies, reviews and ground truth. What fails to open closes nothing."""
 
+import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -32,6 +33,7 @@ from reviewer.workflows.reviews.finished import finished_recordings
 from reviewer.workflows.stored_reviews import IN_DATA_FOLDER
 from widgets.common.form_dialog import Choice, ask
 
+_PAINT_MS, _LONGEST_WAIT_S = 10, 0.3
 Then = Callable[[], object] | None
 
 
@@ -249,13 +251,22 @@ class Opener(QObject):
             failed=failed,
         )
 
+    def _when_painted(self) -> threading.Event:
+        """The plots are drawn when the event loop next runs, and painted just after."""
+        painted = threading.Event()
+        QTimer.singleShot(0, self, lambda: QTimer.singleShot(_PAINT_MS, self, painted.set))
+        return painted
+
     def _find_review(self, recording: Recording, then: Then, file: Path | None = None) -> None:
         rater, signer = self._document.rater, self._settings.preferences.rater
         options = self.detect_options
         self.detect_options = replace(options, peaks_file=None)  # such a file fits one recording
         may_be_misspelt = rater == signer and rater not in self._different_people
 
+        painted = self._when_painted()
+
         def work(progress: Progress) -> Review:
+            painted.wait(_LONGEST_WAIT_S)  # this work would slow the first sight of the ECG
             if file:
                 return _for_signer(open_review_file(recording, file, options), signer)
             if may_be_misspelt:

@@ -24,7 +24,7 @@ from reviewer.view.document import Document
 from reviewer.view.event import Event
 from reviewer.view.messages import Messages
 from reviewer.view.settings import Settings
-from reviewer.workflows.opening import open_recording
+from reviewer.workflows.recordings import open_recording
 from reviewer.workflows.study import packages, returns, sampling
 from widgets.common.form_dialog import Choice, ask
 from widgets.study.sample_dialog import SampleDialog

@@ -14,8 +14,8 @@ from reviewer.formats.truth.file import is_truth_file, read_truth
 from reviewer.model.analysis import DetectOptions
 from reviewer.model.recording import Recording
 from reviewer.model.truth import Truth
-from reviewer.workflows.exporting import ExportOptions, distinct_stems, truths_of
-from reviewer.workflows.opening import open_recording, recordings_at
+from reviewer.workflows.exporting import ExportOptions, truths_of
+from reviewer.workflows.recordings import distinct_stems, open_recording, recordings_at
 
 if TYPE_CHECKING:
     from pandas import DataFrame

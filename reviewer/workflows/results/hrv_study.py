@@ -11,10 +11,10 @@ from algorithms.hrv.options import USUAL, HrvOptions
 from reviewer.errors import ReviewerError
 from reviewer.model.analysis import DetectOptions
 from reviewer.review.snapshot import Snapshot
-from reviewer.workflows.exporting import distinct_stems
-from reviewer.workflows.opening import open_recording, raters_of
+from reviewer.workflows.opening import raters_of
 from reviewer.workflows.pseudonyms.coding import Pseudonyms
 from reviewer.workflows.rater_reviews import read_snapshot
+from reviewer.workflows.recordings import distinct_stems, open_recording
 from reviewer.workflows.results.hrv import suggestion_warnings
 from reviewer.workflows.results.hrv_result import HrvResult, flat
 from reviewer.workflows.results.hrv_windows import WindowSource, windows_of

@@ -22,7 +22,8 @@ from reviewer.model.wording import counted, some_of
 from reviewer.raters.study.sample_file import SAMPLE_FILE, read_sample, write_sample
 from reviewer.storage.file.database import SUFFIX
 from reviewer.storage.review_lookup import SignalMatcher
-from reviewer.workflows.opening import open_recording, open_review
+from reviewer.workflows.opening import open_review
+from reviewer.workflows.recordings import open_recording
 from reviewer.workflows.study.returns import check_zip_path, store_copy, unpacked, write_own_copy
 from reviewer.workflows.study.stored_work import change_notices, read_work
 

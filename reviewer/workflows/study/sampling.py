@@ -20,7 +20,8 @@ from reviewer.raters.study.drawing import Sharing, empty_sample, with_more
 from reviewer.raters.study.sample import SampledRecording, Scheme, StudySample
 from reviewer.raters.study.sample_file import SAMPLE_FILE, read_sample, write_sample
 from reviewer.storage import review_lookup
-from reviewer.workflows.opening import open_recording, open_review
+from reviewer.workflows.opening import open_review
+from reviewer.workflows.recordings import open_recording
 from reviewer.workflows.study.stored_work import (
     change_notices,
     read_work,

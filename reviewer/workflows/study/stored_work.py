@@ -28,7 +28,7 @@ from reviewer.storage.file.contents import Contents
 from reviewer.storage.file.salvage import read_or_salvage
 from reviewer.storage.review_file import ReviewFile
 from reviewer.storage.review_lookup import Listing
-from reviewer.workflows.opening import recordings_at
+from reviewer.workflows.recordings import recordings_at
 
 
 @dataclass

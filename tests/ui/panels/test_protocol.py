@@ -12,7 +12,8 @@ from reviewer.model.protocol import Category, Protocol
 from reviewer.model.spans import Presence
 from reviewer.review.progress import count_labels
 from reviewer.ui.panels.registry import PROTOCOL
-from reviewer.workflows.opening import open_recording, open_review
+from reviewer.workflows.opening import open_review
+from reviewer.workflows.recordings import open_recording
 from reviewer.workflows.reviews.finished import finished_recordings
 from tests.recordings import steady, write_edf
 

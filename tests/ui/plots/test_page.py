@@ -15,7 +15,8 @@ from reviewer.model.labels import PeakLabel
 from reviewer.model.protocol import Category, Protocol
 from reviewer.storage.preferences import Preferences
 from reviewer.ui.appearance import theme_of
-from reviewer.workflows.opening import open_recording, open_review
+from reviewer.workflows.opening import open_review
+from reviewer.workflows.recordings import open_recording
 from tests.recordings import RATE_HZ, spikes, steady, write_edf, write_study
 from tests.ui.user import CTRL, LEFT, PLAIN, SHIFT, pixels_of
 from widgets.plots.lanes import OTHERS

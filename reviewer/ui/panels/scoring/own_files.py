@@ -18,7 +18,7 @@ from reviewer.view.document import Document
 from reviewer.view.event import Event
 from reviewer.view.messages import Messages
 from reviewer.view.settings import Settings
-from reviewer.workflows.exporting import distinct_stems
+from reviewer.workflows.recordings import distinct_stems
 from reviewer.workflows.results.other_detectors import read_peaks
 from reviewer.workflows.results.own_work import OwnWork
 
